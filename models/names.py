@@ -1,0 +1,43 @@
+"""Matching the ids in one table to those in another."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+
+from runcard.models.errors import suggest
+
+
+class Names:
+    """Known ids. Letter case and spacing are forgiven where that leaves only one candidate."""
+
+    def __init__(self, noun: str, ids: Sequence[str]) -> None:
+        self.noun, self.ids = noun, ids
+        self._exact = {name: at for at, name in enumerate(ids)}
+        folded = [_fold(name) for name in ids]
+        counts = Counter(folded)
+        self._folded = {name: at for at, name in enumerate(folded) if counts[name] == 1}
+
+    def find(self, name: str) -> int | None:
+        at = self._exact.get(name)
+        return self._folded.get(_fold(name)) if at is None else at
+
+    def unknown(self, name: str) -> str:
+        """A complaint about an id that is not known, with its likely cause."""
+        start = f'there is no {self.noun} "{name}".'
+        for known in self.ids:
+            if _without_zeros(known) == _without_zeros(name):
+                return (
+                    f'{start} There is "{known}": a spreadsheet may have dropped leading or '
+                    "trailing zeros. Store the ids as text, spelt the same everywhere."
+                )
+        return f"{start} {suggest(name, self.ids)}"
+
+
+def _fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def _without_zeros(name: str) -> str:
+    name = re.sub(r"^(\d+)[.,](\d*?)0*$", r"\1.\2", name)
+    return name.removesuffix(".").lstrip("0")

@@ -1,0 +1,249 @@
+"""Travel from each site to each zone: from a wide or long table, an array, or a metric."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from runcard.models.errors import InputError, some, suggest
+from runcard.models.names import Names
+from runcard.models.places import Sites, Zones, plain_sites
+from runcard.models.sizes import check_pairs
+from runcard.models.table import SPELLINGS, Table, frame_table, id_fault, plain
+from runcard.models.types import Floats, Ints
+
+METRICS = ("manhattan", "euclidean", "haversine")
+_EARTH_RADIUS_KM = 6371.0088
+_REMEDY = "Give a number that is not negative."
+
+
+def read_travel(given: Any, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
+    """Travel as (zones, sites) in the user's own unit (km for haversine), and the sites."""
+    if isinstance(given, str):
+        sites = _located(sites or plain_sites(zones.source, zones.ids), zones)
+        return _by_metric(given, zones, sites), sites
+    if isinstance(given, Table):
+        table = given
+    elif hasattr(given, "columns"):
+        table = frame_table("travel", given)
+    else:
+        table = _array_table(given, zones, sites)
+    if not len(table):
+        raise InputError(f"{table.source}: there are no rows. Add the travel times.")
+    read = _long if _is_long(table) else _wide
+    values, sites = read(table, zones, sites)
+    return values, _located(sites, zones)
+
+
+def _located(sites: Sites, zones: Zones) -> Sites:
+    """Sites that have no coordinates, and are all named after zones, stand in those zones."""
+    if sites.xy is not None or sites.lonlat is not None:
+        return sites
+    names = Names("zone", zones.ids)
+    at = [row for name in sites.ids if (row := names.find(name)) is not None]
+    if len(at) < len(sites.ids):
+        return sites
+    return replace(
+        sites,
+        xy=None if zones.xy is None else zones.xy[at],
+        lonlat=None if zones.lonlat is None else zones.lonlat[at],
+    )
+
+
+def _by_metric(metric: str, zones: Zones, sites: Sites) -> Floats:
+    if metric not in METRICS:
+        raise InputError(f'travel: there is no metric "{metric}". {suggest(metric, METRICS)}')
+    check_pairs(sites.source, len(zones.ids), len(sites.ids))
+    points = []
+    for places in (zones, sites):
+        found = places.lonlat if metric == "haversine" else places.xy
+        if found is None:
+            columns = "lon and lat" if metric == "haversine" else "x and y"
+            other = metric != "haversine" and places.lonlat is not None
+            raise InputError(
+                f"{places.source}: the {metric} metric needs columns {columns}. Add them, or "
+                + ('use metric = "haversine".' if other else "give a travel table.")
+            )
+        points.append(found)
+    (x, y), (site_x, site_y) = points[0].T[:, :, None], points[1].T
+    if metric == "manhattan":
+        return np.abs(x - site_x) + np.abs(y - site_y)
+    if metric == "euclidean":
+        return np.hypot(x - site_x, y - site_y)
+    x, y, site_x, site_y = (np.radians(degrees) for degrees in (x, y, site_x, site_y))
+    across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
+    chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
+
+
+def _array_table(given: Any, zones: Zones, sites: Sites | None) -> Table:
+    try:
+        values = np.asarray(given, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(
+            "travel: give a data frame, an array of zones by sites, or the name of a metric."
+        ) from None
+    shape = (len(zones.ids), len(sites.ids) if sites else values.shape[-1] if values.ndim else 0)
+    if values.shape != shape:
+        raise InputError(
+            f"travel: the array's shape is {values.shape}. Give a row for each of the "
+            f"{shape[0]} zones and a column for each site."
+        )
+    check_pairs("travel", *shape)
+    if sites:
+        ids = list(sites.ids)
+    else:
+        ids = list(zones.ids) if shape[0] == shape[1] else [str(n + 1) for n in range(shape[1])]
+    return Table("travel", ["zone", *ids], [zones.ids, *values.T], range(1, shape[0] + 1), "row")
+
+
+def _is_long(table: Table) -> bool:
+    has_both = table.find("site") is not None and table.find("zone") is not None
+    return has_both or "value" in table.chosen
+
+
+def _long(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
+    zone_column, site_column = table.need("zone"), table.need("site")
+    others = [
+        at
+        for at, heading in enumerate(table.header)
+        if heading and at not in (zone_column, site_column)
+    ]
+    only_one = len(others) == 1 and "value" not in table.chosen
+    value_column = others[0] if only_one else table.need("value")
+    sites = sites or plain_sites(table.source, table.labels(site_column, "site")[0])
+    check_pairs(table.source, len(zones.ids), len(sites.ids))
+    zone = column_positions(table, zone_column, Names("zone", zones.ids))
+    site = column_positions(table, site_column, Names("site", sites.ids))
+
+    def pair(zone: int, site: int) -> str:
+        return _pair(zones.ids[zone], sites.ids[site])
+
+    found = table.numbers(
+        [value_column],
+        lambda row, _, shown: f"{pair(zone[row], site[row])} is {shown}",
+        _REMEDY,
+        least=0,
+    )
+    if (row := _first_repeat(zone * len(sites.ids) + site)) is not None:
+        raise table.error(row, f"{pair(zone[row], site[row])} is given twice. Keep one.")
+    values = np.full((len(zones.ids), len(sites.ids)), np.inf)
+    values[zone, site] = found[:, 0]
+    if len(table) < values.size:
+        absent = np.argwhere(np.isinf(values))
+        raise InputError(
+            f"{table.source}: there is no row for {pair(*absent[0])} ({len(absent):,} missing in "
+            "all). Give a row for every site and zone."
+        )
+    return values, sites
+
+
+def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
+    corner = _id_column(table)
+    columns = list(range(corner + 1, len(table.header)))
+    down, across = table.ids(corner, "row"), table.header[corner + 1 :]
+    for name in across:
+        if fault := id_fault(name):
+            raise InputError(f"{table.source}: a column's heading {fault.replace('row', 'column')}")
+    way = _zones_run_down(table, corner, zones, sites)
+    by_zone = way is not False
+    zone_ids, site_ids = (down, across) if by_zone else (across, down)
+    sites = sites or plain_sites(table.source, site_ids)
+    check_pairs(table.source, len(zone_ids), len(site_ids))
+
+    def in_header(_: int, message: str) -> InputError:
+        return InputError(f"{table.source}, header: {message}")
+
+    at_zone, at_site = (table.error, in_header) if by_zone else (in_header, table.error)
+    zone = _each_once(zone_ids, Names("zone", zones.ids), at_zone, table.source)
+    site = _each_once(site_ids, Names("site", sites.ids), at_site, table.source)
+
+    def describe(row: int, column: int, shown: str) -> str:
+        ids = (down[row], table.header[column])
+        return f"{_pair(*(ids if by_zone else ids[::-1]))} is {shown}"
+
+    found = table.numbers(columns, describe, _REMEDY, least=0)
+    values = np.empty((len(zones.ids), len(sites.ids)))
+    values[np.ix_(zone, site)] = found if by_zone else found.T
+    if way is None:
+        square = values[_positions(sites.ids, Names("zone", zones.ids), in_header)]
+        if not np.allclose(square, square.T, rtol=1e-12, atol=0):
+            raise InputError(
+                f"{table.source}: rows and columns have the same ids, and the two directions "
+                'differ. Head the first column "site" if travel is from row to column, or "zone" '
+                "if it is from column to row."
+            )
+    return values, sites
+
+
+def _id_column(table: Table) -> int:
+    """The column of row ids: the first, unless that is an index saved by pandas or R."""
+    for key in ("zone", "site"):
+        if key in table.chosen:
+            return table.need(key)
+    if len(table.header) < 2:
+        raise InputError(f"{table.source}: there is only one column. Add the travel times.")
+    named = {spelling for kind in ("zone", "site", "id") for spelling in SPELLINGS[kind]}
+    is_index = plain(table.header[0]) in ("", "unnamed0", "index", "x")
+    return int(is_index and plain(table.header[1]) in named | {""})
+
+
+def _zones_run_down(table: Table, corner: int, zones: Zones, sites: Sites | None) -> bool | None:
+    """Which way round a wide table is, or None if nothing tells."""
+
+    def misfit(ids: Sequence[str], known: Sequence[str]) -> int:
+        names = Names("id", known)
+        found = {names.find(name) for name in ids} - {None}
+        return len(ids) + len(known) - 2 * len(found)
+
+    down, across = table.ids(corner, "row"), table.header[corner + 1 :]
+    as_given = misfit(down, zones.ids) + (misfit(across, sites.ids) if sites else 0)
+    turned = misfit(across, zones.ids) + (misfit(down, sites.ids) if sites else 0)
+    if as_given != turned:
+        return as_given < turned
+    if corner in (table.find("zone"), table.find("site")):
+        return corner == table.find("zone")
+    return None
+
+
+def column_positions(table: Table, column: int, names: Names) -> Ints:
+    """For each row, the position among `names` of the id in that column."""
+    ids, codes = table.labels(column, names.noun)
+
+    def error(code: int, message: str) -> InputError:
+        return table.error(int(np.argmax(codes == code)), message)
+
+    return _positions(ids, names, error)[codes]
+
+
+def _positions(ids: Sequence[str], names: Names, error: Callable[[int, str], InputError]) -> Ints:
+    positions = [names.find(name) for name in ids]
+    if None in positions:
+        at = positions.index(None)
+        raise error(at, names.unknown(ids[at]))
+    return np.array(positions, np.int64)
+
+
+def _each_once(
+    ids: Sequence[str], names: Names, error: Callable[[int, str], InputError], source: str
+) -> Ints:
+    positions = _positions(ids, names, error)
+    if (at := _first_repeat(positions)) is not None:
+        raise error(at, f'{names.noun} "{ids[at]}" appears twice. Keep one.')
+    if absent := sorted(set(range(len(names.ids))) - set(positions.tolist())):
+        raise InputError(
+            f"{source}: there is no travel for {names.noun} "
+            f"{some(names.ids[at] for at in absent)}. Add it, or remove the {names.noun}."
+        )
+    return positions
+
+
+def _first_repeat(keys: Ints) -> int | None:
+    is_first = np.zeros(len(keys), bool)
+    is_first[np.unique(keys, return_index=True)[1]] = True
+    return None if is_first.all() else int(np.argmin(is_first))
+
+
+def _pair(zone: str, site: str) -> str:
+    return f'travel from site "{site}" to zone "{zone}"'

@@ -1,0 +1,125 @@
+"""When a job should stop, and how it tells of its progress."""
+
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from math import inf
+from time import monotonic
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a job is doing, with its best objective value and bound so far, where it has them."""
+
+    stage: str
+    seconds: float = 0.0
+    value: float | None = None
+    bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.value is None else relative_gap(self.value, self.bound)
+
+
+def relative_gap(value: float, bound: float | None) -> float | None:
+    if bound is None:
+        return None
+    # Rounding error aside: otherwise a value of 0 could never be proved.
+    distance = abs(value - bound)
+    return 0.0 if distance <= 1e-12 else distance / (abs(value) or abs(bound))
+
+
+class Watch:
+    """A job's clock. It stands still while Numba compiles."""
+
+    def __init__(
+        self, time_limit: float | None = None, progress: Callable[[Progress], None] | None = None
+    ) -> None:
+        self.deadline = inf if time_limit is None else time_limit
+        self.interrupted = False
+        self.latest = Progress("Starting")
+        self._progress = progress
+        self._started = monotonic()
+        self._compiling = 0
+        self._compiling_since = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return (self._compiling_since if self._compiling else monotonic()) - self._started
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self.interrupted else max(self.deadline - self.seconds, 0.0)
+
+    @property
+    def expired(self) -> bool:
+        return self.left == 0
+
+    def report(self, stage: str, value: float | None = None, bound: float | None = None) -> None:
+        """A value or bound that is not given stays as it was."""
+        self.latest = Progress(
+            stage,
+            self.seconds,
+            self.latest.value if value is None else value,
+            self.latest.bound if bound is None else bound,
+        )
+        if self._progress:
+            self._progress(self.latest)
+
+    @contextmanager
+    def until(self, seconds: float) -> Iterator[None]:
+        """Bring the deadline forward, for one part of the job."""
+        deadline, self.deadline = self.deadline, min(self.deadline, seconds)
+        try:
+            yield
+        finally:
+            self.deadline = deadline
+
+    @contextmanager
+    def catching_interrupt(self) -> Iterator[None]:
+        """The first Ctrl-C only asks the job to finish. A second one stops it."""
+        on_main = threading.current_thread() is threading.main_thread()
+        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+
+        def note(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        signal.signal(signal.SIGINT, note)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    @contextmanager
+    def minding_compiles(self) -> Iterator[None]:
+        from numba.core import event
+
+        watch = self
+
+        class Listener(event.Listener):  # type: ignore[misc]
+            def on_start(self, _: Any) -> None:
+                watch._compile_started()
+
+            def on_end(self, _: Any) -> None:
+                watch._compile_ended()
+
+        with event.install_listener("numba:compile", Listener()):
+            yield
+
+    def _compile_started(self) -> None:
+        if not self._compiling:
+            self._compiling_since = monotonic()
+            if self._progress:
+                self._progress(replace(self.latest, stage="Compiling (first use only)"))
+        self._compiling += 1
+
+    def _compile_ended(self) -> None:
+        if self._compiling == 1:
+            self._started += monotonic() - self._compiling_since
+        self._compiling = max(self._compiling - 1, 0)

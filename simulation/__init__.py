@@ -1,0 +1,1 @@
+"""The discrete-event simulator: a second opinion on every plan."""

@@ -1,0 +1,1 @@
+"""Cross-checks between the methods, and against the paper."""
