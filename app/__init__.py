@@ -1,0 +1,38 @@
+"""Plan where ambulances wait and which to send, with busy units accounted for.
+
+The names here are the public ones. docs/python.md describes them.
+"""
+
+from typing import TYPE_CHECKING
+
+from runcard.models.lazy import lazy_names
+
+_HOMES = {
+    "InputError": "runcard.models.errors",
+    "Measures": "runcard.models.measures",
+    "NoPlanError": "runcard.models.errors",
+    "Plan": "runcard.models.plan",
+    "Problem": "runcard.models.problem",
+    "Progress": "runcard.models.watch",
+    "Result": "runcard.result",
+    "evaluate": "runcard.evaluating",
+    "read_plan": "runcard.files.plan_file",
+    "read_problem": "runcard.files.problem_file",
+    "solve": "runcard.solving",
+}
+
+if TYPE_CHECKING:
+    from runcard.evaluating import evaluate as evaluate
+    from runcard.files.plan_file import read_plan as read_plan
+    from runcard.files.problem_file import read_problem as read_problem
+    from runcard.models.errors import InputError as InputError
+    from runcard.models.errors import NoPlanError as NoPlanError
+    from runcard.models.measures import Measures as Measures
+    from runcard.models.plan import Plan as Plan
+    from runcard.models.problem import Problem as Problem
+    from runcard.models.watch import Progress as Progress
+    from runcard.result import Result as Result
+    from runcard.solving import solve as solve
+else:
+    __all__ = list(_HOMES)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -1,0 +1,53 @@
+"""The `runcard` command. Each command imports what it needs, so that --help is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from runcard.cli import planning
+from runcard.models.errors import InputError, NoPlanError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (planning.solve, planning.evaluate, planning.example):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print("runcard", version("runcard"))
+        raise typer.Exit
+
+
+@app.callback()
+def _runcard(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan where ambulances wait and which to send, with busy units accounted for.
+
+    Exit status: 0 done, 1 no feasible plan or a failed check, 2 bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="runcard")
+    except (InputError, NoPlanError) as error:
+        # A message may quote a damaged file, whose control characters must not reach the terminal.
+        text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error))
+        is_input = isinstance(error, InputError)
+        print("Error:" if is_input else "No plan:", text, file=sys.stderr)
+        sys.exit(2 if is_input else 1)

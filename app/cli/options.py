@@ -1,0 +1,61 @@
+"""Arguments that several commands share, and how they become problems and plans."""
+
+import csv
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from runcard.models.errors import InputError, within
+
+if TYPE_CHECKING:
+    from runcard import Plan, Problem
+
+ProblemPath = Annotated[Path, Argument(metavar="PROBLEM", help="The problem file (TOML).")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Override a key; 'none' removes it. Repeatable."),
+]
+PlanPath = Annotated[Path | None, Option("--plan", metavar="FILE", help="A saved plan.")]
+SiteList = Annotated[
+    str | None,
+    Option(
+        "--sites",
+        metavar="A,B,B",
+        help="Each unit's site, with closest-first run cards. 'existing' means today's.",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Save the results here.")]
+Seed = Annotated[int, Option(metavar="N", help="Fixes the random choices.")]
+Method = Annotated[str, Option(metavar="M", help="auto, ga or paper-ga.")]
+Objective = Annotated[
+    str | None,
+    Option(metavar="O", help="response, response-all or response-paper."),
+]
+MaxMoves = Annotated[int | None, Option(metavar="K", help="Move at most K existing units.")]
+TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
+
+
+def load_problem(path: Path, settings: list[str] | None) -> "Problem":
+    from runcard.files.problem_file import parse_settings, read_problem
+
+    return read_problem(path, parse_settings(settings or []))
+
+
+def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":
+    from runcard.files.plan_file import read_plan
+    from runcard.models.plan import existing_sites, fitted
+
+    if path is not None and sites is None:
+        plan = read_plan(path)
+        with within(path):
+            return fitted(problem, plan)
+    if path is not None or sites is None:
+        raise InputError("give the plan as either --plan FILE or --sites A,B,C.")
+    with within("--sites"):
+        if sites == "existing" and sites not in problem.sites:
+            return fitted(problem, existing_sites(problem))
+        return fitted(
+            problem, next(csv.reader([" ".join(sites.splitlines())], skipinitialspace=True))
+        )

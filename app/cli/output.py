@@ -1,0 +1,81 @@
+"""Progress on standard error, and results on standard output."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING
+
+from runcard.models.errors import NoPlanError
+
+if TYPE_CHECKING:
+    from runcard.display import Displayed
+    from runcard.models.watch import Progress
+
+_SECONDS_BETWEEN_LINES = 2
+
+
+def run(
+    job: Callable[[Callable[["Progress"], None]], "Displayed"], as_json: bool, out: Path | None
+) -> "Displayed":
+    """Do a job, which is given somewhere to report its progress, then print and save its result."""
+    from rich.console import Console
+
+    from runcard.display import show
+    from runcard.files.writing import check_folder, json_text
+
+    if out:
+        check_folder(out)
+    try:
+        with _progress() as report:
+            result = job(report)
+    except NoPlanError as error:
+        if as_json:
+            status = "infeasible" if error.proved else "not-found"
+            print(json_text({"format": 1, "status": status, "message": str(error)}), end="")
+        raise
+    # Each of the two is done even if the other fails.
+    try:
+        if out:
+            result.save(out)
+            print(f"Saved in {out}", file=sys.stderr)
+    finally:
+        if as_json:
+            print(json_text(result.to_dict()), end="")
+        else:
+            show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
+    return result
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[["Progress"], None]]:
+    """One line that keeps changing on a terminal, and a line now and then in a log."""
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.text import Text
+
+        with Console(stderr=True).status("Working") as status:
+            yield lambda progress: status.update(Text(_line(progress)))
+        return
+    last, compiled = monotonic(), False
+
+    def log(progress: "Progress") -> None:
+        nonlocal last, compiled
+        first_compile = progress.stage.startswith("Compiling") and not compiled
+        if first_compile or monotonic() - last > _SECONDS_BETWEEN_LINES:
+            print(_line(progress), file=sys.stderr, flush=True)
+            last, compiled = monotonic(), compiled or first_compile
+
+    yield log
+
+
+def _line(progress: "Progress") -> str:
+    parts = [progress.stage]
+    if progress.value is not None:
+        parts.append(f"best {progress.value:.6g}")
+    if progress.bound is not None:
+        parts.append(f"bound {progress.bound:.6g}")
+    if progress.gap is not None:
+        parts.append(f"gap {progress.gap:.3%}")
+    return f"[{progress.seconds:.0f} s] " + ", ".join(parts)

@@ -1,0 +1,75 @@
+"""The commands that make and measure one plan."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import runcard
+from runcard.cli import options as o
+from runcard.cli.output import run
+
+
+def solve(
+    path: o.ProblemPath,
+    method: o.Method = "auto",
+    objective: o.Objective = None,
+    max_moves: o.MaxMoves = None,
+    time_limit: o.TimeLimit = None,
+    seed: o.Seed = 0,
+    population: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
+    generations: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
+    mutation_rate: Annotated[float | None, Option(help="For paper-ga. Default 0.05.")] = None,
+    crossover_rate: Annotated[float | None, Option(help="For paper-ga. Default 0.6.")] = None,
+    settings: o.Settings = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Choose sites and run cards. Ctrl-C gives the best plan so far."""
+    problem = o.load_problem(path, settings)
+    run(
+        lambda progress: runcard.solve(
+            problem,
+            method=method,
+            objective=objective,
+            max_moves=max_moves,
+            time_limit=time_limit,
+            seed=seed,
+            population=population,
+            generations=generations,
+            mutation_rate=mutation_rate,
+            crossover_rate=crossover_rate,
+            progress=progress,
+        ),
+        as_json,
+        out,
+    )
+
+
+def evaluate(
+    path: o.ProblemPath,
+    plan: o.PlanPath = None,
+    sites: o.SiteList = None,
+    model: Annotated[str, Option(help="auto or exact.")] = "auto",
+    settings: o.Settings = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Work out how a plan performs."""
+    problem = o.load_problem(path, settings)
+    given = o.load_plan(problem, plan, sites)
+    run(lambda shown: runcard.evaluate(problem, given, model=model, progress=shown), as_json, out)
+
+
+def example(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")],
+    force: Annotated[bool, Option("--force", help="Replace files that have changed.")] = False,
+) -> None:
+    """Copy out two problems: the paper's toy, and a synthetic county."""
+    from runcard.files.writing import write_new_files
+
+    source = Path(runcard.__file__).parent / "examples"
+    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
+    write_new_files(folder, files, force=force)
+    print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
+    print("A synthetic county: runcard solve", folder / "county" / "problem.toml")

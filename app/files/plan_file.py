@@ -1,0 +1,48 @@
+"""Reading a saved plan."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from runcard.files.text import read_text
+from runcard.models.errors import InputError, within
+from runcard.models.plan import Plan
+
+FORMAT = 1
+
+
+def read_plan(path: str | PathLike[str]) -> Plan:
+    """The plan in a plan.json."""
+    path = Path(path)
+    text = read_text(path)
+    with within(path):
+        return _from_json(text)
+
+
+def _from_json(text: str) -> Plan:
+    try:
+        # Numbers stay as they were typed, in case they are ids.
+        saved = json.loads(text, object_pairs_hook=_no_repeats, parse_float=str, parse_int=str)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}. Give a plan.json.") from None
+    if not isinstance(saved, dict) or "format" not in saved:
+        raise InputError(f'this is not a plan file. It needs "format": {FORMAT}, and a "plan".')
+    if saved["format"] != str(FORMAT):
+        raise InputError(
+            f"its format is {str(saved['format'])[:20]}, but this version of Runcard reads format "
+            f"{FORMAT}. Upgrade Runcard."
+        )
+    plan = saved.get("plan")
+    if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
+        raise InputError('it needs a "plan" that holds "units" and "lists". Add them.')
+    return Plan(plan["units"], plan["lists"])
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f'"{key}" is given twice. Keep one.')
+        found[key] = value
+    return found

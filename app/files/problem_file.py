@@ -1,0 +1,127 @@
+"""The problem file: TOML, with tables beside it."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from runcard.files.tables import read_table
+from runcard.files.text import read_text
+from runcard.models.errors import InputError
+from runcard.models.problem import Problem
+from runcard.models.settings import Keys, Positive, Service, TravelUnit, checked
+from runcard.models.table import SPELLINGS, Table
+
+FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]
+
+
+class TableKeys(Keys):
+    file: FileName | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    def read(self, problem_file: Path, name: str) -> Table:
+        if self.file is None:
+            raise InputError(f'{problem_file}: [{name}] has no file. Add file = "{name}.csv".')
+        chosen = {key: heading for key, heading in self if key in SPELLINGS and heading}
+        path = problem_file.parent / self.file.replace("\\", "/")
+        return read_table(path, chosen, encoding=self.encoding, decimal=self.decimal)
+
+
+class PlaceKeys(TableKeys):
+    id: str | None = None
+    x: str | None = None
+    y: str | None = None
+    lon: str | None = None
+    lat: str | None = None
+
+
+class ZoneKeys(PlaceKeys):
+    demand: str | None = None
+
+
+class SiteKeys(PlaceKeys):
+    capacity: str | None = None
+    existing: str | None = None
+    required: str | None = None
+
+
+class TravelKeys(TableKeys):
+    site: str | None = None
+    zone: str | None = None
+    value: str | None = None
+    metric: Literal["manhattan", "euclidean", "haversine"] | None = None
+    unit: TravelUnit | None = None
+    speed_kmh: Positive | None = None
+    cv: Annotated[float, Field(ge=0, le=10)] = 0.0
+
+
+class ProblemFile(Service):
+    format: Literal[1] = 1
+    zones: ZoneKeys
+    sites: SiteKeys | None = None
+    travel: TravelKeys
+
+
+def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
+    """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
+    path = Path(path)
+    try:
+        document = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not valid TOML: {error}. Write each line as key = value, with "
+            "text in straight quotation marks and a point for decimals."
+        ) from None
+    for key, value in (overrides or {}).items():
+        _override(document, key, value)
+    keys = checked(ProblemFile, document, str(path))
+    travel = keys.travel
+    if (travel.file is None) == (travel.metric is None):
+        raise InputError(f"{path}: [travel] needs either a file or a metric. Give just one.")
+    return Problem(
+        keys.zones.read(path, "zones"),
+        travel.metric or travel.read(path, "travel"),
+        keys.sites.read(path, "sites") if keys.sites else None,
+        **{key: getattr(keys, key) for key in Service.model_fields},
+        travel_unit=travel.unit,
+        speed_kmh=travel.speed_kmh,
+        travel_cv=travel.cv,
+        name=str(path),
+    )
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Overrides from `key=value` strings."""
+    overrides = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'"{setting}" is not a setting. Write key=value, such as units=4.')
+        overrides[key.strip()] = parse_value(value)
+    return overrides
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, except that text needs no quotation marks, and a list no brackets."""
+    text = text.strip()
+    if text.casefold() in ("", "none"):
+        return None
+    for spelling in (text, f"[{text}]", f"0{text}"):
+        try:
+            return tomllib.loads(f"value = {spelling}")["value"]
+        except tomllib.TOMLDecodeError:
+            continue
+    return text
+
+
+def _override(document: dict[str, Any], key: str, value: Any) -> None:
+    *tables, last = key.split(".")
+    for table in tables:
+        document = document.setdefault(table, {})
+        if not isinstance(document, dict):
+            raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')
+    document[last] = value

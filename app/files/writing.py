@@ -1,0 +1,93 @@
+"""Writing files so that a failure leaves the earlier ones as they were."""
+
+import csv
+import io
+import json
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from math import isfinite
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+from runcard.models.errors import InputError
+
+
+def check_folder(folder: Path) -> None:
+    """Find out before a long job, not after, that its results could not be saved."""
+    with _explained(folder):
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        TemporaryFile(dir=nearest).close()
+
+
+def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
+    """Every file is complete on disk before the first takes its name."""
+    drafts: dict[Path, Path] = {}
+    try:
+        with _explained(folder):
+            for name, content in contents.items():
+                path = folder / name
+                if path.is_dir():
+                    raise InputError(
+                        f"{path}: a folder has this name. Move it, or write elsewhere."
+                    )
+                path.parent.mkdir(parents=True, exist_ok=True)
+                drafts[path] = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+                with drafts[path].open("xb") as file:
+                    file.write(content.encode() if isinstance(content, str) else content)
+                    file.flush()
+                    os.fsync(file.fileno())
+            for path, draft in drafts.items():
+                draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+
+
+def write_new_files(folder: Path, contents: Mapping[str, bytes], *, force: bool) -> None:
+    """For files that people edit: one that is there and differs stays, unless forced."""
+    with _explained(folder):
+        for name, content in contents.items():
+            path = folder / name
+            if not force and path.is_file() and path.read_bytes() != content:
+                raise InputError(f"{path} is already there. Choose another folder, or use --force.")
+    write_files(folder, contents)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot write here ({error.strerror}). Choose another folder, or close any "
+            "of its files that another program has open."
+        ) from None
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON: a number that could not be worked out is null."""
+    return json.dumps(_finite(value), indent=2, allow_nan=False) + "\n"
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not isfinite(value) else value
+
+
+def csv_text(rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
+    # Without the mark, Excel reads anything but ASCII in the local code page.
+    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """An apostrophe stops a spreadsheet from running text as a formula."""
+    return "'" + cell if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else _finite(cell)

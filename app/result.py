@@ -1,0 +1,76 @@
+"""What solving or evaluating gives back."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from runcard import summary
+from runcard.display import Block, Displayed
+from runcard.files.cards import card_rows
+from runcard.files.plan_file import FORMAT
+from runcard.files.writing import csv_text, json_text
+from runcard.models.measures import Measures
+from runcard.models.plan import Plan
+from runcard.models.problem import Problem
+from runcard.models.watch import relative_gap
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Displayed):
+    """A plan and its measures. The fields from `method` on are None unless it was solved for."""
+
+    problem: Problem
+    plan: Plan
+    measures: Measures
+    model: str
+    notes: tuple[str, ...] = ()
+    method: str | None = None
+    status: str | None = None
+    objective: str | None = None
+    value: float | None = None
+    bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """How much better than `value` a plan could be, as a share of it."""
+        return None if self.value is None else relative_gap(self.value, self.bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints, and plan.json holds."""
+        solved = ("method", "status", "objective", "value", "bound", "gap") if self.method else ()
+        return {
+            "format": FORMAT,
+            **{name: getattr(self, name) for name in solved},
+            "model": self.model,
+            "plan": self.plan.to_dict(),
+            "districts": self.plan.districts,
+            "measures": self.measures.to_dict(),
+            "notes": list(self.notes),
+        }
+
+    def unit_table(self) -> "pd.DataFrame":
+        """By unit: its site, workload, and the zones and share of calls in its district."""
+        import pandas as pd
+
+        return pd.DataFrame(summary.unit_records(self)).set_index("unit")
+
+    def zone_table(self) -> "pd.DataFrame":
+        """By zone: its share of calls, mean response and run card."""
+        import pandas as pd
+
+        header, *rows = card_rows(self.plan)
+        table = pd.DataFrame(rows, columns=header).set_index("zone")
+        table.insert(0, "call_share", self.problem.call_share)
+        table.insert(1, "mean_response", list(self.measures.zone_response.values()))
+        return table
+
+    def _files(self) -> dict[str, str | bytes]:
+        return {
+            "run_cards.csv": csv_text(card_rows(self.plan)),
+            "plan.json": json_text(self.to_dict()),
+        }
+
+    def _blocks(self) -> list[Block]:
+        return summary.blocks(self)

@@ -1,0 +1,149 @@
+"""A result in words and tables."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from runcard.display import EVERYDAY, LABELS, Block, Grid, figure
+from runcard.models.errors import counted
+from runcard.models.objectives import OBJECTIVES
+from runcard.models.plan import Plan, plan_arrays
+from runcard.models.problem import Problem
+
+if TYPE_CHECKING:
+    from runcard.result import Result
+
+_MOST_CARDS = 10
+_MOST_RANKS = 8
+
+
+def blocks(result: "Result") -> list[Block]:
+    found: list[Block] = [describe(result.problem)]
+    if result.method:
+        found.append(standing(result))
+    found.append(units_grid(result))
+    if result.problem.existing.any():
+        found.append(" ".join(moves(result.problem, result.plan)))
+    found += [measures_grid(result), _cards_block(result)]
+    return found + [f"Note: {note}" for note in result.notes]
+
+
+def describe(problem: Problem) -> str:
+    return (
+        f"{counted(len(problem.zones), 'zone')}, {counted(len(problem.sites), 'site')}, "
+        f"{counted(problem.units, 'unit')}; {problem.calls_per_hour:.4g} calls an hour, "
+        f"utilisation {problem.utilisation:.3g}; standard {problem.threshold_minutes:g} min."
+    )
+
+
+def standing(result: "Result") -> str:
+    """How the plan was found, and what is known of better ones."""
+    start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
+    if result.gap is None:
+        return start + "feasible. This is the best plan found; a better one may exist."
+    if result.status == "optimal" and result.gap < 1e-9:
+        return start + "optimal. No plan is better than this."
+    return (
+        f"{start}{result.status}. No plan is better by more than {_rounded_up(100 * result.gap)}% "
+        f"(bound {result.bound:.6g})."
+    )
+
+
+def _rounded_up(value: float) -> str:
+    step = 10.0 ** (np.floor(np.log10(value)) - 1)
+    return np.format_float_positional(np.ceil(value / step) * step, 2, fractional=False, trim="-")
+
+
+def unit_records(result: "Result") -> list[dict[str, Any]]:
+    share = dict(zip(result.problem.zones, result.problem.call_share.tolist(), strict=True))
+    return [
+        {
+            "unit": unit,
+            "site": result.plan.units[unit],
+            "workload": result.measures.workloads[unit],
+            "district_zones": len(zones),
+            "district_call_share": sum(share[zone] for zone in zones),
+        }
+        for unit, zones in result.plan.districts.items()
+    ]
+
+
+def units_grid(result: "Result") -> Grid:
+    rows = [
+        [unit, site, f"{workload:.1%}", str(zones), f"{share:.1%}"]
+        for unit, site, workload, zones, share in map(dict.values, unit_records(result))
+    ]
+    header = ["Unit", "Site", "Busy", "District's zones", "District's calls"]
+    return Grid("Where the units wait", header, rows, text_columns=2)
+
+
+def shown_measures(result: "Result") -> list[str]:
+    aim = OBJECTIVES.get(result.objective or "")
+    return list(dict.fromkeys([*EVERYDAY, *([aim.measure] if aim else [])]))
+
+
+def measures_grid(result: "Result") -> Grid:
+    rows = [
+        [LABELS[name][0], figure(name, result.measures[name])] for name in shown_measures(result)
+    ]
+    return Grid(f"How the service performs ({result.model})", ["Measure", "Value"], rows)
+
+
+def moves(problem: Problem, plan: Plan) -> list[str]:
+    """The steps from the existing units to the plan, with near sites paired."""
+    sites = plan_arrays(problem, plan)[0]
+    change = np.bincount(sites, minlength=len(problem.sites)) - problem.existing
+    leave = np.repeat(np.arange(len(change)), np.maximum(-change, 0)).tolist()
+    join = np.repeat(np.arange(len(change)), np.maximum(change, 0)).tolist()
+    times, name, steps = problem.travel_minutes, problem.sites, []
+    for site in list(leave):
+        if join:
+            to = min(join, key=lambda other: np.abs(times[:, other] - times[:, site]).sum())
+            steps.append(f"Move a unit from {name[site]} to {name[to]}.")
+            leave.remove(site)
+            join.remove(to)
+    steps += [f"Retire a unit at {name[site]}." for site in leave]
+    steps += [f"Add a unit at {name[site]}." for site in join]
+    return steps or ["Every unit stays where it is today."]
+
+
+def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]:
+    """The zones whose card passes over a closer unit, earliest and busiest first.
+
+    Each comes with the rank at which it does so, and its closest-first card.
+    """
+    sites, cards = plan_arrays(problem, plan)
+    times, units = problem.travel_minutes[:, sites], list(plan.units)
+    closest = np.argsort(times, axis=1, kind="stable")
+    later = np.take_along_axis(times, cards, 1) > np.take_along_axis(times, closest, 1) + 1e-9
+    later &= cards >= 0
+    rank = later.argmax(axis=1)
+    rows = sorted(
+        np.flatnonzero(later.any(axis=1)), key=lambda j: (rank[j], -problem.call_share[j])
+    )
+    return [
+        (problem.zones[j], int(rank[j]) + 1, [units[n] for n in closest[j, : problem.backup]])
+        for j in rows
+    ]
+
+
+def _cards_block(result: "Result") -> Block:
+    found = departures(result.problem, result.plan)
+    if not found:
+        return "Every run card is closest-first."
+
+    def card(units: Any) -> str:
+        return " ".join(units[:_MOST_RANKS]) + (" ..." if len(units) > _MOST_RANKS else "")
+
+    rows = [
+        [zone, card(result.plan.lists[zone]), card(closest), str(rank)]
+        for zone, rank, closest in found[:_MOST_CARDS]
+    ]
+    more = len(found) - len(rows)
+    return Grid(
+        f"Run cards that differ from closest-first: {len(found)} of {len(result.problem.zones)}",
+        ["Zone", "Run card", "Closest first", "From rank"],
+        rows,
+        text_columns=3,
+        footnote=f"And {more} more. Save with --out for every card." if more else "",
+    )

@@ -1,0 +1,50 @@
+"""What every benchmark needs: the public data, a stopwatch, and a table."""
+
+import os
+import time
+from pathlib import Path
+
+import runcard
+
+# The proved optima of the paper's 30 zones with three units, by utilisation.
+PAPER30 = {
+    0.1: 0.58620030,
+    0.2: 0.64820680,
+    0.3: 0.67810471,
+    0.4: 0.70237917,
+    0.5: 0.72230031,
+    0.6: 0.73660939,
+    0.7: 0.74863358,
+    0.8: 0.75879501,
+    0.9: 0.76744887,
+}
+
+
+class NoDataError(Exception):
+    pass
+
+
+def public_path(name):
+    if "RUNCARD_DATA" not in os.environ:
+        raise NoDataError("RUNCARD_DATA does not name a folder of the public data sets")
+    return Path(os.environ["RUNCARD_DATA"]) / name / "problem.toml"
+
+
+def public(name, **changes):
+    return runcard.read_problem(public_path(name), changes)
+
+
+def timed(job, *arguments, **options):
+    start = time.perf_counter()
+    result = job(*arguments, **options)
+    return result, time.perf_counter() - start
+
+
+def header(*cells):
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -1,0 +1,65 @@
+"""Local search on sites: move one unit at a time while that helps."""
+
+import numpy as np
+
+from runcard.heuristics.judge import Judge
+from runcard.models.placements import destinations, in_order
+from runcard.models.scoring import is_better
+from runcard.models.task import Candidate, Task
+from runcard.models.types import Ints
+
+_NEAR = 10
+_FAR = 6
+
+
+class Descent:
+    def __init__(self, task: Task, judge: Judge, rng: np.random.Generator) -> None:
+        self.task, self.judge, self.rng = task, judge, rng
+        # Two sites are near if they have much the same times to a sample of zones. That needs
+        # no coordinates.
+        minutes = task.data.minutes
+        self._profile = minutes[:, :: max(1, minutes.shape[1] // 64)]
+
+    def distances(self, site: int, others: Ints) -> Ints:
+        return np.abs(self._profile[others] - self._profile[site]).sum(axis=1)
+
+    def screened(self, sites: Ints) -> Ints:
+        """A placement that no one move improves, under closest-first cards."""
+        score = self.judge.screen(sites[None])[0]
+        unmoved, turn = 0, int(self.rng.integers(len(sites)))
+        while unmoved < len(sites) and not self.task.watch.expired:
+            unmoved, turn = unmoved + 1, turn + 1
+            moves = self._moves(sites, turn % len(sites))
+            if scores := self.judge.screen(moves):
+                row = min(range(len(scores)), key=scores.__getitem__)
+                if is_better(scores[row], score):
+                    sites, score, unmoved = moves[row], scores[row], 0
+        return sites
+
+    def refined(self, sites: Ints, tries: int) -> Candidate:
+        """The same with improved cards, trying only the moves that screen best."""
+        current = self.judge.refine(sites)
+        while not self.task.watch.expired:
+            moves = [self._moves(current.sites, unit) for unit in range(len(sites))]
+            distinct = np.unique(np.concatenate(moves), axis=0)
+            scores = self.judge.screen(distinct)
+            for row in sorted(range(len(scores)), key=scores.__getitem__)[:tries]:
+                if (found := self.judge.refine(distinct[row])) < current:
+                    current = found
+                    break
+            else:
+                break
+        return current
+
+    def _moves(self, sites: Ints, unit: int) -> Ints:
+        """This unit at near sites and a few far ones, or trading places with another kind."""
+        rules = self.task.rules
+        to = destinations(rules, sites, unit)
+        if len(to) > _NEAR + _FAR:
+            to = to[np.argsort(self.distances(sites[unit], to), kind="stable")]
+            to = np.concatenate([to[:_NEAR], self.rng.choice(to[_NEAR:], _FAR, replace=False)])
+        partners = np.flatnonzero((rules.kind != rules.kind[unit]) & (sites != sites[unit]))
+        moves = np.tile(sites, (len(to) + len(partners), 1))
+        moves[:, unit] = np.concatenate([to, sites[partners]])
+        moves[np.arange(len(to), len(moves)), partners] = sites[unit]
+        return in_order(rules, moves)
