@@ -21,7 +21,7 @@ _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 def as_text(cell: object) -> str:
     """The cell as an id. A whole number reads the same whether it came as 7 or as 7.0."""
     if isinstance(cell, str):
-        return cell.strip()
+        return cell.replace("\u00a0", " ").strip()
     if cell is None:
         return ""
     if isinstance(cell, float) and (cell != cell or cell.is_integer()):

@@ -39,5 +39,5 @@ def _fold(name: str) -> str:
 
 
 def _without_zeros(name: str) -> str:
-    name = re.sub(r"^(\d+)[.,](\d*?)0*$", r"\1.\2", name)
-    return name.removesuffix(".").lstrip("0")
+    number = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
+    return f"{number[1]}.{number[2] or ''}" if number else name

@@ -10,7 +10,7 @@ from runcard.models.errors import InputError, some, suggest
 from runcard.models.names import Names
 from runcard.models.places import Sites, Zones, plain_sites
 from runcard.models.sizes import check_pairs
-from runcard.models.table import SPELLINGS, Table, frame_table, id_fault, plain
+from runcard.models.table import Table, frame_table, id_fault, plain
 from runcard.models.types import Floats, Ints
 
 METRICS = ("manhattan", "euclidean", "haversine")
@@ -140,13 +140,14 @@ def _long(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Site
 
 
 def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
-    corner = _id_column(table)
-    columns = list(range(corner + 1, len(table.header)))
-    down, across = table.ids(corner, "row"), table.header[corner + 1 :]
+    corner, columns = _wide_columns(table)
+    down, across = table.ids(corner, "zone or site"), [table.header[at] for at in columns]
     for name in across:
         if fault := id_fault(name):
             raise InputError(f"{table.source}: a column's heading {fault.replace('row', 'column')}")
-    way = _zones_run_down(table, corner, zones, sites)
+    way = _zones_run_down(down, across, zones, sites)
+    if way is None and corner in (table.find("zone"), table.find("site")):
+        way = corner == table.find("zone")
     by_zone = way is not False
     zone_ids, site_ids = (down, across) if by_zone else (across, down)
     sites = sites or plain_sites(table.source, site_ids)
@@ -177,34 +178,29 @@ def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Site
     return values, sites
 
 
-def _id_column(table: Table) -> int:
-    """The column of row ids: the first, unless that is an index saved by pandas or R."""
-    for key in ("zone", "site"):
-        if key in table.chosen:
-            return table.need(key)
+def _wide_columns(table: Table) -> tuple[int, list[int]]:
+    """The column of row ids, and those of the times. An index saved by pandas or R is neither."""
     if len(table.header) < 2:
         raise InputError(f"{table.source}: there is only one column. Add the travel times.")
-    named = {spelling for kind in ("zone", "site", "id") for spelling in SPELLINGS[kind]}
-    is_index = plain(table.header[0]) in ("", "unnamed0", "index", "x")
-    return int(is_index and plain(table.header[1]) in named | {""})
+    headed = [at for key in ("zone", "site", "id") if (at := table.find(key)) is not None]
+    indexed = plain(table.header[0]) in ("", "unnamed0", "index")
+    corner = headed[0] if headed else int(indexed and plain(table.header[1]) in ("", "unnamed0"))
+    return corner, [at for at in range(int(indexed), len(table.header)) if at != corner]
 
 
-def _zones_run_down(table: Table, corner: int, zones: Zones, sites: Sites | None) -> bool | None:
-    """Which way round a wide table is, or None if nothing tells."""
+def _zones_run_down(
+    down: Sequence[str], across: Sequence[str], zones: Zones, sites: Sites | None
+) -> bool | None:
+    """Which way round a wide table is, or None if its ids do not tell."""
 
     def misfit(ids: Sequence[str], known: Sequence[str]) -> int:
         names = Names("id", known)
         found = {names.find(name) for name in ids} - {None}
         return len(ids) + len(known) - 2 * len(found)
 
-    down, across = table.ids(corner, "row"), table.header[corner + 1 :]
     as_given = misfit(down, zones.ids) + (misfit(across, sites.ids) if sites else 0)
     turned = misfit(across, zones.ids) + (misfit(down, sites.ids) if sites else 0)
-    if as_given != turned:
-        return as_given < turned
-    if corner in (table.find("zone"), table.find("site")):
-        return corner == table.find("zone")
-    return None
+    return None if as_given == turned else as_given < turned
 
 
 def column_positions(table: Table, column: int, names: Names) -> Ints:

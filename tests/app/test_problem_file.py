@@ -39,6 +39,7 @@ def test_san_francisco_keeps_its_ids_and_turns_metres_into_minutes():
     [
         {},
         {"sites": None},
+        {"travel": ",South,North,zone\n0,4,1.5,Elm\u00a0St\n1,2.25,6,Oak Rd\n2,8,9,007\n"},
         {"travel": LONG},
         {"travel": LONG, "sites": None},
         {"travel": "site,007,Elm St,Oak Rd\nSouth,8,4,2.25\nNorth,9,1.5,6\n"},
