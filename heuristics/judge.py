@@ -67,11 +67,14 @@ class Judge:
 
     def _improved(self, start: Candidate) -> Candidate:
         task = self.task
-        if task.objective.per_call and task.problem.units <= _MOST_IMPROVED_UNITS:
+        small = task.problem.units <= _MOST_IMPROVED_UNITS
+        if task.objective.per_call and small and not task.closest_first:
             return improved(task, start)
         return start
 
     def _annealed(self, start: Candidate, passes: int, seconds: float, heat: float) -> Candidate:
+        if self.task.closest_first:
+            return start
         steps = min(passes * self._choices, scores_in(self.task.data, seconds))
         return annealed(self.task, start, steps, heat, self.rng)
 

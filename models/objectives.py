@@ -21,6 +21,12 @@ OBJECTIVES = {
         Objective("response", "mean_response", per_call=True),
         Objective("response-all", "mean_response_all", per_call=True),
         Objective("response-paper", "mean_response_paper", per_call=True),
+        Objective("coverage", "coverage", maximise=True, per_call=True),
+        Objective("coverage-paper", "coverage_paper", maximise=True),
+        Objective("workload-cv", "workload_cv"),
+        Objective("response-cv", "response_cv"),
+        Objective("worst-zone", "worst_zone"),
+        Objective("response-cv-paper", "response_cv_paper"),
     )
 }
 

@@ -24,6 +24,8 @@ def placement_rules(problem: Problem, max_moves: int | None) -> Rules:
     kind = np.array([problem.service_minutes.index(one) for one in problem.service_minutes])
     if max_moves is None:
         return Rules(capacity, required, existing, 0, kind)
+    if max_moves < 0:
+        raise InputError(f"max_moves is {max_moves}. Give 0 or more.")
     if not existing.any():
         raise InputError(
             f"{problem.name}: a limit on moves needs to know where the units are today. "

@@ -9,7 +9,7 @@ import numpy as np
 from runcard.models.cells import as_text
 from runcard.models.errors import InputError, counted, some, suggest
 from runcard.models.names import Names
-from runcard.models.problem import Problem
+from runcard.models.problem import Problem, check_problem
 from runcard.models.table import id_fault
 from runcard.models.types import Cards, Ints
 
@@ -56,8 +56,7 @@ class Plan:
 
 def fitted(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
     """The plan in the problem's own spelling and order. Sites alone get closest-first cards."""
-    if not isinstance(problem, Problem):
-        raise InputError("give a Problem first. runcard.read_problem(path) reads one from a file.")
+    check_problem(problem)
     if isinstance(plan, Plan):
         return named_plan(problem, *plan_arrays(problem, plan), list(plan.units))
     if isinstance(plan, Mapping) or not isinstance(plan, Iterable):

@@ -14,6 +14,11 @@ from runcard.models.travel import read_travel
 from runcard.models.types import Floats, Ints
 
 
+def check_problem(given: object) -> None:
+    if not isinstance(given, Problem):
+        raise InputError("give a Problem first. runcard.read_problem(path) reads one from a file.")
+
+
 class Problem:
     """Checked on the way in, and frozen after that.
 

@@ -1,7 +1,8 @@
 """What every method is given, and what it gives back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf, isfinite
 
 from runcard.models.arrays import Arrays, arrays
 from runcard.models.formulas import COLUMNS
@@ -21,6 +22,11 @@ class Candidate:
     cards: Cards
     score: Score
 
+    @property
+    def value(self) -> float:
+        """The objective as minimised, or infinity if the plan breaks a limit."""
+        return self.score[1] if self.score[0] == 0 else inf
+
     def __lt__(self, other: "Candidate") -> bool:
         return is_better(self.score, other.score)
 
@@ -37,8 +43,10 @@ class Task:
     problem: Problem
     objective: Objective
     rules: Rules
-    seed: int
-    watch: Watch
+    gap: float = 1e-4
+    seed: int = 0
+    closest_first: bool = False
+    watch: Watch = field(default_factory=Watch)
 
     @cached_property
     def data(self) -> Arrays:
@@ -48,7 +56,12 @@ class Task:
     def goal(self) -> Goal:
         return Goal(COLUMNS.index(self.objective.measure), -1.0 if self.objective.maximise else 1.0)
 
+    def enough(self, value: float) -> float:
+        """The bound that proves a plan of this value to within the gap, with a little to spare."""
+        return value - 0.999 * self.gap * abs(value) if value < inf else inf
+
     def report(self, stage: str, best: Candidate | None, bound: float | None = None) -> None:
-        sign = self.goal.sign
-        value = sign * best.score[1] if best and best.score[0] == 0 else None
-        self.watch.report(stage, value, None if bound is None else sign * bound)
+        def shown(value: float | None) -> float | None:
+            return self.goal.sign * value if value is not None and isfinite(value) else None
+
+        self.watch.report(stage, shown(best.value if best else None), shown(bound))

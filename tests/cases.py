@@ -51,6 +51,17 @@ def scattered(zones, sites, seed=0, **settings):
     return Problem(rng.uniform(1, 10, zones), np.hypot(*offsets.T).T, **settings)
 
 
+def with_sites(problem, **columns):
+    """The problem with these columns in its sites table."""
+    keys = ("units", "calls_per_hour", "service_minutes", "backup", "threshold_minutes")
+    return Problem(
+        problem.call_share,
+        problem.travel_minutes,
+        pd.DataFrame({"site": problem.sites, **columns}),
+        **{key: getattr(problem, key) for key in keys},
+    )
+
+
 def best_by_reference(problem, measure, sign=1, max_moves=None):
     return sign * min(
         sign * reference.measures(problem, Plan(*plan), percentile=False)[measure]

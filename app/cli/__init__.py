@@ -16,7 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.solve, planning.evaluate, planning.example):
+for command in (planning.solve, planning.evaluate, planning.example, planning.export_mip):
     app.command()(command)
 
 

@@ -28,12 +28,17 @@ SiteList = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Save the results here.")]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the random choices.")]
-Method = Annotated[str, Option(metavar="M", help="auto, ga or paper-ga.")]
+Method = Annotated[str, Option(metavar="M", help="auto, mip, exact, enumerate, ga or paper-ga.")]
 Objective = Annotated[
     str | None,
-    Option(metavar="O", help="response, response-all or response-paper."),
+    Option(
+        metavar="O",
+        help="response, response-all, response-paper, coverage, coverage-paper, worst-zone, "
+        "workload-cv, response-cv or response-cv-paper.",
+    ),
 ]
 MaxMoves = Annotated[int | None, Option(metavar="K", help="Move at most K existing units.")]
+Gap = Annotated[float, Option(metavar="G", help="The relative gap that counts as proved.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
 
 

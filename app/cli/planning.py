@@ -16,7 +16,11 @@ def solve(
     objective: o.Objective = None,
     max_moves: o.MaxMoves = None,
     time_limit: o.TimeLimit = None,
+    gap: o.Gap = 1e-4,
     seed: o.Seed = 0,
+    closest_first: Annotated[
+        bool, Option("--closest-first", help="Choose sites only, with closest-first run cards.")
+    ] = False,
     population: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
     generations: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
     mutation_rate: Annotated[float | None, Option(help="For paper-ga. Default 0.05.")] = None,
@@ -34,7 +38,9 @@ def solve(
             objective=objective,
             max_moves=max_moves,
             time_limit=time_limit,
+            gap=gap,
             seed=seed,
+            closest_first=closest_first,
             population=population,
             generations=generations,
             mutation_rate=mutation_rate,
@@ -59,6 +65,22 @@ def evaluate(
     problem = o.load_problem(path, settings)
     given = o.load_plan(problem, plan, sites)
     run(lambda shown: runcard.evaluate(problem, given, model=model, progress=shown), as_json, out)
+
+
+def export_mip(
+    path: o.ProblemPath,
+    file: Annotated[Path, Argument(metavar="FILE", help="A name that ends in .lp or .mps.")],
+    objective: o.Objective = None,
+    max_moves: o.MaxMoves = None,
+    settings: o.Settings = None,
+) -> None:
+    """Write the Pyomo model for another solver. Its optimum is a bound on every plan."""
+    from runcard.files.writing import write_files
+    from runcard.models.mip.export import model_text
+    from runcard.models.mip.model import build_mip
+
+    model = build_mip(o.load_problem(path, settings), objective=objective, max_moves=max_moves)
+    write_files(file.parent, {file.name: model_text(model, file.suffix)})
 
 
 def example(

@@ -1,0 +1,72 @@
+"""The method `auto`: find a good plan, then prove what can be proved in the time."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from runcard.heuristics.ga import solve_by_ga
+from runcard.models.bounds import cheap_bound
+from runcard.models.enumeration import count_plans, solve_by_enumeration
+from runcard.models.exact.search import refusal, solve_by_branching
+from runcard.models.listing import count_placements
+from runcard.models.scoring import scores_in
+from runcard.models.task import Outcome, Task
+from runcard.models.watch import Watch, relative_gap
+
+DEFAULT_SECONDS = 60.0
+_SMALL_GAP = 1e-3
+
+
+def solve_automatically(task: Task) -> tuple[str, Outcome]:
+    """The method that it chose, and that method's outcome."""
+    watch = task.watch
+    if task.closest_first:
+        if count_plans(task) <= scores_in(task.data, min(watch.left / 4, 3)):
+            return _chose("enumerate", "there are few sets of sites", solve_by_enumeration(task))
+        return _chose("ga", "there are too many sets of sites to try", solve_by_ga(task))
+    reason = refusal(task)
+    if reason and count_plans(task) <= scores_in(task.data, min(watch.left / 4, 10)):
+        return _chose("enumerate", "every plan can be tried", solve_by_enumeration(task))
+    if not reason and count_placements(task.rules) > scores_in(task.data, 10 * watch.left):
+        reason = "so many sets of sites in the time"
+    if reason:
+        bound = cheap_bound(task)
+        task.report("Searching", None, bound)
+        return _chose("ga", f"exact cannot take {reason}", replace(solve_by_ga(task), bound=bound))
+    with watch.until(watch.seconds + watch.left / 3):
+        start = solve_by_ga(task).best
+    patience = _Patience(watch)
+    outcome = solve_by_branching(task, start, patience)
+    if patience.unscreened:
+        return _chose("ga", "exact could not bound every set of sites in the time", outcome)
+    return _chose("exact", "the problem is small enough to bound every plan", outcome)
+
+
+def _chose(method: str, reason: str, outcome: Outcome) -> tuple[str, Outcome]:
+    return method, replace(outcome, notes=(f"auto chose {method}: {reason}.", *outcome.notes))
+
+
+class _Patience:
+    """Whether a proof is still worth waiting for."""
+
+    def __init__(self, watch: Watch) -> None:
+        self.watch, self.started = watch, watch.seconds
+        self.unscreened = False
+        self._times: list[float] = []
+        self._gaps: list[float] = []
+
+    def __call__(self, screened: float, value: float, bound: float) -> bool:
+        spent = self.watch.seconds - self.started
+        if bound == -np.inf:
+            hopeless = spent > 2 and spent * (1 - screened) > 1.5 * screened * self.watch.left
+            self.unscreened = hopeless or self.watch.expired
+            return not self.unscreened
+        gap = relative_gap(value, bound) if value < np.inf else np.inf
+        assert gap is not None
+        self._times.append(spent)
+        self._gaps.append(gap)
+        # Compare with the gap half the branching time ago. A wide one gets longer to start closing.
+        branching = spent - self._times[0]
+        earlier = self._gaps[bisect_left(self._times, spent - branching / 2)]
+        return branching < (2 if gap < _SMALL_GAP else 15) or gap < 0.85 * earlier

@@ -1,0 +1,60 @@
+"""Between an objective's values and the mean prices that the relaxation bounds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from runcard.models.erlang import busy_levels
+from runcard.models.exact.orders import Masks
+from runcard.models.exact.relaxation import Process
+from runcard.models.formulas import MEAN_RESPONSE, MEAN_RESPONSE_PAPER
+from runcard.models.objectives import loss_is_fixed
+from runcard.models.prices import Prices, dispatch_costs, prices_for
+from runcard.models.task import Task
+from runcard.models.types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """Prices for one measure, set so that its `value` is also a mean price.
+
+    A mean over some of the calls differs from `value` by (mean price − value) / their share. That
+    share lies between `least_share` and `most_share`.
+    """
+
+    task: Task
+    value: float
+    prices: Prices
+    service: Floats
+    levels: Floats
+    least_share: float
+    most_share: float
+
+    @classmethod
+    def at(cls, task: Task, column: int, value: float) -> "Pricing":
+        problem, data = task.problem, task.data
+        service = data.service / data.calls.sum()
+        fixed = loss_is_fixed(problem)
+        levels = busy_levels(problem) if fixed else np.empty(0)
+        least = most = 1.0
+        if column in (MEAN_RESPONSE, MEAN_RESPONSE_PAPER):
+            # Work is finished at this rate or more while a card is all busy, and arrives at rate 1.
+            rate = service.min()
+            least, most = (levels[:-1].sum(),) * 2 if fixed else (rate / (1 + rate), 1.0)
+        return cls(task, value, prices_for(data, column, value), service, levels, least, most)
+
+    def as_value(self, price: float) -> float:
+        """The bound on the measure that follows from a bound on the mean price."""
+        share = self.least_share if price < self.value else self.most_share
+        return self.value + (price - self.value) / share
+
+    def as_price(self, value: float) -> float:
+        share = self.least_share if value < self.value else self.most_share
+        return self.value + (value - self.value) * share
+
+    def process(self, sites: Ints, choices: Masks) -> Process:
+        data = self.task.data
+        extra = np.zeros(1 << len(sites))
+        extra[-1] = self.prices.all_busy - self.prices.lost
+        costs = dispatch_costs(data, sites, self.prices)
+        return Process(data.share, self.service, self.levels, costs, extra, choices)

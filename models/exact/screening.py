@@ -1,0 +1,46 @@
+"""Bounds on whole placements, cheapest first."""
+
+import numpy as np
+
+from runcard.models.arrays import Arrays
+from runcard.models.compiled import kernel
+from runcard.models.exact.relaxation import Process, least_mean, relax
+from runcard.models.prices import Prices, dispatch_costs
+from runcard.models.types import Floats, Ints
+
+
+@kernel
+def screen(
+    data: Arrays, prices: Prices, service: Floats, levels: Floats, placements: Ints, cutoff: float
+) -> Floats:
+    """A lower bound on each placement's mean price. The work stops once one is over `cutoff`."""
+    units, zones = placements.shape[1], len(data.share)
+    states = 1 << units
+    bounds = np.empty(len(placements))
+    nearest = np.full((states, zones), np.inf)  # By the set of free units.
+    means, extra = np.empty(states), np.zeros(states)  # By the set of busy ones.
+    means[-1], extra[-1] = prices.all_busy, prices.all_busy - prices.lost
+    h, p, least = np.empty(states), np.empty(states), np.empty(states)
+    any_unit = np.empty((0, 0), np.int32)
+    for row in range(len(placements)):
+        sites = placements[row]
+        costs = dispatch_costs(data, sites, prices)
+        # Neighbouring rows share their first units, and with them the sets of those units.
+        same = 0
+        while row and same < units and sites[same] == placements[row - 1, same]:
+            same += 1
+        for unit in range(same, units):
+            for others in range(1 << unit):
+                free, mean = others | 1 << unit, 0.0
+                for zone in range(zones):
+                    cost = min(nearest[others, zone], costs[unit, zone])
+                    nearest[free, zone] = cost
+                    mean += data.share[zone] * cost
+                means[states - 1 - free] = mean
+        bounds[row] = least_mean(means, levels)
+        if bounds[row] <= cutoff:
+            h.fill(0.0)
+            p.fill(1 / states)
+            process = Process(data.share, service, levels, costs, extra, any_unit)
+            bounds[row] = max(bounds[row], relax(process, h, p, least, cutoff))
+    return bounds

@@ -1,0 +1,108 @@
+"""The method `exact`: screen every placement, then branch on the run cards of those left."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import count, islice
+
+import numpy as np
+
+from runcard.models.bounds import cheap_bound
+from runcard.models.compiled import threads
+from runcard.models.enumeration import best_closest
+from runcard.models.errors import InputError
+from runcard.models.exact.screening import screen
+from runcard.models.exact.tree import MOST_UNITS, Tree
+from runcard.models.improvement import improved
+from runcard.models.listing import all_placements, count_placements
+from runcard.models.placements import destinations, in_order, place, shuffled_places
+from runcard.models.scoring import TIE, scores_in
+from runcard.models.task import Candidate, Outcome, Task
+from runcard.models.types import Ints
+
+_BATCHES = 4  # Screened against one cutoff. It is the same on any machine, and so is the result.
+_MOST_PLACEMENTS = 1e11
+_MOST_TABLE_ENTRIES = 20_000_000
+
+# Given the share of the placements screened, the best value and the bound: whether to go on.
+Patience = Callable[[float, float, float], bool]
+
+
+def refusal(task: Task) -> str | None:
+    """Why `exact` cannot take the task, if it cannot."""
+    problem = task.problem
+    if not task.objective.per_call:
+        return f"the objective {task.objective.name}"
+    if problem.backup < problem.units:
+        return "short run cards"
+    if problem.units > MOST_UNITS:
+        return f"more than {MOST_UNITS} units"
+    if len(problem.zones) << problem.units > _MOST_TABLE_ENTRIES:
+        return f"{len(problem.zones):,} zones with {problem.units} units"
+    if (placements := count_placements(task.rules)) > _MOST_PLACEMENTS:
+        return f"{placements:.1g} sets of sites"
+    return None
+
+
+def solve_by_branching(
+    task: Task, start: Candidate | None = None, patience: Patience = lambda *_: True
+) -> Outcome:
+    if reason := refusal(task):
+        raise InputError(f"exact cannot take {reason}. Use ga, or for a toy, mip or enumerate.")
+    tree = Tree(task, start or first_plan(task))
+    with threads() as pool:
+        floor = None
+        for done in _screened(task, tree, pool):
+            # Placements not yet seen have only the cheap bound, which a quick proof can do without.
+            if floor is None and (task.watch.seconds > 0.5 or task.watch.expired):
+                floor = cheap_bound(task)
+            task.report(f"Bounding sets of sites: {done:.0%}", tree.best, floor)
+            if task.watch.expired or not patience(done, tree.upper, -np.inf):
+                assert tree.best
+                return Outcome(tree.best, cheap_bound(task) if floor is None else floor)
+
+        def go_on() -> bool:
+            task.report(f"Branching on run cards: {tree.nodes:,} nodes", tree.best, tree.bound)
+            return patience(1.0, tree.upper, tree.bound)
+
+        tree.search(pool.map, go_on)
+    assert tree.best
+    return Outcome(tree.best, tree.bound)
+
+
+def _screened(task: Task, tree: Tree, pool: ThreadPoolExecutor) -> Iterator[float]:
+    """Add each promising placement to the tree. Yields the share done, while any may be left."""
+    total, done, most = count_placements(task.rules), 0, scores_in(task.data, 0.02)
+    batches = all_placements(task.rules, (min(16 + 16 * n * n, most) for n in count()))
+    group = list(islice(batches, _BATCHES))
+    while group:
+        pricing = tree.pricing()
+        cutoff = pricing.as_price(tree.upper + 2 * TIE * (1 + abs(tree.upper)))
+        job = partial(screen, task.data, pricing.prices, pricing.service, pricing.levels)
+        screened = pool.map(job, group, [cutoff] * len(group))
+        placements, group = np.concatenate(group), list(islice(batches, _BATCHES))
+        prices = np.concatenate(list(screened))
+        left = np.flatnonzero(prices <= cutoff)
+        for row in left[np.argsort(prices[left], kind="stable")]:
+            if task.watch.expired:
+                yield done / total
+            tree.add(placements[row].copy(), pricing.as_value(prices[row]))
+        done += len(placements)
+        if group:
+            yield done / total
+
+
+def first_plan(task: Task) -> Candidate:
+    """Something to prune against: single moves from a random start, then better cards."""
+    rules = task.rules
+    start = place(rules, shuffled_places(rules, np.random.default_rng(task.seed)))
+    best, before = best_closest(task, in_order(rules, start[None])), None
+    while best is not before:
+        before = best
+        for unit in range(len(start)):
+            to: Ints = destinations(rules, best.sites, unit)[: scores_in(task.data, 0.05)]
+            if len(to) and not task.watch.expired:
+                moves = np.tile(best.sites, (len(to), 1))
+                moves[:, unit] = to
+                best = min(best, best_closest(task, in_order(rules, moves)))
+    return improved(task, best) if task.objective.per_call else best

@@ -1,0 +1,1 @@
+"""The Pyomo model, and its solution by HiGHS with lazy hypercube evaluation."""

@@ -1,0 +1,206 @@
+import signal
+from itertools import repeat
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import runcard
+from runcard.models.bounds import cheap_bound
+from runcard.models.enumeration import best_cards
+from runcard.models.exact.screening import screen
+from runcard.models.exact.tree import Tree
+from runcard.models.listing import all_placements, count_placements
+from runcard.models.objectives import OBJECTIVES
+from runcard.models.placements import placement_rules
+from runcard.models.task import Task
+
+import cases
+import reference
+
+PROVERS = ["mip", "exact", "enumerate"]
+PER_CALL = st.sampled_from([name for name, one in OBJECTIVES.items() if one.per_call])
+
+
+def task_for(problem, objective="response"):
+    return Task(problem, OBJECTIVES[objective], placement_rules(problem, None), gap=0)
+
+
+def placements(rules):
+    return np.concatenate(list(all_placements(rules, repeat(7))))
+
+
+@settings(max_examples=40)
+@given(cases.problems(units=(1, 3), zones=(1, 2), sites=(1, 3)), st.sampled_from(list(OBJECTIVES)))
+def test_enumerate_matches_a_plain_enumeration(problem, name):
+    aim = OBJECTIVES[name]
+    best = cases.best_by_reference(problem, aim.measure, -1 if aim.maximise else 1)
+    result = runcard.solve(problem, method="enumerate", objective=name)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-8))
+
+
+@pytest.mark.parametrize("units", [1, 2, 3, 4])
+@settings(max_examples=30)
+@given(data=st.data(), objective=PER_CALL)
+def test_the_three_provers_agree(units, data, objective):
+    problem = data.draw(cases.problems(units=(units, units), zones=(2, 3), sites=(2, 4)))
+    best = runcard.solve(problem, method="enumerate", objective=objective).value
+    for method in ["mip", "exact"][: 1 + (problem.backup == units)]:
+        result = runcard.solve(problem, method=method, objective=objective, gap=1e-8)
+        assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7))
+
+
+@settings(max_examples=30)
+@given(cases.problems(units=(1, 3), zones=(2, 3)), st.sampled_from(list(OBJECTIVES)))
+def test_mip_takes_every_objective_on_a_toy(problem, objective):
+    best = runcard.solve(problem, method="enumerate", objective=objective).value
+    result = runcard.solve(problem, method="mip", objective=objective, gap=1e-8)
+    assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7))
+
+
+@settings(max_examples=100)
+@given(cases.problems(units=(1, 4), zones=(1, 3)), PER_CALL)
+def test_no_bound_exceeds_the_enumerated_optimum(problem, objective):
+    task = task_for(problem, objective)
+    every = placements(task.rules)[:12]
+    found = [best_cards(task, sites)[0] for sites in every]
+    optima = np.array([one.value for one in found])
+    assert (cheap_bound(task) or -np.inf) <= optima.min() + 1e-9
+    if problem.backup == problem.units:
+        pricing = Tree(task, found[0]).pricing()
+        for cutoff in (-np.inf, pricing.value, np.inf):
+            prices = screen(
+                task.data, pricing.prices, pricing.service, pricing.levels, every, cutoff
+            )
+            assert ([pricing.as_value(price) for price in prices] <= optima + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed):
+    """With no help from local search, an invalid floor or branch would lose the optimum."""
+    rng = np.random.default_rng(seed)
+    units, backup, zones = [(4, 4, 3), (4, 4, 4), (5, 5, 2), (4, 2, 4), (7, 1, 5)][seed % 5]
+    problem = runcard.Problem(
+        rng.integers(1, 9, zones),
+        rng.uniform(4, 8, (zones, units)),
+        units=units,
+        backup=backup,
+        utilisation=rng.choice([0.3, 0.6, 1.2]),
+        service_minutes=rng.choice([40, 60], units) if seed % 3 == 0 else 60,
+        threshold_minutes=6,
+    )
+    task = task_for(problem, "coverage" if seed % 2 else "response")
+    sites = np.arange(units)
+    optimum = best_cards(task, sites)[0].value
+    tree, bounds = Tree(task, None), []
+    tree.add(sites, -np.inf, np.full((zones, backup), 2**units - 1, np.int32))
+    tree.search(go_on=lambda: bounds.append(tree.bound) is None)
+    assert max([*bounds, tree.bound]) <= optimum + 1e-9
+    assert (tree.upper, tree.bound) == pytest.approx((optimum, optimum), abs=1e-9)
+
+
+@given(cases.problems(units=(1, 4), sites=(1, 5)), st.integers(0, 99), st.integers(0, 3))
+def test_each_allowed_placement_is_listed_once(problem, seed, moves):
+    rng = np.random.default_rng(seed)
+    columns = {"existing": rng.integers(0, 3, len(problem.sites)), "capacity": problem.capacity}
+    columns["required"] = (np.arange(len(problem.sites)) == seed % 6).astype(int)
+    assume(columns["existing"].any())
+    problem = cases.with_sites(problem, **columns)
+
+    def by_kind(sites):
+        return tuple(sorted(zip(problem.service_minutes, sites, strict=True)))
+
+    expected = set(map(by_kind, reference.placements(problem, moves)))
+    assume(expected)
+    rules = placement_rules(problem, moves)
+    assert sorted(map(by_kind, placements(rules).tolist())) == sorted(expected)
+    if len(set(problem.service_minutes)) == 1:
+        assert count_placements(rules) == len(expected)
+
+
+@pytest.mark.parametrize("method", [*PROVERS, "auto"])
+def test_every_prover_finds_the_counterexample(method):
+    result = runcard.solve(cases.counterexample(), method=method)
+    assert (result.status, result.value) == ("optimal", pytest.approx(3.30222578, abs=1e-8))
+    assert sorted(result.plan.units.values()) == ["1", "3", "5"]
+
+
+def test_closest_first_enumeration_claims_no_proof():
+    result = runcard.solve(cases.counterexample(), method="enumerate", closest_first=True)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.value == pytest.approx(3.33029371, abs=1e-8)
+    assert "proves nothing" in result.notes[0]
+
+
+@pytest.mark.parametrize("method", PROVERS)
+@pytest.mark.parametrize("moves", [1, 2])
+def test_provers_honour_capacity_required_and_moves(method, moves):
+    problem = cases.with_sites(
+        cases.scattered(3, 5, units=3, utilisation=0.4),
+        capacity=[2, 0, 1, 2, 1],
+        required=[0, 0, 0, 0, 1],
+        existing=[0, 1, 1, 0, 1],
+    )
+    best = cases.best_by_reference(problem, "mean_response", max_moves=moves)
+    assert runcard.solve(problem, method=method, max_moves=moves).value == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "objective", "known"),
+    [
+        ("paper30", {"units": 4, "utilisation": 0.1}, "response", 0.49030223),
+        ("paper30", {"units": 4}, "response", 0.68790658),
+        ("san-francisco", {"units": 4, "utilisation": 0.3}, "response", 8.45834227),
+        ("san-francisco", {"utilisation": 0.4}, "response", 8.39939246),
+    ],
+)
+def test_exact_proves_the_known_optima(name, changes, objective, known):
+    result = runcard.solve(cases.public(name, **changes), method="exact", objective=objective)
+    assert (result.status, result.value) == ("optimal", pytest.approx(known, abs=1e-8))
+
+
+@pytest.mark.parametrize("method", PROVERS)
+def test_without_time_there_is_a_plan_but_no_proof(method):
+    problem = cases.scattered(5, 9, units=3, utilisation=0.5)
+    result = runcard.solve(problem, method=method, time_limit=1e-9)
+    assert result.status == "feasible"
+    assert (result.bound or 0) <= runcard.solve(problem, method="exact").value
+
+
+@pytest.mark.parametrize("method", [*PROVERS, "auto"])
+def test_ctrl_c_gives_a_feasible_plan(method):
+    sent = []
+
+    def interrupt(progress):
+        if progress.value is not None and not sent:
+            sent.append(progress)
+            signal.raise_signal(signal.SIGINT)
+
+    problem = cases.scattered(3, 14, units=4, utilisation=0.7)
+    result = runcard.solve(problem, method=method, progress=interrupt)
+    assert (result.status, result.notes[-1]) == ("feasible", "Stopped by Ctrl-C.")
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "objective"),
+    [
+        ("enumerate", {}, None),
+        ("exact", {"backup": 3}, None),
+        ("exact", {}, "workload-cv"),
+        ("mip", {}, "workload-cv"),
+        ("mip", {"backup": 3}, None),
+    ],
+)
+def test_a_method_that_cannot_take_a_problem_names_one_that_can(method, changes, objective):
+    with pytest.raises(runcard.InputError, match=r"Use .*\bga\b"):
+        runcard.solve(cases.county(**changes), method=method, objective=objective)
+
+
+def test_auto_says_what_it_chose():
+    proved, searched = runcard.solve(cases.county()), runcard.solve(cases.county(backup=2, units=3))
+    assert (proved.method, proved.status) == ("exact", "optimal")
+    assert (searched.method, searched.status) == ("ga", "feasible")
+    assert 0 < searched.bound < searched.value
+    assert "auto chose ga: exact cannot take short run cards." in searched.notes
+    assert runcard.solve(cases.toy(backup=2)).method == "enumerate"
