@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from runcard.models.lazy import lazy_names
 
 _HOMES = {
+    "Comparison": "runcard.comparing",
+    "CrossCheck": "runcard.validating",
     "InputError": "runcard.models.errors",
     "Measures": "runcard.models.measures",
     "NoPlanError": "runcard.models.errors",
@@ -15,13 +17,21 @@ _HOMES = {
     "Problem": "runcard.models.problem",
     "Progress": "runcard.models.watch",
     "Result": "runcard.result",
+    "Sweep": "runcard.sweeping",
+    "compare": "runcard.comparing",
     "evaluate": "runcard.evaluating",
     "read_plan": "runcard.files.plan_file",
     "read_problem": "runcard.files.problem_file",
+    "simulate": "runcard.simulating",
     "solve": "runcard.solving",
+    "sweep": "runcard.sweeping",
+    "validate": "runcard.validating",
+    "what_if": "runcard.what_ifs",
 }
 
 if TYPE_CHECKING:
+    from runcard.comparing import Comparison as Comparison
+    from runcard.comparing import compare as compare
     from runcard.evaluating import evaluate as evaluate
     from runcard.files.plan_file import read_plan as read_plan
     from runcard.files.problem_file import read_problem as read_problem
@@ -32,7 +42,13 @@ if TYPE_CHECKING:
     from runcard.models.problem import Problem as Problem
     from runcard.models.watch import Progress as Progress
     from runcard.result import Result as Result
+    from runcard.simulating import simulate as simulate
     from runcard.solving import solve as solve
+    from runcard.sweeping import Sweep as Sweep
+    from runcard.sweeping import sweep as sweep
+    from runcard.validating import CrossCheck as CrossCheck
+    from runcard.validating import validate as validate
+    from runcard.what_ifs import what_if as what_if
 else:
     __all__ = list(_HOMES)
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -60,6 +60,10 @@ def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") ->
     return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
 
 
+def span(measure: str, low: float, high: float, sign: str = "-") -> str:
+    return " to ".join(figure(measure, end, unit=False, sign=sign) for end in (low, high))
+
+
 def show(blocks: Sequence[Block], console: Console) -> None:
     """Everything is printed as plain text, so nothing in a user's ids can act as markup."""
     for at, block in enumerate(blocks):
@@ -82,6 +86,11 @@ def show(blocks: Sequence[Block], console: Console) -> None:
 
 class Displayed(ABC):
     """Any kind of result: it prints well, turns into JSON, and saves itself."""
+
+    @property
+    def passed(self) -> bool:
+        """False if a check in it failed, and the command would exit with status 1."""
+        return True
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-import numpy as np
-
 from runcard.models.arrays import arrays
-from runcard.models.errors import InputError, counted, suggest
-from runcard.models.evaluation import check_exact, measures_of, solve_exactly
+from runcard.models.errors import InputError, suggest
+from runcard.models.evaluation import check_exact, check_queue, measures_of, solve_exactly
 from runcard.models.plan import Plan, fitted, plan_arrays
 from runcard.models.problem import Problem
-from runcard.models.types import Ints
 from runcard.models.watch import Progress, Watch
+from runcard.notes import plan_notes
 from runcard.result import Result
 
 MODELS = ("auto", "exact")
@@ -34,32 +32,15 @@ def evaluate(
 def evaluated(problem: Problem, plan: Plan, watch: Watch) -> Result:
     check_exact(problem)
     sites, cards = plan_arrays(problem, plan)
+    check_queue(problem, cards)
     found = solve_exactly(arrays(problem), cards, watch)
+    notes = list(plan_notes(problem, plan))
+    if departures := problem.simulation.departures():
+        notes.append(f"These figures leave out {', '.join(departures)}. Simulate to include that.")
     return Result(
         problem=problem,
         plan=plan,
         measures=measures_of(problem, plan.units, sites, cards, found),
         model="exact",
-        notes=plan_notes(problem, plan),
+        notes=tuple(notes),
     )
-
-
-def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
-    """What the reader should know of the input. A what-if may break the sites' rules."""
-    notes = [*problem.notes, *_broken_rules(problem, plan_arrays(problem, plan)[0])]
-    if short := sum(len(card) < problem.backup for card in plan.lists.values()):
-        notes.append(
-            f"Run cards are shorter than the usual {problem.backup} in {counted(short, 'zone')}. "
-            "A call is lost when every unit on its card is busy."
-        )
-    return tuple(notes)
-
-
-def _broken_rules(problem: Problem, sites: Ints) -> Iterable[str]:
-    counts = np.bincount(sites, minlength=len(problem.sites))
-    for at in np.flatnonzero((counts > problem.capacity) | (counts < problem.required)):
-        over = counts[at] > problem.capacity[at]
-        rule = (
-            f"capacity is {problem.capacity[at]}" if over else f"required is {problem.required[at]}"
-        )
-        yield f'Site "{problem.sites[at]}" has {counted(counts[at], "unit")}, but its {rule}.'

@@ -1,5 +1,6 @@
 """What solving or evaluating gives back."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ from runcard import summary
 from runcard.display import Block, Displayed
 from runcard.files.cards import card_rows
 from runcard.files.plan_file import FORMAT
-from runcard.files.writing import csv_text, json_text
+from runcard.files.writing import csv_text, frame_text, json_text
 from runcard.models.measures import Measures
 from runcard.models.plan import Plan
 from runcard.models.problem import Problem
@@ -15,6 +16,8 @@ from runcard.models.watch import relative_gap
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from runcard.validating import CrossCheck
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -26,6 +29,11 @@ class Result(Displayed):
     measures: Measures
     model: str
     notes: tuple[str, ...] = ()
+    # Only when simulated: (low, high) at 95% for each measure, the run's size, and its calls.
+    intervals: Mapping[str, Any] | None = None
+    simulation: Mapping[str, int] | None = None
+    trace: "pd.DataFrame | None" = None
+    check: "CrossCheck | None" = None
     method: str | None = None
     status: str | None = None
     objective: str | None = None
@@ -37,6 +45,10 @@ class Result(Displayed):
         """How much better than `value` a plan could be, as a share of it."""
         return None if self.value is None else relative_gap(self.value, self.bound)
 
+    @property
+    def passed(self) -> bool:
+        return self.check is None or self.check.passed
+
     def to_dict(self) -> dict[str, Any]:
         """What --json prints, and plan.json holds."""
         solved = ("method", "status", "objective", "value", "bound", "gap") if self.method else ()
@@ -47,6 +59,12 @@ class Result(Displayed):
             "plan": self.plan.to_dict(),
             "districts": self.plan.districts,
             "measures": self.measures.to_dict(),
+            **(
+                {"intervals": self.intervals, "simulation": self.simulation}
+                if self.intervals
+                else {}
+            ),
+            **({"check": self.check.to_dict()} if self.check else {}),
             "notes": list(self.notes),
         }
 
@@ -68,9 +86,10 @@ class Result(Displayed):
 
     def _files(self) -> dict[str, str | bytes]:
         return {
+            **({} if self.trace is None else {"trace.csv": frame_text(self.trace)}),
             "run_cards.csv": csv_text(card_rows(self.plan)),
             "plan.json": json_text(self.to_dict()),
         }
 
     def _blocks(self) -> list[Block]:
-        return summary.blocks(self)
+        return summary.blocks(self) + (self.check._blocks() if self.check else [])

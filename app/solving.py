@@ -15,7 +15,7 @@ from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.models.arrays import arrays
 from runcard.models.enumeration import solve_by_enumeration
 from runcard.models.errors import InputError, suggest
-from runcard.models.evaluation import check_exact
+from runcard.models.evaluation import check_exact, check_queue
 from runcard.models.exact.search import solve_by_branching
 from runcard.models.objectives import choose_objective
 from runcard.models.placements import placement_rules
@@ -33,6 +33,7 @@ class Options(Keys):
     gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
     seed: Annotated[int, Field(ge=0)] = 0
     closest_first: bool = False
+    verify: bool = False
 
 
 def _solve_by_mip(task: Task, given: Any = None) -> Outcome:
@@ -60,6 +61,7 @@ def solve(
     gap: float = 1e-4,
     seed: int = 0,
     closest_first: bool = False,
+    verify: bool = False,
     mip: Any = None,
     population: int | None = None,
     generations: int | None = None,
@@ -75,6 +77,7 @@ def solve(
     method = "mip" if mip is not None and method == "auto" else method
     _check_method(method, options, tuning, mip)
     check_exact(problem)
+    check_queue(problem)
     if mip is not None:
         objective = _objective_of(mip, problem, objective)
     watch = Watch(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
@@ -93,7 +96,12 @@ def solve(
         else:
             own = {"mip": [mip], "paper-ga": [tuning]}.get(method, [])
             outcome = METHODS[method](task, *own)
-        return _reported(task, method, outcome)
+        result = _reported(task, method, outcome)
+    if options.verify and not watch.interrupted:
+        from runcard.validating import validate
+
+        result = replace(result, check=validate(problem, result.plan, seed=seed, progress=progress))
+    return result
 
 
 def _check_method(method: str, options: Options, tuning: Tuning, mip: Any) -> None:

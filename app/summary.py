@@ -1,10 +1,11 @@
 """A result in words and tables."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from runcard.display import EVERYDAY, LABELS, Block, Grid, figure
+from runcard.display import EVERYDAY, LABELS, Block, Grid, figure, span
 from runcard.models.errors import counted
 from runcard.models.objectives import OBJECTIVES
 from runcard.models.plan import Plan, plan_arrays
@@ -83,10 +84,20 @@ def shown_measures(result: "Result") -> list[str]:
 
 
 def measures_grid(result: "Result") -> Grid:
-    rows = [
-        [LABELS[name][0], figure(name, result.measures[name])] for name in shown_measures(result)
-    ]
-    return Grid(f"How the service performs ({result.model})", ["Measure", "Value"], rows)
+    names = shown_measures(result)
+    rows = [[LABELS[name][0], figure(name, result.measures[name])] for name in names]
+    title = f"How the service performs ({result.model})"
+    if not result.intervals or not result.simulation:
+        return Grid(title, ["Measure", "Value"], rows)
+    for name, row in zip(names, rows, strict=True):
+        row.append(span(name, *result.intervals[name]))
+    return Grid(
+        title, ["Measure", "Value", "95% interval"], rows, footnote=run_size(result.simulation)
+    )
+
+
+def run_size(size: Mapping[str, int]) -> str:
+    return "From {replications:,} replications of {calls:,} calls, with seed {seed}.".format(**size)
 
 
 def moves(problem: Problem, plan: Plan) -> list[str]:

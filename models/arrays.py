@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from runcard.models.problem import Problem
-from runcard.models.response import chance_within
+from runcard.models.response import chance_after_wait, chance_within, mean_wait
 from runcard.models.types import Floats
 
 
@@ -19,6 +19,10 @@ class Arrays(NamedTuple):
     backup: int
     threshold: float
     outside: float
+    # With a queue; otherwise 0, 0 and empty.
+    queue_load: float  # The utilisation, which is the ratio of one queue length to the one before.
+    wait: float  # The mean wait of the calls that wait.
+    covered_waiting: Floats  # (sites, zones), as `covered` for those calls.
 
 
 _made: WeakKeyDictionary[Problem, Arrays] = WeakKeyDictionary()
@@ -27,14 +31,19 @@ _made: WeakKeyDictionary[Problem, Arrays] = WeakKeyDictionary()
 def arrays(problem: Problem) -> Arrays:
     if problem not in _made:
         travel = np.ascontiguousarray(problem.travel_minutes.T)
+        wait = mean_wait(problem)
+        threshold = problem.threshold_minutes
         _made[problem] = Arrays(
             share=problem.call_share.copy(),
             calls=problem.call_share * problem.calls_per_hour / 60,
             service=1 / np.array(problem.service_minutes),
             minutes=travel + problem.turnout_minutes,
-            covered=chance_within(problem, travel, problem.threshold_minutes),
+            covered=chance_within(problem, travel, threshold),
             backup=problem.backup,
-            threshold=problem.threshold_minutes,
+            threshold=threshold,
             outside=problem.outside_minutes,
+            queue_load=problem.utilisation if wait else 0.0,
+            wait=wait,
+            covered_waiting=chance_after_wait(problem, travel if wait else travel[:0], threshold),
         )
     return _made[problem]

@@ -22,12 +22,18 @@ def cheap_bound(task: Task) -> float | None:
         costs, lost = data.minutes[usable], data.outside
     else:
         return None
-    over_all_calls = column in (COVERAGE, MEAN_RESPONSE_ALL)
+    queued = data.wait > 0 and column != MEAN_RESPONSE_PAPER
+    over_all_calls = column in (COVERAGE, MEAN_RESPONSE_ALL) and not queued
     if loss_is_fixed(problem):
         levels = busy_levels(problem)
         answered = levels[-2::-1]  # By the number of units free, from 1.
-        mean = float(answered @ _median_bounds(costs * data.share, answered))
-        return mean + levels[-1] * lost if over_all_calls else mean / answered.sum()
+        medians = _median_bounds(costs * data.share, answered)
+        total = float(answered @ medians)
+        if queued:  # A call that waits has no choice of unit, like one that finds one free.
+            waiting = levels[-1] / (1 - data.queue_load)
+            total += waiting * (medians[0] + (column != COVERAGE) * data.wait)
+            return total / (answered.sum() + waiting)
+        return total + levels[-1] * lost if over_all_calls else total / answered.sum()
     if over_all_calls:
         costs = np.minimum(costs, lost)
     elif problem.backup < problem.units or not np.isfinite(costs).all():

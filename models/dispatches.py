@@ -11,8 +11,8 @@ from runcard.models.types import Cards, Floats
 
 
 class Dispatches(NamedTuple):
-    sent: Floats  # (zones, backup): the chance that a call gets the unit at each rank.
-    unsent: Floats  # (zones,): the chance that every unit on the card is busy.
+    sent: Floats  # (zones, backup): the chance that a call gets the unit at each rank at once.
+    unsent: Floats  # (zones,): the chance that it gets no unit.
     workloads: Floats  # (units,)
     all_busy: float
 
@@ -38,4 +38,23 @@ def exact_dispatches(data: Arrays, cards: Cards, p: Floats) -> Dispatches:
     workloads = np.empty(units)
     for n in range(units):
         workloads[n] = p[1 << n]
-    return Dispatches(sent, unsent, workloads, p[-1])
+    return with_queue(data, Dispatches(sent, unsent, workloads, p[-1]))
+
+
+@kernel
+def with_queue(data: Arrays, found: Dispatches) -> Dispatches:
+    """Add the queue, if there is one, to the dispatches of the same system without it.
+
+    Its states hang off the one with every unit busy, and the others keep their proportions.
+    """
+    if not data.wait:
+        return found
+    sent, unsent, workloads, full = found
+    queued = full * data.queue_load / (1 - data.queue_load)
+    for zone in range(len(sent)):
+        unsent[zone] = 0.0
+        for rank in range(data.backup):
+            sent[zone, rank] /= 1 + queued
+    for unit in range(len(workloads)):
+        workloads[unit] = (workloads[unit] + queued) / (1 + queued)
+    return Dispatches(sent, unsent, workloads, (full + queued) / (1 + queued))

@@ -19,6 +19,10 @@ class NoPlanError(Exception):
         super().__init__(message)
         self.proved = proved
 
+    @property
+    def status(self) -> str:
+        return "infeasible" if self.proved else "not-found"
+
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists some."""

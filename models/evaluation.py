@@ -25,6 +25,15 @@ def check_exact(problem: Problem) -> None:
         )
 
 
+def check_queue(problem: Problem, cards: Cards | None = None) -> None:
+    short = problem.backup < problem.units or (cards is not None and (cards < 0).any())
+    if short and problem.when_busy == "queue":
+        raise InputError(
+            f"{problem.name}: the hypercube has a queue only if every run card lists every unit. "
+            "Remove backup and use full cards, or simulate the plan."
+        )
+
+
 def solve_exactly(data: Arrays, cards: Cards, watch: Watch | None = None) -> Dispatches:
     given = (data.calls, data.service, cards, data.backup, steady.TOLERANCE)
     if len(data.service) < steady.THREADED_UNITS:
@@ -47,12 +56,15 @@ def measures_of(
 ) -> Measures:
     data = arrays(problem)
     values, zone_response = measure(data, sites, cards, found)
-    travel = np.take_along_axis(problem.travel_minutes, sites[cards[:, : data.backup]], axis=1)
-    weights = data.share[:, None] * found.sent
-    used = weights > 0
+    listed = cards[:, : data.backup]
+    travel = np.take_along_axis(problem.travel_minutes, sites[listed], axis=1)
+    at_once = data.share[:, None] * found.sent
+    first_free = data.service[listed] / data.service.sum()
+    waiting = data.share[:, None] * first_free * (found.all_busy if data.wait else 0)
+    used = at_once + waiting > 0
     return Measures(
         **dict(zip(COLUMNS, values.tolist(), strict=True)),
-        response_p90=percentile(problem, travel[used], weights[used], 0.9),
+        response_p90=percentile(problem, travel[used], at_once[used], waiting[used], 0.9),
         coverage_standard=coverage_standard(data, sites),
         workloads=dict(zip(units, found.workloads.tolist(), strict=True)),
         zone_response=dict(zip(problem.zones, zone_response.tolist(), strict=True)),

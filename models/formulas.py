@@ -47,7 +47,9 @@ def measure(data: Arrays, sites: Ints, cards: Cards, found: Dispatches) -> tuple
     values, zone_response = np.zeros(len(COLUMNS)), np.empty(zones)
     counted = np.empty((2, zones))
     with_calls = 0
-    answered = minutes = 0.0
+    answered = minutes = minutes_at_once = 0.0
+    # A waiting call gets whichever unit comes free first.
+    waiting_per_rate = found.all_busy / data.service.sum() if data.wait else 0.0
     for zone in range(zones):
         zone_answered = zone_minutes = covered = covered_paper = 0.0
         earlier_busy = 1.0
@@ -62,8 +64,14 @@ def measure(data: Arrays, sites: Ints, cards: Cards, found: Dispatches) -> tuple
             # Equation 11.
             covered_paper += earlier_busy * (1 - found.workloads[unit]) * data.covered[site, zone]
             earlier_busy *= found.workloads[unit]
-        zone_response[zone] = zone_minutes / zone_answered
         share = data.share[zone]
+        minutes_at_once += share * zone_minutes
+        for unit in range(len(sites) if data.wait else 0):
+            waiting = waiting_per_rate * data.service[unit]
+            zone_answered += waiting
+            zone_minutes += waiting * (data.wait + data.minutes[sites[unit], zone])
+            covered += waiting * data.covered_waiting[sites[unit], zone]
+        zone_response[zone] = zone_minutes / zone_answered
         if share > 0:
             answered += share * zone_answered
             minutes += share * zone_minutes
@@ -76,7 +84,7 @@ def measure(data: Arrays, sites: Ints, cards: Cards, found: Dispatches) -> tuple
             with_calls += 1
     values[MEAN_RESPONSE] = minutes / answered
     values[MEAN_RESPONSE_ALL] = minutes + values[LOST] * data.outside
-    values[MEAN_RESPONSE_PAPER] = minutes / (1 - found.all_busy)  # Equations 1 and 4.
+    values[MEAN_RESPONSE_PAPER] = minutes_at_once / (1 - found.all_busy)  # Equations 1 and 4.
     values[ALL_BUSY] = found.all_busy
     values[WORKLOAD_CV] = _variation(found.workloads, len(sites))
     values[RESPONSE_CV] = _variation(counted[0], with_calls)

@@ -12,7 +12,7 @@ from runcard.models.compiled import kernel
 from runcard.models.hypercube.direct import dispatch_rates
 from runcard.models.hypercube.subsets import sum_subsets, sum_supersets
 from runcard.models.hypercube.values import relative_values
-from runcard.models.prices import Prices, dispatch_costs, prices_for
+from runcard.models.prices import Prices, all_busy_price, dispatch_costs, prices_for
 from runcard.models.scoring import Goal, Score, is_better, score_plan
 from runcard.models.task import Candidate, Task
 from runcard.models.types import Cards, Floats, Ints
@@ -35,12 +35,12 @@ def improved(task: Task, start: Candidate) -> Candidate:
 def improve_once(data: Arrays, goal: Goal, sites: Ints, cards: Cards, score: Score) -> Score:
     """Change `cards`, whose score is given, for better ones if it can. Returns their score."""
     zones, units = cards.shape
-    exact = prices_for(data, goal.column, score[1])
-    prices = Prices(exact.minute + _TIE_BREAK, exact.covered, exact.lost, exact.all_busy)
+    minute, covered, lost, all_busy, waiting = prices_for(data, goal.column, score[1])
+    prices = Prices(minute + _TIE_BREAK, covered, lost, all_busy, waiting)
     costs = dispatch_costs(data, sites, prices)
     p = np.full(1 << units, 1 / (1 << units))
     up = dispatch_rates(data.calls, cards, data.backup)
-    h = relative_values(up, data.service, _cost_rates(data, cards, costs, prices), p, 1e-7)
+    h = relative_values(up, data.service, _cost_rates(data, sites, cards, costs, prices), p, 1e-7)
     reached, onward = card_weights(p, h, units)
     proposed, gains = cards.copy(), np.zeros(zones)
     for zone in range(zones):
@@ -84,7 +84,7 @@ def move_unit(card: Cards, start: int, end: int) -> None:
 
 
 @kernel
-def _cost_rates(data: Arrays, cards: Cards, costs: Floats, prices: Prices) -> Floats:
+def _cost_rates(data: Arrays, sites: Ints, cards: Cards, costs: Floats, prices: Prices) -> Floats:
     """The cost a minute in each state. Each step down a card adds its difference in cost."""
     zones, units = cards.shape
     rates = np.zeros(1 << units)
@@ -98,7 +98,7 @@ def _cost_rates(data: Arrays, cards: Cards, costs: Floats, prices: Prices) -> Fl
             before, last = before | 1 << unit, costs[unit, zone]
         rates[before] += data.calls[zone] * (prices.lost - last)
     sum_subsets(rates, rates.ndim)
-    rates[-1] = data.calls.sum() * prices.all_busy
+    rates[-1] = data.calls.sum() * all_busy_price(data, sites, prices)
     return rates
 
 

@@ -32,14 +32,16 @@ OBJECTIVES = {
 
 
 def loss_is_fixed(problem: Problem) -> bool:
-    """Whether every plan loses the same share of calls: Erlang's."""
+    """Whether the busy count is Erlang's for every plan, and with it the share of calls lost."""
     return problem.backup == problem.units and len(set(problem.service_minutes)) == 1
 
 
 def choose_objective(problem: Problem, name: str | None) -> Objective:
     """By default the mean response, with lost calls counted wherever a plan could lose far ones."""
     if name is None:
-        name = "response" if loss_is_fixed(problem) else "response-all"
+        name = (
+            "response" if loss_is_fixed(problem) or problem.when_busy == "queue" else "response-all"
+        )
     if name not in OBJECTIVES:
         raise InputError(f'there is no objective "{name}". {suggest(str(name), OBJECTIVES)}')
     return OBJECTIVES[name]

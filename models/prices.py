@@ -8,7 +8,6 @@ from runcard.models.arrays import Arrays
 from runcard.models.compiled import kernel
 from runcard.models.formulas import (
     COVERAGE,
-    COVERAGE_PAPER,
     LOST,
     MEAN_RESPONSE,
     MEAN_RESPONSE_ALL,
@@ -21,25 +20,38 @@ class Prices(NamedTuple):
     minute: float  # Of response.
     covered: float  # For a response within the threshold.
     lost: float  # For a call lost while some unit is free.
-    all_busy: float  # For a call that finds every unit busy.
+    all_busy: float  # For a call that finds every unit busy, apart from its response if it waits.
+    waiting: float  # How many times over that response counts.
 
 
 @kernel
 def prices_for(data: Arrays, column: int, value: float) -> Prices:
     """Prices at which a plan that beats `value` is one whose mean price is below `value`.
 
-    A mean over some of the calls is a ratio. Pricing the others at `value` makes it linear.
+    A mean over some of the calls is a ratio. Pricing the others at `value` makes it linear. A
+    queue is priced into the state with every unit busy, which stands for all the queue's states.
     """
-    if column in (COVERAGE, COVERAGE_PAPER):
-        return Prices(0.0, -1.0, 0.0, 0.0)
     if column == LOST:
-        return Prices(0.0, 0.0, 1.0, 1.0)
-    if column == MEAN_RESPONSE:
-        return Prices(1.0, 0.0, value, value)
+        return Prices(0.0, 0.0, 1.0, 1.0, 0.0)
     if column == MEAN_RESPONSE_PAPER:
-        return Prices(1.0, 0.0, 0.0, value)
-    assert column == MEAN_RESPONSE_ALL
-    return Prices(1.0, 0.0, data.outside, data.outside)
+        return Prices(1.0, 0.0, 0.0, value, 0.0)
+    minute, covered = (0.0, -1.0) if column == COVERAGE else (1.0, 0.0)
+    if data.wait:
+        states = 1 / (1 - data.queue_load)
+        return Prices(minute, covered, 0.0, value * (1 - states), states)
+    lost = data.outside if column == MEAN_RESPONSE_ALL else value * (column == MEAN_RESPONSE)
+    return Prices(minute, covered, lost, lost, 0.0)
+
+
+@kernel
+def all_busy_price(data: Arrays, sites: Ints, prices: Prices) -> float:
+    response = 0.0
+    for unit in range(len(sites) if prices.waiting else 0):
+        for zone in range(len(data.share)):
+            price = prices.minute * (data.wait + data.minutes[sites[unit], zone])
+            price += prices.covered * data.covered_waiting[sites[unit], zone]
+            response += data.service[unit] * data.share[zone] * price
+    return prices.all_busy + prices.waiting * response / data.service.sum()
 
 
 @kernel

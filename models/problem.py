@@ -1,11 +1,13 @@
 """A problem: the calls, the candidate sites, the travel between them, and the fleet."""
 
 import copy
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn
 
 import numpy as np
 
+from runcard.models.conditions import Conditions, read_conditions
 from runcard.models.errors import InputError, counted
 from runcard.models.places import Sites, Zones, read_sites, read_zones
 from runcard.models.settings import Settings, checked
@@ -46,6 +48,7 @@ class Problem:
     when_busy: str
     outside_minutes: float
     travel_cv: float
+    simulation: Conditions
     notes: tuple[str, ...]  # What looks odd in the input, without being wrong for certain.
 
     _settings: Settings
@@ -72,6 +75,7 @@ class Problem:
         travel_unit: str | None = None,
         speed_kmh: float | None = None,
         travel_cv: float = 0.0,
+        simulation: Mapping[str, Any] | None = None,
         name: str = "problem",
     ) -> None:
         stated = {key: value for key, value in locals().items() if key in Settings.model_fields}
@@ -80,6 +84,7 @@ class Problem:
         values, sites = read_travel(travel, zones, None if sites is None else read_sites(sites))
         haversine = isinstance(travel, str) and travel == "haversine"
         self._set(name=name, _zones=zones, _sites=sites, _travel=values, _haversine=haversine)
+        self._set(simulation=read_conditions(simulation, zones, name))
         self._derive(settings)
 
     def replace(self, **changes: Any) -> "Problem":
@@ -88,8 +93,30 @@ class Problem:
         The load keys stay as they were stated: if utilisation was one, more units bring more calls.
         """
         changed = copy.copy(self)
+        if "simulation" in changes:
+            changed._set(
+                simulation=read_conditions(changes.pop("simulation"), self._zones, self.name)
+            )
         changed._derive(checked(Settings, self._settings.model_dump() | changes, self.name))
         return changed
+
+    def _with_sites(self, **columns: Any) -> "Problem":
+        changed = copy.copy(self)
+        changed._set(_sites=dataclasses.replace(self._sites, **columns))
+        return changed.replace()
+
+    def _at_load(
+        self, units: int, calls_per_hour: float, service_minutes: Sequence[float]
+    ) -> "Problem":
+        """With the call rate stated outright, so that it does not follow the fleet."""
+        backup = self._settings.backup
+        return self.replace(
+            units=units,
+            calls_per_hour=calls_per_hour,
+            service_minutes=service_minutes,
+            utilisation=None,
+            backup=None if backup in (None, self.units) or self.backup >= units else backup,
+        )
 
     def _derive(self, settings: Settings) -> None:
         self._check_fleet(settings)
@@ -137,6 +164,12 @@ class Problem:
                 f"{self.name}: backup is {settings.backup}, but a run card cannot list more than "
                 f"the {counted(units, 'unit')}. Lower backup, or remove it."
             )
+        for shift in self.simulation.shifts:
+            if max(shift.units) > units:
+                raise InputError(
+                    f"{self.name}: a shift names unit {max(shift.units)}, but units is {units}. "
+                    "Number the units from 1."
+                )
         entries = len(self._zones.ids) * units
         check_size(self.name, entries, MOST_PAIRS, "zone-unit pairs", "Merge neighbouring zones.")
 

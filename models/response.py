@@ -1,19 +1,22 @@
-"""The distribution of one response: turnout, then travel that is fixed or lognormal."""
+"""The distribution of one response: any wait, turnout, then fixed or lognormal travel."""
 
 import numpy as np
 
+from runcard.models.errors import InputError
 from runcard.models.problem import Problem
 from runcard.models.types import Floats
 
 # A response this close to the threshold is within it.
 SLACK_MINUTES = 1e-9
 
+_NODES = np.polynomial.legendre.leggauss(80)
+
 
 def chance_within(problem: Problem, travel: Floats, minutes: float) -> Floats:
     """For each mean travel time, the chance of a response in at most `minutes`."""
-    allowed = minutes - problem.turnout_minutes + SLACK_MINUTES
+    allowed = minutes - problem.turnout_minutes
     if problem.travel_cv < 1e-12 or allowed <= 0:
-        return (travel <= allowed).astype(np.float64)
+        return (travel <= allowed + SLACK_MINUTES).astype(np.float64)
     from scipy.special import ndtr
 
     sigma = np.sqrt(np.log1p(problem.travel_cv**2))
@@ -21,19 +24,58 @@ def chance_within(problem: Problem, travel: Floats, minutes: float) -> Floats:
         return ndtr((np.log(allowed) - np.log(travel)) / sigma + sigma / 2)
 
 
-def percentile(problem: Problem, travel: Floats, weights: Floats, share: float) -> float:
-    """The least time within which `share` of the responses come. The arrays are flat."""
-    weights = weights / weights.sum()
+def mean_wait(problem: Problem) -> float:
+    """Of a call that waits, or 0 if none do. The wait is exponential (Larson's infinite line)."""
+    if problem.when_busy != "queue":
+        return 0.0
+    if problem.utilisation >= 1 - 1e-12:
+        raise InputError(
+            f"{problem.name}: the queue is overloaded. Utilisation is {problem.utilisation:.3g}, "
+            'so waits grow without end. Add units, or set when_busy = "lost".'
+        )
+    return 60 / problem.calls_per_hour * problem.utilisation / (1 - problem.utilisation)
+
+
+def chance_after_wait(problem: Problem, travel: Floats, minutes: float) -> Floats:
+    """As `chance_within`, for a call that waits."""
+    allowed = minutes - problem.turnout_minutes
+    if not travel.size or allowed <= 0:
+        return np.zeros_like(travel)
+    wait = mean_wait(problem)
     if problem.travel_cv < 1e-12:
+        return -np.expm1(-np.maximum(allowed - travel, 0) / wait)
+    # Integrate over travel's normal score, up to where it leaves no time to wait.
+    sigma = np.sqrt(np.log1p(problem.travel_cv**2))
+    with np.errstate(divide="ignore"):
+        span = np.clip((np.log(allowed) - np.log(travel)) / sigma + sigma / 2, -8, 8) + 8
+    total = np.zeros_like(travel)
+    for node, weight in zip(*_NODES, strict=True):
+        score = span * (node + 1) / 2 - 8
+        spare = np.maximum(allowed - travel * np.exp(sigma * score - sigma**2 / 2), 0)
+        total -= weight * np.exp(-(score**2) / 2) * np.expm1(-spare / wait)
+    return total * span / np.sqrt(8 * np.pi)
+
+
+def percentile(
+    problem: Problem, travel: Floats, at_once: Floats, waiting: Floats, share: float
+) -> float:
+    """The least time within which `share` of the responses come.
+
+    The arrays are flat: mean travel times, and the weights of calls that do not wait and that do.
+    """
+    total = at_once.sum() + waiting.sum()
+    at_once, waiting, waits = at_once / total, waiting / total, waiting.any()
+    if problem.travel_cv < 1e-12 and not waits:
         order = np.argsort(travel)
-        reached = np.searchsorted(np.cumsum(weights[order]), share - 1e-12)
+        reached = np.searchsorted(np.cumsum(at_once[order]), share - 1e-12)
         return float(travel[order[reached]]) + problem.turnout_minutes
     # Markov's inequality gives the upper end.
-    low, high = 0.0, problem.turnout_minutes + float(weights @ travel) / (1 - share)
+    mean = float((at_once + waiting) @ travel + waiting.sum() * mean_wait(problem))
+    low, high = 0.0, problem.turnout_minutes + mean / (1 - share)
     for _ in range(50):
         middle = (low + high) / 2
-        if weights @ chance_within(problem, travel, middle - SLACK_MINUTES) >= share:
-            high = middle
-        else:
-            low = middle
+        within = at_once @ chance_within(problem, travel, middle)
+        if waits:
+            within += waiting @ chance_after_wait(problem, travel, middle)
+        low, high = (low, middle) if within >= share else (middle, high)
     return high

@@ -1,6 +1,7 @@
 """The plain values that describe a service, as the user stated them, and their checks."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from math import isclose
 from typing import Annotated, Any, Literal, TypeVar, get_args
 
@@ -43,7 +44,7 @@ class Service(Keys):
     threshold_minutes: NotNegative = 9.0
     turnout_minutes: NotNegative = 0.0
     backup: Annotated[int, Field(ge=1)] | None = None
-    when_busy: Literal["lost"] = "lost"
+    when_busy: Literal["lost", "queue"] = "lost"
     outside_minutes: NotNegative | None = None
 
     @field_validator("service_minutes", mode="before")
@@ -114,7 +115,7 @@ Checked = TypeVar("Checked", bound=BaseModel)
 def checked(model: type[Checked], values: Mapping[str, Any], source: str) -> Checked:
     """The values as a `model`, or an InputError about the first that does not fit."""
     try:
-        return model.model_validate(_builtin(values))
+        return model.model_validate(builtin(values))
     except ValidationError as failure:
         # A misspelt key is often the cause of a missing one, so it is reported first.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
@@ -139,6 +140,8 @@ def _nearest_key(model: type[BaseModel], path: list[str]) -> str:
         table = _tables(table)[part]
     if table is not model and path[-1] in model.model_fields:
         return "Move it above the first [table]."
+    if get_close_matches(path[-1], table.model_fields, cutoff=0.8):
+        return suggest(path[-1], table.model_fields)
     for name, other in _tables(model).items():
         if path[-1] in other.model_fields:
             return f"Move it under [{name}]."
@@ -154,10 +157,10 @@ def _tables(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
     }
 
 
-def _builtin(value: Any) -> Any:
+def builtin(value: Any) -> Any:
     """NumPy and pandas values as Python's own, which strict checking expects."""
     if isinstance(value, Mapping):
-        return {key: _builtin(item) for key, item in value.items()}
+        return {key: builtin(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_builtin(item) for item in value]
+        return [builtin(item) for item in value]
     return np.asarray(value).tolist() if hasattr(value, "dtype") else value

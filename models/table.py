@@ -27,6 +27,11 @@ SPELLINGS = {
     "capacity": ("capacity",),
     "existing": ("existing",),
     "required": ("required",),
+    "time": (
+        *("time", "calltime", "received", "timereceived", "callreceived", "receivedtime"),
+        *("datetime", "calldatetime", "timestamp", "created", "calldate", "date"),
+    ),
+    "service": ("serviceminutes", "servicetime", "duration"),
     "value": ("value", "minutes", "travelminutes", "traveltime", "time", "distance"),
 }
 

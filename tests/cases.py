@@ -69,6 +69,7 @@ def best_by_reference(problem, measure, sign=1, max_moves=None):
     )
 
 
+STEADY = st.sampled_from([0.05, 0.3, 0.6, 0.8])
 LOADS = st.sampled_from([0.001, 0.02, 0.1, 0.3, 0.5, 0.9, 2.0, 10.0])
 
 
@@ -94,6 +95,10 @@ def problems(draw, units=(1, 4), zones=(1, 4), sites=(1, 4), loads=LOADS, plain=
         turnout_minutes=draw(st.sampled_from([0, 1.5])),
         travel_cv=draw(st.sampled_from([0, 0, 0.4])) if cv else 0,
     )
+
+
+def queued(problem):
+    return problem.replace(when_busy="queue", backup=None)
 
 
 @st.composite

@@ -6,7 +6,7 @@ import math
 import statistics
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import integrate, optimize, special, stats
 
 
 def erlang_levels(load, units):
@@ -62,6 +62,8 @@ def measures(problem, plan, percentile=True):
     for (state, chance), (zone, card) in itertools.product(enumerate(p), enumerate(cards)):
         if (unit := first_free(card, state)) is not None:
             sent[zone, unit] += chance
+    if problem.when_busy == "queue":
+        return queued_measures(problem, cards, travel)
     share = f[:, None] * sent
     busy = [sum(x for state, x in enumerate(p) if state >> n & 1) for n in range(len(units))]
 
@@ -100,6 +102,63 @@ def measures(problem, plan, percentile=True):
     elif percentile:
         found["response_p90"] = optimize.bisect(short_of_90, -1, 1000, xtol=1e-10)
     return found
+
+
+def queued_measures(problem, cards, travel):
+    """The chain with its queue written out, and cut off where the rest is negligible."""
+    f, calls = problem.call_share, problem.calls_per_hour / 60
+    service = 1 / np.array(problem.service_minutes)
+    cube, lengths = 2 ** len(service), int(-30 / math.log(problem.utilisation)) + 1
+    generator = np.zeros((cube + lengths, cube + lengths))
+    for state in range(cube):
+        for unit, rate in enumerate(service):
+            generator[state, state & ~(1 << unit)] += rate
+        for share, card in zip(f, cards, strict=True):
+            if (unit := first_free(card, state)) is not None:
+                generator[state, state | 1 << unit] += calls * share
+    for state in range(cube, cube + lengths):
+        generator[state - 1, state], generator[state, state - 1] = calls, service.sum()
+    equations = (generator - np.diag(generator.sum(axis=1))).T
+    equations[0] = 1
+    p = np.linalg.solve(equations, np.eye(len(equations))[0])
+    tail, ahead = p[cube - 1 :], np.arange(1, lengths + 2)
+    sent = np.zeros(travel.shape)
+    for state, (zone, card) in itertools.product(range(cube - 1), enumerate(cards)):
+        sent[zone, first_free(card, state)] += p[state]
+    times, next_free = travel + problem.turnout_minutes, service / service.sum()
+    by_zone = (sent * times).sum(axis=1) + tail.sum() * times @ next_free
+    by_zone += tail @ ahead / service.sum()
+
+    def waited_within(minutes):
+        """A call behind k others waits for k + 1 completions."""
+        return tail @ special.gammainc(ahead, service.sum() * max(minutes, 0))
+
+    def covered_after_wait(mean):
+        spare = problem.threshold_minutes - problem.turnout_minutes
+        if problem.travel_cv == 0 or mean == 0:
+            return waited_within(spare - mean)
+        spread = math.sqrt(math.log(1 + problem.travel_cv**2))
+        drive = stats.lognorm(spread, scale=mean * math.exp(-(spread**2) / 2))
+        return integrate.quad(lambda t: drive.pdf(t) * waited_within(spare - t), 0, spare)[0]
+
+    coverage = sum(
+        f[j] * (sent[j, n] * within(problem, t, problem.threshold_minutes))
+        + f[j] * next_free[n] * covered_after_wait(t)
+        for (j, n), t in np.ndenumerate(travel)
+    )
+    return {
+        "mean_response": f @ by_zone,
+        "mean_response_all": f @ by_zone,
+        "coverage": coverage,
+        "all_busy": tail.sum(),
+        "lost": 0,
+        "worst_zone": by_zone[f > 0].max(),
+    }
+
+
+def erlang_c(load, units):
+    blocked = erlang_levels(load, units)[-1]
+    return blocked / (1 - load / units * (1 - blocked))
 
 
 def placements(problem, max_moves=None):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from runcard.cli import planning
+from runcard.cli import checking, exploring, planning
 from runcard.models.errors import InputError, NoPlanError
 
 app = typer.Typer(
@@ -16,7 +16,16 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (planning.solve, planning.evaluate, planning.example, planning.export_mip):
+for command in (
+    planning.solve,
+    planning.evaluate,
+    checking.simulate,
+    checking.validate,
+    exploring.compare,
+    exploring.sweep,
+    planning.example,
+    planning.export_mip,
+):
     app.command()(command)
 
 

@@ -1,8 +1,9 @@
 """Arguments that several commands share, and how they become problems and plans."""
 
 import csv
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -39,7 +40,30 @@ Objective = Annotated[
 ]
 MaxMoves = Annotated[int | None, Option(metavar="K", help="Move at most K existing units.")]
 Gap = Annotated[float, Option(metavar="G", help="The relative gap that counts as proved.")]
+Calls = Annotated[
+    int | None, Option(metavar="N", help="In each replication, after warm-up. Default 20000.")
+]
+Replications = Annotated[int | None, Option(metavar="R", help="Default 20.")]
+Precision = Annotated[
+    float | None,
+    Option(
+        metavar="P", help="Go on until the mean response is known to this share, such as 0.005."
+    ),
+]
+Workers = Annotated[int | None, Option(metavar="W", help="Processes. Default: one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
+
+SIMULATION = ("calls", "replications", "precision", "seed", "workers", "scheduler")
+SEARCH = (
+    *("method", "objective", "max_moves", "time_limit", "gap", "seed", "closest_first", "verify"),
+    *("population", "generations", "mutation_rate", "crossover_rate"),
+)
+
+
+def picked(arguments: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Those of a command's arguments that were given, to pass on under the same names."""
+    return {name: arguments[name] for name in names if arguments.get(name) is not None}
 
 
 def load_problem(path: Path, settings: list[str] | None) -> "Problem":

@@ -16,10 +16,8 @@ if TYPE_CHECKING:
 _SECONDS_BETWEEN_LINES = 2
 
 
-def run(
-    job: Callable[[Callable[["Progress"], None]], "Displayed"], as_json: bool, out: Path | None
-) -> "Displayed":
-    """Do a job, which is given somewhere to report its progress, then print and save its result."""
+def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> None:
+    """Do a job, which takes a `progress` argument, then print and save its result."""
     from rich.console import Console
 
     from runcard.display import show
@@ -29,11 +27,10 @@ def run(
         check_folder(out)
     try:
         with _progress() as report:
-            result = job(report)
+            result = job(progress=report)
     except NoPlanError as error:
         if as_json:
-            status = "infeasible" if error.proved else "not-found"
-            print(json_text({"format": 1, "status": status, "message": str(error)}), end="")
+            print(json_text({"format": 1, "status": error.status, "message": str(error)}), end="")
         raise
     # Each of the two is done even if the other fails.
     try:
@@ -45,7 +42,8 @@ def run(
             print(json_text(result.to_dict()), end="")
         else:
             show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
-    return result
+    if not result.passed:
+        sys.exit(1)
 
 
 @contextmanager

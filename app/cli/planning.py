@@ -1,5 +1,6 @@
 """The commands that make and measure one plan."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +22,7 @@ def solve(
     closest_first: Annotated[
         bool, Option("--closest-first", help="Choose sites only, with closest-first run cards.")
     ] = False,
+    verify: Annotated[bool, Option("--verify", help="Check the plan by simulation.")] = False,
     population: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
     generations: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
     mutation_rate: Annotated[float | None, Option(help="For paper-ga. Default 0.05.")] = None,
@@ -30,26 +32,8 @@ def solve(
     out: o.Out = None,
 ) -> None:
     """Choose sites and run cards. Ctrl-C gives the best plan so far."""
-    problem = o.load_problem(path, settings)
-    run(
-        lambda progress: runcard.solve(
-            problem,
-            method=method,
-            objective=objective,
-            max_moves=max_moves,
-            time_limit=time_limit,
-            gap=gap,
-            seed=seed,
-            closest_first=closest_first,
-            population=population,
-            generations=generations,
-            mutation_rate=mutation_rate,
-            crossover_rate=crossover_rate,
-            progress=progress,
-        ),
-        as_json,
-        out,
-    )
+    options = o.picked(locals(), o.SEARCH)
+    run(partial(runcard.solve, o.load_problem(path, settings), **options), as_json, out)
 
 
 def evaluate(
@@ -64,7 +48,7 @@ def evaluate(
     """Work out how a plan performs."""
     problem = o.load_problem(path, settings)
     given = o.load_plan(problem, plan, sites)
-    run(lambda shown: runcard.evaluate(problem, given, model=model, progress=shown), as_json, out)
+    run(partial(runcard.evaluate, problem, given, model=model), as_json, out)
 
 
 def export_mip(

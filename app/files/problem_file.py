@@ -6,10 +6,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from runcard.files.tables import read_table
 from runcard.files.text import read_text
+from runcard.models.conditions import ConditionKeys
 from runcard.models.errors import InputError
 from runcard.models.problem import Problem
 from runcard.models.settings import Keys, Positive, Service, TravelUnit, checked
@@ -59,11 +60,35 @@ class TravelKeys(TableKeys):
     cv: Annotated[float, Field(ge=0, le=10)] = 0.0
 
 
+class LogKeys(TableKeys):
+    time: str | None = None
+    zone: str | None = None
+
+
+class SampleKeys(TableKeys):
+    value: str | None = None
+
+
+class SimulationKeys(ConditionKeys):
+    call_log: LogKeys | None = None
+    service_samples: SampleKeys | None = None
+
+    @field_validator("call_log", "service_samples", mode="before")
+    @classmethod
+    def _file_alone(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    def read(self, problem_file: Path) -> dict[str, Any]:
+        tables = {k: v.read(problem_file, k) for k, v in self if isinstance(v, TableKeys)}
+        return self.model_dump(exclude_unset=True) | tables
+
+
 class ProblemFile(Service):
     format: Literal[1] = 1
     zones: ZoneKeys
     sites: SiteKeys | None = None
     travel: TravelKeys
+    simulation: SimulationKeys | None = None
 
 
 def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
@@ -90,6 +115,7 @@ def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None 
         travel_unit=travel.unit,
         speed_kmh=travel.speed_kmh,
         travel_cv=travel.cv,
+        simulation=keys.simulation.read(path) if keys.simulation else None,
         name=str(path),
     )
 
@@ -121,6 +147,8 @@ def parse_value(text: str) -> Any:
 def _override(document: dict[str, Any], key: str, value: Any) -> None:
     *tables, last = key.split(".")
     for table in tables:
+        if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
+            document[table] = {"file": document[table]}
         document = document.setdefault(table, {})
         if not isinstance(document, dict):
             raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')

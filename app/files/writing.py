@@ -8,6 +8,7 @@ import re
 import secrets
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import chain
 from math import isfinite
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -86,6 +87,10 @@ def csv_text(rows: Iterable[Sequence[Any]]) -> str:
     csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
     # Without the mark, Excel reads anything but ASCII in the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
+
+
+def frame_text(frame: Any) -> str:
+    return csv_text(chain([frame.columns], frame.astype(object).itertuples(index=False)))
 
 
 def _inert(cell: Any) -> Any:

@@ -9,7 +9,7 @@ from runcard.models.exact.orders import Masks
 from runcard.models.exact.relaxation import Process
 from runcard.models.formulas import MEAN_RESPONSE, MEAN_RESPONSE_PAPER
 from runcard.models.objectives import loss_is_fixed
-from runcard.models.prices import Prices, dispatch_costs, prices_for
+from runcard.models.prices import Prices, all_busy_price, dispatch_costs, prices_for
 from runcard.models.task import Task
 from runcard.models.types import Floats, Ints
 
@@ -19,7 +19,7 @@ class Pricing:
     """Prices for one measure, set so that its `value` is also a mean price.
 
     A mean over some of the calls differs from `value` by (mean price − value) / their share. That
-    share lies between `least_share` and `most_share`.
+    share lies between `least_share` and `most_share`. A queue adds calls, so it is then over 1.
     """
 
     task: Task
@@ -37,11 +37,16 @@ class Pricing:
         fixed = loss_is_fixed(problem)
         levels = busy_levels(problem) if fixed else np.empty(0)
         least = most = 1.0
-        if column in (MEAN_RESPONSE, MEAN_RESPONSE_PAPER):
+        prices = prices_for(data, column, value)
+        if prices.waiting:
+            least, most = (
+                (1 + levels[-1] * (prices.waiting - 1),) * 2 if fixed else (1, prices.waiting)
+            )
+        elif column in (MEAN_RESPONSE, MEAN_RESPONSE_PAPER):
             # Work is finished at this rate or more while a card is all busy, and arrives at rate 1.
             rate = service.min()
             least, most = (levels[:-1].sum(),) * 2 if fixed else (rate / (1 + rate), 1.0)
-        return cls(task, value, prices_for(data, column, value), service, levels, least, most)
+        return cls(task, value, prices, service, levels, least, most)
 
     def as_value(self, price: float) -> float:
         """The bound on the measure that follows from a bound on the mean price."""
@@ -55,6 +60,6 @@ class Pricing:
     def process(self, sites: Ints, choices: Masks) -> Process:
         data = self.task.data
         extra = np.zeros(1 << len(sites))
-        extra[-1] = self.prices.all_busy - self.prices.lost
+        extra[-1] = all_busy_price(data, sites, self.prices) - self.prices.lost
         costs = dispatch_costs(data, sites, self.prices)
         return Process(data.share, self.service, self.levels, costs, extra, choices)

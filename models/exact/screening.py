@@ -5,7 +5,7 @@ import numpy as np
 from runcard.models.arrays import Arrays
 from runcard.models.compiled import kernel
 from runcard.models.exact.relaxation import Process, least_mean, relax
-from runcard.models.prices import Prices, dispatch_costs
+from runcard.models.prices import Prices, all_busy_price, dispatch_costs
 from runcard.models.types import Floats, Ints
 
 
@@ -19,12 +19,13 @@ def screen(
     bounds = np.empty(len(placements))
     nearest = np.full((states, zones), np.inf)  # By the set of free units.
     means, extra = np.empty(states), np.zeros(states)  # By the set of busy ones.
-    means[-1], extra[-1] = prices.all_busy, prices.all_busy - prices.lost
     h, p, least = np.empty(states), np.empty(states), np.empty(states)
     any_unit = np.empty((0, 0), np.int32)
     for row in range(len(placements)):
         sites = placements[row]
         costs = dispatch_costs(data, sites, prices)
+        means[-1] = all_busy_price(data, sites, prices)
+        extra[-1] = means[-1] - prices.lost
         # Neighbouring rows share their first units, and with them the sets of those units.
         same = 0
         while row and same < units and sites[same] == placements[row - 1, same]:

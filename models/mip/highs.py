@@ -40,6 +40,7 @@ class Highs:
         except ValueError as error:
             raise InputError(f"mip: {error} Make every added constraint linear.") from None
         self._column = {id(variable): at for at, variable in enumerate(form.columns)}
+        self._costs, self._offsets = form.c.toarray(), form.c_offset
         self._highs.passModel(_as_lp(form))
 
     def solve(self, watch: Watch, on_bound: Callable[[float], bool]) -> Round:
@@ -65,6 +66,14 @@ class Highs:
             return Round(False, -np.inf)
         self._values = highs.getSolution().col_value
         return Round(info.primal_solution_status == 2, _believed(info.mip_dual_bound))
+
+    def break_ties(self, value: float) -> None:
+        """Hold the first objective to `value`, and minimise the second from now on."""
+        columns = np.arange(len(self._column), dtype=np.int32)
+        most = value + _MARGIN * (1 + abs(value)) - self._offsets[0]
+        self._highs.addRow(-np.inf, most, len(columns), columns, self._costs[0])
+        self._highs.changeColsCost(len(columns), columns, self._costs[1])
+        self._highs.changeObjectiveOffset(self._offsets[1])
 
     def is_one(self, variable: Any) -> bool:
         return self._values[self._column[id(variable)]] > 0.5

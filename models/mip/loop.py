@@ -3,16 +3,19 @@
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from runcard.models.enumeration import best_cards, count_cards
 from runcard.models.errors import InputError, NoPlanError, counted, some
 from runcard.models.exact.orders import Masks
 from runcard.models.exact.search import first_plan
 from runcard.models.exact.tree import MOST_UNITS, Tree
+from runcard.models.formulas import MEAN_RESPONSE
 from runcard.models.listing import count_placements
 from runcard.models.mip.additions import added_constraints, check_additions, slim_down
 from runcard.models.mip.highs import Highs
 from runcard.models.mip.model import model_for, moves_block
+from runcard.models.mip.outlook import hoped_for
 from runcard.models.objectives import loss_is_fixed
 from runcard.models.scoring import scores_in
 from runcard.models.task import Candidate, Outcome, Task
@@ -35,6 +38,9 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
     loop.run()
     if loop.best is None and loop.bound == np.inf:
         raise NoPlanError(_blame(task, model))
+    bound = loop.bound
+    if loop.upper < np.inf and not task.objective.measure.startswith("mean_response"):
+        loop.break_ties()
     notes = [f"HiGHS proposed {counted(loop.rounds, 'placement')}; the hypercube settled each."]
     if not task.objective.per_call:
         notes.append("For this objective, settling a placement means trying all its run cards.")
@@ -42,21 +48,21 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
         raise NoPlanError("HiGHS found no plan in the time. Allow more.", proved=False)
     if loop.best is None:
         notes = ["HiGHS found no plan in the time, so this is only a quick first guess."]
-    return Outcome(loop.best or first_plan(task), loop.bound, tuple(notes))
+    return Outcome(loop.best or first_plan(task), bound, tuple(notes))
 
 
 def _check_size(task: Task) -> None:
     if task.problem.units > MOST_UNITS:
         raise InputError(f"mip cannot take more than {MOST_UNITS} units. Use the method ga.")
     # Outside these cases the model's bound is weak, and nearly every placement must be settled.
-    if task.objective.per_call and loss_is_fixed(task.problem):
+    if task.objective.per_call and loss_is_fixed(task.problem) and not task.data.wait:
         return
     placements = count_placements(task.rules)
     if not task.objective.per_call:
         what = f"the objective {task.objective.name}"
         is_toy = placements * count_cards(task) <= scores_in(task.data, 300)
     else:
-        what = "short run cards or unequal units"
+        what = "short run cards, unequal units or a queue"
         is_toy = task.problem.backup == task.problem.units or count_cards(task) <= 1e10
     if not is_toy or placements > _MOST_TOY_PLACEMENTS:
         raise InputError(f"mip can take {what} only on a toy. Use the method auto or ga.")
@@ -66,6 +72,8 @@ class _Loop:
     def __init__(self, task: Task, model: Any) -> None:
         self.task, self.model = task, model
         self.touched = slim_down(model)
+        response = hoped_for(model, task, model.origin.places, MEAN_RESPONSE)
+        model.tie_break = pyo.Objective(expr=0 if response is None else response)
         self.highs = Highs(model, task.gap / 2)
         self.best: Candidate | None = None
         self.rounds = 0
@@ -89,6 +97,23 @@ class _Loop:
             self._settle()
             if not self._is_open(self._rest):
                 return
+
+    def break_ties(self) -> None:
+        """Let HiGHS look for a placement that does as well with a lower mean response."""
+        assert self.best
+        self.highs.break_ties(self.upper)
+
+        def is_open(bound: float) -> bool:
+            assert self.best
+            self.task.report("HiGHS, breaking ties", self.best)
+            return bound < self.task.enough(self.best.score[2])
+
+        while not self.task.watch.expired:
+            proposal = self.highs.solve(self.task.watch, is_open)
+            if not proposal.proposed or not is_open(proposal.bound):
+                return
+            self.rounds += 1
+            self._settle()
 
     def _is_open(self, bound: float) -> bool:
         """Take note of a bound from HiGHS. Could a plan not yet cut off be worth having?"""

@@ -12,6 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from runcard.models.errors import InputError
+from runcard.models.evaluation import check_queue
 from runcard.models.mip.outlook import add_outlook
 from runcard.models.mip.places import Place, places_of
 from runcard.models.objectives import choose_objective
@@ -49,6 +50,7 @@ def build_mip(
 
 def model_for(task: Task) -> Any:
     problem = task.problem
+    check_queue(problem)
     places = places_of(problem, task.rules)
     if (size := len(places) * len(problem.zones) * problem.units) > _MOST_RANKINGS:
         raise InputError(

@@ -45,8 +45,8 @@ def add_outlook(model: Any, task: Task, places: dict[str, Place], placed: Any, r
 
 
 def _by_level(task: Task) -> bool:
-    """Equation 11 is no mean over true dispatches, so levels say nothing of it."""
-    return loss_is_fixed(task.problem) and task.goal.column != COVERAGE_PAPER
+    """Levels leave out the calls that wait, and equation 11 is no mean over true dispatches."""
+    return loss_is_fixed(task.problem) and not task.data.wait and task.goal.column != COVERAGE_PAPER
 
 
 def _weights(task: Task) -> list[float]:

@@ -38,13 +38,13 @@ def test_ids_that_a_file_format_cannot_spell_stay_distinct(command, files, tmp_p
 
 
 def test_with_four_units_the_lazy_cuts_are_needed_and_used(tmp_path):
-    problem = cases.scattered(3, 7, seed=2, units=4, utilisation=0.7)
-    best = runcard.solve(problem, method="enumerate").value
+    problem = cases.scattered(8, 12, seed=3, units=4, utilisation=0.7)
+    best = runcard.solve(problem, method="exact", gap=0).value
     build_mip(problem).write(str(tmp_path / "uncut.lp"))
     assert optimum_of(tmp_path / "uncut.lp") < best * (1 - 1e-3)
     result = runcard.solve(problem, method="mip")
     assert (result.status, result.value) == ("optimal", pytest.approx(best))
-    assert 1 < int(re.search(r"proposed (\d+)", result.notes[0])[1]) < 35 / 2
+    assert 1 < int(re.search(r"proposed (\d+)", result.notes[0])[1]) < 20  # Of 495.
 
 
 RULES = {

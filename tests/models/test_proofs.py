@@ -126,6 +126,14 @@ def test_every_prover_finds_the_counterexample(method):
     assert sorted(result.plan.units.values()) == ["1", "3", "5"]
 
 
+@pytest.mark.parametrize("method", [*PROVERS, "ga"])
+def test_ties_go_to_the_lower_mean_response(method):
+    """Every site covers every zone, so every plan has the same coverage."""
+    problem = cases.toy(threshold_minutes=99)
+    result = runcard.solve(problem, method=method, objective="coverage")
+    assert result.measures.mean_response == pytest.approx(4.339502, abs=1e-6)
+
+
 def test_closest_first_enumeration_claims_no_proof():
     result = runcard.solve(cases.counterexample(), method="enumerate", closest_first=True)
     assert (result.status, result.bound) == ("feasible", None)

@@ -1,0 +1,31 @@
+"""What the reader of a result should know about its input."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from runcard.models.errors import counted
+from runcard.models.plan import Plan, plan_arrays
+from runcard.models.problem import Problem
+from runcard.models.types import Ints
+
+
+def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
+    """What the reader should know of the input. A what-if may break the sites' rules."""
+    notes = [*problem.notes, *_broken_rules(problem, plan_arrays(problem, plan)[0])]
+    if short := sum(len(card) < problem.backup for card in plan.lists.values()):
+        notes.append(
+            f"Run cards are shorter than the usual {problem.backup} in {counted(short, 'zone')}. "
+            "No other unit is sent when those on the card are busy."
+        )
+    return tuple(notes)
+
+
+def _broken_rules(problem: Problem, sites: Ints) -> Iterable[str]:
+    counts = np.bincount(sites, minlength=len(problem.sites))
+    for at in np.flatnonzero((counts > problem.capacity) | (counts < problem.required)):
+        over = counts[at] > problem.capacity[at]
+        rule = (
+            f"capacity is {problem.capacity[at]}" if over else f"required is {problem.required[at]}"
+        )
+        yield f'Site "{problem.sites[at]}" has {counted(counts[at], "unit")}, but its {rule}.'

@@ -1,0 +1,123 @@
+"""Checking the hypercube's figures for a plan against a simulation of it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from runcard.display import LABELS, Block, Displayed, Grid, figure, span
+from runcard.evaluating import evaluate
+from runcard.files.writing import frame_text, json_text
+from runcard.models.errors import counted
+from runcard.models.plan import Plan
+from runcard.models.problem import Problem
+from runcard.models.settings import checked
+from runcard.models.watch import Progress, Watch
+from runcard.simulating import simulated
+from runcard.simulation.runs import Effort
+from runcard.summary import run_size
+from runcard.validation.crosscheck import RISK, Row, cross_check
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_ROWS = 30
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCheck(Displayed):
+    """The model beside the simulation. `departures` are the reasons why they need not agree."""
+
+    model: str
+    departures: tuple[str, ...]
+    simulation: Mapping[str, int]
+    _rows: list[Row]
+
+    @property
+    def verdict(self) -> str:
+        """`agree`, `disagree`, or `model-error` if only the size of the error is reported."""
+        if self.departures:
+            return "model-error"
+        return "disagree" if any(row.agrees is False for row in self._rows) else "agree"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict != "disagree"
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each measure, unit and zone."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict()["rows"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": 1,
+            "verdict": self.verdict,
+            "model": self.model,
+            "departures": list(self.departures),
+            "simulation": dict(self.simulation),
+            "rows": [
+                asdict(row) | {"error": row.error, "agrees": row.agrees} for row in self._rows
+            ],
+        }
+
+    def _files(self) -> dict[str, str | bytes]:
+        return {"check.json": json_text(self.to_dict()), "check.csv": frame_text(self.table())}
+
+    def _conclusion(self) -> str:
+        if self.departures:
+            error = self._rows[0].error
+            return (
+                f"With {', '.join(self.departures)}, the model is not expected to be exact. Its "
+                f"mean response is {abs(error):.1%} {'above' if error > 0 else 'below'} the "
+                "simulated one."
+            )
+        judged = [row.agrees for row in self._rows if row.agrees is not None]
+        if all(judged):
+            skipped = len(self._rows) - len(judged)
+            rest = f" {skipped} more had too few calls to judge." if skipped else ""
+            return f"The simulation agrees with the model on all {len(judged)} figures.{rest}"
+        return (
+            f"The simulation DISAGREES with the model on {judged.count(False)} of "
+            f"{counted(len(judged), 'figure')}. Do not rely on this plan's figures."
+        )
+
+    def _blocks(self) -> list[Block]:
+        shown = [row for row in self._rows if row.id is None or row.agrees is False]
+        words = {True: "yes", False: "no" if self.departures else "NO", None: "too few calls"}
+        rows = [
+            [
+                LABELS[row.measure][0] + (f", {row.id}" if row.id else ""),
+                figure(row.measure, row.model),
+                figure(row.measure, row.simulated),
+                span(row.measure, row.low, row.high),
+                f"{row.error:+.1%}" if row.simulated > 0 else "",
+                words[row.agrees],
+            ]
+            for row in shown[:_MOST_ROWS]
+        ]
+        footnote = (
+            f"{run_size(self.simulation)} Every unit and zone was compared too. The intervals "
+            f"allow for that: together they hold with {1 - RISK:.1%} confidence."
+        )
+        header = ["Measure", "Model", "Simulated", "Interval", "Model's error", "Inside"]
+        title = f"The {self.model} model against simulation"
+        return [Grid(title, header, rows, footnote=footnote), self._conclusion()]
+
+
+def validate(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    **simulation: Any,
+) -> CrossCheck:
+    """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
+    effort = checked(Effort, simulation, "validate")
+    result = evaluate(problem, plan, progress=progress)
+    run = simulated([(problem, result.plan)], effort, Watch(progress=progress))[0][1]
+    departures = problem.simulation.departures()
+    if result.model != "exact":
+        departures.append("an approximation in place of the exact hypercube")
+    rows = cross_check(result.measures, run.estimates)
+    return CrossCheck(result.model, tuple(departures), run.size(), rows)

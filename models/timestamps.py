@@ -1,0 +1,115 @@
+"""Dates and times in a call log, however the dispatch system wrote them."""
+
+import re
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import product
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from runcard.models.cells import as_text
+from runcard.models.errors import InputError
+from runcard.models.table import Table
+from runcard.models.types import Floats
+
+DateOrder = Literal["day-first", "month-first"]
+
+_MONDAY = np.datetime64("1970-01-05", "us")
+_EXCEL_MONDAY = 25573  # The same day as a spreadsheet counts it.
+_OFFSET = r"(?<=[\dMm]) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)$"
+_CLOCKS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S %p", "%I:%M %p", "%I:%M%p", "%I:%M:%S%p")
+_PLAIN_DATES = (
+    *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y"),
+    *("%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%Y %b %d"),
+)
+_EITHER_WAY = [f"%d{mark}%m{mark}{year}" for mark in "/.-" for year in ("%y", "%Y")]
+
+
+class Times(NamedTuple):
+    """Minutes since a Monday midnight, or NaN where a cell is not a date and time."""
+
+    on_clock: Floats  # As the local clock showed it.
+    elapsed: Floats  # With any stated offset from UTC taken off, so that differences are true.
+
+
+def read_times(
+    table: Table, columns: Sequence[Sequence[Any]], order: DateOrder | None, remedy: str
+) -> list[Times]:
+    """Columns that share one order of day and month. If both orders fit, that is an error."""
+    readings = [_Column(column) for column in columns]
+    if order is None:
+        ways: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
+        day, month = (np.concatenate([one.read(way).on_clock for one in readings]) for way in ways)
+        only_day, only_month = np.isnan(month) & ~np.isnan(day), np.isnan(day) & ~np.isnan(month)
+        if only_day.any() and only_month.any():
+            rows = [
+                table.lines[int(np.argmax(only)) % len(table)] for only in (only_day, only_month)
+            ]
+            raise InputError(
+                f"{table.source}: {table.line_word} {rows[0]} has the day first, but "
+                f"{table.line_word} {rows[1]} has the month first. Write all dates one way."
+            )
+        if not (only_day | only_month).any() and (differ := np.abs(day - month) > 0).any():
+            column, row = divmod(int(np.argmax(differ)), len(table))
+            shown = as_text(columns[column][row])
+            raise table.error(row, f'"{shown}" could have the day or the month first. {remedy}')
+        order = "month-first" if only_month.any() else "day-first"
+    return [one.read(order) for one in readings]
+
+
+class _Column:
+    def __init__(self, cells: Sequence[Any]) -> None:
+        text = pd.Series([as_text(cell) for cell in cells], dtype=object)
+        self._offset = np.zeros(len(text))
+        sample = text.iloc[:: len(text) // 500 + 1]
+        if any(":" in cell and re.search(_OFFSET, cell) for cell in sample):
+            sign, hours, minutes = text.str.extract(_OFFSET).fillna("0").to_numpy().T
+            self._offset = np.where(sign == "-", -1, 1) * (
+                60 * hours.astype(int) + minutes.astype(int)
+            )
+            text = text.str.replace(_OFFSET, "", regex=True)
+        self._text = text
+        self._minutes = np.full(len(text), np.nan)
+        self._fill(self._minutes, _PLAIN_DATES)
+        if (rest := np.isnan(self._minutes)).any():
+            self._minutes[rest] = _from_spreadsheet(text[rest])
+        self._read: dict[str, Floats] = {}
+
+    def read(self, order: DateOrder) -> Times:
+        if order not in self._read:
+            dates = [d if order == "day-first" else f"%m{d[2]}%d{d[5:]}" for d in _EITHER_WAY]
+            self._read[order] = self._minutes.copy()
+            self._fill(self._read[order], dates)
+        return Times(self._read[order], self._read[order] - self._offset)
+
+    def _fill(self, minutes: Floats, dates: Sequence[str]) -> None:
+        """Find a format that fits some unread cell, read all that it fits, and go round again."""
+        formats = ["".join(parts) for parts in product(dates, (" ", "T", ", "), _CLOCKS)]
+        while len(unread := np.flatnonzero(np.isnan(minutes))):
+            sample = self._text.iloc[unread[:: len(unread) // 40 + 1]]
+            timed = pd.Series([cell for cell in sample if ":" in cell], dtype=object)
+            fitting = (f for f in formats if len(timed) and _parsed(timed, f).notna().any())
+            if (found := next(fitting, None)) is None:
+                return
+            formats.remove(found)
+            parsed = _parsed(self._text.iloc[unread], found).to_numpy("datetime64[us]")
+            minutes[unread] = (parsed - _MONDAY) / np.timedelta64(1, "m")
+
+
+def _parsed(text: "pd.Series[Any]", form: str) -> "pd.Series[Any]":
+    parsed = pd.to_datetime(text, format=form, errors="coerce")
+    plausible = (parsed > datetime(1950, 1, 1)) & (parsed < datetime(2200, 1, 1))
+    return parsed.where(plausible & ~text.isin(["now", "today"]))
+
+
+def _from_spreadsheet(text: "pd.Series[Any]") -> Floats:
+    """Days since 1900, which is how a spreadsheet shows a time that has lost its format."""
+    days = np.array([_days(cell) for cell in text])
+    has_clock = (days % 1 > 0).any()
+    return np.round((days - _EXCEL_MONDAY) * 86400) / 60 if has_clock else days * np.nan
+
+
+def _days(cell: str) -> float:
+    return float(cell.replace(",", ".")) if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", cell) else np.nan

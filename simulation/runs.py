@@ -1,0 +1,122 @@
+"""Running replications until there are enough."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from runcard.models.errors import InputError
+from runcard.models.settings import Keys
+from runcard.models.types import Floats
+from runcard.models.watch import Watch
+from runcard.simulation.estimates import Estimates
+from runcard.simulation.logbook import Tally
+from runcard.simulation.scenario import Scenario
+from runcard.simulation.service import replicate
+from runcard.simulation.stability import warm_up_calls
+from runcard.simulation.workers import Spread, spread_over
+
+# Past this many, replications are pooled in turn into the earlier ones, so memory stays flat.
+_MOST_GROUPS = 100
+_MOST_CALLS = 2_000_000_000
+_MOST_TRACED = 5_000_000
+_WORTH_WORKERS = 1_000_000
+
+
+class Effort(Keys):
+    calls: Annotated[int, Field(ge=10, le=_MOST_CALLS)] = 20_000
+    replications: Annotated[int, Field(ge=2, le=100_000)] = 20
+    precision: Annotated[float, Field(gt=0, lt=1)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    workers: Annotated[int, Field(ge=1, le=256)] | None = None
+    scheduler: str | None = None
+    trace: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    estimates: Estimates
+    calls: int  # In each replication.
+    replications: int
+    warm_up: int
+    seed: int
+    trace: Floats | None  # The replication, then the columns of TRACE.
+
+    def size(self) -> dict[str, int]:
+        return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}
+
+
+def run_all(scenarios: Sequence[Scenario], effort: Effort, watch: Watch) -> list[Run]:
+    """Every scenario meets the same calls, in the same number of replications."""
+    series = [_Series(scenario, effort) for scenario in scenarios]
+    calls = sum(one.calls + one.warm_up for one in series)
+    quick = calls * effort.replications < _WORTH_WORKERS and effort.precision is None
+    done, wanted = 0, effort.replications
+    with spread_over(effort.workers or (1 if quick else None), effort.scheduler) as spread:
+        while wanted > done:
+            if effort.trace and wanted * calls > _MOST_TRACED:
+                raise InputError(f"a trace holds at most {_MOST_TRACED:,} calls. Simulate fewer.")
+            _extend(series, range(done, wanted), spread, watch)
+            done, runs = wanted, [one.run(wanted) for one in series]
+            if effort.precision is not None:
+                wanted = _replications_for(effort.precision, runs, calls)
+    return runs
+
+
+def _extend(series: list["_Series"], numbers: range, spread: Spread, watch: Watch) -> None:
+    jobs = (one.arguments(number) for number in numbers for one in series)
+    for index, tally in enumerate(spread(replicate, jobs)):
+        number = numbers[index // len(series)]
+        series[index % len(series)].add(number, tally)
+        watch.report(f"Simulating: replication {number + 1} of {numbers.stop}")
+
+
+def _replications_for(precision: float, runs: list[Run], calls: int) -> int:
+    """For the half-width on the mean response to be at most `precision` of it."""
+    done, excess = runs[0].replications, 0.0
+    for run in runs:
+        mean = run.estimates.values["mean_response"][0]
+        high = run.estimates.interval("mean_response")[1][0]
+        excess = max(excess, (high - mean) / (precision * mean) if mean else 0)
+    if excess <= 1:
+        return done
+    if done * excess**2 * calls > _MOST_CALLS:
+        raise InputError(
+            f"a precision of {precision:g} would take about {done * excess**2 * calls:.0e} calls. "
+            "Ask for less."
+        )
+    return ceil(done * min(max(1.1 * excess**2, 1.2), 8))
+
+
+class _Series:
+    """The replications of one scenario."""
+
+    def __init__(self, scenario: Scenario, effort: Effort) -> None:
+        self.scenario, self.effort = scenario, effort
+        log = scenario.conditions.call_log
+        self.calls = len(log.zones) if log else effort.calls
+        self.warm_up = warm_up_calls(scenario)
+        self._groups: list[Tally] = []
+        self._traces: list[Floats] = []
+
+    def arguments(self, number: int) -> tuple[object, ...]:
+        return self.scenario, self.effort.seed, number, self.warm_up, self.calls, self.effort.trace
+
+    def add(self, number: int, tally: Tally) -> None:
+        if self.effort.trace:
+            rows = np.concatenate(tally.trace)
+            rows = rows[np.argsort(rows[:, 0], kind="stable")]
+            self._traces.append(np.column_stack([np.full(len(rows), number + 1), rows]))
+            tally.trace.clear()
+        if number < _MOST_GROUPS:
+            self._groups.append(tally)
+        else:
+            self._groups[number % _MOST_GROUPS].add(tally)
+
+    def run(self, replications: int) -> Run:
+        trace = np.concatenate(self._traces) if self._traces else None
+        estimates = Estimates(self.scenario, self._groups)
+        return Run(estimates, self.calls, replications, self.warm_up, self.effort.seed, trace)

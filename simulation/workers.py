@@ -1,0 +1,41 @@
+"""Running jobs side by side, on this machine or on a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from runcard.models.errors import InputError
+
+# Like itertools.starmap: a function, and the arguments for each of its calls.
+Spread = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
+
+
+@contextmanager
+def spread_over(
+    workers: int | None, scheduler: str | None, *, in_order: bool = True
+) -> Iterator[Spread]:
+    """`workers` of None means one for each core."""
+    import joblib
+
+    with ExitStack() as stack:
+        if scheduler is not None:
+            stack.enter_context(_client(scheduler))
+            stack.enter_context(joblib.parallel_config(backend="dask"))
+        parallel = joblib.Parallel(
+            n_jobs=-1 if scheduler or not workers else workers,
+            return_as="generator" if in_order else "generator_unordered",
+            batch_size=1,
+            max_nbytes=None,
+        )
+        yield lambda job, calls: parallel(joblib.delayed(job)(*arguments) for arguments in calls)
+
+
+def _client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('a scheduler needs Dask. In a clone, run: pip install ".[dask]"') from None
+    try:
+        return Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}). Check it.") from None
