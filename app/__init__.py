@@ -11,6 +11,10 @@ _HOMES = {
     "Comparison": "runcard.comparing",
     "CrossCheck": "runcard.validating",
     "InputError": "runcard.models.errors",
+    "FleetCurve": "runcard.fleet_curve",
+    "baselines": "runcard.baseline_plans",
+    "frontier": "runcard.frontiers",
+    "Frontier": "runcard.frontiers",
     "Measures": "runcard.models.measures",
     "NoPlanError": "runcard.models.errors",
     "Plan": "runcard.models.plan",
@@ -30,11 +34,15 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from runcard.baseline_plans import baselines as baselines
     from runcard.comparing import Comparison as Comparison
     from runcard.comparing import compare as compare
     from runcard.evaluating import evaluate as evaluate
     from runcard.files.plan_file import read_plan as read_plan
     from runcard.files.problem_file import read_problem as read_problem
+    from runcard.fleet_curve import FleetCurve as FleetCurve
+    from runcard.frontiers import Frontier as Frontier
+    from runcard.frontiers import frontier as frontier
     from runcard.models.errors import InputError as InputError
     from runcard.models.errors import NoPlanError as NoPlanError
     from runcard.models.measures import Measures as Measures

@@ -1,6 +1,7 @@
 """The method `auto`: find a good plan, then prove what can be proved in the time."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,32 +11,31 @@ from runcard.models.bounds import cheap_bound
 from runcard.models.enumeration import count_plans, solve_by_enumeration
 from runcard.models.exact.search import refusal, solve_by_branching
 from runcard.models.listing import count_placements
-from runcard.models.scoring import scores_in
-from runcard.models.task import Outcome, Task
+from runcard.models.task import Candidate, Outcome, Task
 from runcard.models.watch import Watch, relative_gap
 
-DEFAULT_SECONDS = 60.0
 _SMALL_GAP = 1e-3
 
 
-def solve_automatically(task: Task) -> tuple[str, Outcome]:
+def solve_automatically(task: Task, starts: Sequence[Candidate] = ()) -> tuple[str, Outcome]:
     """The method that it chose, and that method's outcome."""
     watch = task.watch
     if task.closest_first:
-        if count_plans(task) <= scores_in(task.data, min(watch.left / 4, 3)):
+        if count_plans(task) <= task.scores_in(min(watch.left / 4, 3)):
             return _chose("enumerate", "there are few sets of sites", solve_by_enumeration(task))
-        return _chose("ga", "there are too many sets of sites to try", solve_by_ga(task))
+        return _chose("ga", "there are too many sets of sites to try", solve_by_ga(task, starts))
     reason = refusal(task)
-    if reason and count_plans(task) <= scores_in(task.data, min(watch.left / 4, 10)):
+    if reason and count_plans(task) <= task.scores_in(min(watch.left / 4, 10)):
         return _chose("enumerate", "every plan can be tried", solve_by_enumeration(task))
-    if not reason and count_placements(task.rules) > scores_in(task.data, 10 * watch.left):
+    if not reason and count_placements(task.rules) > task.scores_in(10 * watch.left):
         reason = "so many sets of sites in the time"
     if reason:
         bound = cheap_bound(task)
         task.report("Searching", None, bound)
-        return _chose("ga", f"exact cannot take {reason}", replace(solve_by_ga(task), bound=bound))
-    with watch.until(watch.seconds + watch.left / 3):
-        start = solve_by_ga(task).best
+        outcome = replace(solve_by_ga(task, starts), bound=bound)
+        return _chose("ga", f"exact cannot take {reason}", outcome)
+    with watch.share(1 / 3):
+        start = solve_by_ga(task, starts).best
     patience = _Patience(watch)
     outcome = solve_by_branching(task, start, patience)
     if patience.unscreened:

@@ -1,13 +1,13 @@
 """Plans and scenarios side by side, on the same simulated calls."""
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isnan
 from typing import TYPE_CHECKING, Any
 
+from runcard.baseline_plans import UNSOLVED
 from runcard.display import EVERYDAY, LABELS, Block, Displayed, Grid, figure, span
-from runcard.evaluating import evaluate
+from runcard.evaluating import evaluate, quick_model
 from runcard.files.writing import frame_text, json_text
 from runcard.models.errors import InputError, within
 from runcard.models.measures import SINGLE
@@ -18,14 +18,12 @@ from runcard.models.watch import Progress, Watch
 from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort
-from runcard.summary import run_size
+from runcard.summary import noted, run_size, site_list
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Case = Result | tuple[Problem, Plan | Iterable[str]]
-
-_QUICKLY_EXACT = 18
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -86,17 +84,14 @@ class Comparison(Displayed):
             f"{run_size(base.simulation)} Every case met the same calls. Each verdict has its own "
             "5% chance of calling a chance difference real."
         )
-        notes = dict.fromkeys(note for result in self.results.values() for note in result.notes)
-        return blocks + [f"Note: {note}" for note in notes]
+        return blocks + noted(note for result in self.results.values() for note in result.notes)
 
     def _cases_grid(self) -> Grid:
         rows = []
         for name, result in self.results.items():
-            counts = Counter(result.plan.units.values())
-            sites = ", ".join(site + (f" x{n}" if n > 1 else "") for site, n in counts.items())
             means = [result, *([self._exact[name]] if self._exact else [])]
             rows.append(
-                [name, sites if len(counts) <= 8 else f"{len(counts)} sites"]
+                [name, site_list(result.plan)]
                 + [str(result.problem.units), f"{result.problem.calls_per_hour:.4g}"]
                 + [figure("mean_response", one.measures.mean_response) for one in means]
             )
@@ -137,6 +132,11 @@ def compare(
     if all(_is_exact(*pair) for pair in pairs.values()):
         exact = {name: evaluate(*pair, progress=progress) for name, pair in pairs.items()}
     results = {name: result for name, (result, _) in zip(pairs, done, strict=True)}
+    for name, case in cases.items():
+        if isinstance(case, Result) and UNSOLVED.format(name) in case.notes:
+            results[name] = replace(
+                results[name], notes=(*results[name].notes, UNSOLVED.format(name))
+            )
     return Comparison(results, differences, exact)
 
 
@@ -152,7 +152,7 @@ def _pair(name: str, case: Case) -> tuple[Problem, Plan]:
 def _is_exact(problem: Problem, plan: Plan) -> bool:
     full = all(len(card) == problem.units for card in plan.lists.values())
     plain = not problem.simulation.departures() and (full or problem.when_busy == "lost")
-    return plain and problem.units <= _QUICKLY_EXACT
+    return plain and quick_model(problem) == "exact"
 
 
 def _judged(measure: str, change: float, low: float, high: float) -> dict[str, Any]:

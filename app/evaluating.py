@@ -4,14 +4,21 @@ from collections.abc import Callable, Iterable
 
 from runcard.models.arrays import arrays
 from runcard.models.errors import InputError, suggest
-from runcard.models.evaluation import check_exact, check_queue, measures_of, solve_exactly
+from runcard.models.evaluation import (
+    check_queue,
+    exact_refusal,
+    measures_of,
+    solve_approximately,
+    solve_exactly,
+)
 from runcard.models.plan import Plan, fitted, plan_arrays
 from runcard.models.problem import Problem
 from runcard.models.watch import Progress, Watch
-from runcard.notes import plan_notes
+from runcard.notes import left_out, plan_notes
 from runcard.result import Result
 
-MODELS = ("auto", "exact")
+MODELS = ("auto", "exact", "approximate")
+_MOST_QUICKLY_EXACT = 18
 
 
 def evaluate(
@@ -26,21 +33,28 @@ def evaluate(
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     watch = Watch(progress=progress)
     with watch.minding_compiles():
-        return evaluated(problem, fitted(problem, plan), watch)
+        return evaluated(problem, fitted(problem, plan), watch, model)
 
 
-def evaluated(problem: Problem, plan: Plan, watch: Watch) -> Result:
-    check_exact(problem)
+def quick_model(problem: Problem) -> str:
+    """For jobs that measure many plans."""
+    return "exact" if problem.units <= _MOST_QUICKLY_EXACT else "approximate"
+
+
+def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:
     sites, cards = plan_arrays(problem, plan)
     check_queue(problem, cards)
-    found = solve_exactly(arrays(problem), cards, watch)
-    notes = list(plan_notes(problem, plan))
-    if departures := problem.simulation.departures():
-        notes.append(f"These figures leave out {', '.join(departures)}. Simulate to include that.")
-    return Result(
-        problem=problem,
-        plan=plan,
-        measures=measures_of(problem, plan.units, sites, cards, found),
-        model="exact",
-        notes=tuple(notes),
-    )
+    refusal = None if model == "approximate" else exact_refusal(problem.units)
+    if refusal and model == "exact":
+        raise InputError(
+            f"{problem.name}: the exact hypercube {refusal}. Use --model approximate, or simulate."
+        )
+    notes = [*plan_notes(problem, plan), *left_out(problem)]
+    if refusal or model == "approximate":
+        model, found = "approximate", solve_approximately(arrays(problem), cards)
+        reason = f"The exact hypercube {refusal}. " if refusal else ""
+        notes.append(f"{reason}These figures are approximate. Simulate the plan to confirm them.")
+    else:
+        model, found = "exact", solve_exactly(arrays(problem), cards, watch)
+    measures = measures_of(problem, plan.units, sites, cards, found)
+    return Result(problem=problem, plan=plan, measures=measures, model=model, notes=tuple(notes))

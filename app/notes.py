@@ -21,6 +21,13 @@ def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     return tuple(notes)
 
 
+def left_out(problem: Problem) -> list[str]:
+    """For figures that keep to the hypercube's assumptions."""
+    if departures := problem.simulation.departures():
+        return [f"These figures leave out {', '.join(departures)}. Simulate to include that."]
+    return []
+
+
 def _broken_rules(problem: Problem, sites: Ints) -> Iterable[str]:
     counts = np.bincount(sites, minlength=len(problem.sites))
     for at in np.flatnonzero((counts > problem.capacity) | (counts < problem.required)):

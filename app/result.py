@@ -17,6 +17,7 @@ from runcard.models.watch import relative_gap
 if TYPE_CHECKING:
     import pandas as pd
 
+    from runcard.fleet_curve import FleetCurve
     from runcard.validating import CrossCheck
 
 
@@ -39,6 +40,8 @@ class Result(Displayed):
     objective: str | None = None
     value: float | None = None
     bound: float | None = None
+    limits: Mapping[str, float] | None = None
+    min_units: "FleetCurve | None" = None
 
     @property
     def gap(self) -> float | None:
@@ -51,7 +54,11 @@ class Result(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """What --json prints, and plan.json holds."""
-        solved = ("method", "status", "objective", "value", "bound", "gap") if self.method else ()
+        solved = (
+            ("method", "status", "objective", "value", "bound", "gap", "limits")
+            if self.method
+            else ()
+        )
         return {
             "format": FORMAT,
             **{name: getattr(self, name) for name in solved},
@@ -65,6 +72,7 @@ class Result(Displayed):
                 else {}
             ),
             **({"check": self.check.to_dict()} if self.check else {}),
+            **({"min_units": self.min_units.to_dict()} if self.min_units else {}),
             "notes": list(self.notes),
         }
 
@@ -92,4 +100,5 @@ class Result(Displayed):
         }
 
     def _blocks(self) -> list[Block]:
-        return summary.blocks(self) + (self.check._blocks() if self.check else [])
+        parts = (part._blocks() for part in (self.min_units, self.check) if part)
+        return [*summary.blocks(self), *(block for blocks in parts for block in blocks)]

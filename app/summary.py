@@ -1,6 +1,7 @@
 """A result in words and tables."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -26,7 +27,13 @@ def blocks(result: "Result") -> list[Block]:
     if result.problem.existing.any():
         found.append(" ".join(moves(result.problem, result.plan)))
     found += [measures_grid(result), _cards_block(result)]
-    return found + [f"Note: {note}" for note in result.notes]
+    return found + noted(result.notes)
+
+
+def noted(notes: Iterable[str]) -> list[Block]:
+    return [
+        note if note.startswith("Warning") else f"Note: {note}" for note in dict.fromkeys(notes)
+    ]
 
 
 def describe(problem: Problem) -> str:
@@ -37,9 +44,16 @@ def describe(problem: Problem) -> str:
     )
 
 
+def site_list(plan: Plan) -> str:
+    counts = Counter(plan.units.values())
+    sites = ", ".join(site + (f" x{n}" if n > 1 else "") for site, n in counts.items())
+    return sites if len(counts) <= 8 else f"{len(counts)} sites"
+
+
 def standing(result: "Result") -> str:
     """How the plan was found, and what is known of better ones."""
-    start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
+    limits = "".join(f", {name} {value:g}" for name, value in (result.limits or {}).items())
+    start = f"Method {result.method}{limits}, objective {result.objective}: {result.value:.6g}, "
     if result.gap is None:
         return start + "feasible. This is the best plan found; a better one may exist."
     if result.status == "optimal" and result.gap < 1e-9:

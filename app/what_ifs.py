@@ -10,12 +10,11 @@ from pydantic import Field
 from runcard.models.enumeration import best_closest
 from runcard.models.errors import InputError
 from runcard.models.names import Names
-from runcard.models.objectives import choose_objective
-from runcard.models.placements import placement_rules
 from runcard.models.plan import Plan, existing_sites, fitted
 from runcard.models.problem import Problem
 from runcard.models.settings import Keys, Positive, checked
-from runcard.models.task import Task
+from runcard.models.watch import Watch
+from runcard.tasks import Options, task_of
 
 
 class Changes(Keys):
@@ -136,7 +135,7 @@ class _Fleet:
         """Under closest-first run cards, with every unit alike."""
         minutes = [float(np.mean(self.problem.service_minutes))] * len(options[0])
         problem = _at_load(self._without_rules(), minutes, self.demand).replace(when_busy="lost")
-        task = Task(problem, choose_objective(problem, None), placement_rules(problem, None))
+        task = task_of(problem, None, Options(), Watch())
         rows = [[problem.sites.index(site) for site in option.values()] for option in options]
         return options[rows.index(best_closest(task, np.array(rows)).sites.tolist())]
 

@@ -2,7 +2,11 @@
 
 import os
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
+
+import numpy as np
 
 import runcard
 
@@ -32,6 +36,19 @@ def public_path(name):
 
 def public(name, **changes):
     return runcard.read_problem(public_path(name), changes)
+
+
+def scattered(zones, sites, seed=0, **settings):
+    """Random points in a square of 20 minutes."""
+    rng = np.random.default_rng(seed)
+    (x, y), (site_x, site_y) = rng.uniform(0, 20, (2, zones, 1)), rng.uniform(0, 20, (2, sites))
+    return runcard.Problem(rng.uniform(1, 10, zones), np.hypot(x - site_x, y - site_y), **settings)
+
+
+def in_new_process(job, *arguments):
+    """So that the peak of memory is the job's own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
 
 
 def timed(job, *arguments, **options):

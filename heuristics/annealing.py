@@ -5,7 +5,7 @@ import numpy as np
 from runcard.models.arrays import Arrays
 from runcard.models.compiled import kernel
 from runcard.models.improvement import copy_card, move_unit
-from runcard.models.scoring import Goal, Score, is_better, score_plan, scores_in
+from runcard.models.scoring import Goal, Score, is_better, score_plan
 from runcard.models.task import Candidate, Task
 from runcard.models.types import Cards, Floats, Ints
 
@@ -25,7 +25,7 @@ def annealed(
     scale = max(abs(start.score[1]), 1e-6)
     temperatures = heat * scale / len(zones) * np.geomspace(1, 1e-3, steps)
     cards, best_cards, best = start.cards.copy(), start.cards.copy(), start.score
-    batch = scores_in(data, 0.02)
+    batch = task.scores_in(0.02)
     for first in range(0, steps, batch):
         if task.watch.expired:
             break

@@ -18,7 +18,8 @@ class Descent:
         # Two sites are near if they have much the same times to a sample of zones. That needs
         # no coordinates.
         minutes = task.data.minutes
-        self._profile = minutes[:, :: max(1, minutes.shape[1] // 64)]
+        sample = minutes[:, :: max(1, minutes.shape[1] // 64)]
+        self._profile = np.minimum(sample, 2 * sample.max(initial=1, where=sample < np.inf))
 
     def distances(self, site: int, others: Ints) -> Ints:
         return np.abs(self._profile[others] - self._profile[site]).sum(axis=1)
@@ -49,6 +50,18 @@ class Descent:
                     break
             else:
                 break
+        return current
+
+    def sharpened(self, sites: Ints, tries: int) -> Candidate:
+        """As `refined`, a unit at a time. It suits a large fleet, where many moves will help."""
+        current, unmoved, turn = self.judge.refine(sites), 0, 0
+        while unmoved < len(sites) and not self.task.watch.expired:
+            unmoved, turn = unmoved + 1, turn + 1
+            moves = self._moves(current.sites, turn % len(sites))
+            scores = self.judge.screen(moves)
+            rows = sorted(range(len(scores)), key=scores.__getitem__)[:tries]
+            if (found := min(self.judge.refine_all(moves[rows]), default=current)) < current:
+                current, unmoved = found, 0
         return current
 
     def _moves(self, sites: Ints, unit: int) -> Ints:

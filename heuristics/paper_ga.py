@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field
 
 from runcard.models.placements import is_allowed, place, shuffled_places
-from runcard.models.scoring import WORST, closest_cards, score_plans, scores_in
+from runcard.models.scoring import WORST, closest_cards, score_plans
 from runcard.models.settings import Keys
 from runcard.models.sizes import check_size
 from runcard.models.task import Candidate, Outcome, Task
@@ -100,7 +100,7 @@ def _scores(task: Task, places: Ints, cards: Cards) -> Floats:
     """Plans that there is no time to score count as the worst."""
     scores = np.full((len(places), 3), WORST)
     sites = places[:, : task.problem.units].copy()
-    batch = scores_in(task.data, 0.02)
+    batch = task.scores_in(0.02)
     for first in range(0, len(places), batch):
         if first and task.watch.expired:
             break

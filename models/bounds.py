@@ -3,8 +3,15 @@
 import numpy as np
 
 from runcard.models.erlang import busy_levels
-from runcard.models.formulas import COVERAGE, MEAN_RESPONSE, MEAN_RESPONSE_ALL, MEAN_RESPONSE_PAPER
+from runcard.models.formulas import (
+    COVERAGE,
+    LOST,
+    MEAN_RESPONSE,
+    MEAN_RESPONSE_ALL,
+    MEAN_RESPONSE_PAPER,
+)
 from runcard.models.objectives import loss_is_fixed
+from runcard.models.scoring import column_of
 from runcard.models.task import Task
 from runcard.models.types import Floats
 
@@ -14,8 +21,22 @@ _EFFORT = 2e8
 
 def cheap_bound(task: Task) -> float | None:
     """While k units are free, calls fare no better than under the best k sites: a k-median."""
-    problem, data, column = task.problem, task.data, task.goal.column
+    return _bound(task, task.column)
+
+
+def is_ruled_out(task: Task) -> bool:
+    """Whether a cheap bound shows that no plan can meet some limit."""
+    bounds = ((_bound(task, column_of(limit.aim)), limit.cap) for limit in task.limits)
+    return any(bound is not None and bound > cap + 1e-9 for bound, cap in bounds)
+
+
+def _bound(task: Task, column: int) -> float | None:
+    problem, data = task.problem, task.data
     usable = task.rules.capacity > 0
+    if column == LOST:
+        # No way of sending equal units loses fewer calls than sending one whenever one is free.
+        equal = len(set(problem.service_minutes)) == 1
+        return float(busy_levels(problem)[-1]) if equal and not data.wait else None
     if column == COVERAGE:
         costs, lost = -data.covered[usable], 0.0
     elif column in (MEAN_RESPONSE, MEAN_RESPONSE_ALL, MEAN_RESPONSE_PAPER):
@@ -37,9 +58,8 @@ def cheap_bound(task: Task) -> float | None:
     if over_all_calls:
         costs = np.minimum(costs, lost)
     elif problem.backup < problem.units or not np.isfinite(costs).all():
-        return (
-            None  # Zones lose different shares of their calls, so the mean's weights are unknown.
-        )
+        # Zones lose different shares of their calls, so the mean's weights are unknown.
+        return None
     return float(_median_bounds(costs * data.share, np.eye(problem.units)[-1])[-1])
 
 

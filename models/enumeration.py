@@ -18,9 +18,7 @@ from runcard.models.scoring import (
     Score,
     closest_cards,
     is_better,
-    score_closest,
     score_plan,
-    scores_in,
 )
 from runcard.models.task import Candidate, Outcome, Task
 from runcard.models.types import Cards, Floats, Ints
@@ -46,7 +44,7 @@ def count_plans(task: Task) -> float:
 
 def solve_by_enumeration(task: Task) -> Outcome:
     plans = count_plans(task)
-    if plans > scores_in(task.data, _MOST_SECONDS):
+    if plans > task.scores_in(_MOST_SECONDS):
         amount = f"{plans:.2g}" if plans < 1e250 else "far too many"
         raise InputError(f"enumerate cannot try {amount} plans. Use the method auto or ga.")
     if task.closest_first:
@@ -66,7 +64,7 @@ def solve_by_enumeration(task: Task) -> Outcome:
 
 def _closest_first(task: Task, plans: float) -> Outcome:
     best, tried = None, 0
-    for batch in all_placements(task.rules, repeat(scores_in(task.data, 0.02))):
+    for batch in all_placements(task.rules, repeat(task.scores_in(0.02))):
         if best and task.watch.expired:
             return Outcome(best)
         if len(batch):
@@ -79,7 +77,7 @@ def _closest_first(task: Task, plans: float) -> Outcome:
 
 
 def best_closest(task: Task, placements: Ints) -> Candidate:
-    scores = score_closest(task.data, task.goal, placements)
+    scores = task.closest_scores(placements)
     row = _best_row(scores)
     sites = placements[row].copy()
     return Candidate(sites, closest_cards(task.data, sites), tuple(scores[row].tolist()))
@@ -95,25 +93,31 @@ def _best_row(scores: Floats) -> int:
     return at
 
 
-def best_cards(
-    task: Task, sites: Ints, allowed: CardFilter = lambda zone, card: True
-) -> tuple[Candidate, bool]:
-    """The best of all cards for these sites, and whether there was time to try them all."""
-    data, units = task.data, len(sites)
-    cards = closest_cards(data, sites)
+def card_table(
+    data: Arrays, sites: Ints, allowed: CardFilter = lambda zone, card: True
+) -> tuple[Cards, Ints]:
+    """Every card that each zone may have, and the row at which each zone's begin."""
     options = []
-    for zone, closest in enumerate(cards.tolist()):
+    for zone, closest in enumerate(closest_cards(data, sites).tolist()):
         listed = [unit for unit in closest if unit >= 0]
         heads = [h for h in permutations(listed, min(data.backup, len(listed))) if allowed(zone, h)]
         heads = heads if data.share[zone] else heads[:1]
         options.append([[*head, *(n for n in closest if n not in head)] for head in heads])
-    starts = np.cumsum([0, *map(len, options)])
-    table = np.array([card for each in options for card in each], np.int16).reshape(-1, units)
+    table = np.array([card for each in options for card in each], np.int16)
+    return table.reshape(-1, len(sites)), np.cumsum([0, *map(len, options)])
+
+
+def best_cards(
+    task: Task, sites: Ints, allowed: CardFilter = lambda zone, card: True
+) -> tuple[Candidate, bool]:
+    """The best of all cards for these sites, and whether there was time to try them all."""
+    data = task.data
+    table, starts = card_table(data, sites, allowed)
     digits = starts[:-1].copy()
     cards, best, finished = table[digits], WORST, False
     kept = cards.copy()
     while True:
-        steps = scores_in(data, 0.02)
+        steps = task.scores_in(0.02)
         best, finished = _try(
             data, task.goal, sites, table, starts, digits, cards, kept, best, steps
         )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -12,12 +13,13 @@ class InputError(ValueError):
 class NoPlanError(Exception):
     """No plan was found that meets the requirements. The message says which one fails.
 
-    `proved` tells whether there is none, or only that the search did not find one.
+    `proved` tells whether there is none, or only that the search did not find one. If a limit is
+    what fails, `nearest` is the result that came closest to it.
     """
 
-    def __init__(self, message: str, proved: bool = True) -> None:
+    def __init__(self, message: str, proved: bool = True, nearest: Any = None) -> None:
         super().__init__(message)
-        self.proved = proved
+        self.proved, self.nearest = proved, nearest
 
     @property
     def status(self) -> str:

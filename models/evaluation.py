@@ -4,25 +4,29 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from runcard.models.approximation import approximate
 from runcard.models.arrays import Arrays, arrays
 from runcard.models.dispatches import Dispatches, exact_dispatches
 from runcard.models.errors import InputError
 from runcard.models.formulas import COLUMNS, coverage_standard, measure
 from runcard.models.hypercube import steady
 from runcard.models.measures import Measures
+from runcard.models.memory import free_bytes
 from runcard.models.problem import Problem
 from runcard.models.response import percentile
 from runcard.models.sizes import MOST_EXACT_UNITS
-from runcard.models.types import Cards, Ints
+from runcard.models.types import Cards, Floats, Ints
 from runcard.models.watch import Watch
 
 
-def check_exact(problem: Problem) -> None:
-    if problem.units > MOST_EXACT_UNITS:
-        raise InputError(
-            f"{problem.name}: the exact hypercube takes at most {MOST_EXACT_UNITS} units, "
-            f"not {problem.units}. Plan a smaller fleet."
-        )
+def exact_refusal(units: int) -> str | None:
+    """Why the exact hypercube cannot take so many units here, if it cannot."""
+    if units > MOST_EXACT_UNITS:
+        return f"takes at most {MOST_EXACT_UNITS} units, not {units}"
+    needed = steady.bytes_needed(units)
+    if needed > 50_000_000 and needed > (free := free_bytes()):
+        return f"needs {needed / 2**30:.1f} GiB for {units} units, and {free / 2**30:.1f} is free"
+    return None
 
 
 def check_queue(problem: Problem, cards: Cards | None = None) -> None:
@@ -34,21 +38,36 @@ def check_queue(problem: Problem, cards: Cards | None = None) -> None:
         )
 
 
-def solve_exactly(data: Arrays, cards: Cards, watch: Watch | None = None) -> Dispatches:
-    given = (data.calls, data.service, cards, data.backup, steady.TOLERANCE)
+def state_probabilities(
+    data: Arrays, cards: Cards, tolerance: float, watch: Watch | None = None
+) -> Floats:
+    given = (data.calls, data.service, cards, data.backup, tolerance)
     if len(data.service) < steady.THREADED_UNITS:
-        p = steady.steady_state(*given)
-    else:
-        report = (watch or Watch()).report
-        p = steady.threaded_steady_state(
-            *given, lambda residual: report(f"Solving the hypercube: residual {residual:.0e}")
-        )
+        return steady.steady_state(*given)
+    report = (watch or Watch()).report
+    return steady.threaded_steady_state(
+        *given, lambda residual: report(f"Solving the hypercube: residual {residual:.0e}")
+    )
+
+
+def solve_exactly(data: Arrays, cards: Cards, watch: Watch | None = None) -> Dispatches:
+    p = state_probabilities(data, cards, steady.TOLERANCE, watch)
     if np.isnan(p[0]):
         raise InputError(
             "the hypercube's equations did not converge, so there are no figures to give. "
             "Service times that differ a thousandfold can cause this: check service_minutes."
         )
     return exact_dispatches(data, cards, p)
+
+
+def solve_approximately(data: Arrays, cards: Cards) -> Dispatches:
+    found, converged = approximate(data, cards)
+    if not converged:
+        raise InputError(
+            "the approximation did not converge, so there are no figures to give. Simulate the "
+            "plan instead."
+        )
+    return found
 
 
 def measures_of(

@@ -12,35 +12,65 @@ from runcard.models.compiled import kernel
 from runcard.models.hypercube.direct import dispatch_rates
 from runcard.models.hypercube.subsets import sum_subsets, sum_supersets
 from runcard.models.hypercube.values import relative_values
-from runcard.models.prices import Prices, all_busy_price, dispatch_costs, prices_for
+from runcard.models.prices import all_busy_price, dispatch_costs, prices_for
 from runcard.models.scoring import Goal, Score, is_better, score_plan
 from runcard.models.task import Candidate, Task
 from runcard.models.types import Cards, Floats, Ints
 
 # A trace of the response time in every price settles the choices that the objective leaves open.
 _TIE_BREAK = 1e-9
+# Weights on the limits. The first gets inside them, and each later one spends the slack that is
+# left on the changes that gain most for it.
+_LADDER = (1e3, 10.0, 3.0, 1.0, 0.3, 0.1, 0.0)
 
 
 def improved(task: Task, start: Candidate) -> Candidate:
-    """The same sites with cards that no round of improvement betters."""
+    """The same sites with cards that no round of improvement betters.
+
+    If the objective is not a mean over calls, they are only brought inside the limits.
+    """
     data, goal, cards, score = task.data, task.goal, start.cards.copy(), start.score
-    while not task.watch.expired:
-        before, score = score, improve_once(data, goal, start.sites, cards, score)
-        if score == before:
-            break
+    if not np.isfinite(score[1]):
+        return start
+    per_call = task.objective.per_call
+    scales = [limit.weight_against(score[1]) * limit.aim.per_call for limit in task.limits]
+    for rung in (_LADDER if any(scales) else [0.0]) if per_call else [1.0] * any(scales):
+        weights = np.array([per_call, *(rung * scale for scale in scales), _TIE_BREAK])
+        while (per_call or score[0]) and not task.watch.expired:
+            before, score = score, _improve_once(data, goal, weights, start.sites, cards, score)
+            if score == before:
+                break
     return Candidate(start.sites, cards, score)
 
 
 @kernel
-def improve_once(data: Arrays, goal: Goal, sites: Ints, cards: Cards, score: Score) -> Score:
+def blended_costs(
+    data: Arrays, goal: Goal, weights: Floats, sites: Ints, score: Score
+) -> tuple[Floats, float]:
+    """`dispatch_costs` and `all_busy_price`, summed over the goal's aims with these weights."""
+    costs, all_busy = np.zeros((len(sites) + 1, len(data.share))), 0.0
+    for at in range(len(weights)):
+        if weights[at]:
+            value = score[1] if at == 0 else score[2] if at == len(weights) - 1 else goal.caps[at]
+            prices = prices_for(data, goal.columns[at], value)
+            part = dispatch_costs(data, sites, prices)
+            for row in range(len(costs)):
+                for zone in range(len(data.share)):
+                    costs[row, zone] += weights[at] * part[row, zone]
+            all_busy += weights[at] * all_busy_price(data, sites, prices)
+    return costs, all_busy
+
+
+@kernel
+def _improve_once(
+    data: Arrays, goal: Goal, weights: Floats, sites: Ints, cards: Cards, score: Score
+) -> Score:
     """Change `cards`, whose score is given, for better ones if it can. Returns their score."""
     zones, units = cards.shape
-    minute, covered, lost, all_busy, waiting = prices_for(data, goal.column, score[1])
-    prices = Prices(minute + _TIE_BREAK, covered, lost, all_busy, waiting)
-    costs = dispatch_costs(data, sites, prices)
+    costs, all_busy = blended_costs(data, goal, weights, sites, score)
     p = np.full(1 << units, 1 / (1 << units))
     up = dispatch_rates(data.calls, cards, data.backup)
-    h = relative_values(up, data.service, _cost_rates(data, sites, cards, costs, prices), p, 1e-7)
+    h = relative_values(up, data.service, _cost_rates(data, cards, costs, all_busy), p, 1e-7)
     reached, onward = card_weights(p, h, units)
     proposed, gains = cards.copy(), np.zeros(zones)
     for zone in range(zones):
@@ -84,7 +114,7 @@ def move_unit(card: Cards, start: int, end: int) -> None:
 
 
 @kernel
-def _cost_rates(data: Arrays, sites: Ints, cards: Cards, costs: Floats, prices: Prices) -> Floats:
+def _cost_rates(data: Arrays, cards: Cards, costs: Floats, all_busy: float) -> Floats:
     """The cost a minute in each state. Each step down a card adds its difference in cost."""
     zones, units = cards.shape
     rates = np.zeros(1 << units)
@@ -96,9 +126,9 @@ def _cost_rates(data: Arrays, sites: Ints, cards: Cards, costs: Floats, prices: 
                 break
             rates[before] += data.calls[zone] * (costs[unit, zone] - last)
             before, last = before | 1 << unit, costs[unit, zone]
-        rates[before] += data.calls[zone] * (prices.lost - last)
+        rates[before] += data.calls[zone] * (costs[units, zone] - last)
     sum_subsets(rates, rates.ndim)
-    rates[-1] = data.calls.sum() * all_busy_price(data, sites, prices)
+    rates[-1] = data.calls.sum() * all_busy
     return rates
 
 

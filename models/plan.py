@@ -71,9 +71,13 @@ def existing_sites(problem: Problem) -> list[str]:
     return np.repeat(problem.sites, problem.existing).tolist()
 
 
+def unit_names(count: int) -> list[str]:
+    return [f"U{n + 1}" for n in range(count)]
+
+
 def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str] = ()) -> Plan:
-    """The plan that arrays stand for. Units without names become U1, U2 and so on."""
-    units = units or [f"U{n + 1}" for n in range(problem.units)]
+    """The plan that arrays stand for."""
+    units = units or unit_names(problem.units)
     return Plan(
         {unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)},
         {

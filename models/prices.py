@@ -32,7 +32,7 @@ def prices_for(data: Arrays, column: int, value: float) -> Prices:
     queue is priced into the state with every unit busy, which stands for all the queue's states.
     """
     if column == LOST:
-        return Prices(0.0, 0.0, 1.0, 1.0, 0.0)
+        return Prices(0.0, 0.0, 1.0, 0.0 if data.wait else 1.0, 0.0)
     if column == MEAN_RESPONSE_PAPER:
         return Prices(1.0, 0.0, 0.0, value, 0.0)
     minute, covered = (0.0, -1.0) if column == COVERAGE else (1.0, 0.0)
@@ -62,7 +62,8 @@ def dispatch_costs(data: Arrays, sites: Ints, prices: Prices) -> Floats:
     for unit in range(units):
         minutes, covered = data.minutes[sites[unit]], data.covered[sites[unit]]
         for zone in range(zones):
-            costs[unit, zone] = prices.minute * minutes[zone] + prices.covered * covered[zone]
+            cost = prices.minute * minutes[zone] + prices.covered * covered[zone]
+            costs[unit, zone] = cost if minutes[zone] < np.inf else np.inf
     for zone in range(zones):
         costs[units, zone] = prices.lost
     return costs

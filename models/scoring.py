@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from runcard.models.arrays import Arrays
+from runcard.models.callbacks import call_back
 from runcard.models.compiled import kernel
 from runcard.models.dispatches import exact_dispatches
-from runcard.models.formulas import MEAN_RESPONSE, measure
+from runcard.models.formulas import COLUMNS, measure
 from runcard.models.hypercube.steady import TOLERANCE, steady_state
+from runcard.models.objectives import Objective
 from runcard.models.types import Cards, Floats, Ints
 
 # How far the plan is outside its limits, the objective (lower is better), and the mean response.
@@ -20,18 +22,62 @@ TIE = 1e-11
 
 
 class Goal(NamedTuple):
-    column: int  # The objective's place in the vector of measures.
-    sign: float  # -1 to maximise.
+    """Each array has an entry for the objective, one for each limit, and one for the response."""
+
+    columns: Ints  # Places in the vector of measures.
+    signs: Floats  # -1 where more is better.
+    caps: Floats  # On the signed values of the limits.
+    callback: int  # Unless 0, the address of a `Callback` that gives the signed values.
+
+
+def column_of(aim: Objective) -> int:
+    """Its place in the vector of measures, or -1 for a user's function."""
+    return COLUMNS.index(aim.measure) if aim.measure else -1
+
+
+@kernel
+def aimed_at(data: Arrays, goal: Goal, sites: Ints, cards: Cards) -> Floats:
+    """The goal's values for a plan, each signed so that less is better."""
+    if goal.callback:
+        found = np.empty(len(goal.columns))
+        found.fill(np.nan)
+        call_back(goal.callback, sites, cards, found)
+        return found
+    p = steady_state(data.calls, data.service, cards, data.backup, TOLERANCE)
+    return signed(goal, measure(data, sites, cards, exact_dispatches(data, cards, p))[0])
+
+
+@kernel
+def signed(goal: Goal, measures: Floats) -> Floats:
+    found = np.empty(len(goal.columns))
+    for at in range(len(found)):
+        found[at] = goal.signs[at] * measures[goal.columns[at]]
+    return found
 
 
 @kernel
 def score_plan(data: Arrays, goal: Goal, sites: Ints, cards: Cards) -> Score:
-    p = steady_state(data.calls, data.service, cards, data.backup, TOLERANCE)
-    values = measure(data, sites, cards, exact_dispatches(data, cards, p))[0]
-    value = goal.sign * values[goal.column]
-    if np.isnan(value + values[MEAN_RESPONSE]):
-        return WORST
-    return 0.0, value, values[MEAN_RESPONSE]
+    stranded = stranded_score(cards)
+    return stranded if stranded[0] else ranked(goal, aimed_at(data, goal, sites, cards))
+
+
+@kernel
+def stranded_score(cards: Cards) -> Score:
+    """A zone that no unit reaches is worse than any broken limit, and two are worse than one."""
+    stranded = 0
+    for zone in range(len(cards)):
+        stranded += cards[zone, 0] < 0
+    return 1e12 * stranded, np.inf, np.inf
+
+
+@kernel
+def ranked(goal: Goal, values: Floats) -> Score:
+    excess = total = 0.0
+    for at in range(len(values)):
+        total += values[at]
+        if values[at] > goal.caps[at]:
+            excess += (values[at] - goal.caps[at]) / max(abs(goal.caps[at]), 1e-3)
+    return WORST if np.isnan(total) else (excess, values[0], values[-1])
 
 
 @kernel
@@ -60,7 +106,7 @@ def closest_cards(data: Arrays, sites: Ints) -> Cards:
                 rank += times[other] <= times[unit]
             for other in range(unit + 1, units):
                 rank += times[other] < times[unit]
-            cards[zone, rank] = unit
+            cards[zone, rank] = unit if times[unit] < np.inf else -1
     return cards
 
 
@@ -85,11 +131,12 @@ def score_plans(data: Arrays, goal: Goal, placements: Ints, cards: Cards) -> Flo
     return scores
 
 
-def scores_in(data: Arrays, seconds: float) -> int:
-    """About how many plans can be scored in that time on a desktop core.
-
-    It reads no clock, so that a search which sizes its steps by it is repeatable.
-    """
-    zones, units = len(data.share), len(data.service)
-    nanoseconds = 500 + 8 * zones * units + 12 * units * 2.0**units
-    return max(1, int(seconds * 1e9 / nanoseconds))
+@kernel
+def aimed_at_each(data: Arrays, goal: Goal, sites: Ints, cards: Cards) -> Floats:
+    """(plans, values): `aimed_at` for each set of cards in turn."""
+    found = np.empty((len(cards), len(goal.columns)))
+    for row in range(len(cards)):
+        values = aimed_at(data, goal, sites, cards[row])
+        for at in range(len(values)):
+            found[row, at] = values[at]
+    return found

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from math import inf
 from time import monotonic
@@ -40,9 +40,11 @@ class Watch:
     ) -> None:
         self.deadline = inf if time_limit is None else time_limit
         self.interrupted = False
+        self.failure: BaseException | None = None  # Raised when the time is next asked for.
         self.latest = Progress("Starting")
         self._progress = progress
         self._started = monotonic()
+        self._aside = ""
         self._compiling = 0
         self._compiling_since = 0.0
 
@@ -52,6 +54,8 @@ class Watch:
 
     @property
     def left(self) -> float:
+        if self.failure:
+            raise self.failure
         return 0.0 if self.interrupted else max(self.deadline - self.seconds, 0.0)
 
     @property
@@ -60,6 +64,8 @@ class Watch:
 
     def report(self, stage: str, value: float | None = None, bound: float | None = None) -> None:
         """A value or bound that is not given stays as it was."""
+        if self._aside:
+            stage, value, bound = self._aside, None, None
         self.latest = Progress(
             stage,
             self.seconds,
@@ -77,6 +83,19 @@ class Watch:
             yield
         finally:
             self.deadline = deadline
+
+    def share(self, part: float) -> AbstractContextManager[None]:
+        """The same, for a share of the time that is left."""
+        return self.until(self.seconds + part * self.left)
+
+    @contextmanager
+    def aside(self, stage: str) -> Iterator[None]:
+        """For a search within the job, whose own stages and values would only confuse."""
+        before, self._aside = self._aside, stage
+        try:
+            yield
+        finally:
+            self._aside = before
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:

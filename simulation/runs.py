@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from math import ceil
 from typing import Annotated
 
@@ -21,6 +22,7 @@ from runcard.simulation.workers import Spread, spread_over
 
 # Past this many, replications are pooled in turn into the earlier ones, so memory stays flat.
 _MOST_GROUPS = 100
+_FEWEST = 5
 _MOST_CALLS = 2_000_000_000
 _MOST_TRACED = 5_000_000
 _WORTH_WORKERS = 1_000_000
@@ -59,19 +61,22 @@ def run_all(scenarios: Sequence[Scenario], effort: Effort, watch: Watch) -> list
         while wanted > done:
             if effort.trace and wanted * calls > _MOST_TRACED:
                 raise InputError(f"a trace holds at most {_MOST_TRACED:,} calls. Simulate fewer.")
-            _extend(series, range(done, wanted), spread, watch)
-            done, runs = wanted, [one.run(wanted) for one in series]
+            done = wanted = _extend(series, range(done, wanted), spread, watch)
+            runs = [one.run(done) for one in series]
             if effort.precision is not None:
                 wanted = _replications_for(effort.precision, runs, calls)
     return runs
 
 
-def _extend(series: list["_Series"], numbers: range, spread: Spread, watch: Watch) -> None:
-    jobs = (one.arguments(number) for number in numbers for one in series)
+def _extend(series: list["_Series"], numbers: range, spread: Spread, watch: Watch) -> int:
+    """Returns how many replications there now are. Once time is up, no more are begun."""
+    begun = takewhile(lambda number: number < _FEWEST or not watch.expired, numbers)
+    jobs, number = (one.arguments(number) for number in begun for one in series), numbers.start - 1
     for index, tally in enumerate(spread(replicate, jobs)):
         number = numbers[index // len(series)]
         series[index % len(series)].add(number, tally)
         watch.report(f"Simulating: replication {number + 1} of {numbers.stop}")
+    return number + 1
 
 
 def _replications_for(precision: float, runs: list[Run], calls: int) -> int:

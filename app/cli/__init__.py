@@ -23,6 +23,7 @@ for command in (
     checking.validate,
     exploring.compare,
     exploring.sweep,
+    exploring.frontier,
     planning.example,
     planning.export_mip,
 ):

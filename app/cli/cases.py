@@ -21,6 +21,7 @@ def named_plans(
     sites: list[str],
     paths: list[Path],
     seed: int,
+    time_limit: float | None,
     progress: Callable[[Progress], None],
 ) -> dict[str, tuple[Problem, Plan]]:
     cases: dict[str, tuple[Problem, Plan]] = {}
@@ -39,7 +40,8 @@ def named_plans(
         name = path.absolute().parent.name if path.stem in ("plan", "run_cards") else path.stem
         add(name, (problem, load_plan(problem, path, None)))
     if not sites and not paths:
-        add("best", (problem, runcard.solve(problem, seed=seed, progress=progress).plan))
+        best = runcard.solve(problem, seed=seed, time_limit=time_limit, progress=progress)
+        add("best", (problem, best.plan))
     return cases
 
 

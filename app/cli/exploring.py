@@ -33,6 +33,12 @@ def compare(
             "or any key of the problem file. Repeatable.",
         ),
     ] = None,
+    baselines: Annotated[
+        bool, Option("--baselines", help="Add the p-median, maximal covering and MEXCLP plans.")
+    ] = False,
+    time_limit: Annotated[
+        float | None, Option(metavar="S", help="For finding the best plan, and for the baselines.")
+    ] = None,
     calls: o.Calls = None,
     replications: o.Replications = None,
     precision: o.Precision = None,
@@ -54,11 +60,38 @@ def compare(
         from runcard.cli.cases import named_plans, under_scenarios
 
         problem = o.load_problem(path, settings)
-        given = named_plans(problem, sites or [], plans or [], seed, progress)
-        cases = under_scenarios(path, settings or [], problem, given, scenarios or [])
+        given = named_plans(problem, sites or [], plans or [], seed, time_limit, progress)
+        usual = {}
+        if baselines:
+            usual = runcard.baselines(problem, time_limit=time_limit, progress=progress)
+            usual = {name: one for name, one in usual.items() if name not in given}
+        given |= {name: (problem, one.plan) for name, one in usual.items()}
+        cases = under_scenarios(path, settings or [], problem, given, scenarios or []) | usual
         return runcard.compare(cases, progress=progress, **effort)
 
     run(job, as_json, out)
+
+
+def frontier(
+    path: o.ProblemPath,
+    objectives: Annotated[
+        str, Option(metavar="A,B", help="Two of the objectives that solve takes.")
+    ] = "response,coverage",
+    points: Annotated[int, Option(metavar="N", help="Searches to run, if not on a toy.")] = 10,
+    max_response: o.MaxResponse = None,
+    min_coverage: o.MinCoverage = None,
+    max_lost: o.MaxLost = None,
+    max_moves: o.MaxMoves = None,
+    time_limit: o.TimeLimit = None,
+    seed: o.Seed = 0,
+    settings: o.Settings = None,
+    as_json: o.Json = False,
+    out: o.Out = None,
+) -> None:
+    """Show the trade-off between two objectives."""
+    options = o.picked(locals(), (*o.SEARCH, "points"))
+    aims = [name.strip() for name in objectives.split(",")]
+    run(partial(runcard.frontier, o.load_problem(path, settings), aims, **options), as_json, out)
 
 
 def sweep(
@@ -78,6 +111,9 @@ def sweep(
     sites: o.SiteList = None,
     method: Annotated[str | None, Option(metavar="M", help="As for solve.")] = None,
     objective: o.Objective = None,
+    max_response: o.MaxResponse = None,
+    min_coverage: o.MinCoverage = None,
+    max_lost: o.MaxLost = None,
     max_moves: o.MaxMoves = None,
     time_limit: o.TimeLimit = None,
     calls: o.Calls = None,

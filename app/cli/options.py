@@ -39,6 +39,14 @@ Objective = Annotated[
     ),
 ]
 MaxMoves = Annotated[int | None, Option(metavar="K", help="Move at most K existing units.")]
+MaxResponse = Annotated[
+    float | None, Option(metavar="X", help="Keep the mean response to at most X minutes.")
+]
+MinCoverage = Annotated[
+    float | None,
+    Option(metavar="X", help="Reach at least this share of calls in time, such as 0.9."),
+]
+MaxLost = Annotated[float | None, Option(metavar="X", help="Lose at most this share of calls.")]
 Gap = Annotated[float, Option(metavar="G", help="The relative gap that counts as proved.")]
 Calls = Annotated[
     int | None, Option(metavar="N", help="In each replication, after warm-up. Default 20000.")
@@ -57,6 +65,7 @@ TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S secon
 SIMULATION = ("calls", "replications", "precision", "seed", "workers", "scheduler")
 SEARCH = (
     *("method", "objective", "max_moves", "time_limit", "gap", "seed", "closest_first", "verify"),
+    *("max_response", "min_coverage", "max_lost", "min_units"),
     *("population", "generations", "mutation_rate", "crossover_rate"),
 )
 

@@ -30,7 +30,14 @@ def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> Non
             result = job(progress=report)
     except NoPlanError as error:
         if as_json:
-            print(json_text({"format": 1, "status": error.status, "message": str(error)}), end="")
+            nearest = error.nearest and error.nearest.measures.to_dict()
+            record = {
+                "format": 1,
+                "status": error.status,
+                "message": str(error),
+                "nearest": nearest,
+            }
+            print(json_text(record), end="")
         raise
     # Each of the two is done even if the other fails.
     try:
@@ -40,6 +47,9 @@ def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> Non
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
+            for note in getattr(result, "notes", ()):
+                if note.startswith("Warning"):
+                    print(note, file=sys.stderr)
         else:
             show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
     if not result.passed:

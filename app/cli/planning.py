@@ -15,7 +15,13 @@ def solve(
     path: o.ProblemPath,
     method: o.Method = "auto",
     objective: o.Objective = None,
+    max_response: o.MaxResponse = None,
+    min_coverage: o.MinCoverage = None,
+    max_lost: o.MaxLost = None,
     max_moves: o.MaxMoves = None,
+    min_units: Annotated[
+        bool, Option("--min-units", help="Find the smallest fleet that meets the limits.")
+    ] = False,
     time_limit: o.TimeLimit = None,
     gap: o.Gap = 1e-4,
     seed: o.Seed = 0,
@@ -40,7 +46,7 @@ def evaluate(
     path: o.ProblemPath,
     plan: o.PlanPath = None,
     sites: o.SiteList = None,
-    model: Annotated[str, Option(help="auto or exact.")] = "auto",
+    model: Annotated[str, Option(help="auto, exact or approximate.")] = "auto",
     settings: o.Settings = None,
     as_json: o.Json = False,
     out: o.Out = None,

@@ -57,6 +57,11 @@ class Pricing:
         share = self.least_share if value < self.value else self.most_share
         return self.value + (value - self.value) * share
 
+    def excess(self, sites: Ints, choices: Masks) -> Process:
+        """The process whose mean price is over 0 just when the measure is over `value`."""
+        process = self.process(sites, choices)
+        return process._replace(extra=process.extra - self.value)
+
     def process(self, sites: Ints, choices: Masks) -> Process:
         data = self.task.data
         extra = np.zeros(1 << len(sites))

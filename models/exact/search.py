@@ -11,14 +11,16 @@ from runcard.models.bounds import cheap_bound
 from runcard.models.compiled import threads
 from runcard.models.enumeration import best_closest
 from runcard.models.errors import InputError
+from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import MOST_UNITS, Tree
 from runcard.models.improvement import improved
 from runcard.models.listing import all_placements, count_placements
+from runcard.models.objectives import has_full_cards
 from runcard.models.placements import destinations, in_order, place, shuffled_places
-from runcard.models.scoring import TIE, scores_in
+from runcard.models.scoring import TIE
 from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.types import Ints
+from runcard.models.types import Floats, Ints
 
 _BATCHES = 4  # Screened against one cutoff. It is the same on any machine, and so is the result.
 _MOST_PLACEMENTS = 1e11
@@ -33,8 +35,8 @@ def refusal(task: Task) -> str | None:
     problem = task.problem
     if not task.objective.per_call:
         return f"the objective {task.objective.name}"
-    if problem.backup < problem.units:
-        return "short run cards"
+    if not has_full_cards(problem):
+        return "short run cards" if problem.backup < problem.units else "unreachable pairs"
     if problem.units > MOST_UNITS:
         return f"more than {MOST_UNITS} units"
     if len(problem.zones) << problem.units > _MOST_TABLE_ENTRIES:
@@ -72,17 +74,16 @@ def solve_by_branching(
 
 def _screened(task: Task, tree: Tree, pool: ThreadPoolExecutor) -> Iterator[float]:
     """Add each promising placement to the tree. Yields the share done, while any may be left."""
-    total, done, most = count_placements(task.rules), 0, scores_in(task.data, 0.02)
+    total, done, most = count_placements(task.rules), 0, task.scores_in(0.02)
     batches = all_placements(task.rules, (min(16 + 16 * n * n, most) for n in count()))
     group = list(islice(batches, _BATCHES))
     while group:
         pricing = tree.pricing()
         cutoff = pricing.as_price(tree.upper + 2 * TIE * (1 + abs(tree.upper)))
-        job = partial(screen, task.data, pricing.prices, pricing.service, pricing.levels)
-        screened = pool.map(job, group, [cutoff] * len(group))
+        screened = pool.map(partial(_prices, tree, pricing, cutoff), group)
         placements, group = np.concatenate(group), list(islice(batches, _BATCHES))
         prices = np.concatenate(list(screened))
-        left = np.flatnonzero(prices <= cutoff)
+        left = np.flatnonzero((prices <= cutoff) & (prices < np.inf))
         for row in left[np.argsort(prices[left], kind="stable")]:
             if task.watch.expired:
                 yield done / total
@@ -90,6 +91,20 @@ def _screened(task: Task, tree: Tree, pool: ThreadPoolExecutor) -> Iterator[floa
         done += len(placements)
         if group:
             yield done / total
+
+
+def _prices(tree: Tree, pricing: Pricing, cutoff: float, placements: Ints) -> Floats:
+    """A bound on each placement's mean price: infinity if it cannot meet a limit."""
+
+    def bounds(one: Pricing, rows: Ints, cutoff: float) -> Floats:
+        return screen(tree.task.data, one.prices, one.service, one.levels, rows, cutoff)
+
+    prices = bounds(pricing, placements, cutoff)
+    for limit in tree.limits:
+        rows = np.flatnonzero((prices <= cutoff) & (prices < np.inf))
+        over = bounds(limit, placements[rows], limit.value + TIE) > limit.value + TIE
+        prices[rows[over]] = np.inf
+    return prices
 
 
 def first_plan(task: Task) -> Candidate:
@@ -100,9 +115,9 @@ def first_plan(task: Task) -> Candidate:
     while best is not before:
         before = best
         for unit in range(len(start)):
-            to: Ints = destinations(rules, best.sites, unit)[: scores_in(task.data, 0.05)]
+            to: Ints = destinations(rules, best.sites, unit)[: task.scores_in(0.05)]
             if len(to) and not task.watch.expired:
                 moves = np.tile(best.sites, (len(to), 1))
                 moves[:, unit] = to
                 best = min(best, best_closest(task, in_order(rules, moves)))
-    return improved(task, best) if task.objective.per_call else best
+    return improved(task, best)

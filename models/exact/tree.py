@@ -12,8 +12,9 @@ from runcard.models.exact.nodes import node_bound, raise_floor, round_and_branch
 from runcard.models.exact.orders import Masks, choices_of, open_edges, with_order
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.relaxation import Process
+from runcard.models.exact.weighing import blended, first_difference, strongest
 from runcard.models.improvement import improved
-from runcard.models.scoring import TIE, closest_cards, score_plan
+from runcard.models.scoring import TIE, closest_cards, column_of
 from runcard.models.task import Candidate, Task
 from runcard.models.types import Floats, Ints
 
@@ -33,6 +34,7 @@ class Node:
     orders: tuple[tuple[int, int, int], ...] = ()  # Each is a zone, and what precedes what there.
     floors: Floats | None = None
     h: Floats | None = None
+    weights: Floats | None = None  # On the limits.
 
 
 class Tree:
@@ -40,6 +42,7 @@ class Tree:
 
     def __init__(self, task: Task, best: Candidate | None) -> None:
         self.task, self.best = task, best
+        self.limits = [Pricing.at(task, column_of(one.aim), one.cap) for one in task.limits]
         self.nodes = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = count()
@@ -55,17 +58,14 @@ class Tree:
 
     def pricing(self) -> Pricing:
         known = self.best.score[1] if self.best and np.isfinite(self.best.score[1]) else 0.0
-        return Pricing.at(self.task, self.task.goal.column, known)
+        return Pricing.at(self.task, self.task.column, known)
 
     def add(self, sites: Ints, bound: float, ranks: Masks | None = None) -> None:
         """A placement that may hold a plan as good as the best. Even a tie is worth a look."""
         if bound > self.upper + TIE * (1 + abs(self.upper)):
             return
         if ranks is None:
-            task = self.task
-            cards = closest_cards(task.data, sites)
-            score = score_plan(task.data, task.goal, sites, cards)
-            self._offer(improved(task, Candidate(sites, cards, score)))
+            self._offer(improved(self.task, self.task.scored(sites)))
         self._push(Node(bound, sites, ranks))
 
     def search(
@@ -115,6 +115,13 @@ class Tree:
         floors = np.zeros(1 << units) if node.floors is None else node.floors
         p = np.full(1 << units, 0.5**units)
         target = pricing.value if self.upper < np.inf else np.inf
+        undecided = None
+        if self.limits:
+            limits = [limit.excess(node.sites, process.choices) for limit in self.limits]
+            if any(node_bound(one, edges, floors, 0 * h, p.copy(), TIE) > TIE for one in limits):
+                return None, []
+            weights, undecided = self._weigh(node, process, limits, edges, floors, pricing, target)
+            process, node = blended(process, limits, weights), replace(node, weights=weights)
         price = node_bound(process, edges, floors, h, p, target)
         if price >= target:
             return None, []
@@ -123,8 +130,8 @@ class Tree:
         idle = task.data.share == 0
         if node.ranks is None and idle.any():
             cards[idle] = closest_cards(task.data, node.sites)[idle]
-        found = Candidate(node.sites, cards, score_plan(task.data, task.goal, node.sites, cards))
-        if node.ranks is None and (self.best is None or found < self.best):
+        found = task.scored(node.sites, cards)
+        if node.ranks is None and (self.best is None or found.score[1] < self.upper + TIE):
             found = improved(task, found)
         if zone < 0:
             return found, []
@@ -132,8 +139,39 @@ class Tree:
             floors = floors.copy()
             price = self._tighten(process, edges, floors, h, p, price, target)
         node = replace(node, bound=max(node.bound, pricing.as_value(price)), floors=floors, h=h)
+        if undecided and len(node.orders) % 3 < 2:
+            zone, one, other = undecided
         branches = ((zone, one, other), (zone, other, one))
         return found, [replace(node, orders=(*node.orders, order)) for order in branches]
+
+    def _weigh(
+        self,
+        node: Node,
+        process: Process,
+        limits: list[Process],
+        edges: Masks,
+        floors: Floats,
+        pricing: Pricing,
+        target: float,
+    ) -> tuple[Floats, tuple[int, int, int] | None]:
+        """The best weights on the limits, and a choice that a slight change in them would turn."""
+        data, units = self.task.data, len(node.sites)
+        h, p = np.zeros(len(floors)), np.full(len(floors), 0.5**units)
+
+        def bound_with(weights: Floats) -> float:
+            return node_bound(blended(process, limits, weights), edges, floors, h, p, target)
+
+        scales = np.array([limit.weight_against(pricing.value) for limit in self.task.limits])
+        start = 0 * scales if node.weights is None else node.weights
+        weights = strongest(bound_with, start, scales, target)
+        if not weights.any():
+            return weights, None
+        cards = np.empty((2, len(edges), units), np.int16)
+        for side, factor in enumerate((0.97, 1.03)):
+            bound_with(factor * weights)
+            round_and_branch(blended(process, limits, factor * weights), edges, h, p, cards[side])
+        looser, tighter = cards[:, :, : data.backup]
+        return weights, first_difference(looser, tighter, data.share)
 
     def _tighten(
         self,

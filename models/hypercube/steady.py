@@ -20,6 +20,16 @@ _LAST_RESORT_UNITS = 12
 _PATIENCE = 8
 
 
+def bytes_needed(units: int) -> int:
+    """At the peak: the rates, the probabilities by colour, and then by state."""
+    return (4 * units + 52) << units
+
+
+def seconds_needed(units: int) -> float:
+    """About, on two desktop cores."""
+    return 4e-8 * units * 2.0**units
+
+
 @kernel
 def steady_state(
     calls: Floats, service: Floats, cards: Cards, backup: int, tolerance: float

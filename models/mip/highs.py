@@ -75,8 +75,11 @@ class Highs:
         self._highs.changeColsCost(len(columns), columns, self._costs[1])
         self._highs.changeObjectiveOffset(self._offsets[1])
 
+    def value(self, variable: Any) -> float:
+        return self._values[self._column[id(variable)]]
+
     def is_one(self, variable: Any) -> bool:
-        return self._values[self._column[id(variable)]] > 0.5
+        return self.value(variable) > 0.5
 
     def forbid(self, variables: Sequence[Any]) -> None:
         """Cut off the values that these binary variables have in the last solution."""

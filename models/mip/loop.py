@@ -17,7 +17,7 @@ from runcard.models.mip.highs import Highs
 from runcard.models.mip.model import model_for, moves_block
 from runcard.models.mip.outlook import hoped_for
 from runcard.models.objectives import loss_is_fixed
-from runcard.models.scoring import scores_in
+from runcard.models.scoring import column_of
 from runcard.models.task import Candidate, Outcome, Task
 from runcard.models.types import Ints
 
@@ -34,9 +34,10 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
         model = given.clone()
         if task.rules.kept:
             model.max_moves = moves_block(model, task.rules)
+    _add_limits(task, model)
     loop = _Loop(task, model)
     loop.run()
-    if loop.best is None and loop.bound == np.inf:
+    if loop.best is None and loop.bound == np.inf and given is not None:
         raise NoPlanError(_blame(task, model))
     bound = loop.bound
     if loop.upper < np.inf and not task.objective.measure.startswith("mean_response"):
@@ -51,6 +52,15 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
     return Outcome(loop.best or first_plan(task), bound, tuple(notes))
 
 
+def _add_limits(task: Task, model: Any) -> None:
+    """These only spare HiGHS some proposals. It is the hypercube that judges a limit."""
+    for limit in task.limits:
+        hoped = hoped_for(model, task, model.origin.places, column_of(limit.aim))
+        if hoped is not None:
+            within = limit.aim.sign * hoped <= limit.cap + 1e-6 * (1 + abs(limit.cap))
+            model.add_component(f"limit_{limit.name}", pyo.Constraint(expr=within))
+
+
 def _check_size(task: Task) -> None:
     if task.problem.units > MOST_UNITS:
         raise InputError(f"mip cannot take more than {MOST_UNITS} units. Use the method ga.")
@@ -60,7 +70,7 @@ def _check_size(task: Task) -> None:
     placements = count_placements(task.rules)
     if not task.objective.per_call:
         what = f"the objective {task.objective.name}"
-        is_toy = placements * count_cards(task) <= scores_in(task.data, 300)
+        is_toy = placements * count_cards(task) <= task.scores_in(300)
     else:
         what = "short run cards, unequal units or a queue"
         is_toy = task.problem.backup == task.problem.units or count_cards(task) <= 1e10

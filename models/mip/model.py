@@ -51,6 +51,10 @@ def build_mip(
 def model_for(task: Task) -> Any:
     problem = task.problem
     check_queue(problem)
+    if task.objective.function:
+        raise InputError("mip cannot take a function as its objective. Use ga or enumerate.")
+    if np.isinf(problem.travel_minutes).any():
+        raise InputError("mip cannot take unreachable pairs. Use the method auto or ga.")
     places = places_of(problem, task.rules)
     if (size := len(places) * len(problem.zones) * problem.units) > _MOST_RANKINGS:
         raise InputError(

@@ -46,7 +46,7 @@ def add_outlook(model: Any, task: Task, places: dict[str, Place], placed: Any, r
 
 def _by_level(task: Task) -> bool:
     """Levels leave out the calls that wait, and equation 11 is no mean over true dispatches."""
-    return loss_is_fixed(task.problem) and not task.data.wait and task.goal.column != COVERAGE_PAPER
+    return loss_is_fixed(task.problem) and not task.data.wait and task.column != COVERAGE_PAPER
 
 
 def _weights(task: Task) -> list[float]:
@@ -94,10 +94,10 @@ def _add_levels(model: Any, task: Task, placed: Any, ranked: Any) -> None:
 
 
 def _objective(model: Any, task: Task, places: dict[str, Place]) -> Any:
-    if (mean := hoped_for(model, task, places, task.goal.column)) is not None:
+    if (mean := hoped_for(model, task, places, task.column)) is not None:
         return mean
     model.floor = pyo.Var(bounds=(0, None))
-    if task.goal.column == WORST_ZONE:
+    if task.column == WORST_ZONE:
         data, zones, weights = task.data, task.problem.zones, _weights(task)
 
         @model.Constraint([zone for zone, share in zip(zones, data.share, strict=True) if share])

@@ -39,7 +39,7 @@ def test_every_method_optimises_the_queue(problem, objective):
         found = runcard.solve(problem, method=method, objective=objective, gap=1e-8).value
         assert found == pytest.approx(best, abs=1e-7), method
     task = Task(problem, OBJECTIVES[objective], placement_rules(problem, None))
-    assert cheap_bound(task) <= task.goal.sign * best + 1e-9
+    assert cheap_bound(task) <= task.objective.sign * best + 1e-9
 
 
 @pytest.mark.parametrize(

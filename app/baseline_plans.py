@@ -1,0 +1,41 @@
+"""The plans that the usual location models would give."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from runcard.evaluating import evaluated, quick_model
+from runcard.finishing import check_reach
+from runcard.models.plan import named_plan
+from runcard.models.problem import Problem
+from runcard.models.scoring import closest_cards
+from runcard.models.watch import Progress
+from runcard.result import Result
+from runcard.tasks import DEFAULT_SECONDS, task_for
+
+UNSOLVED = "HiGHS did not finish the {} model in the time, so its plan is only the best found."
+
+
+def baselines(
+    problem: Problem,
+    *,
+    max_moves: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> dict[str, Result]:
+    """The p-median, maximal covering and MEXCLP plans, with closest-first run cards."""
+    from runcard.heuristics.baselines import BASELINES, solve_baseline  # It brings in Pyomo.
+
+    given = {"max_moves": max_moves, "time_limit": time_limit}
+    task, results = task_for("baselines", problem, None, given, progress, DEFAULT_SECONDS), {}
+    with task.watch.minding_compiles():
+        for done, name in enumerate(reversed(BASELINES)):
+            with task.watch.share(1 / (len(BASELINES) - done)):
+                sites, solved = solve_baseline(task, name)
+            cards = closest_cards(task.data, sites)
+            check_reach(problem, cards, f"the {name} plan")
+            plan = named_plan(problem, sites, cards)
+            result = evaluated(problem, plan, task.watch, quick_model(problem))
+            results[name] = replace(
+                result, notes=result.notes + (UNSOLVED.format(name),) * (not solved)
+            )
+    return {name: results[name] for name in BASELINES}

@@ -1,0 +1,142 @@
+"""From a search's best plan to a result: measured afresh, and held to its limits and its bound."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf, isfinite
+
+import numpy as np
+
+from runcard.display import LABELS, figure
+from runcard.evaluating import evaluated
+from runcard.models.bounds import is_ruled_out
+from runcard.models.errors import NoPlanError, some
+from runcard.models.evaluation import exact_refusal
+from runcard.models.hypercube.steady import seconds_needed
+from runcard.models.plan import Plan, named_plan
+from runcard.models.problem import Problem
+from runcard.models.task import Outcome, Task
+from runcard.models.types import Cards
+from runcard.models.watch import relative_gap
+from runcard.notes import left_out
+from runcard.result import Result
+
+# Gives the name of the method that it ran, and that method's outcome.
+Search = Callable[[Task], tuple[str, Outcome]]
+
+_SIMULATED_SECONDS = 7.0
+_REPLICATIONS, _CALLS = 40, 50_000
+
+
+def finished(task: Task, search: Search) -> Result:
+    """Search, keeping back the time that measuring the plan will take."""
+    watch, units = task.watch, task.problem.units
+    exactly = _is_affordable(task, watch.left / 3)
+    kept_back = seconds_needed(units) if exactly else min(watch.left / 4, _SIMULATED_SECONDS)
+    with watch.until(watch.deadline - min(kept_back, watch.left / 3)):
+        method, outcome = search(task)
+        cut_short = watch.expired
+    check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
+    plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
+    if exactly and (not watch.interrupted or _is_affordable(task, 2)):
+        result = evaluated(task.problem, plan, watch, "exact")
+    else:
+        result = _simulated(task, plan)
+    result = _with_standing(task, method, outcome, result)
+    if cut_short and result.status != "optimal":
+        note = f"Stopped {'by Ctrl-C' if watch.interrupted else 'at the time limit'}."
+        result = replace(result, notes=(*result.notes, note))
+    if not meets_limits(task, result):
+        raise missed(task, result, outcome.bound == inf or is_ruled_out(task))
+    return result
+
+
+def _is_affordable(task: Task, seconds: float) -> bool:
+    units = task.problem.units
+    return task.model == "exact" or (not exact_refusal(units) and seconds_needed(units) < seconds)
+
+
+def _simulated(task: Task, plan: Plan) -> Result:
+    """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
+    from runcard.simulating import simulated
+    from runcard.simulation.runs import Effort
+
+    watch, case = task.watch, (task.problem.replace(simulation=None), plan)
+    effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=task.seed)
+    hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=task.seed, workers=1)
+    with watch.until(watch.deadline - min(watch.left / 8, 0.6)):
+        try:
+            result = simulated([case], effort if watch.left > 3 else hurried, watch)[0][0]
+        except BaseException:
+            if not watch.interrupted:  # Ctrl-C reaches the workers too, and stops them.
+                raise
+            result = simulated([case], hurried, watch)[0][0]
+    note = "The fleet is too large to solve exactly in the time, so these figures are simulated."
+    return replace(
+        result, problem=task.problem, notes=(*result.notes, note, *left_out(task.problem))
+    )
+
+
+def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) -> Result:
+    """It is optimal only if the bound is within the gap of its exact value."""
+    value, sign, exact = (
+        task.objective.of(result.measures),
+        task.objective.sign,
+        result.model == "exact",
+    )
+    bound = None
+    if outcome.bound is not None and isfinite(outcome.bound) and meets_limits(task, result):
+        if exact and outcome.bound > sign * value + 1e-6 * (1 + abs(value)):
+            raise RuntimeError("A bound has come out better than a plan. Please report this fault.")
+        if exact or outcome.bound < sign * value:
+            bound = sign * min(float(outcome.bound), sign * value)
+    gap = relative_gap(value, bound)
+    return replace(
+        result,
+        method=method,
+        status="optimal"
+        if exact and gap is not None and gap <= max(task.gap, 1e-9)
+        else "feasible",
+        objective=task.objective.name,
+        value=value,
+        bound=bound,
+        limits={limit.name: limit.value for limit in task.limits},
+        notes=(*result.notes, *outcome.notes),
+    )
+
+
+def meets_limits(task: Task, result: Result) -> bool:
+    return all(limit.is_met(result.measures) for limit in task.limits)
+
+
+def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
+    wanted = " and ".join(map(str, task.limits))
+    start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
+    reached = "; ".join(
+        f"{LABELS[limit.aim.measure][0].lower()} {limit.aim.of(nearest.measures):.6g}"
+        for limit in task.limits
+    )
+    others = ["add units"] * (not fleet) + ["allow more time"] * (not proved)
+    remedy = ", or ".join(["Ease the limit", *others]) + "."
+    message = f"{start}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
+    return NoPlanError(message, proved, replace(nearest, method=None, status=None))
+
+
+def check_reach(problem: Problem, cards: Cards, plan: str, proved: bool = False) -> None:
+    if stranded := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+        raise NoPlanError(
+            f"in {plan}, no unit can reach zone {some(stranded)}. Add units, or travel times.",
+            proved,
+        )
+
+
+def given_up(result: Result, fastest: Result) -> str:
+    """The warning for an objective that is a spread."""
+    ours, theirs = (
+        f"a mean response of {figure('mean_response', one.measures.mean_response)} and coverage "
+        f"of {figure('coverage', one.measures.coverage)}"
+        for one in (result, fastest)
+    )
+    return (
+        f"Warning: {result.objective} can improve by making everyone slow. This plan has {ours}. "
+        f"The fastest found has {theirs}. Set --max-response to limit what is given up."
+    )

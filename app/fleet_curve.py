@@ -1,0 +1,58 @@
+"""Performance against fleet size."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from runcard.display import Block, Grid, figure
+from runcard.models.errors import counted
+from runcard.models.measures import SINGLE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from runcard.result import Result
+
+_SHOWN = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
+
+
+@dataclass(frozen=True, eq=False)
+class FleetCurve:
+    """`units` is the smallest fleet found, and `proved` tells whether no smaller one will do."""
+
+    units: int
+    proved: bool
+    _results: Mapping[int, "Result"]
+    _meets: Mapping[int, bool]
+
+    def to_dict(self) -> dict[str, Any]:
+        curve = [
+            {"units": units, "meets": self._meets[units], "model": result.model}
+            | {name: result.measures[name] for name in SINGLE}
+            for units, result in self._results.items()
+        ]
+        return {"units": self.units, "proved": self.proved, "curve": curve}
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each size tried, with the measures of the best plan found."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict()["curve"])
+
+    def _sentence(self) -> str:
+        fleet = counted(self.units, "unit")
+        if self.proved:
+            return f"The smallest fleet that meets the standard is {fleet}. That is proved."
+        return (
+            f"The smallest fleet found to meet the standard is {fleet}. That is not proved: a "
+            "smaller one may do."
+        )
+
+    def _blocks(self) -> list[Block]:
+        rows = [
+            [str(row["units"]), "yes" if row["meets"] else "no", row["model"]]
+            + [figure(name, row[name]) for name in _SHOWN]
+            for row in self.to_dict()["curve"]
+        ]
+        header = ["Units", "Meets it", "Model", *_SHOWN.values()]
+        return [Grid("The best plan found for each fleet size", header, rows, 3), self._sentence()]
