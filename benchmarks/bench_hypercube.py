@@ -75,5 +75,16 @@ def main():
             runs = [timed(state_probabilities, data, cards, tolerance) for _ in range(repeats + 2)]
             p, fast = min(runs, key=lambda run: run[1])
             times = (f"{1e3 * seconds:,.2f} ms" for seconds in (slow, fast))
-            row(units, load, *times, f"{slow / fast:.0f}", f"{theirs:.0e}", f"{imbalance(generator, p):.0e}")
-    print("\n24 units: {:.1f} s, and {:.2f} GiB for the whole process".format(*in_new_process(largest)))
+            row(
+                units,
+                load,
+                *times,
+                f"{slow / fast:.0f}",
+                f"{theirs:.0e}",
+                f"{imbalance(generator, p):.0e}",
+            )
+    print(
+        "\n24 units: {:.1f} s, and {:.2f} GiB for the whole process".format(
+            *in_new_process(largest)
+        )
+    )

@@ -83,7 +83,20 @@ def _settle(
     change = before = pace = 1.0
     for round_ in range(_MOST_ROUNDS):
         erlang = _erlang(data.calls.sum() * mean_minutes, units)
-        _send(data, cards, erlang, busy, covariance, tolerance, scales, depths, sent, unsent, flows, pair_flows)
+        _send(
+            data,
+            cards,
+            erlang,
+            busy,
+            covariance,
+            tolerance,
+            scales,
+            depths,
+            sent,
+            unsent,
+            flows,
+            pair_flows,
+        )
         change = _balance(service, busy, covariance, flows, pair_flows, all_full, pace)
         if round_ and change < tolerance:
             break

@@ -124,7 +124,11 @@ def _first_two_free(data: Arrays, sites: Ints, cards: Cards, sample: Sample) -> 
             zone = call % zones if which else sample.zones[call]
             first = _next_free(cards, zone, 0 * call, backup, back, now)
             second = _next_free(cards, zone, first + 1, backup, back, now)
-            while which and second < backup and sites[cards[zone, second]] == sites[cards[zone, first]]:
+            while (
+                which
+                and second < backup
+                and sites[cards[zone, second]] == sites[cards[zone, first]]
+            ):
                 second = _next_free(cards, zone, second + 1, backup, back, now)
             choices[call, which, 0] = cards[zone, first] if first < backup else units
             choices[call, which, 1] = cards[zone, second] if second < backup else units

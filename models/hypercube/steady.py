@@ -7,7 +7,8 @@ import numpy as np
 
 from runcard.models.compiled import cores, kernel, threads
 from runcard.models.hypercube.direct import DIRECT_UNITS, dispatch_rates, eliminate, probabilities
-from runcard.models.hypercube.sweeps import Cube, cube_sizes, fill, first_rows, gather, relax
+from runcard.models.hypercube.lanes import LANES
+from runcard.models.hypercube.sweeps import Cube, Singles, absorb, fill, first_rows, gather, sweep
 from runcard.models.types import Cards, Floats
 
 # The imbalance of all states together, as a share of all flow, at which a cube counts as solved.
@@ -18,16 +19,20 @@ THREADED_UNITS = 18
 _MOST_SWEEPS = 5000
 _LAST_RESORT_UNITS = 12
 _PATIENCE = 8
+_SINGLE_REACH = 2e-6  # How far one correction in single precision can bring the imbalance down.
+# The places in a history: the relaxation factor, the sweeps made in all and on this correction,
+# and the imbalance when last reviewed.
+_OMEGA, _SWEEPS, _RECENT, _REVIEWED = range(4)
 
 
 def bytes_needed(units: int) -> int:
-    """At the peak: the rates, the probabilities by colour, and then by state."""
-    return (4 * units + 52) << units
+    """At the peak: the rates, the probabilities by colour and by state, and the corrections."""
+    return (4 * units + 56) << units
 
 
 def seconds_needed(units: int) -> float:
     """About, on two desktop cores."""
-    return 4e-8 * units * 2.0**units
+    return 2e-8 * units * 2.0**units
 
 
 @kernel
@@ -41,24 +46,34 @@ def steady_state(
     units = len(service)
     if units > DIRECT_UNITS:
         first_row = first_rows(units)
-        rows, states = cube_sizes(first_row)
-        cube = Cube(service, first_row, np.empty((2, rows)), np.zeros((2, states)))
-        blocks = len(first_row) - 1
+        blocks, shape = len(first_row) - 1, (2, 1 << units - 1)
+        rates = np.empty((2, 2, first_row[-1] * LANES), np.float32)
+        residual, change = np.empty(shape, np.float32), np.empty(shape, np.float32)
+        cube = Cube(service, first_row, rates, np.empty(shape), residual, change)
         fill(cube, calls, cards, backup, 0 * blocks, blocks)
         history = _new_history(calls, service)
-        omega = history[0]
-        while omega >= 0:
-            imbalance = flow = 0.0
-            for colour in range(2):
-                more_imbalance, more_flow = relax(cube, colour, omega, 0 * blocks, blocks)
-                imbalance += more_imbalance
-                flow += more_flow
-            if omega == 0 and imbalance <= tolerance * flow:
+        while history[_SWEEPS] < _MOST_SWEEPS:
+            imbalance, flow = _sweep_both(cube, cube.p, 0.0)
+            if imbalance <= tolerance * flow:
                 return gather(cube)
-            omega = _next_omega(history, imbalance / abs(flow), tolerance)
+            left = imbalance
+            while _goes_on(history, left, imbalance, tolerance * flow):
+                left = _sweep_both(cube, change, history[_OMEGA])[0]
+            absorb(cube, 1.0 if left < 2 * imbalance else 0.0)
         if units > _LAST_RESORT_UNITS:
             return np.full(1 << units, np.nan)
     return probabilities(eliminate(dispatch_rates(calls, cards, backup), service))
+
+
+@kernel
+def _sweep_both(cube: Cube, values: Floats | Singles, omega: float) -> tuple[float, float]:
+    blocks = len(cube.first_row) - 1
+    imbalance = flow = 0.0
+    for colour in range(2):
+        more_imbalance, more_flow = sweep(cube, values, colour, omega, 0 * blocks, blocks)
+        imbalance += more_imbalance
+        flow += more_flow
+    return imbalance, flow
 
 
 def threaded_steady_state(
@@ -70,54 +85,57 @@ def threaded_steady_state(
     on_sweep: Callable[[float], None] = lambda residual: None,
 ) -> Floats:
     """The same on every core, with Python in charge between sweeps so that it can be stopped."""
-    first_row = first_rows(len(service))
-    rows, states = cube_sizes(first_row)
-    cube = Cube(service, first_row, np.empty((2, rows)), np.zeros((2, states)))
+    first_row, shape = first_rows(len(service)), (2, 1 << len(service) - 1)
+    rates = np.empty((2, 2, first_row[-1] * LANES), np.float32)
+    cube = Cube(service, first_row, rates, np.empty(shape), *np.empty((2, *shape), np.float32))
     cuts = np.searchsorted(first_row, np.linspace(0, first_row[-1], cores() + 1)).tolist()
     parts = list(pairwise(cuts))
     with threads() as pool:
 
-        def sweep(colour: int, omega: float) -> Floats:
-            return np.sum(list(pool.map(lambda part: relax(cube, colour, omega, *part), parts)), 0)
+        def both(values: Floats | Singles, omega: float) -> Floats:
+            sums = np.zeros(2)
+            for colour in range(2):
+                jobs = [pool.submit(sweep, cube, values, colour, omega, *part) for part in parts]
+                sums += np.sum([job.result() for job in jobs], axis=0)
+            return sums
 
         list(pool.map(lambda part: fill(cube, calls, cards, backup, *part), parts))
         history = _new_history(calls, service)
-        omega = history[0]
-        while omega >= 0:
-            imbalance, flow = sweep(0, omega) + sweep(1, omega)
-            if omega == 0 and imbalance <= tolerance * flow:
+        while history[_SWEEPS] < _MOST_SWEEPS:
+            imbalance, flow = both(cube.p, 0.0)
+            if imbalance <= tolerance * flow:
                 return gather(cube)
-            on_sweep(imbalance / abs(flow))
-            omega = _next_omega(history, imbalance / abs(flow), tolerance)
+            left = imbalance
+            while _goes_on(history, left, imbalance, tolerance * flow):
+                left = both(cube.change, history[_OMEGA])[0]
+                on_sweep(left / abs(flow))
+            absorb(cube, 1.0 if left < 2 * imbalance else 0.0)
     return np.full(1 << len(service), np.nan)
 
 
 @kernel
 def _new_history(calls: Floats, service: Floats) -> Floats:
-    """The relaxation factor, the sweeps made, and the residual when it was last reviewed."""
     units = len(service)
     load = calls.sum() * units / service.sum()
     # Sweeps are slowest when about half the units are busy, and then gain most from a long step.
     spread = min(1.15 * load, 0.4 * units, 0.3 * units * units / load)
-    history = np.zeros(3)
-    history[0], history[2] = 2 / (1 + 1 / np.sqrt(1 + spread)), np.inf
+    history = np.zeros(4)
+    history[_OMEGA] = 2 / (1 + 1 / np.sqrt(1 + spread))
     return history
 
 
 @kernel
-def _next_omega(history: Floats, residual: float, tolerance: float) -> float:
-    """The next sweep's factor: 0 to measure the true residual and change nothing, -1 to give up.
+def _goes_on(history: Floats, left: float, imbalance: float, wanted: float) -> bool:
+    """Whether a correction that has brought `imbalance` down to `left` should have another sweep.
 
     Over-relaxation need not converge on a chain that is not reversible, so when it stalls the
     factor falls towards 1. That is Gauss-Seidel, which does converge.
     """
-    history[1] += 1
-    if history[1] > _MOST_SWEEPS or not np.isfinite(residual):
-        return -1.0
-    if residual <= tolerance:
-        return 0.0
-    if history[1] % _PATIENCE == 0:
-        if residual > 0.7 * history[2]:
-            history[0] = 1 + 0.7 * (history[0] - 1)
-        history[2] = residual
-    return history[0]
+    done = history[_RECENT] > 0 and not left > max(wanted, _SINGLE_REACH * imbalance)
+    if history[_RECENT] % _PATIENCE == 0:
+        if history[_RECENT] and not left < 0.7 * history[_REVIEWED]:
+            history[_OMEGA], done = 1 + 0.7 * (history[_OMEGA] - 1), True
+        history[_REVIEWED] = left
+    history[_SWEEPS] += 1
+    history[_RECENT] = 0 if done else history[_RECENT] + 1
+    return not done

@@ -5,27 +5,47 @@ all be updated at once from the other. Within a colour, state s is kept at s >> 
 whether unit 0 is busy. That index splits into a block and a lane. Units that vary within a block
 are low, and the others high. Each block keeps one row of inflow rates for each low unit and for
 each busy high unit; a free high unit's inflow is just its service rate.
+
+Sweeps are limited by the speed of memory, so they work in single precision, on a correction to
+the probabilities. The residual that they correct is worked out in double precision. For that, each
+rate is kept as two parts: a rounded one, and what the rounding left over.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
 
 from runcard.models.compiled import kernel
-from runcard.models.hypercube.subsets import busy_count, sum_subsets
+from runcard.models.hypercube.lanes import (
+    LANE_BITS,
+    LANES,
+    load,
+    magnitudes,
+    partners,
+    store,
+    subset_sums,
+    total,
+)
+from runcard.models.hypercube.subsets import busy_count
 from runcard.models.types import Cards, Floats, Ints
 
-_LANE_BITS = 5
-_LANES = 1 << _LANE_BITS
-_LOW = _LANE_BITS + 1
-_PAD = _LANES  # Lanes look to either side of their block, and ignore what they find there.
+Singles = NDArray[np.float32]
+
+_LOW = LANE_BITS + 1
+# The probabilities add up to about the first, and a residual is raised by the second. That keeps
+# rare states clear of subnormal numbers, which are slow.
+_MASS, _DUST = 1e15, 1e-25
 
 
 class Cube(NamedTuple):
     service: Floats  # (units,)
     first_row: Ints  # (blocks + 1,)
-    rows: Floats  # (colours, rows × lanes): a block's outflow rates, then its inflow rates.
-    p: Floats  # (colours, pad + blocks × lanes + pad), not normalised.
+    rates: Singles  # (parts, colours, rows × lanes): a block's outflow, then its inflows.
+    p: Floats  # (colours, blocks × lanes), as are the next two.
+    residual: Singles
+    change: Singles
 
 
 @kernel
@@ -37,142 +57,167 @@ def first_rows(units: int) -> Ints:
 
 
 @kernel
-def cube_sizes(first_row: Ints) -> tuple[int, int]:
-    """The lengths of a colour's `rows` and `p`."""
-    return first_row[-1] * _LANES, (len(first_row) - 1) * _LANES + 2 * _PAD
+def fill(cube: Cube, calls: Floats, cards: Cards, backup: int, first: int, stop: int) -> None:
+    """Set the rates of some blocks, and start them from Erlang's distribution."""
+    service, first_row, rates, p, _, change = cube
+    units, half, colour_size = len(service), p.shape[1], rates.shape[2]
+    start, bits = _erlang_states(calls, service), _lane_bits()
+    # By unit, whether unit 0 is busy, and lane. The last unit stands for all free high ones.
+    sent, rows = np.empty((units + 1, 2, LANES)), np.empty((units + 1, 2, LANES))
+    for block in range(first, stop):
+        high, level = block << _LOW, busy_count(block)
+        _send(sent, calls, cards, backup, high)
+        leaving_0 = subset_sums(load(sent, 2 * units * LANES))
+        leaving_1 = leaving_0 + subset_sums(load(sent, (2 * units + 1) * LANES))
+        row = 1
+        for unit in range(units):
+            if unit >= _LOW and not high >> unit & 1:
+                continue
+            # Here 0 and 1 say whether unit 0 is busy.
+            sent_0 = subset_sums(load(sent, 2 * unit * LANES))
+            sent_1 = sent_0 + subset_sums(load(sent, (2 * unit + 1) * LANES))
+            busy_0 = load(bits, 2 * min(unit, _LOW) * LANES)
+            busy_1 = load(bits, (2 * min(unit, _LOW) + 1) * LANES)
+            leaving_0 = leaving_0 + busy_0 * service[unit] + (1 - busy_0) * sent_0
+            leaving_1 = leaving_1 + busy_1 * service[unit] + (1 - busy_1) * sent_1
+            store(rows, 2 * row * LANES, busy_0 * sent_0 + (1 - busy_0) * service[unit])
+            store(rows, (2 * row + 1) * LANES, busy_1 * sent_1 + (1 - busy_1) * service[unit])
+            row += 1
+        store(rows, 0, leaving_0)
+        store(rows, LANES, leaving_1)
+        for colour in range(2):
+            pattern = (level + colour) & 1
+            first_busy = load(bits, (2 * _LOW + 2 + pattern) * LANES)
+            for at in range(row):
+                rate = (1 - first_busy) * load(rows, 2 * at * LANES)
+                rate = rate + first_busy * load(rows, (2 * at + 1) * LANES)
+                place = colour * colour_size + (first_row[block] + at) * LANES
+                store(rates, place, rate)
+                store(rates, 2 * colour_size + place, rate - load(rates, place))
+            store(p, colour * half + block * LANES, load(start, (2 * level + pattern) * LANES))
+            store(change, colour * half + block * LANES, first_busy * 0)
 
 
 @kernel
-def fill(cube: Cube, calls: Floats, cards: Cards, backup: int, first: int, stop: int) -> None:
-    """Set the rates of some blocks, and start them from Erlang's distribution."""
-    service, first_row, rows, p = cube
-    units = len(service)
-    start = _erlang_states(calls, service)
-    width = units + 1  # The last column holds the rate of leaving the state.
-    sent = np.empty(width << _LOW)
-    low_leaving = np.zeros(1 << _LOW)
-    low_busy = np.zeros(1 << _LOW, np.int64)
-    for low in range(1 << _LOW):
-        low_busy[low] = busy_count(low)
-        for unit in range(_LOW):
-            low_leaving[low] += service[unit] * (low >> unit & 1)
-    for block in range(first, stop):
-        high = block << _LOW
-        _send(sent, calls, cards, backup, high)
-        high_leaving, high_busy = 0.0, busy_count(block)
-        for unit in range(_LOW, units):
-            high_leaving += service[unit] * (high >> unit & 1)
-        for low in range(1 << _LOW):
-            colour = (high_busy + low_busy[low]) & 1
-            at = first_row[block] * _LANES + (low >> 1)
-            leaving = high_leaving + low_leaving[low] + sent[low * width + units]
+def _lane_bits() -> Floats:
+    """(low units + 2, 2, lanes): 1 where a low unit is busy, by whether unit 0 is.
+
+    Then 1 throughout, for a busy high unit. Then 1 where the lane's parity is not the given one.
+    """
+    bits = np.empty((_LOW + 2, 2, LANES))
+    for lane in range(LANES):
+        for given in range(2):
             for unit in range(_LOW):
-                rate = sent[low * width + unit]
-                busy = low >> unit & 1
-                leaving += 0.0 if busy else rate
-                rows[colour, at + (1 + unit) * _LANES] = rate if busy else service[unit]
-            rows[colour, at] = leaving
-            p[colour, _PAD + block * _LANES + (low >> 1)] = start[high_busy + low_busy[low]]
-        at = (first_row[block] + 1 + _LOW) * _LANES
-        for unit in range(_LOW, units):
-            if high >> unit & 1:
-                for low in range(1 << _LOW):
-                    colour = (high_busy + low_busy[low]) & 1
-                    rows[colour, at + (low >> 1)] = sent[low * width + unit]
-                at += _LANES
+                bits[unit, given, lane] = (2 * lane + given) >> unit & 1
+            bits[_LOW, given, lane] = 1
+            bits[_LOW + 1, given, lane] = (busy_count(lane) + given) & 1
+    return bits
 
 
 @kernel
 def _send(sent: Floats, calls: Floats, cards: Cards, backup: int, high: int) -> None:
-    """For each low state: the rate of reaching each unit on the cards, and any free high unit."""
+    """Put each zone's rate where each unit on its card is reached: at the low units before it."""
     units = cards.shape[1]
-    width = units + 1
-    for i in range(len(sent)):
-        sent[i] = 0.0
+    for row in range(2 * units + 2):
+        store(sent, row * LANES, 0.0)
     for zone in range(len(calls)):
         before = 0
         for rank in range(backup):
             unit = cards[zone, rank]
             if unit < 0:
                 break
-            if unit >= _LOW and not high >> unit & 1:
-                sent[before * width + units] += calls[zone]
+            stops = not (high | (1 << _LOW) - 1) >> unit & 1
+            sent[units if stops else unit, before & 1, before >> 1] += calls[zone]
+            if stops:
                 break
-            sent[before * width + unit] += calls[zone]
             before |= (1 << unit) & ((1 << _LOW) - 1)
-    sum_subsets(sent, width)
 
 
 @kernel
 def _erlang_states(calls: Floats, service: Floats) -> Floats:
-    """By busy count, the probability of one state if all at that level were equally likely."""
+    """By high units busy, parity of the low ones, and lane: a state's share of its level."""
     units = len(service)
     load = calls.sum() * units / service.sum()
     each = np.ones(units + 1)
-    level = total = 1.0
+    level = mass = 1.0
     for busy in range(1, units + 1):
         each[busy] = each[busy - 1] * load / (units - busy + 1)
         level *= load / busy
-        total += level
-    for busy in range(units + 1):
-        each[busy] /= total
-    return each
+        mass += level
+    start = np.empty((units - _LOW + 1, 2, LANES))
+    for high in range(len(start)):
+        for low in range(2 * LANES):
+            start[high, busy_count(low) & 1, low >> 1] = each[high + busy_count(low)] / mass * _MASS
+    return start
 
 
 @kernel
-def relax(cube: Cube, colour: int, omega: float, first: int, stop: int) -> tuple[float, float]:
-    """Update one colour of some blocks. Returns their imbalance and outflow before the update."""
-    service, first_row = cube.service, cube.first_row
-    rows, own, other = cube.rows[colour], cube.p[colour], cube.p[1 - colour]
-    inflow = np.empty(_LANES)
-    imbalance = flow = 0.0
+def sweep(
+    cube: Cube, values: Floats | Singles, colour: int, omega: float, first: int, stop: int
+) -> tuple[float, float]:
+    """One colour of some blocks. Returns their imbalance and outflow, as they were.
+
+    Given the cube's `p` and an `omega` of 0, it sets the residual. Given its `change`, it relaxes
+    that towards the one which cancels the residual.
+    """
+    service, first_row, rates, _, residual, _ = cube
+    own_start, other_start = colour * values.shape[1], (1 - colour) * values.shape[1]
+    imbalance = flow = load(values, 0) * 0
     for block in range(first, stop):
-        here = _PAD + block * _LANES
-        row = first_row[block] * _LANES
-        for lane in range(_LANES):
-            total = _at(rows, row + _LANES + lane) * _at(other, here + lane)
-            for bit in range(_LANE_BITS):
-                below = _at(other, here + lane - (1 << bit))
-                above = _at(other, here + lane + (1 << bit))
-                rate = _at(rows, row + (2 + bit) * _LANES + lane)
-                total += rate * (below if lane >> bit & 1 else above)
-            inflow[lane] = total
-        busy_row = row + (1 + _LOW) * _LANES
-        for bit in range(len(service) - _LOW):
-            there = _PAD + (block ^ 1 << bit) * _LANES
-            if block >> bit & 1:
-                for lane in range(_LANES):
-                    inflow[lane] += _at(rows, busy_row + lane) * _at(other, there + lane)
-                busy_row += _LANES
-            else:
-                rate = service[_LOW + bit]
-                for lane in range(_LANES):
-                    inflow[lane] += rate * _at(other, there + lane)
-        for lane in range(_LANES):
-            leaving, old = _at(rows, row + lane), _at(own, here + lane)
-            excess = inflow[lane] - leaving * old
-            imbalance += abs(excess)
-            flow += leaving * old
-            own[np.uint64(here + lane)] = old + omega * excess / leaving
-    return imbalance, flow
+        here = own_start + block * LANES
+        own, across = load(values, here), load(values, other_start + block * LANES)
+        one, two, three, four, five = partners(across)
+        excess = own * 0 + load(residual, here) if omega else own * 0
+        leaving = load(rates, colour * rates.shape[2] + first_row[block] * LANES)
+        for part in range(1 if omega else 2):
+            row = (2 * part + colour) * rates.shape[2] + first_row[block] * LANES
+            low = load(rates, row + LANES) * across - load(rates, row) * own
+            low = low + load(rates, row + 2 * LANES) * one + load(rates, row + 3 * LANES) * two
+            low = low + load(rates, row + 4 * LANES) * three + load(rates, row + 5 * LANES) * four
+            excess = excess + low + load(rates, row + 6 * LANES) * five
+            row += _LOW * LANES
+            busy = block
+            while busy:
+                bit, row = busy & -busy, row + LANES
+                excess = excess + load(rates, row) * load(
+                    values, other_start + (block ^ bit) * LANES
+                )
+                busy ^= bit
+        free = (len(first_row) - 2) ^ block
+        while free:
+            bit = free & -free
+            rate = service[_LOW + trailing_zeros(bit)]
+            excess = excess + rate * load(values, other_start + (block ^ bit) * LANES)
+            free ^= bit
+        imbalance = imbalance + magnitudes(excess)
+        if omega:
+            store(values, here, own + omega * excess / leaving)
+        else:
+            flow = flow + leaving * own
+            store(residual, here, excess + _DUST)
+    return total(imbalance), total(flow)
 
 
 @kernel
-def _at(array: Floats, index: int) -> float:
-    """Unsigned indices cannot wrap round, which lets a loop vectorise."""
-    return array[np.uint64(index)]
+def absorb(cube: Cube, share: float) -> None:
+    """Add this share of the correction to the probabilities, and clear it."""
+    p, change = cube.p, cube.change
+    for at in range(0, p.size, LANES):
+        if share:
+            store(p, at, load(p, at) + share * load(change, at))
+        store(change, at, 0.0)
 
 
 @kernel
 def gather(cube: Cube) -> Floats:
     """The probabilities by state, normalised."""
     p = np.empty(1 << len(cube.service))
-    total = 0.0
+    mass = 0.0
     for index in range(len(p) // 2):
         colour = busy_count(index) & 1
         for bit in range(2):
-            p[2 * index + bit] = max(cube.p[colour ^ bit, _PAD + index], 0.0)
-            total += p[2 * index + bit]
+            p[2 * index + bit] = max(cube.p[colour ^ bit, index], 0.0)
+            mass += p[2 * index + bit]
     for state in range(len(p)):
-        p[state] /= total
+        p[state] /= mass
     return p
