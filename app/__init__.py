@@ -11,6 +11,8 @@ _HOMES = {
     "Comparison": "runcard.comparing",
     "CrossCheck": "runcard.validating",
     "InputError": "runcard.models.errors",
+    "validate_paper": "runcard.paper_check",
+    "PaperCheck": "runcard.paper_check",
     "FleetCurve": "runcard.fleet_curve",
     "baselines": "runcard.baseline_plans",
     "frontier": "runcard.frontiers",
@@ -49,6 +51,8 @@ if TYPE_CHECKING:
     from runcard.models.plan import Plan as Plan
     from runcard.models.problem import Problem as Problem
     from runcard.models.watch import Progress as Progress
+    from runcard.paper_check import PaperCheck as PaperCheck
+    from runcard.paper_check import validate_paper as validate_paper
     from runcard.result import Result as Result
     from runcard.simulating import simulate as simulate
     from runcard.solving import solve as solve

@@ -6,7 +6,7 @@ from math import isnan
 from typing import TYPE_CHECKING, Any
 
 from runcard.baseline_plans import UNSOLVED
-from runcard.display import EVERYDAY, LABELS, Block, Displayed, Grid, figure, span
+from runcard.display import EVERYDAY, LABELS, Block, Charted, Grid, figure, span
 from runcard.evaluating import evaluate, quick_model
 from runcard.files.writing import frame_text, json_text
 from runcard.models.errors import InputError, within
@@ -22,13 +22,16 @@ from runcard.summary import noted, run_size, site_list
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Case = Result | tuple[Problem, Plan | Iterable[str]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Displayed):
+class Comparison(Charted):
     """`results` by name, and the `differences` of each from the first, by measure."""
+
+    _TITLE = "Plans and scenarios compared"
 
     results: Mapping[str, Result]
     differences: Mapping[str, Mapping[str, Mapping[str, Any]]]
@@ -44,6 +47,11 @@ class Comparison(Displayed):
             for name, result in self.results.items()
             for measure in SINGLE
         )
+
+    def plot(self) -> "Figure":
+        from runcard.report.studies import comparison_chart
+
+        return comparison_chart(self)
 
     def to_dict(self) -> dict[str, Any]:
         cases = [

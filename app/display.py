@@ -8,7 +8,7 @@ from html import escape
 from math import isfinite
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from rich import box
 from rich.console import Console
@@ -16,6 +16,9 @@ from rich.table import Table
 from rich.text import Text
 
 from runcard.files.writing import write_files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,7 @@ class Grid:
 
 
 Block = str | Grid
+REPORT = "report.html"
 
 # Each measure's label, and its unit.
 LABELS = {
@@ -104,7 +108,19 @@ class Displayed(ABC):
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what --out writes."""
-        write_files(Path(folder), self._files())
+        files = self._files()
+        try:
+            pages = self._pages()
+        except BaseException:
+            # The results are saved all the same, and no earlier report is left to pass for theirs.
+            pages = {REPORT: "<!doctype html><p>The report on these results was not finished.</p>"}
+            raise
+        finally:
+            write_files(Path(folder), files | pages)
+
+    def _pages(self) -> dict[str, str | bytes]:
+        """The files that are drawn."""
+        return {}
 
     def __repr__(self) -> str:
         text = io.StringIO()
@@ -113,6 +129,21 @@ class Displayed(ABC):
 
     def _repr_html_(self) -> str:
         return "\n".join(map(as_html, self._blocks()))
+
+
+class Charted(Displayed):
+    """A result with one chart, and a page that shows it above the tables."""
+
+    _TITLE: ClassVar[str]
+
+    @abstractmethod
+    def plot(self) -> "Figure":
+        """The chart, as a Matplotlib figure."""
+
+    def _pages(self) -> dict[str, str | bytes]:
+        from runcard.report.pages import chart_pages
+
+        return chart_pages(self._TITLE, self.plot(), self._blocks())
 
 
 def as_html(block: Block) -> str:
@@ -128,8 +159,9 @@ def as_html(block: Block) -> str:
             )
         )
 
+    caption = f"<caption>{escape(block.title)}</caption>" if block.title else ""
     return (
-        f"<table><caption>{escape(block.title)}</caption><thead>{row('th', block.header)}</thead>"
+        f"<table>{caption}<thead>{row('th', block.header)}</thead>"
         f"<tbody>{''.join(row('td', cells) for cells in block.rows)}</tbody></table>"
-        + (as_html(block.footnote) if block.footnote else "")
+        + (f'<p class="small">{escape(block.footnote)}</p>' if block.footnote else "")
     )

@@ -1,6 +1,7 @@
 """How a given plan performs."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from runcard.models.arrays import arrays
 from runcard.models.errors import InputError, suggest
@@ -8,11 +9,13 @@ from runcard.models.evaluation import (
     check_queue,
     exact_refusal,
     measures_of,
+    responses_of,
     solve_approximately,
     solve_exactly,
 )
 from runcard.models.plan import Plan, fitted, plan_arrays
 from runcard.models.problem import Problem
+from runcard.models.response import shares_within
 from runcard.models.watch import Progress, Watch
 from runcard.notes import left_out, plan_notes
 from runcard.result import Result
@@ -56,5 +59,11 @@ def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:
         notes.append(f"{reason}These figures are approximate. Simulate the plan to confirm them.")
     else:
         model, found = "exact", solve_exactly(arrays(problem), cards, watch)
-    measures = measures_of(problem, plan.units, sites, cards, found)
-    return Result(problem=problem, plan=plan, measures=measures, model=model, notes=tuple(notes))
+    return Result(
+        problem=problem,
+        plan=plan,
+        measures=measures_of(problem, plan.units, sites, cards, found),
+        model=model,
+        notes=tuple(notes),
+        _within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
+    )

@@ -16,7 +16,7 @@ from runcard.models.plan import Plan, named_plan
 from runcard.models.problem import Problem
 from runcard.models.task import Outcome, Task
 from runcard.models.types import Cards
-from runcard.models.watch import relative_gap
+from runcard.models.watch import Watch, relative_gap
 from runcard.notes import left_out
 from runcard.result import Result
 
@@ -40,7 +40,7 @@ def finished(task: Task, search: Search) -> Result:
     if exactly and (not watch.interrupted or _is_affordable(task, 2)):
         result = evaluated(task.problem, plan, watch, "exact")
     else:
-        result = _simulated(task, plan)
+        result = simulated_as_modelled(task.problem, plan, task.seed, watch)
     result = _with_standing(task, method, outcome, result)
     if cut_short and result.status != "optimal":
         note = f"Stopped {'by Ctrl-C' if watch.interrupted else 'at the time limit'}."
@@ -55,14 +55,14 @@ def _is_affordable(task: Task, seconds: float) -> bool:
     return task.model == "exact" or (not exact_refusal(units) and seconds_needed(units) < seconds)
 
 
-def _simulated(task: Task, plan: Plan) -> Result:
+def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, watch: Watch) -> Result:
     """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
     from runcard.simulating import simulated
     from runcard.simulation.runs import Effort
 
-    watch, case = task.watch, (task.problem.replace(simulation=None), plan)
-    effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=task.seed)
-    hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=task.seed, workers=1)
+    case = problem.replace(simulation=None), plan
+    effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
+    hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)
     with watch.until(watch.deadline - min(watch.left / 8, 0.6)):
         try:
             result = simulated([case], effort if watch.left > 3 else hurried, watch)[0][0]
@@ -71,9 +71,7 @@ def _simulated(task: Task, plan: Plan) -> Result:
                 raise
             result = simulated([case], hurried, watch)[0][0]
     note = "The fleet is too large to solve exactly in the time, so these figures are simulated."
-    return replace(
-        result, problem=task.problem, notes=(*result.notes, note, *left_out(task.problem))
-    )
+    return replace(result, problem=problem, notes=(*result.notes, note, *left_out(problem)))
 
 
 def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) -> Result:

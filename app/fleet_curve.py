@@ -1,6 +1,5 @@
 """Performance against fleet size."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -22,22 +21,21 @@ class FleetCurve:
 
     units: int
     proved: bool
-    _results: Mapping[int, "Result"]
-    _meets: Mapping[int, bool]
+    _rows: list[dict[str, Any]]
+
+    @staticmethod
+    def _row(result: "Result", meets: bool) -> dict[str, Any]:
+        start = {"units": result.problem.units, "meets": meets, "model": result.model}
+        return start | {name: result.measures[name] for name in SINGLE}
 
     def to_dict(self) -> dict[str, Any]:
-        curve = [
-            {"units": units, "meets": self._meets[units], "model": result.model}
-            | {name: result.measures[name] for name in SINGLE}
-            for units, result in self._results.items()
-        ]
-        return {"units": self.units, "proved": self.proved, "curve": curve}
+        return {"units": self.units, "proved": self.proved, "curve": self._rows}
 
     def table(self) -> "pd.DataFrame":
         """A row for each size tried, with the measures of the best plan found."""
         import pandas as pd
 
-        return pd.DataFrame(self.to_dict()["curve"])
+        return pd.DataFrame(self._rows)
 
     def _sentence(self) -> str:
         fleet = counted(self.units, "unit")
@@ -52,7 +50,7 @@ class FleetCurve:
         rows = [
             [str(row["units"]), "yes" if row["meets"] else "no", row["model"]]
             + [figure(name, row[name]) for name in _SHOWN]
-            for row in self.to_dict()["curve"]
+            for row in self._rows
         ]
         header = ["Units", "Meets it", "Model", *_SHOWN.values()]
         return [Grid("The best plan found for each fleet size", header, rows, 3), self._sentence()]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from runcard.display import LABELS, Block, Displayed, Grid, figure
+from runcard.display import LABELS, Block, Charted, Grid, figure
 from runcard.evaluating import evaluated, quick_model
 from runcard.files.writing import frame_text, json_text
 from runcard.finishing import meets_limits
@@ -26,6 +26,7 @@ from runcard.tasks import DEFAULT_SECONDS, task_for
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _MOST_ROWS = 20
 
@@ -35,12 +36,14 @@ class _Keys(Keys):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Frontier(Displayed):
+class Frontier(Charted):
     """`plans` run from the best on the first objective to the best on the second.
 
     `closest_first` is the same with closest-first run cards only. `complete` tells whether every
     plan was tried.
     """
+
+    _TITLE = "The trade-off between two objectives"
 
     plans: tuple[Result, ...]
     closest_first: tuple[Result, ...]
@@ -62,6 +65,11 @@ class Frontier(Displayed):
             for kind, results in self._kinds().items()
             for name, result in results.items()
         )
+
+    def plot(self) -> "Figure":
+        from runcard.report.studies import frontier_chart
+
+        return frontier_chart(self)
 
     def to_dict(self) -> dict[str, Any]:
         plans, closest_first = (

@@ -12,8 +12,10 @@ from runcard.models.types import Ints
 
 def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
     """What the reader should know of the input. A what-if may break the sites' rules."""
-    notes = [*problem.notes, *_broken_rules(problem, plan_arrays(problem, plan)[0])]
-    if short := sum(len(card) < problem.backup for card in plan.lists.values()):
+    sites, cards = plan_arrays(problem, plan)
+    notes = [*problem.notes, *_broken_rules(problem, sites)]
+    usual = np.minimum(np.isfinite(problem.travel_minutes[:, sites]).sum(axis=1), problem.backup)
+    if short := int(((cards >= 0).sum(axis=1) < usual).sum()):
         notes.append(
             f"Run cards are shorter than the usual {problem.backup} in {counted(short, 'zone')}. "
             "No other unit is sent when those on the card are busy."
@@ -24,7 +26,7 @@ def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
 def left_out(problem: Problem) -> list[str]:
     """For figures that keep to the hypercube's assumptions."""
     if departures := problem.simulation.departures():
-        return [f"These figures leave out {', '.join(departures)}. Simulate to include that."]
+        return [f"These figures leave out {', and '.join(departures)}. Simulate to include that."]
     return []
 
 

@@ -1,21 +1,25 @@
 """What solving or evaluating gives back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard import summary
-from runcard.display import Block, Displayed
-from runcard.files.cards import card_rows
+from runcard.display import REPORT, Block, Displayed
+from runcard.files.cards import card_rows, saved_rows
+from runcard.files.features import plan_features
 from runcard.files.plan_file import FORMAT
 from runcard.files.writing import csv_text, frame_text, json_text
+from runcard.fingerprints import fingerprint
 from runcard.models.measures import Measures
 from runcard.models.plan import Plan
 from runcard.models.problem import Problem
+from runcard.models.types import Floats
 from runcard.models.watch import relative_gap
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
     from runcard.fleet_curve import FleetCurve
     from runcard.validating import CrossCheck
@@ -42,6 +46,7 @@ class Result(Displayed):
     bound: float | None = None
     limits: Mapping[str, float] | None = None
     min_units: "FleetCurve | None" = None
+    _within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
 
     @property
     def gap(self) -> float | None:
@@ -73,6 +78,7 @@ class Result(Displayed):
             ),
             **({"check": self.check.to_dict()} if self.check else {}),
             **({"min_units": self.min_units.to_dict()} if self.min_units else {}),
+            **({"fingerprint": fingerprint([self.problem, self.plan])} if self.method else {}),
             "notes": list(self.notes),
         }
 
@@ -92,10 +98,27 @@ class Result(Displayed):
         table.insert(1, "mean_response", list(self.measures.zone_response.values()))
         return table
 
+    def plot(self, kind: str = "map") -> "Figure":
+        """One of the report's charts: map, workloads, response-times or fleet-size."""
+        from runcard.report.plans import plan_chart
+
+        return plan_chart(self, kind)
+
+    def _pages(self) -> dict[str, str | bytes]:
+        from runcard.report.pages import plan_page
+
+        return {REPORT: plan_page(self)}
+
     def _files(self) -> dict[str, str | bytes]:
+        from runcard.files.workbooks import workbook_bytes
+
+        cards, features = saved_rows(self.plan), plan_features(self)
         return {
             **({} if self.trace is None else {"trace.csv": frame_text(self.trace)}),
-            "run_cards.csv": csv_text(card_rows(self.plan)),
+            "run_cards.csv": csv_text(cards),
+            "run_cards.xlsx": workbook_bytes("Run cards", cards),
+            **({"plan.geojson": json_text(features, indent=None)} if features else {}),
+            **({"fleet_size.csv": frame_text(self.min_units.table())} if self.min_units else {}),
             "plan.json": json_text(self.to_dict()),
         }
 

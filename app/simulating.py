@@ -1,6 +1,7 @@
 """A plan's measures by simulation."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -9,6 +10,7 @@ from runcard.models.errors import counted
 from runcard.models.plan import Plan, fitted
 from runcard.models.problem import Problem
 from runcard.models.settings import checked
+from runcard.models.types import Floats
 from runcard.models.watch import Progress, Watch
 from runcard.notes import plan_notes
 from runcard.result import Result
@@ -56,7 +58,12 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         intervals=run.estimates.intervals(),
         simulation=run.size(),
         trace=None if run.trace is None else _trace_table(run),
+        _within=partial(_stepped, *run.estimates.response_curve()),
     )
+
+
+def _stepped(times: Floats, shares: Floats, minutes: Floats) -> Floats:
+    return np.append(0, shares)[np.searchsorted(times, minutes + 1e-9)]
 
 
 def _notes(problem: Problem, run: Run) -> Iterable[str]:

@@ -50,8 +50,8 @@ def smallest_fleet(
     ):
         if sizes.least <= other <= sizes.most and not watch.expired:
             sizes.quickly(other)
-    result, shown = sizes.results[units], dict(sorted(sizes.results.items()))
-    curve = FleetCurve(units, proved, shown, {n: sizes.meets(n) for n in shown})
+    rows = [FleetCurve._row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
+    result, curve = sizes.results[units], FleetCurve(units, proved, rows)
     notes = result.notes
     if result.measures.lost > _MANY_LOST and options.max_lost is None:
         notes += (f"Warning: {result.measures.lost:.0%} of calls get no unit. Set --max-lost too.",)

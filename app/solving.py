@@ -89,10 +89,13 @@ def solve(
             result = finished(task, search)
             if fastest:
                 result = replace(result, notes=(given_up(result, fastest), *result.notes))
+    if options.max_moves is not None:
+        result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
     if options.verify and not watch.interrupted:
-        from runcard.validating import validate
+        from runcard.simulation.runs import Effort
+        from runcard.validating import cross_checked
 
-        check = validate(result.problem, result.plan, seed=seed, progress=progress)
+        check = cross_checked(result, Effort(seed=seed), Watch(progress=progress))
         result = replace(result, check=check)
     return result
 

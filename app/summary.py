@@ -25,7 +25,7 @@ def blocks(result: "Result") -> list[Block]:
         found.append(standing(result))
     found.append(units_grid(result))
     if result.problem.existing.any():
-        found.append(" ".join(moves(result.problem, result.plan)))
+        found.append(" ".join(move_sentences(result.problem, result.plan)))
     found += [measures_grid(result), _cards_block(result)]
     return found + noted(result.notes)
 
@@ -59,12 +59,12 @@ def standing(result: "Result") -> str:
     if result.status == "optimal" and result.gap < 1e-9:
         return start + "optimal. No plan is better than this."
     return (
-        f"{start}{result.status}. No plan is better by more than {_rounded_up(100 * result.gap)}% "
+        f"{start}{result.status}. No plan is better by more than {rounded_up(100 * result.gap)}% "
         f"(bound {result.bound:.6g})."
     )
 
 
-def _rounded_up(value: float) -> str:
+def rounded_up(value: float) -> str:
     step = 10.0 ** (np.floor(np.log10(value)) - 1)
     return np.format_float_positional(np.ceil(value / step) * step, 2, fractional=False, trim="-")
 
@@ -114,22 +114,35 @@ def run_size(size: Mapping[str, int]) -> str:
     return "From {replications:,} replications of {calls:,} calls, with seed {seed}.".format(**size)
 
 
-def moves(problem: Problem, plan: Plan) -> list[str]:
-    """The steps from the existing units to the plan, with near sites paired."""
+def moves(problem: Problem, plan: Plan) -> list[tuple[int | None, int | None]]:
+    """From site to site, with near ones paired. None stands for a unit added or retired."""
     sites = plan_arrays(problem, plan)[0]
     change = np.bincount(sites, minlength=len(problem.sites)) - problem.existing
     leave = np.repeat(np.arange(len(change)), np.maximum(-change, 0)).tolist()
     join = np.repeat(np.arange(len(change)), np.maximum(change, 0)).tolist()
-    times, name, steps = problem.travel_minutes, problem.sites, []
-    for site in list(leave):
-        if join:
-            to = min(join, key=lambda other: np.abs(times[:, other] - times[:, site]).sum())
-            steps.append(f"Move a unit from {name[site]} to {name[to]}.")
-            leave.remove(site)
-            join.remove(to)
-    steps += [f"Retire a unit at {name[site]}." for site in leave]
-    steps += [f"Add a unit at {name[site]}." for site in join]
-    return steps or ["Every unit stays where it is today."]
+    times = np.minimum(problem.travel_minutes[:: len(problem.zones) // 200 + 1], 1e6)
+    apart = {(a, b): np.abs(times[:, a] - times[:, b]).sum() for a in {*leave} for b in {*join}}
+    steps: list[tuple[int | None, int | None]] = []
+    for start, end in sorted(apart, key=apart.__getitem__):
+        while start in leave and end in join:
+            steps.append((start, end))
+            leave.remove(start)
+            join.remove(end)
+    return [*steps, *((site, None) for site in leave), *((None, site) for site in join)]
+
+
+def move_sentences(problem: Problem, plan: Plan) -> list[str]:
+    sentences = []
+    for (start, end), count in Counter(moves(problem, plan)).items():
+        units, (old, new) = (
+            "a unit" if count == 1 else f"{count} units",
+            (None if site is None else problem.sites[site] for site in (start, end)),
+        )
+        if old and new:
+            sentences.append(f"Move {units} from {old} to {new}.")
+        else:
+            sentences.append(f"Retire {units} at {old}." if old else f"Add {units} at {new}.")
+    return sentences or ["Every unit stays where it is today."]
 
 
 def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]:
@@ -147,7 +160,11 @@ def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]
         np.flatnonzero(later.any(axis=1)), key=lambda j: (rank[j], -problem.call_share[j])
     )
     return [
-        (problem.zones[j], int(rank[j]) + 1, [units[n] for n in closest[j, : problem.backup]])
+        (
+            problem.zones[j],
+            int(rank[j]) + 1,
+            [units[n] for n in closest[j, : (cards[j] >= 0).sum()]],
+        )
         for j in rows
     ]
 

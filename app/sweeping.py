@@ -1,10 +1,9 @@
 """One job over a grid of settings, into one table."""
 
-import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass
 from importlib.metadata import version
 from inspect import signature
 from itertools import product
@@ -13,12 +12,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 import runcard
-from runcard.display import Block, Displayed, Grid, figure
+from runcard.display import Block, Charted, Grid, figure
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text, write_files
+from runcard.fingerprints import fingerprint
 from runcard.models.errors import InputError, NoPlanError, counted, suggest
 from runcard.models.measures import SINGLE
 from runcard.models.plan import Plan
@@ -31,6 +29,7 @@ from runcard.simulation.workers import spread_over
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 JOBS = ("solve", "evaluate", "simulate")
 _MOST_POINTS = 100_000
@@ -38,8 +37,10 @@ _SHOWN = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Los
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Displayed):
+class Sweep(Charted):
     """`rows` has one record for each point, which starts with the `varied` keys."""
+
+    _TITLE = "A sweep of settings"
 
     varied: tuple[str, ...]
     rows: list[dict[str, Any]]
@@ -54,6 +55,11 @@ class Sweep(Displayed):
 
         table = pd.DataFrame(self.rows)
         return table[[*table.columns.drop("message"), "message"]]
+
+    def plot(self) -> "Figure":
+        from runcard.report.studies import sweep_chart
+
+        return sweep_chart(self)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -219,10 +225,7 @@ class _Store:
         self._folder = folder and folder / "points"
 
     def key(self, arguments: object) -> str:
-        digest = hashlib.sha256(version("runcard").encode())
-        for part in _parts(arguments) if self._folder else ():
-            digest.update(part + b"\0")
-        return digest.hexdigest()[:20]
+        return fingerprint([version("runcard"), arguments]) if self._folder else ""
 
     def read(self, key: str) -> dict[str, Any] | None:
         if self._folder:
@@ -234,22 +237,3 @@ class _Store:
     def write(self, key: str, record: dict[str, Any]) -> None:
         if self._folder and "plan" in record:
             write_files(self._folder, {f"{key}.json": json_text(record)})
-
-
-def _parts(value: Any) -> Iterator[bytes]:
-    if isinstance(value, Problem):
-        value = {k: v for k, v in vars(value).items() if k[0] != "_" and k not in ("name", "notes")}
-    elif is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
-    if isinstance(value, Mapping):
-        value = list(value.items())
-    if isinstance(value, np.ndarray):
-        yield value.tobytes()
-    elif isinstance(value, list | tuple):
-        yield str(len(value)).encode()
-        for item in value:
-            yield from _parts(item)
-    elif callable(value):
-        raise InputError("a saved sweep cannot tell if a function has changed. Leave out folder.")
-    else:
-        yield repr(value).encode()

@@ -1,17 +1,19 @@
 """Checking the hypercube's figures for a plan against a simulation of it."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard.display import LABELS, Block, Displayed, Grid, figure, span
-from runcard.evaluating import evaluate
+from runcard.evaluating import evaluate, evaluated, quick_model
 from runcard.files.writing import frame_text, json_text
 from runcard.models.errors import counted
+from runcard.models.measures import SINGLE
 from runcard.models.plan import Plan
 from runcard.models.problem import Problem
 from runcard.models.settings import checked
 from runcard.models.watch import Progress, Watch
+from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort
 from runcard.summary import run_size
@@ -83,7 +85,14 @@ class CrossCheck(Displayed):
         )
 
     def _blocks(self) -> list[Block]:
-        shown = [row for row in self._rows if row.id is None or row.agrees is False]
+        return [self._grid(SINGLE), self._conclusion()]
+
+    def _grid(self, measures: Sequence[str]) -> Grid:
+        """These measures, and any figure on which a model that should agree does not."""
+        failed = [row.agrees is False and not self.departures for row in self._rows]
+        shown = [
+            r for r, bad in zip(self._rows, failed, strict=True) if bad or r.measure in measures
+        ]
         words = {True: "yes", False: "no" if self.departures else "NO", None: "too few calls"}
         rows = [
             [
@@ -102,7 +111,7 @@ class CrossCheck(Displayed):
         )
         header = ["Measure", "Model", "Simulated", "Interval", "Model's error", "Inside"]
         title = f"The {self.model} model against simulation"
-        return [Grid(title, header, rows, footnote=footnote), self._conclusion()]
+        return Grid(title, header, rows, footnote=footnote)
 
 
 def validate(
@@ -114,8 +123,17 @@ def validate(
 ) -> CrossCheck:
     """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
     effort = checked(Effort, simulation, "validate")
-    result = evaluate(problem, plan, progress=progress)
-    run = simulated([(problem, result.plan)], effort, Watch(progress=progress))[0][1]
+    return cross_checked(
+        evaluate(problem, plan, progress=progress), effort, Watch(progress=progress)
+    )
+
+
+def cross_checked(result: Result, effort: Effort, watch: Watch) -> CrossCheck:
+    """Figures that were simulated are not a model's, so the approximation stands in for them."""
+    problem = result.problem
+    if result.model == "simulated":
+        result = evaluated(problem, result.plan, watch, quick_model(problem))
+    run = simulated([(problem, result.plan)], effort, watch)[0][1]
     departures = problem.simulation.departures()
     if result.model != "exact":
         departures.append("an approximation in place of the exact hypercube")

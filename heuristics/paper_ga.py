@@ -10,6 +10,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from runcard.models.errors import InputError
 from runcard.models.placements import is_allowed, place, shuffled_places
 from runcard.models.scoring import WORST, closest_cards, score_plans
 from runcard.models.settings import Keys
@@ -31,6 +32,8 @@ class Tuning(Keys):
 
 def solve_by_paper_ga(task: Task, tuning: Tuning) -> Outcome:
     rng, units = np.random.default_rng(task.seed), task.problem.units
+    if np.isinf(task.data.minutes).any():
+        raise InputError("paper-ga cannot take unreachable pairs. Use the method ga.")
     genes = tuning.population * (len(task.problem.zones) * units + int(task.rules.capacity.sum()))
     check_size("paper-ga", genes, _MOST_GENES, "genes", "Use a smaller population, or ga.")
     places = np.array([_first_places(task, rng) for _ in range(tuning.population)])

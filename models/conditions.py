@@ -149,12 +149,12 @@ def _call_log(given: Any, zones: Zones, keys: ConditionKeys) -> CallLog:
     if not isinstance(given, Table) and not hasattr(given, "columns"):
         raise InputError("call_log: give a data frame with the columns time and zone.")
     table = given if isinstance(given, Table) else frame_table("call_log", given)
-    cells = table.columns[table.need("time")]
+    when = table.need("time")
     where = column_positions(table, table.need("zone"), Names("zone", zones.ids))
     remedy = 'In [simulation], give dates = "day-first" or "month-first".'
-    on_clock, elapsed = read_times(table, [cells], keys.dates, remedy)[0]
+    on_clock, elapsed = read_times(table, [when], keys.dates, remedy)[0]
     for row in np.flatnonzero(np.isnan(elapsed)).tolist():
-        shown = as_text(cells[row])[:40]
+        shown = as_text(table.columns[when][row])[:40]
         raise table.error(row, f'the time is "{shown}". Give one such as 2024-03-01 14:05:00.')
     if len(table) < 2 or not np.ptp(elapsed):
         raise InputError(f"{table.source}: a log needs calls at two times or more. Add some.")

@@ -12,8 +12,9 @@ from runcard.models.formulas import COLUMNS, coverage_standard, measure
 from runcard.models.hypercube import steady
 from runcard.models.measures import Measures
 from runcard.models.memory import free_bytes
+from runcard.models.objectives import has_full_cards
 from runcard.models.problem import Problem
-from runcard.models.response import percentile
+from runcard.models.response import Responses, percentile
 from runcard.models.sizes import MOST_EXACT_UNITS
 from runcard.models.types import Cards, Floats, Ints
 from runcard.models.watch import Watch
@@ -30,11 +31,11 @@ def exact_refusal(units: int) -> str | None:
 
 
 def check_queue(problem: Problem, cards: Cards | None = None) -> None:
-    short = problem.backup < problem.units or (cards is not None and (cards < 0).any())
+    short = not has_full_cards(problem) or (cards is not None and (cards < 0).any())
     if short and problem.when_busy == "queue":
         raise InputError(
             f"{problem.name}: the hypercube has a queue only if every run card lists every unit. "
-            "Remove backup and use full cards, or simulate the plan."
+            "Do without backup, unreachable pairs and short cards, or simulate the plan."
         )
 
 
@@ -70,20 +71,24 @@ def solve_approximately(data: Arrays, cards: Cards) -> Dispatches:
     return found
 
 
-def measures_of(
-    problem: Problem, units: Iterable[str], sites: Ints, cards: Cards, found: Dispatches
-) -> Measures:
-    data = arrays(problem)
-    values, zone_response = measure(data, sites, cards, found)
-    listed = cards[:, : data.backup]
+def responses_of(problem: Problem, sites: Ints, cards: Cards, found: Dispatches) -> Responses:
+    data, listed = arrays(problem), cards[:, : problem.backup]
     travel = np.take_along_axis(problem.travel_minutes, sites[listed], axis=1)
     at_once = data.share[:, None] * found.sent
     first_free = data.service[listed] / data.service.sum()
     waiting = data.share[:, None] * first_free * (found.all_busy if data.wait else 0)
     used = at_once + waiting > 0
+    return Responses(travel[used], at_once[used], waiting[used])
+
+
+def measures_of(
+    problem: Problem, units: Iterable[str], sites: Ints, cards: Cards, found: Dispatches
+) -> Measures:
+    data = arrays(problem)
+    values, zone_response = measure(data, sites, cards, found)
     return Measures(
         **dict(zip(COLUMNS, values.tolist(), strict=True)),
-        response_p90=percentile(problem, travel[used], at_once[used], waiting[used], 0.9),
+        response_p90=percentile(problem, responses_of(problem, sites, cards, found), 0.9),
         coverage_standard=coverage_standard(data, sites),
         workloads=dict(zip(units, found.workloads.tolist(), strict=True)),
         zone_response=dict(zip(problem.zones, zone_response.tolist(), strict=True)),

@@ -9,7 +9,7 @@ from runcard.models.measures import Measures
 from runcard.models.objectives import OBJECTIVES, Objective
 from runcard.models.settings import Keys
 
-_LIMITED = {
+LIMITED = {
     "max_response": OBJECTIVES["response"],
     "min_coverage": OBJECTIVES["coverage"],
     "max_lost": Objective("lost", "lost", per_call=True),
@@ -57,5 +57,5 @@ class LimitKeys(Keys):
         return value
 
     def limits(self) -> tuple[Limit, ...]:
-        given = {name: getattr(self, name) for name in _LIMITED}
-        return tuple(Limit(name, _LIMITED[name], v) for name, v in given.items() if v is not None)
+        given = {name: getattr(self, name) for name in LIMITED}
+        return tuple(Limit(name, LIMITED[name], v) for name, v in given.items() if v is not None)

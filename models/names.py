@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 from runcard.models.errors import suggest
 
@@ -25,13 +26,20 @@ class Names:
     def unknown(self, name: str) -> str:
         """A complaint about an id that is not known, with its likely cause."""
         start = f'there is no {self.noun} "{name}".'
-        for known in self.ids:
-            if _without_zeros(known) == _without_zeros(name):
-                return (
-                    f'{start} There is "{known}": a spreadsheet may have dropped leading or '
-                    "trailing zeros. Store the ids as text, spelt the same everywhere."
-                )
+        if known := self.but_for_zeros(name):
+            return (
+                f'{start} There is "{known}": a spreadsheet may have dropped leading or '
+                "trailing zeros. Store the ids as text, spelt the same everywhere."
+            )
         return f"{start} {suggest(name, self.ids)}"
+
+    def but_for_zeros(self, name: str) -> str | None:
+        """A known id that differs from this one only in leading or trailing zeros."""
+        return self._zeroless.get(_without_zeros(name))
+
+    @cached_property
+    def _zeroless(self) -> dict[str, str]:
+        return {_without_zeros(name): name for name in self.ids}
 
 
 def _fold(name: str) -> str:

@@ -26,6 +26,7 @@ class Places:
 @dataclass(frozen=True, eq=False)
 class Zones(Places):
     demand: Floats
+    outlines: Sequence[Sequence[Floats]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,13 @@ def read_zones(given: Any) -> Zones:
     )[:, 0]
     if not demand.any():
         raise InputError(f"{table.source}: no zone has any demand. Give at least one some calls.")
-    return Zones(table.source, ids, *_coordinates(table, ids, "zone"), demand)
+    return Zones(table.source, ids, *_coordinates(table, ids, "zone"), demand, table.outlines)
+
+
+def read_places(table: Table, noun: str) -> Places:
+    """Ids and coordinates alone."""
+    ids = _ids(table, noun)
+    return Places(table.source, ids, *_coordinates(table, ids, noun))
 
 
 def read_sites(given: Any) -> Sites:

@@ -11,7 +11,7 @@ from runcard.models.errors import InputError, counted, some, suggest
 from runcard.models.names import Names
 from runcard.models.problem import Problem, check_problem
 from runcard.models.table import id_fault
-from runcard.models.types import Cards, Ints
+from runcard.models.types import Cards, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,11 @@ class Plan:
             raise InputError(f'sites: give a list of site ids, not the one string "{sites}".')
         at = _site_positions(problem, [as_text(site) for site in sites])
         cards = np.argsort(problem.travel_minutes[:, at], axis=1, kind="stable")
+        cards[np.isinf(_card_times(problem, at, cards))] = -1
+        if cut_off := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+            raise InputError(
+                f"none of these sites can reach zone {some(cut_off)}. Add one that can."
+            )
         return named_plan(problem, at, cards.astype(np.int16))
 
     @property
@@ -106,7 +111,17 @@ def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
         cards[row, : len(card)] = [unit_at[unit] for unit in card]
     if absent := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
         raise InputError(f"there is no run card for zone {some(absent)}. Give every zone one.")
+    for row, rank in np.argwhere(np.isinf(_card_times(problem, sites, cards)) & (cards >= 0))[:1]:
+        unit, site = list(plan.units.items())[cards[row, rank]]
+        raise InputError(
+            f'the run card of zone "{problem.zones[row]}" names unit "{unit}", but its site '
+            f'"{site}" cannot reach the zone. Take it off the card.'
+        )
     return sites, cards
+
+
+def _card_times(problem: Problem, sites: Ints, cards: Cards | Ints) -> Floats:
+    return np.take_along_axis(problem.travel_minutes, sites[cards], axis=1)
 
 
 def _site_positions(problem: Problem, sites: Sequence[str]) -> Ints:

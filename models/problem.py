@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from runcard.models.conditions import Conditions, read_conditions
+from runcard.models.doubts import doubts_on_coordinates, doubts_on_times
 from runcard.models.errors import InputError, counted
 from runcard.models.places import Sites, Zones, read_sites, read_zones
 from runcard.models.settings import Settings, checked
@@ -34,7 +35,7 @@ class Problem:
     zones: tuple[str, ...]
     sites: tuple[str, ...]
     call_share: Floats  # Each zone's share of the calls.
-    travel_minutes: Floats  # (zones, sites), without turnout.
+    travel_minutes: Floats  # (zones, sites), without turnout. Infinite if unreachable.
     capacity: Ints
     existing: Ints
     required: Ints
@@ -75,13 +76,15 @@ class Problem:
         travel_unit: str | None = None,
         speed_kmh: float | None = None,
         travel_cv: float = 0.0,
+        unreachable: bool = False,
         simulation: Mapping[str, Any] | None = None,
         name: str = "problem",
     ) -> None:
         stated = {key: value for key, value in locals().items() if key in Settings.model_fields}
         settings = checked(Settings, stated, name)
         zones = read_zones(zones)
-        values, sites = read_travel(travel, zones, None if sites is None else read_sites(sites))
+        sites = None if sites is None else read_sites(sites)
+        values, sites = read_travel(travel, zones, sites, unreachable is True)
         haversine = isinstance(travel, str) and travel == "haversine"
         self._set(name=name, _zones=zones, _sites=sites, _travel=values, _haversine=haversine)
         self._set(simulation=read_conditions(simulation, zones, name))
@@ -123,7 +126,8 @@ class Problem:
         calls_per_hour, service_minutes = settings.load(self.name)
         scale = settings.minutes_per_travel_unit(self.name, haversine=self._haversine)
         travel_minutes = self._travel if scale == 1 else self._travel * scale
-        longest = float(travel_minutes.max()) + settings.turnout_minutes
+        longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
+        longest += settings.turnout_minutes
         outside = settings.outside_minutes
         self._set(
             _settings=settings,
@@ -144,7 +148,15 @@ class Problem:
             when_busy=settings.when_busy,
             outside_minutes=longest if outside is None else outside,
             travel_cv=settings.travel_cv,
-            notes=self._sites.notes,
+            notes=(
+                *self._sites.notes,
+                *(
+                    ()
+                    if settings.travel_unit or self._haversine
+                    else doubts_on_times(travel_minutes)
+                ),
+                *doubts_on_coordinates(self._zones, self._sites),
+            ),
         )
 
     def _check_fleet(self, settings: Settings) -> None:

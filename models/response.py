@@ -1,5 +1,7 @@
 """The distribution of one response: any wait, turnout, then fixed or lognormal travel."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from runcard.models.errors import InputError
@@ -56,13 +58,32 @@ def chance_after_wait(problem: Problem, travel: Floats, minutes: float) -> Float
     return total * span / np.sqrt(8 * np.pi)
 
 
-def percentile(
-    problem: Problem, travel: Floats, at_once: Floats, waiting: Floats, share: float
-) -> float:
-    """The least time within which `share` of the responses come.
+class Responses(NamedTuple):
+    """Flat arrays: mean travel times, and the shares of all calls that get each."""
 
-    The arrays are flat: mean travel times, and the weights of calls that do not wait and that do.
-    """
+    travel: Floats
+    at_once: Floats
+    waiting: Floats
+
+
+def shares_within(problem: Problem, responses: Responses, minutes: Floats) -> Floats:
+    """The share of all calls reached within each time, for drawing."""
+    travel, at_once, waiting = responses
+    if len(travel) > 1000:  # Pool near times, keeping them to their side of the standard.
+        spare = problem.threshold_minutes - problem.turnout_minutes + SLACK_MINUTES
+        step = np.average(travel, weights=at_once + waiting) / 100 + SLACK_MINUTES
+        steps, at = np.unique(np.ceil((travel - spare) / step), return_inverse=True)
+        travel = np.maximum(spare + (steps - 0.5) * step, 0)
+        at_once, waiting = (np.bincount(at, one).astype(float) for one in (at_once, waiting))
+    shares = np.array([at_once @ chance_within(problem, travel, one) for one in minutes])
+    if waiting.any():
+        shares += [waiting @ chance_after_wait(problem, travel, one) for one in minutes]
+    return shares
+
+
+def percentile(problem: Problem, responses: Responses, share: float) -> float:
+    """The least time within which `share` of the responses come."""
+    travel, at_once, waiting = responses
     total = at_once.sum() + waiting.sum()
     at_once, waiting, waits = at_once / total, waiting / total, waiting.any()
     if problem.travel_cv < 1e-12 and not waits:

@@ -7,6 +7,7 @@ MOST_SITES = 10_000
 MOST_UNITS = 1_000
 MOST_PAIRS = 25_000_000
 MOST_FILE_BYTES = 200_000_000
+MOST_CELLS = 30_000_000
 MOST_EXACT_UNITS = 24
 
 # Far past any real time, weight or coordinate, and far short of overflow.
@@ -16,6 +17,12 @@ LARGEST_NUMBER = 1e15
 def check_size(where: str, count: int, most: int, things: str, remedy: str) -> None:
     if count > most:
         raise InputError(f"{where}: {count:,} {things} is past the limit of {most:,}. {remedy}")
+
+
+def check_cells(where: str, cells: int) -> None:
+    check_size(
+        where, cells, MOST_CELLS, "cells", "Remove the rows and columns that are not needed."
+    )
 
 
 def check_pairs(where: str, zones: int, sites: int) -> None:

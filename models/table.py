@@ -18,7 +18,7 @@ from runcard.models.types import Floats, Ints
 SPELLINGS = {
     "zone": ("zone", "zoneid", "zonename", "tract", "destination", "to"),
     "site": ("site", "siteid", "sitename", "station", "stationid", "stationname", "origin", "from"),
-    "id": ("id", "name"),
+    "id": ("id", "name", "featureid"),
     "demand": ("demand", "calls", "weight", "population"),
     "x": ("x", "easting"),
     "y": ("y", "northing"),
@@ -29,7 +29,21 @@ SPELLINGS = {
     "required": ("required",),
     "time": (
         *("time", "calltime", "received", "timereceived", "callreceived", "receivedtime"),
+        *("receivedat", "incidenttime", "incidentdatetime"),
         *("datetime", "calldatetime", "timestamp", "created", "calldate", "date"),
+    ),
+    "date": ("date", "calldate", "incidentdate", "datereceived"),
+    "dispatch": (
+        *("dispatch", "dispatched", "dispatchtime", "timedispatched", "dispatchedtime"),
+        *("dispatchedat", "assigned", "timeassigned", "assignedtime"),
+    ),
+    "clear": (
+        *("clear", "cleared", "cleartime", "timecleared", "clearedtime", "clearedat"),
+        *("available", "availabletime", "timeavailable", "inservice", "inservicetime"),
+    ),
+    "incident": (
+        *("incident", "incidentid", "incidentnumber", "incidentno", "callid", "callnumber"),
+        *("eventid", "eventnumber"),
     ),
     "service": ("serviceminutes", "servicetime", "duration"),
     "value": ("value", "minutes", "travelminutes", "traveltime", "time", "distance"),
@@ -53,6 +67,8 @@ class Table:
     decimal: str | None = None
     # The marks that may separate thousands here. A point does not in a comma-separated file.
     doubtful: str = ","
+    # For each row, the rings of its outline, if the file had polygons.
+    outlines: Sequence[Sequence[Floats]] | None = None
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -88,7 +104,7 @@ class Table:
             heading = SPELLINGS[kinds[0] if kinds else key][0]
             raise InputError(
                 f'{self.source}: there is no "{heading}" column among {some(self.header, 8)}. '
-                f'Rename one, or name it in the problem file with {key} = "...".'
+                f'Rename one, or name it with the key {key} = "...".'
             )
         return column
 
@@ -147,6 +163,11 @@ class Table:
                 values[row, at] = missing
         return values
 
+    def numbers_or_nan(self, columns: Sequence[int]) -> Floats:
+        """For a log, whose bad rows are left out and listed."""
+        decimal = self._decimal(columns)
+        return np.column_stack([_parse(self.columns[column], decimal) for column in columns])
+
     def _decimal(self, columns: Sequence[int]) -> str:
         if self.decimal:
             return self.decimal
@@ -161,7 +182,7 @@ class Table:
                     raise self.error(
                         row,
                         f'"{cell.strip()}" could have a decimal mark or a thousands separator. '
-                        'Say which mark is decimal in the problem file: decimal = "." or ",".',
+                        'Say which mark is decimal with the key decimal = "." or ",".',
                     )
         return "."
 

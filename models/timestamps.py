@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
-from itertools import product
+from itertools import compress, product
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -35,9 +35,36 @@ class Times(NamedTuple):
 
 
 def read_times(
-    table: Table, columns: Sequence[Sequence[Any]], order: DateOrder | None, remedy: str
+    table: Table, at: Sequence[int], order: DateOrder | None, remedy: str
 ) -> list[Times]:
-    """Columns that share one order of day and month. If both orders fit, that is an error."""
+    """Columns that share one order of day and month. If both orders fit, that is an error.
+
+    A column of clock times takes its dates from the table's date column, or from the first of
+    `at`. Where it then comes before that first column, midnight has passed.
+    """
+    columns = [[as_text(cell) for cell in table.columns[column]] for column in at]
+    undated = [_is_clock(column) for column in columns]
+    if any(undated):
+        date = table.need("date") if undated[0] else at[0]
+        days = [re.sub(r"[ T,]+\d?\d:\d\d.*", "", as_text(cell)) for cell in table.columns[date]]
+        for column in compress(columns, undated):
+            column[:] = map(" ".join, zip(days, column, strict=True))
+    times = _read_dated(table, columns, order, remedy)
+    for later in compress(times[1:], undated[1:]):
+        overnight = 24 * 60 * (later.on_clock < times[0].on_clock - 60)
+        later.on_clock[:] += overnight
+        later.elapsed[:] += overnight
+    return times
+
+
+def _is_clock(column: Sequence[str]) -> bool:
+    sample = [cell for cell in column[:: len(column) // 200 + 1] if cell]
+    return 2 * sum(bool(re.match(r"\d?\d:\d\d", cell)) for cell in sample) > len(sample)
+
+
+def _read_dated(
+    table: Table, columns: Sequence[Sequence[str]], order: DateOrder | None, remedy: str
+) -> list[Times]:
     readings = [_Column(column) for column in columns]
     if order is None:
         ways: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
@@ -53,15 +80,15 @@ def read_times(
             )
         if not (only_day | only_month).any() and (differ := np.abs(day - month) > 0).any():
             column, row = divmod(int(np.argmax(differ)), len(table))
-            shown = as_text(columns[column][row])
+            shown = columns[column][row]
             raise table.error(row, f'"{shown}" could have the day or the month first. {remedy}')
         order = "month-first" if only_month.any() else "day-first"
     return [one.read(order) for one in readings]
 
 
 class _Column:
-    def __init__(self, cells: Sequence[Any]) -> None:
-        text = pd.Series([as_text(cell) for cell in cells], dtype=object)
+    def __init__(self, cells: Sequence[str]) -> None:
+        text = pd.Series(cells, dtype=object)
         self._offset = np.zeros(len(text))
         sample = text.iloc[:: len(text) // 500 + 1]
         if any(":" in cell and re.search(_OFFSET, cell) for cell in sample):
@@ -70,7 +97,7 @@ class _Column:
                 60 * hours.astype(int) + minutes.astype(int)
             )
             text = text.str.replace(_OFFSET, "", regex=True)
-        self._text = text
+        self._text, self._filled = text, (text != "").to_numpy()
         self._minutes = np.full(len(text), np.nan)
         self._fill(self._minutes, _PLAIN_DATES)
         if (rest := np.isnan(self._minutes)).any():
@@ -87,7 +114,7 @@ class _Column:
     def _fill(self, minutes: Floats, dates: Sequence[str]) -> None:
         """Find a format that fits some unread cell, read all that it fits, and go round again."""
         formats = ["".join(parts) for parts in product(dates, (" ", "T", ", "), _CLOCKS)]
-        while len(unread := np.flatnonzero(np.isnan(minutes))):
+        while len(unread := np.flatnonzero(np.isnan(minutes) & self._filled)):
             sample = self._text.iloc[unread[:: len(unread) // 40 + 1]]
             timed = pd.Series([cell for cell in sample if ":" in cell], dtype=object)
             fitting = (f for f in formats if len(timed) and _parsed(timed, f).notna().any())

@@ -15,11 +15,17 @@ from runcard.models.types import Floats, Ints
 
 METRICS = ("manhattan", "euclidean", "haversine")
 _EARTH_RADIUS_KM = 6371.0088
-_REMEDY = "Give a number that is not negative."
+_IF_NO_ROUTE = "If there is no route, say unreachable = true under [travel]."
+_REMEDY = f"Give a number that is not negative. {_IF_NO_ROUTE}"
 
 
-def read_travel(given: Any, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
-    """Travel as (zones, sites) in the user's own unit (km for haversine), and the sites."""
+def read_travel(
+    given: Any, zones: Zones, sites: Sites | None, unreachable: bool = False
+) -> tuple[Floats, Sites]:
+    """Travel as (zones, sites) in the user's own unit (km for haversine), and the sites.
+
+    If `unreachable`, a pair with no number has no route, and its travel is infinite.
+    """
     if isinstance(given, str):
         sites = _located(sites or plain_sites(zones.source, zones.ids), zones)
         return _by_metric(given, zones, sites), sites
@@ -32,7 +38,13 @@ def read_travel(given: Any, zones: Zones, sites: Sites | None) -> tuple[Floats, 
     if not len(table):
         raise InputError(f"{table.source}: there are no rows. Add the travel times.")
     read = _long if _is_long(table) else _wide
-    values, sites = read(table, zones, sites)
+    values, sites = read(table, zones, sites, np.inf if unreachable else None)
+    usable = np.isfinite(values[:, sites.capacity > 0]) if unreachable else np.ones((1, 1), bool)
+    if cut_off := [zones.ids[row] for row in np.flatnonzero(~usable.any(axis=1))]:
+        raise InputError(
+            f"{table.source}: no site with room for a unit can reach zone {some(cut_off)}. Add a "
+            "travel time, or remove the zone."
+        )
     return values, _located(sites, zones)
 
 
@@ -103,7 +115,9 @@ def _is_long(table: Table) -> bool:
     return has_both or "value" in table.chosen
 
 
-def _long(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
+def _long(
+    table: Table, zones: Zones, sites: Sites | None, missing: float | None
+) -> tuple[Floats, Sites]:
     zone_column, site_column = table.need("zone"), table.need("site")
     others = [
         at
@@ -125,27 +139,30 @@ def _long(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Site
         lambda row, _, shown: f"{pair(zone[row], site[row])} is {shown}",
         _REMEDY,
         least=0,
+        missing=missing,
     )
     if (row := _first_repeat(zone * len(sites.ids) + site)) is not None:
         raise table.error(row, f"{pair(zone[row], site[row])} is given twice. Keep one.")
     values = np.full((len(zones.ids), len(sites.ids)), np.inf)
     values[zone, site] = found[:, 0]
-    if len(table) < values.size:
+    if missing is None and len(table) < values.size:
         absent = np.argwhere(np.isinf(values))
         raise InputError(
             f"{table.source}: there is no row for {pair(*absent[0])} ({len(absent):,} missing in "
-            "all). Give a row for every site and zone."
+            f"all). Give a row for every site and zone. {_IF_NO_ROUTE}"
         )
     return values, sites
 
 
-def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Sites]:
+def _wide(
+    table: Table, zones: Zones, sites: Sites | None, missing: float | None
+) -> tuple[Floats, Sites]:
     corner, columns = _wide_columns(table)
     down, across = table.ids(corner, "zone or site"), [table.header[at] for at in columns]
     for name in across:
         if fault := id_fault(name):
             raise InputError(f"{table.source}: a column's heading {fault.replace('row', 'column')}")
-    way = _zones_run_down(down, across, zones, sites)
+    way = _zones_run_down(down, across, zones.ids, sites)
     if way is None and corner in (table.find("zone"), table.find("site")):
         way = corner == table.find("zone")
     by_zone = way is not False
@@ -164,7 +181,7 @@ def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Site
         ids = (down[row], table.header[column])
         return f"{_pair(*(ids if by_zone else ids[::-1]))} is {shown}"
 
-    found = table.numbers(columns, describe, _REMEDY, least=0)
+    found = table.numbers(columns, describe, _REMEDY, least=0, missing=missing)
     values = np.empty((len(zones.ids), len(sites.ids)))
     values[np.ix_(zone, site)] = found if by_zone else found.T
     if way is None:
@@ -178,6 +195,17 @@ def _wide(table: Table, zones: Zones, sites: Sites | None) -> tuple[Floats, Site
     return values, sites
 
 
+def travel_zones(table: Table, seen: Sequence[str], sites: Sites | None) -> list[str]:
+    """The zones that a travel table has, given some that it is likely to."""
+    if _is_long(table):
+        return table.labels(table.need("zone"), "zone")[0]
+    corner, columns = _wide_columns(table)
+    down, across = table.ids(corner, "zone or site"), [table.header[at] for at in columns]
+    if corner in (table.find("zone"), table.find("site")):
+        return list(down) if corner == table.find("zone") else across
+    return across if _zones_run_down(down, across, seen, sites) is False else list(down)
+
+
 def _wide_columns(table: Table) -> tuple[int, list[int]]:
     """The column of row ids, and those of the times. An index saved by pandas or R is neither."""
     if len(table.header) < 2:
@@ -189,7 +217,7 @@ def _wide_columns(table: Table) -> tuple[int, list[int]]:
 
 
 def _zones_run_down(
-    down: Sequence[str], across: Sequence[str], zones: Zones, sites: Sites | None
+    down: Sequence[str], across: Sequence[str], zones: Sequence[str], sites: Sites | None
 ) -> bool | None:
     """Which way round a wide table is, or None if its ids do not tell."""
 
@@ -198,8 +226,8 @@ def _zones_run_down(
         found = {names.find(name) for name in ids} - {None}
         return len(ids) + len(known) - 2 * len(found)
 
-    as_given = misfit(down, zones.ids) + (misfit(across, sites.ids) if sites else 0)
-    turned = misfit(across, zones.ids) + (misfit(down, sites.ids) if sites else 0)
+    as_given = misfit(down, zones) + (misfit(across, sites.ids) if sites else 0)
+    turned = misfit(across, zones) + (misfit(down, sites.ids) if sites else 0)
     return None if as_given == turned else as_given < turned
 
 

@@ -48,6 +48,11 @@ class Estimates:
         ends = {name: np.column_stack(self.interval(name)).tolist() for name in self.values}
         return self.by_name({name: list(map(tuple, pairs)) for name, pairs in ends.items()})
 
+    def response_curve(self) -> tuple[Floats, Floats]:
+        """Rising times, and the share of all calls reached within each."""
+        calls = self._totals["answered"].sum() + self._totals["lost"][0]
+        return self._times[:-1], self._within.sum(axis=0) / calls
+
     def by_name(self, lists: dict[str, list[Any]]) -> dict[str, Any]:
         ids = {"workloads": self.scenario.units, "zone_response": self.scenario.zones}
         return {

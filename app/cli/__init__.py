@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from runcard.cli import checking, exploring, planning
+from runcard.cli import checking, exploring, planning, starting
 from runcard.models.errors import InputError, NoPlanError
 
 app = typer.Typer(
@@ -17,14 +17,16 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    starting.example,
+    starting.init,
     planning.solve,
+    planning.report,
     planning.evaluate,
     checking.simulate,
     checking.validate,
     exploring.compare,
     exploring.sweep,
     exploring.frontier,
-    planning.example,
     planning.export_mip,
 ):
     app.command()(command)

@@ -8,20 +8,25 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from runcard.models.errors import NoPlanError
+from runcard.models.watch import Progress
 
 if TYPE_CHECKING:
     from runcard.display import Displayed
-    from runcard.models.watch import Progress
 
 _SECONDS_BETWEEN_LINES = 2
 
 
-def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> None:
-    """Do a job, which takes a `progress` argument, then print and save its result."""
+def run(
+    job: Callable[..., "Displayed"], as_json: bool, out: Path | None, page: str | None = None
+) -> None:
+    """Do a job, which takes a `progress` argument, then print and save its result.
+
+    If `page` is given, only the report is saved, under that name.
+    """
     from rich.console import Console
 
-    from runcard.display import show
-    from runcard.files.writing import check_folder, json_text
+    from runcard.display import REPORT, show
+    from runcard.files.writing import check_folder, json_text, write_files
 
     if out:
         check_folder(out)
@@ -42,8 +47,12 @@ def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> Non
     # Each of the two is done even if the other fails.
     try:
         if out:
-            result.save(out)
-            print(f"Saved in {out}", file=sys.stderr)
+            with _progress():
+                if page:
+                    write_files(out, {page: result._pages()[REPORT]})
+                else:
+                    result.save(out)
+            print(f"Saved {out / page}" if page else f"Saved in {out}", file=sys.stderr)
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
@@ -57,7 +66,7 @@ def run(job: Callable[..., "Displayed"], as_json: bool, out: Path | None) -> Non
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[["Progress"], None]]:
+def _progress() -> Iterator[Callable[[Progress], None]]:
     """One line that keeps changing on a terminal, and a line now and then in a log."""
     if sys.stderr.isatty():
         from rich.console import Console
@@ -68,7 +77,7 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
         return
     last, compiled = monotonic(), False
 
-    def log(progress: "Progress") -> None:
+    def log(progress: Progress) -> None:
         nonlocal last, compiled
         first_compile = progress.stage.startswith("Compiling") and not compiled
         if first_compile or monotonic() - last > _SECONDS_BETWEEN_LINES:
@@ -78,7 +87,7 @@ def _progress() -> Iterator[Callable[["Progress"], None]]:
     yield log
 
 
-def _line(progress: "Progress") -> str:
+def _line(progress: Progress) -> str:
     parts = [progress.stage]
     if progress.value is not None:
         parts.append(f"best {progress.value:.6g}")

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import runcard
 from runcard.cli import options as o
 from runcard.cli.output import run
+from runcard.models.errors import InputError
 
 
 def solve(
@@ -57,6 +58,38 @@ def evaluate(
     run(partial(runcard.evaluate, problem, given, model=model), as_json, out)
 
 
+def report(
+    path: o.ProblemPath,
+    plan: o.PlanPath = None,
+    sites: o.SiteList = None,
+    objective: o.Objective = None,
+    max_response: o.MaxResponse = None,
+    min_coverage: o.MinCoverage = None,
+    max_lost: o.MaxLost = None,
+    max_moves: o.MaxMoves = None,
+    time_limit: o.TimeLimit = None,
+    seed: o.Seed = 0,
+    settings: o.Settings = None,
+    as_json: o.Json = False,
+    out: Annotated[
+        Path, Option("--out", metavar="PATH", help="A name that ends in .html, or a folder.")
+    ] = Path("report.html"),
+) -> None:
+    """Write the report on a plan, checked by simulation. With no plan, solve first."""
+    options = o.picked(locals(), o.SEARCH)
+    from runcard.reporting import reviewed
+
+    problem, is_page = o.load_problem(path, settings), out.suffix.lower() in (".html", ".htm")
+    page = out if is_page else out / "report.html"
+    if plan is None and sites is None:
+        job = partial(runcard.solve, problem, verify=True, **options)
+        return run(job, as_json, page.parent, page.name if is_page else None)
+    if unused := sorted(options.keys() - {"seed"}):
+        raise InputError(f"--{unused[0].replace('_', '-')} is for solving. Drop it, or the plan.")
+    job = partial(reviewed, problem, o.load_plan(problem, plan, sites), plan, seed)
+    return run(job, as_json, page.parent, page.name)
+
+
 def export_mip(
     path: o.ProblemPath,
     file: Annotated[Path, Argument(metavar="FILE", help="A name that ends in .lp or .mps.")],
@@ -71,17 +104,3 @@ def export_mip(
 
     model = build_mip(o.load_problem(path, settings), objective=objective, max_moves=max_moves)
     write_files(file.parent, {file.name: model_text(model, file.suffix)})
-
-
-def example(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")],
-    force: Annotated[bool, Option("--force", help="Replace files that have changed.")] = False,
-) -> None:
-    """Copy out two problems: the paper's toy, and a synthetic county."""
-    from runcard.files.writing import write_new_files
-
-    source = Path(runcard.__file__).parent / "examples"
-    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
-    write_new_files(folder, files, force=force)
-    print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
-    print("A synthetic county: runcard solve", folder / "county" / "problem.toml")

@@ -1,6 +1,12 @@
-"""Run cards as a table that a dispatcher can read."""
+"""Run cards as a table that a dispatcher can read, and edit."""
 
+import re
+
+from runcard.models.cells import as_text
+from runcard.models.errors import InputError, within
+from runcard.models.names import Names
 from runcard.models.plan import Plan
+from runcard.models.table import Table, plain
 
 
 def card_rows(plan: Plan) -> list[list[str]]:
@@ -12,3 +18,76 @@ def card_rows(plan: Plan) -> list[list[str]]:
         cells = [cell for unit in card for cell in (unit, plan.units[unit])]
         rows.append([zone, *cells, *[""] * (len(header) - len(cells))])
     return rows
+
+
+def saved_rows(plan: Plan) -> list[list[str]]:
+    """If the cards leave out a unit, or the names are not in order, rows with no zone list them."""
+    rows = card_rows(plan)
+    if _in_order({unit for card in plan.lists.values() for unit in card}) != list(plan.units):
+        rows += [["", *pair, *[""] * (len(rows[0]) - 3)] for pair in plan.units.items()]
+    return rows
+
+
+def _in_order(units: set[str]) -> list[str]:
+    """U2 comes before U10."""
+    return sorted(units, key=lambda unit: (re.sub(r"\d+", lambda n: n[0].zfill(20), unit), unit))
+
+
+def plan_from_cards(table: Table) -> Plan:
+    """A site cell may be blank, so long as some row gives the unit's site."""
+    zone_column, ranks = table.need("zone"), _rank_columns(table)
+    sites: dict[str, tuple[str, int]] = {}
+    cards = []
+    for row in range(len(table)):
+        card = []
+        for unit_column, site_column in ranks:
+            unit, site = (_text(table, row, column) for column in (unit_column, site_column))
+            if site and not unit:
+                raise table.error(
+                    row, f'site "{site}" has no unit beside it. Name one, or clear it.'
+                )
+            known, line = sites.setdefault(unit, (site, table.lines[row])) if site else (site, 0)
+            if known.casefold() != site.casefold():
+                raise table.error(
+                    row,
+                    f'unit "{unit}" is at "{site}" here, but at "{known}" on {table.line_word} '
+                    f"{line}. If you reorder a card, move each site with its unit, or clear it.",
+                )
+            card += [unit] if unit else []
+        cards.append(card)
+    names = Names("unit", list(sites))
+    lists: dict[str, list[str]] = {}
+    listed = []
+    for row, card in enumerate(cards):
+        for rank, unit in enumerate(card):
+            if (at := names.find(unit)) is None:
+                raise table.error(row, f"{names.unknown(unit)} A new unit needs a site beside it.")
+            card[rank] = names.ids[at]
+        if (zone := _text(table, row, zone_column)) in lists:
+            raise table.error(row, f'zone "{zone}" has a run card already. Keep one.')
+        if zone:
+            lists[zone] = card
+        else:
+            listed += card
+    order = dict.fromkeys([*listed, *_in_order(set(sites))])
+    with within(table.source):
+        return Plan({unit: sites[unit][0] for unit in order}, lists)
+
+
+def _text(table: Table, row: int, column: int | None) -> str:
+    return "" if column is None else as_text(table.columns[column][row])
+
+
+def _rank_columns(table: Table) -> list[tuple[int, int | None]]:
+    found: dict[tuple[int, str], int] = {}
+    for column, heading in enumerate(table.header):
+        named = re.fullmatch(r"(unit|site)(\d{1,4})", plain(heading))
+        if named and found.setdefault((int(named[2]), named[1]), column) != column:
+            raise InputError(f'{table.source}: two columns are headed "{heading}". Rename one.')
+    ranks = sorted({rank for rank, _ in found})
+    if not ranks or any((rank, "unit") not in found for rank in ranks) or not len(table):
+        raise InputError(
+            f"{table.source}: run cards need a row for each zone, under the columns zone, unit_1, "
+            "site_1, unit_2 and so on. Start from a saved run_cards.csv."
+        )
+    return [(found[rank, "unit"], found.get((rank, "site"))) for rank in ranks]

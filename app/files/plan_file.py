@@ -5,6 +5,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from runcard.files.cards import plan_from_cards
+from runcard.files.tables import read_table
 from runcard.files.text import read_text
 from runcard.models.errors import InputError, within
 from runcard.models.plan import Plan
@@ -13,11 +15,17 @@ FORMAT = 1
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
-    """The plan in a plan.json."""
+    """The plan in a plan.json, or in run cards saved as CSV or xlsx."""
     path = Path(path)
+    if not is_json(path):
+        return plan_from_cards(read_table(path, role="run_cards"))
     text = read_text(path)
     with within(path):
         return _from_json(text)
+
+
+def is_json(path: Path) -> bool:
+    return path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".xlsm")
 
 
 def _from_json(text: str) -> Plan:

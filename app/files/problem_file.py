@@ -21,15 +21,20 @@ FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]
 
 class TableKeys(Keys):
     file: FileName | None = None
+    sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
 
     def read(self, problem_file: Path, name: str) -> Table:
         if self.file is None:
             raise InputError(f'{problem_file}: [{name}] has no file. Add file = "{name}.csv".')
+        return self.read_from(problem_file.parent / self.file.replace("\\", "/"), name)
+
+    def read_from(self, path: Path, role: str) -> Table:
         chosen = {key: heading for key, heading in self if key in SPELLINGS and heading}
-        path = problem_file.parent / self.file.replace("\\", "/")
-        return read_table(path, chosen, encoding=self.encoding, decimal=self.decimal)
+        return read_table(
+            path, chosen, role=role, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal
+        )
 
 
 class PlaceKeys(TableKeys):
@@ -58,10 +63,12 @@ class TravelKeys(TableKeys):
     unit: TravelUnit | None = None
     speed_kmh: Positive | None = None
     cv: Annotated[float, Field(ge=0, le=10)] = 0.0
+    unreachable: bool = False
 
 
 class LogKeys(TableKeys):
     time: str | None = None
+    date: str | None = None
     zone: str | None = None
 
 
@@ -101,9 +108,7 @@ def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None 
             f"{path}: this is not valid TOML: {error}. Write each line as key = value, with "
             "text in straight quotation marks and a point for decimals."
         ) from None
-    for key, value in (overrides or {}).items():
-        _override(document, key, value)
-    keys = checked(ProblemFile, document, str(path))
+    keys = checked(ProblemFile, overridden(document, overrides or {}), str(path))
     travel = keys.travel
     if (travel.file is None) == (travel.metric is None):
         raise InputError(f"{path}: [travel] needs either a file or a metric. Give just one.")
@@ -115,6 +120,7 @@ def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None 
         travel_unit=travel.unit,
         speed_kmh=travel.speed_kmh,
         travel_cv=travel.cv,
+        unreachable=travel.unreachable,
         simulation=keys.simulation.read(path) if keys.simulation else None,
         name=str(path),
     )
@@ -142,6 +148,12 @@ def parse_value(text: str) -> Any:
         except tomllib.TOMLDecodeError:
             continue
     return text
+
+
+def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    for key, value in overrides.items():
+        _override(document, key, value)
+    return document
 
 
 def _override(document: dict[str, Any], key: str, value: Any) -> None:

@@ -37,7 +37,10 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path, encoding: str | None = None, remedy: str = "") -> str:
     """The text, with its line ends as newlines. A code page is never guessed."""
-    data = read_bytes(path)
+    return decoded(path, read_bytes(path), encoding, remedy)
+
+
+def decoded(path: Path, data: bytes, encoding: str | None, remedy: str) -> str:
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     name = marked or encoding or _unmarked(data)
     try:

@@ -16,6 +16,9 @@ from typing import Any
 
 from runcard.models.errors import InputError
 
+# Text that a spreadsheet would run as a formula, or that looks already guarded against that.
+GUARDED = r"'*[=+\-@]"
+
 
 def check_folder(folder: Path) -> None:
     """Find out before a long job, not after, that its results could not be saved."""
@@ -69,9 +72,9 @@ def _explained(folder: Path) -> Iterator[None]:
         ) from None
 
 
-def json_text(value: Any) -> str:
+def json_text(value: Any, indent: int | None = 2) -> str:
     """Strict JSON: a number that could not be worked out is null."""
-    return json.dumps(_finite(value), indent=2, allow_nan=False) + "\n"
+    return json.dumps(_finite(value), indent=indent, allow_nan=False) + "\n"
 
 
 def _finite(value: Any) -> Any:
@@ -95,4 +98,4 @@ def frame_text(frame: Any) -> str:
 
 def _inert(cell: Any) -> Any:
     """An apostrophe stops a spreadsheet from running text as a formula."""
-    return "'" + cell if isinstance(cell, str) and re.match(r"'*[=+\-@]", cell) else _finite(cell)
+    return "'" + cell if isinstance(cell, str) and re.match(GUARDED, cell) else _finite(cell)

@@ -1,0 +1,84 @@
+"""The commands that give a problem to start from."""
+
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import runcard
+from runcard.cli import options as o
+from runcard.cli.output import run
+
+Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]
+
+
+def init(
+    calls: Annotated[Path, Argument(metavar="CALLS", help="The log: a time and a place a row.")],
+    out: Annotated[Path, Option("--out", metavar="DIR", help="Where to write the problem.")],
+    stations: Annotated[
+        Path | None, Option("--stations", "--sites", metavar="FILE", help="The station list.")
+    ] = None,
+    travel: Annotated[
+        Path | None, Option(metavar="FILE", help="Travel from each station to each zone.")
+    ] = None,
+    zones: Annotated[Path | None, Option(metavar="FILE", help="Where the log's zones are.")] = None,
+    units: Annotated[int | None, Option(metavar="N", help="The fleet. Default: today's.")] = None,
+    service_minutes: Annotated[
+        float | None, Option(metavar="X", help="Default: from the log's clear times.")
+    ] = None,
+    threshold_minutes: Annotated[
+        float | None, Option(metavar="X", help="The response standard. Default 9.")
+    ] = None,
+    turnout_minutes: Annotated[float | None, Option(metavar="X", help="Default 0.")] = None,
+    dates: Annotated[
+        str | None,
+        Option(metavar="ORDER", help="day-first or month-first, if the log cannot tell."),
+    ] = None,
+    grid_km: Annotated[
+        float | None, Option(metavar="X", help="The side of a zone, if the log names none.")
+    ] = None,
+    speed_kmh: Annotated[
+        float | None, Option(metavar="X", help="To turn distances into times.")
+    ] = None,
+    travel_unit: Annotated[
+        str | None, Option(metavar="U", help="Of --travel: min, s, h, m, km or mi.")
+    ] = None,
+    xy_unit: Annotated[str | None, Option(metavar="U", help="Of x and y: m, km, ft or mi.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        Option(
+            "--set",
+            metavar="TABLE.KEY=VALUE",
+            help="How to read a table, such as calls.time=Received or stations.encoding=cp1252.",
+        ),
+    ] = None,
+    force: Force = False,
+    as_json: o.Json = False,
+) -> None:
+    """Write a problem file and its tables, from a call log and a station list."""
+    paths = o.picked(locals(), ("calls", "stations", "zones", "travel"))
+    stated = ("units", "service_minutes", "threshold_minutes", "turnout_minutes", "dates")
+    options = o.picked(locals(), (*stated, "grid_km", "speed_kmh", "travel_unit", "xy_unit"))
+    from runcard.files.problem_file import parse_settings
+    from runcard.init.drafting import draft_problem
+
+    run(partial(draft_problem, paths, options, parse_settings(settings or []), force), as_json, out)
+    if not as_json:
+        print("\nNext: runcard report", out / "problem.toml")
+
+
+def example(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")],
+    force: Force = False,
+) -> None:
+    """Copy out the paper's toy, a synthetic county, and a synthetic call log."""
+    from runcard.files.writing import write_new_files
+
+    source = Path(runcard.__file__).parent / "examples"
+    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
+    write_new_files(folder, files, force=force)
+    print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
+    print("A synthetic county: runcard solve", folder / "county" / "problem.toml")
+    log, stations = (folder / "town" / name for name in ("calls.csv", "stations.csv"))
+    print("A synthetic log:    runcard init", log, "--stations", stations, "--out town")

@@ -1,0 +1,37 @@
+"""Telling whether saved results belong to the input at hand."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from runcard.models.errors import InputError
+from runcard.models.problem import Problem
+
+
+def fingerprint(value: object) -> str:
+    digest = hashlib.sha256()
+    for part in _parts(value):
+        digest.update(part + b"\0")
+    return digest.hexdigest()[:20]
+
+
+def _parts(value: Any) -> Iterator[bytes]:
+    if isinstance(value, Problem):
+        value = {k: v for k, v in vars(value).items() if k[0] != "_" and k not in ("name", "notes")}
+    elif is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        value = list(value.items())
+    if isinstance(value, np.ndarray):
+        yield value.tobytes()
+    elif isinstance(value, list | tuple):
+        yield str(len(value)).encode()
+        for item in value:
+            yield from _parts(item)
+    elif callable(value):
+        raise InputError("a saved sweep cannot tell if a function has changed. Leave out folder.")
+    else:
+        yield repr(value).encode()

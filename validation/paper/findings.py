@@ -1,0 +1,50 @@
+"""A figure from the paper, ours, and a verdict."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+# The paper prints three decimals, some rounded and some cut off.
+LAST_DIGIT = 0.001 + 1e-9
+
+
+@dataclass(frozen=True)
+class Finding:
+    table: str
+    item: str
+    printed: str
+    ours: str
+    verdict: str  # matches, better, differs, stand-in, not printed, or unexplained.
+    why: str = ""
+
+
+def judged(table: str, item: str, printed: str, ours: str, matches: bool, why: str = "") -> Finding:
+    """`why` is the known reason for a difference, and is given only if its evidence holds."""
+    if matches:
+        return Finding(table, item, printed, ours, "matches")
+    return Finding(table, item, printed, ours, "differs" if why else "unexplained", why)
+
+
+def number(table: str, item: str, printed: float, ours: float, why: str = "") -> Finding:
+    return judged(
+        table, item, f"{printed:.3f}", f"{ours:.4f}", abs(ours - printed) <= LAST_DIGIT, why
+    )
+
+
+def mean_interval(values: Sequence[float]) -> tuple[float, float, float]:
+    """The mean, and its 95% interval."""
+    mean, error = np.mean(values), np.std(values, ddof=1) / np.sqrt(len(values))
+    width = stdtrit(len(values) - 1, 0.975) * error
+    return float(mean), float(mean - width), float(mean + width)
+
+
+def interval(
+    table: str, item: str, printed: Sequence[float], ours: Sequence[float], why: str = ""
+) -> Finding:
+    """Each is a percentage with its interval. They match if the intervals overlap."""
+    shown = ("{:.2f}% ({:.2f} to {:.2f})".format(*one) for one in (printed, ours))
+    return judged(
+        table, item, next(shown), next(shown), ours[1] <= printed[2] and printed[1] <= ours[2], why
+    )

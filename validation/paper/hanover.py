@@ -1,0 +1,39 @@
+"""Section 6.3's experiment, on stand-ins for Hanover County."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from runcard.models.watch import Watch
+from runcard.validation.paper.bench import COVERAGE, MRT, Bench, each, gap
+from runcard.validation.paper.findings import Finding
+
+_COLUMNS = ("Min. MRT", "Gap MRT (%)", "Exp. Cov.", "Max. Ex. Cov.")
+_TABLE_6 = {
+    0.2: (4.53, -1.48, 0.88, 0.89),
+    0.3: (4.82, -1.08, 0.83, 0.85),
+    0.4: (4.97, -1.03, 0.78, 0.81),
+}
+_WHY = (
+    "The Hanover County data are not public. These stand-ins have its five units, cards of three "
+    "and loads, but other places and calls, so only the pattern can be compared."
+)
+
+
+def _row(bench: Bench, runs: int, seed: int, load: float) -> list[float]:
+    bench = bench.at(load, units=5)
+    yardstick, fast = bench.best_closest(MRT), bench.best_found(MRT)
+    gaps = [gap(bench.by_paper_ga(seed + run), yardstick) for run in range(runs)]
+    covered = bench.measures(fast).coverage_paper
+    return [fast.value, float(np.mean(gaps)), covered, -bench.best_found(COVERAGE).value]
+
+
+def table_6(name: str, bench: Bench, runs: int, seed: int, watch: Watch) -> Iterator[Finding]:
+    table = f"Table 6, on {name} as a stand-in"
+    rows = each(watch, table, partial(_row, bench, runs, seed), list(_TABLE_6))
+    for (load, figures), row in zip(_TABLE_6.items(), rows, strict=True):
+        for column, printed, ours in zip(_COLUMNS, figures, row, strict=True):
+            yield Finding(
+                table, f"ρ = {load}: {column}", f"{printed:.2f}", f"{ours:.2f}", "stand-in", _WHY
+            )
