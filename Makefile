@@ -17,7 +17,7 @@ demo: install
 	$(BIN)/runcard solve build/example/county/problem.toml
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from runcard.models.errors import counted
+from runcard.models.errors import counted, listed
 from runcard.models.plan import Plan, plan_arrays
 from runcard.models.problem import Problem
 from runcard.models.types import Ints
@@ -26,7 +26,7 @@ def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
 def left_out(problem: Problem) -> list[str]:
     """For figures that keep to the hypercube's assumptions."""
     if departures := problem.simulation.departures():
-        return [f"These figures leave out {', and '.join(departures)}. Simulate to include that."]
+        return [f"These figures leave out {listed(departures)}. Simulate to include that."]
     return []
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from runcard.models.errors import counted
+from runcard.models.errors import counted, listed
 from runcard.models.plan import Plan, fitted
 from runcard.models.problem import Problem
 from runcard.models.settings import checked
@@ -75,7 +75,7 @@ def _notes(problem: Problem, run: Run) -> Iterable[str]:
             "chance in service and travel times, not how typical those days were."
         )
     elif departures := conditions.departures():
-        yield f"Simulated with {', '.join(departures)}."
+        yield f"Simulated with {listed(departures)}."
     if conditions.service_samples is not None:
         given, used = conditions.service_samples.mean(), np.mean(scenario.task_minutes)
         if abs(given / used - 1) > 0.01:

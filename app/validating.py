@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from runcard.display import LABELS, Block, Displayed, Grid, figure, span
 from runcard.evaluating import evaluate, evaluated, quick_model
 from runcard.files.writing import frame_text, json_text
-from runcard.models.errors import counted
+from runcard.models.errors import counted, listed
 from runcard.models.measures import SINGLE
 from runcard.models.plan import Plan
 from runcard.models.problem import Problem
@@ -70,7 +70,8 @@ class CrossCheck(Displayed):
         if self.departures:
             error = self._rows[0].error
             return (
-                f"With {', '.join(self.departures)}, the model is not expected to be exact. Its "
+                f"With {listed(self.departures)}, the model is not expected to be "
+                "exact. Its "
                 f"mean response is {abs(error):.1%} {'above' if error > 0 else 'below'} the "
                 "simulated one."
             )
@@ -93,7 +94,7 @@ class CrossCheck(Displayed):
         shown = [
             r for r, bad in zip(self._rows, failed, strict=True) if bad or r.measure in measures
         ]
-        words = {True: "yes", False: "no" if self.departures else "NO", None: "too few calls"}
+        words = {True: "yes", False: "NO", None: "too few calls"}
         rows = [
             [
                 LABELS[row.measure][0] + (f", {row.id}" if row.id else ""),
@@ -111,7 +112,8 @@ class CrossCheck(Displayed):
         )
         header = ["Measure", "Model", "Simulated", "Interval", "Model's error", "Inside"]
         title = f"The {self.model} model against simulation"
-        return Grid(title, header, rows, footnote=footnote)
+        columns = slice(-1 if self.departures else None)  # Then there is no test to pass.
+        return Grid(title, header[columns], [row[columns] for row in rows], footnote=footnote)
 
 
 def validate(

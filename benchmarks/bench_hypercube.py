@@ -1,7 +1,5 @@
 """The exact hypercube against a SciPy baseline, in one run and at equal accuracy."""
 
-import resource
-
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import bicgstab
@@ -11,7 +9,7 @@ from runcard.models.arrays import arrays
 from runcard.models.evaluation import state_probabilities
 from runcard.models.scoring import closest_cards
 
-from common import header, in_new_process, row, scattered, timed
+from common import header, in_new_process, peak_gib, row, scattered, timed
 
 ZONES = 71
 
@@ -59,7 +57,7 @@ def case(units, load):
 def largest():
     problem = scattered(ZONES, 24, units=24, utilisation=0.5)
     seconds = timed(runcard.evaluate, problem, problem.sites, model="exact")[1]
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    return seconds, peak_gib()
 
 
 def main():

@@ -51,6 +51,12 @@ def in_new_process(job, *arguments):
         return pool.submit(job, *arguments).result()
 
 
+def peak_gib():
+    """Of this process. Linux's ru_maxrss would count its parent's too."""
+    status = Path("/proc/self/status").read_text().split()
+    return int(status[status.index("VmHWM:") + 1]) / 2**20
+
+
 def timed(job, *arguments, **options):
     start = time.perf_counter()
     result = job(*arguments, **options)

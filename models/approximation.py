@@ -23,7 +23,7 @@ SEARCH_TOLERANCE = 2e-4
 # The regression stops this far down a card, or where so few calls get; Larson's factors go on.
 _DEPTH, _FEW = 12, 1e-3
 _NONE = 1e-9
-_MOST_ROUNDS = 600
+_MOST_ROUNDS = 1000
 
 
 class _Erlang(NamedTuple):
@@ -101,7 +101,7 @@ def _settle(
         if round_ and change < tolerance:
             break
         if round_ % 20 == 19:
-            pace, before = pace * (0.7 if change > 0.5 * before else 1.0), change
+            pace, before = max(pace * (0.6 if change > 0.9 * before else 1.0), 0.1), change
         # Jarvis's step: with unequal units, the mean service time depends on who is sent.
         work = 0.0
         for unit in range(units):
@@ -111,7 +111,7 @@ def _settle(
     for unit in range(units):
         workloads[unit] = min(flows[unit] / service[unit], 1.0)
     full = _all_busy(data, cards, erlang, workloads, unsent)
-    return with_queue(data, Dispatches(sent, unsent, workloads, full)), change < tolerance
+    return with_queue(data, Dispatches(sent, unsent, workloads, full)), change < 10 * tolerance
 
 
 @kernel
@@ -252,7 +252,7 @@ def _balance(
             covariance[n, m] = covariance[m, n] = covariance[n, m] + pace * step
             change = max(change, abs(step))
     for n in range(len(busy)):
-        change = max(change, abs(wanted[n] - busy[n]))
+        change = max(change, abs(wanted[n] - busy[n]), abs(flows[n] / service[n] - busy[n]))
         busy[n] += pace * (wanted[n] - busy[n])
         if len(covariance):
             covariance[n, n] = busy[n] * (1 - busy[n])

@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {
     "nogil": True,
+    "no_cfunc_wrapper": True,  # Nothing uses it, and it takes time to compile.
     "error_model": "numpy",
     # Sums may be reordered, so that they vectorise. Infinity and NaN keep their meaning.
     "fastmath": {"reassoc", "contract", "nsz"},

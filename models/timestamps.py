@@ -117,12 +117,18 @@ class _Column:
         while len(unread := np.flatnonzero(np.isnan(minutes) & self._filled)):
             sample = self._text.iloc[unread[:: len(unread) // 40 + 1]]
             timed = pd.Series([cell for cell in sample if ":" in cell], dtype=object)
-            fitting = (f for f in formats if len(timed) and _parsed(timed, f).notna().any())
+            seen = set(map(_marks, timed))
+            fitting = (f for f in formats if _marks(f) in seen and _parsed(timed, f).notna().any())
             if (found := next(fitting, None)) is None:
                 return
             formats.remove(found)
             parsed = _parsed(self._text.iloc[unread], found).to_numpy("datetime64[us]")
             minutes[unread] = (parsed - _MONDAY) / np.timedelta64(1, "m")
+
+
+def _marks(text: str) -> str:
+    """The punctuation, which a cell and its format share."""
+    return re.sub(r"[\w\s%]", "", text)
 
 
 def _parsed(text: "pd.Series[Any]", form: str) -> "pd.Series[Any]":

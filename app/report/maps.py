@@ -25,6 +25,7 @@ _TINTS = (
     *("#9ec5e8", "#f6c690", "#a9d8b4", "#cdb6e0", "#f3e597"),
     *("#f2b0b4", "#9adbd8", "#d9c5ae", "#c9dc8f", "#c4c9d6"),
 )
+_ABOVE, _BELOW = 0.35, 0.8
 _MOST_LABELS = 15
 _MOST_ARROWS = 8
 
@@ -38,10 +39,7 @@ def plan_map(result: "Result") -> Figure:
     margin = 0.03 * np.ptp(points, axis=0).max()
     low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
     shape = (high - low)[1] / (high - low)[0]
-    stacked = shape < 0.5
-    height = 2 * WIDTH * max(shape, 0.2) + 1.6 if stacked else min(WIDTH / 2 * shape, 6.2) + 1.1
-    figure = Figure((WIDTH, height))
-    districts, responses = figure.subplots(*((2, 1) if stacked else (1, 2)))
+    figure, (districts, responses) = _panels(shape)
     for axes in (districts, responses):
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
         axes.set_axis_off()
@@ -56,6 +54,20 @@ def plan_map(result: "Result") -> Figure:
         responses.plot([high[0] - km, high[0]], [low[1]] * 2, color=INK, lw=2, clip_on=False)
         responses.text(high[0], low[1] + margin / 3, f"{km:g} km", ha="right", fontsize=8.5)
     return figure
+
+
+def _panels(shape: float) -> tuple[Figure, list[Axes]]:
+    """Side by side, unless the area is far wider than it is tall. Sizes are in inches."""
+    stacked = shape < 0.5
+    width = WIDTH - 0.2 if stacked else WIDTH / 2 - 0.2
+    height = min(width * shape, 6.0)
+    row = _BELOW + height + _ABOVE
+    figure = Figure((WIDTH, row * (1 + stacked)), layout="none")
+    corners = (
+        [(0.1, row + _BELOW), (0.1, _BELOW)] if stacked else [(0.1, _BELOW), (width + 0.3, _BELOW)]
+    )
+    inches = np.tile(figure.get_size_inches(), 2)
+    return figure, [figure.add_axes(np.array([*at, width, height]) / inches) for at in corners]
 
 
 def _draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
@@ -105,9 +117,9 @@ def _draw_responses(axes: Axes, layout: Layout, result: "Result") -> None:
     shades = ListedColormap(colours).with_extremes(bad=PALE, over=colours[-1], under=colours[0])
     zones = _draw_zones(axes, layout, cmap=shades, norm=BoundaryNorm(bounds + 1e-9, len(colours)))
     zones.set_array(np.ma.masked_invalid(minutes))
-    bar = axes.figure.colorbar(
-        zones, cax=axes.inset_axes((0.1, -0.075, 0.8, 0.025)), location="bottom"
-    )
+    panel, height = axes.get_position(original=True), axes.figure.bbox.height / axes.figure.dpi
+    place = (panel.x0 + panel.width / 2 - 0.19, panel.y0 - 0.3 / height, 0.38, 0.12 / height)
+    bar = axes.figure.colorbar(zones, cax=axes.figure.add_axes(place), location="bottom")
     labels = [f"{max(bound, 0):.4g}" for bound in bounds]
     labels[-1] += "+" * bool(np.nanmax(minutes) > bounds[-1])
     bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)

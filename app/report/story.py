@@ -1,10 +1,10 @@
 """A plan in plain words, for a reader who will not look at the tables."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from runcard.display import LABELS, Grid, figure
-from runcard.models.errors import counted
+from runcard.models.errors import counted, listed
 from runcard.models.objectives import OBJECTIVES
 from runcard.report.evidence import Change
 from runcard.result import Result
@@ -20,10 +20,6 @@ _LIMITS = {
 }
 
 
-def _listed(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
-
-
 def headline(result: Result) -> str:
     counts = Counter(result.plan.units.values())
     fleet = counted(result.problem.units, "unit")
@@ -32,7 +28,7 @@ def headline(result: Result) -> str:
         return f"{start} at {len(counts)} sites, as listed below."
     sites = [site + (f" ({n})" if n > 1 else "") for site, n in counts.items()]
     numbered = all(site.isdigit() for site in counts)
-    return f"{start} at {('sites ' if len(sites) > 1 else 'site ') * numbered}{_listed(sites)}."
+    return f"{start} at {('sites ' if len(sites) > 1 else 'site ') * numbered}{listed(sites)}."
 
 
 def summary(result: Result, change: Change | None, check: CrossCheck | str) -> Iterator[str]:
@@ -46,14 +42,20 @@ def summary(result: Result, change: Change | None, check: CrossCheck | str) -> I
         yield f"{measures.lost:.1%} of calls would find no unit free, and need outside help."
     if change:
         yield _against_today(result, change)
+        if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
+            yield f"The slowest zone's average is {_duration(longer)} longer than today's slowest."
     if result.min_units:
         yield result.min_units._sentence()
     if isinstance(check, CrossCheck) and problem.simulation.departures():
         seen = {row.measure: row.simulated for row in check._rows if row.id is None}
         yield (
-            f"Simulated with {_listed(problem.simulation.departures())}, the figures are "
+            f"Simulated with {listed(problem.simulation.departures())}, the figures are "
             f"{seen['mean_response']:.1f} minutes and {seen['coverage']:.1%}."
         )
+
+
+def _duration(minutes: float) -> str:
+    return f"{minutes:.1f} minutes" if minutes > 1.5 else counted(round(60 * minutes), "second")
 
 
 def _against_today(result: Result, change: Change) -> str:
@@ -61,17 +63,13 @@ def _against_today(result: Result, change: Change) -> str:
     kinds = Counter(
         "moved" if None not in step else "added" if step[0] is None else "retired" for step in steps
     )
-    cost = _listed(
+    cost = listed(
         [f"{counted(n, 'unit')} {kind}" for kind, n in kinds.items()] or ["no unit moved"]
     )
-    seconds, points = 60 * change.in_measure("mean_response"), 100 * change.in_measure("coverage")
-    if not change.is_real or abs(seconds) < 0.5:
+    minutes, points = change.in_measure("mean_response"), 100 * change.in_measure("coverage")
+    speed = f"{_duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than today"
+    if not change.is_real or abs(minutes) < 0.01:
         speed = "about the same as today"
-    else:
-        speed = (
-            f"{counted(round(abs(seconds)), 'second')} {'faster' if seconds < 0 else 'slower'} "
-            "than today"
-        )
     share = (
         f"{abs(points):.1f} points {'higher' if points > 0 else 'lower'}"
         if abs(points) >= 0.05
@@ -88,7 +86,7 @@ def proof(result: Result) -> Iterator[str]:
     goal = f"“{LABELS[aim.measure][0].lower()}”" if aim else "a custom objective"
     limits = [_LIMITS[name].format(value) for name, value in (result.limits or {}).items()]
     yield (
-        f"The plan was chosen to do best on {goal}{', with ' + _listed(limits) if limits else ''}."
+        f"The plan was chosen to do best on {goal}{', with ' + listed(limits) if limits else ''}."
     )
     if result.gap is None:
         yield "It is the best that the search found. That is not a proof: a better plan may exist."
@@ -160,7 +158,7 @@ def assumptions(result: Result) -> Grid:
         ],
         [
             "Chance",
-            f"Simulated with {_listed(varying)}"
+            f"Simulated with {listed(varying)}"
             if varying
             else (
                 "Calls come at random at a steady rate, and their lengths vary at random "

@@ -217,7 +217,7 @@ def test_the_simulation_table_reads_from_a_file(command, files, tmp_path):
     assert found["intervals"].keys() == found["measures"].keys()
     assert (found["model"], found["measures"]["zone_response"]["007"]) == ("simulated", None)
     assert set(pd.read_csv(tmp_path / "trace.csv")["busy_minutes"].dropna().round(6)) == {20, 100}
-    assert "leave out sampled service times, shifts" in command("solve", path).out
+    assert "leave out sampled service times and shifts" in command("solve", path).out
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,8 @@ def toy_study(toy: Bench, layouts: int, seed: int, watch: Watch) -> Iterator[Fin
         "The most of a few hundred draws is a matter of luck."
         * bool((less_covered > 3.8).mean() < 0.02),
     )
+    if layouts < 30:  # These are too skewed for the mean of a few to say anything.
+        return
     yield interval(_STUDY, "Coverage gained by aiming at it", (3.15, 2.75, 3.55), _by_layout(gain))
     yield interval(_STUDY, "MRT given up for that", (65.2, 56.33, 74.24), _by_layout(price))
     worth = int((gain > price + 1e-9).sum())

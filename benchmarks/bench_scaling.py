@@ -1,0 +1,76 @@
+"""One evaluation as the zones grow, a log of a million calls, and whole commands."""
+
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import runcard
+
+from common import header, public_path, row, scattered, timed
+
+
+def evaluation(zones, units):
+    """Seconds, and the bytes allocated at the peak."""
+    problem = scattered(zones, 200, units=units, utilisation=0.4)
+    plan = runcard.Plan.closest_first(problem, problem.sites[:units])
+    seconds = min(timed(runcard.evaluate, problem.replace(), plan)[1] for _ in range(4))
+    tracemalloc.start()
+    runcard.evaluate(problem.replace(), plan)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def command(*arguments, repeats=5):
+    line = [sys.executable, "-m", "runcard", *map(str, arguments)]
+    runs = (timed(subprocess.run, line, check=True, capture_output=True) for _ in range(repeats))
+    return f"{min(seconds for _, seconds in runs):.2f} s"
+
+
+def write_log(folder, calls):
+    rng = np.random.default_rng(0)
+    called = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(10**8, size=calls), "s")
+    cleared = called + pd.to_timedelta(rng.integers(600, 6000, calls), "s")
+    lon, lat = rng.normal([2.3, 48.8], 0.05, (calls, 2)).round(5).T
+    log = pd.DataFrame({"time": called, "cleared": cleared, "lon": lon, "lat": lat})
+    log.to_csv(folder / "calls.csv", index=False)
+    (folder / "stations.csv").write_text("station,lon,lat\nA,2.3,48.8\nB,2.35,48.85\n")
+
+
+def main():
+    header("Units", "Model", "Zones", "Time", "Ratio", "Memory", "Ratio")
+    for units, model in ((12, "exact"), (100, "approximate")):
+        before = None
+        for zones in (100, 1000, 10_000):
+            now = evaluation(zones, units)
+            time, memory = ("", "") if before is None else (f"{x:.1f}" for x in now / before)
+            row(
+                units,
+                model,
+                f"{zones:,}",
+                f"{now[0]:.3f} s",
+                time,
+                f"{now[1] / 2**20:.1f} MiB",
+                memory,
+            )
+            before = now
+    header("Command", "Whole process")
+    row("`runcard --help`", command("--help"))
+    with tempfile.TemporaryDirectory() as name:
+        write_log(folder := Path(name), 1_000_000)
+        files = (
+            folder / "calls.csv",
+            "--stations",
+            folder / "stations.csv",
+            "--out",
+            folder / "out",
+        )
+        row("`runcard init`, a million calls", command("init", *files, repeats=2))
+    sites = ",".join(f"Store_{n}" for n in (3, 11, 12, 14, 15))
+    city = public_path("san-francisco")
+    row("`runcard evaluate`, san-francisco", command("evaluate", city, "--sites", sites))
