@@ -41,8 +41,7 @@ class Descent:
         """The same with improved cards, trying only the moves that screen best."""
         current = self.judge.refine(sites)
         while not self.task.watch.expired:
-            moves = [self._moves(current.sites, unit) for unit in range(len(sites))]
-            distinct = np.unique(np.concatenate(moves), axis=0)
+            distinct = self.neighbours(current.sites)
             scores = self.judge.screen(distinct)
             for row in sorted(range(len(scores)), key=scores.__getitem__)[:tries]:
                 if (found := self.judge.refine(distinct[row])) < current:
@@ -63,6 +62,9 @@ class Descent:
             if (found := min(self.judge.refine_all(moves[rows]), default=current)) < current:
                 current, unmoved = found, 0
         return current
+
+    def neighbours(self, sites: Ints) -> Ints:
+        return np.unique(np.concatenate([self._moves(sites, n) for n in range(len(sites))]), axis=0)
 
     def _moves(self, sites: Ints, unit: int) -> Ints:
         """This unit at near sites and a few far ones, or trading places with another kind."""

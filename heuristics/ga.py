@@ -16,7 +16,7 @@ _MOST_SMALL_UNITS = 10
 _PATIENCE = 40  # Children in a row that bring nothing better, before the search ends.
 _TRIES = 6
 # How many of the best are polished in each round, and with what effort.
-_ROUNDS = ((8, 1), (4, 2), (2, 4), (2, 4), (2, 4), (2, 4))
+_ROUNDS = ((30, 0.2), (8, 1), (3, 2), (2, 4), (2, 4), (2, 4))
 
 
 def solve_by_ga(task: Task, starts: Sequence[Candidate] = (), *, quick: bool = False) -> Outcome:
@@ -31,20 +31,28 @@ def solve_by_ga(task: Task, starts: Sequence[Candidate] = (), *, quick: bool = F
             founders = [judge.adopt(start).sites for start in starts]
             Population(descent, partial(descent.refined, tries=_TRIES)).evolve(founders, patience)
         if not quick:
-            _polish(judge)
+            _polish(descent)
     assert judge.best
     return Outcome(judge.best)
 
 
-def _polish(judge: Judge) -> None:
+def _polish(descent: Descent) -> None:
     """Give ever fewer of the best an ever longer search of their cards, until the winner holds."""
-    for count, effort in _ROUNDS:
+    judge, watch = descent.judge, descent.task.watch
+    rugged = not (judge.smooth or judge.task.closest_first)
+    if rugged:
+        # Sites that do badly closest-first can do best with other cards, so screen none out.
+        with watch.share(0.3):
+            for sites in np.concatenate([descent.neighbours(f.sites) for f in judge.finalists(3)]):
+                if not watch.expired:
+                    judge.refine(sites)
+    for done, (count, effort) in enumerate(_ROUNDS[not rugged :]):
         before = judge.best
         for finalist in judge.finalists(count):
-            if not judge.task.watch.expired:
+            if not watch.expired:
                 judge.task.report("Polishing run cards", judge.best)
                 judge.polish(finalist, effort)
         assert before
         assert judge.best
-        if np.allclose(judge.best.score[:2], before.score[:2], rtol=1e-4, atol=0):
+        if done >= 2 * rugged and np.allclose(judge.best.score[:2], before.score[:2], 1e-4, 0):
             return

@@ -36,7 +36,7 @@ class Judge:
         self._refined: dict[bytes, Candidate] = {}
         self._choices = int(np.count_nonzero(task.data.share)) * task.problem.units
         # Here policy improvement misses next to nothing, and annealing is only a last check.
-        self._smooth = loss_is_fixed(task.problem) and all(
+        self.smooth = loss_is_fixed(task.problem) and all(
             aim.per_call for aim in (task.objective, *(limit.aim for limit in task.limits))
         )
 
@@ -76,7 +76,7 @@ class Judge:
         return [self.refine(sites) for sites in placements]
 
     def polish(self, start: Candidate, effort: float) -> Candidate:
-        passes, seconds, heat = (60, 0.05, 0.02) if self._smooth else (600, 0.15, 0.3)
+        passes, seconds, heat = (60, 0.05, 0.02) if self.smooth else (600, 0.15, 0.3)
         found = self._annealed(start, int(passes * effort), seconds * effort, heat)
         return self._keep(self._improved(found))
 
@@ -96,7 +96,7 @@ class Judge:
             found = self._improved(Candidate(sites, closest_cards(task.data, sites), score))
         else:
             found = self._improved(task.scored(sites))
-        return found if self._smooth else self._annealed(found, 15, 0.004, 0.1)
+        return found if self.smooth else self._annealed(found, 15, 0.004, 0.1)
 
     def _improved(self, start: Candidate) -> Candidate:
         return start if self.task.closest_first else improved(self.task, start)

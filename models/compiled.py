@@ -4,12 +4,14 @@ import hashlib
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.caching import FunctionCache
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,10 +32,24 @@ def kernel(function: Function) -> Function:
     the cache after the function, so the name is made to carry a fingerprint of them all.
     """
     function.__qualname__ += "_" + _fingerprint(function)
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # There is nowhere to write a cache.
-        return numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # There may be nowhere to write a cache.
+        compiled._cache = _QuickCache(function)
+    return compiled
+
+
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """Numba's own cache imports the whole compiler, and SciPy, before it loads anything.
+
+    That is nearly half of a short command's time, and loading needs only the runtime.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
+        except Exception:  # These are Numba's insides, so leave anything unforeseen to Numba.
+            return super().load_overload(signature, context)
 
 
 def _fingerprint(function: Callable[..., Any]) -> str:

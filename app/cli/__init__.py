@@ -1,5 +1,7 @@
 """The `runcard` command. Each command imports what it needs, so that --help is quick."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated
@@ -53,6 +55,11 @@ def _runcard(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if arguments is None:
+        # Numba's imports make many objects and no garbage. Looking for it, then and again at
+        # exit, would take a fifth of a short command's time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
