@@ -5,6 +5,7 @@ import numpy as np
 from runcard.models.arrays import Arrays
 from runcard.models.compiled import kernel
 from runcard.models.dispatches import Dispatches
+from runcard.models.hypercube.subsets import sum_of
 from runcard.models.response import SLACK_MINUTES
 from runcard.models.types import Cards, Floats, Ints
 
@@ -49,7 +50,7 @@ def measure(data: Arrays, sites: Ints, cards: Cards, found: Dispatches) -> tuple
     with_calls = 0
     answered = minutes = minutes_at_once = 0.0
     # A waiting call gets whichever unit comes free first.
-    waiting_per_rate = found.all_busy / data.service.sum() if data.wait else 0.0
+    waiting_per_rate = found.all_busy / sum_of(data.service) if data.wait else 0.0
     for zone in range(zones):
         zone_answered = zone_minutes = covered = covered_paper = 0.0
         earlier_busy = 1.0

@@ -8,6 +8,7 @@ import numpy as np
 from runcard.models.compiled import cores, kernel, threads
 from runcard.models.hypercube.direct import DIRECT_UNITS, dispatch_rates, eliminate, probabilities
 from runcard.models.hypercube.lanes import LANES
+from runcard.models.hypercube.subsets import sum_of
 from runcard.models.hypercube.sweeps import Cube, Singles, absorb, fill, first_rows, gather, sweep
 from runcard.models.types import Cards, Floats
 
@@ -116,7 +117,7 @@ def threaded_steady_state(
 @kernel
 def _new_history(calls: Floats, service: Floats) -> Floats:
     units = len(service)
-    load = calls.sum() * units / service.sum()
+    load = sum_of(calls) * units / sum_of(service)
     # Sweeps are slowest when about half the units are busy, and then gain most from a long step.
     spread = min(1.15 * load, 0.4 * units, 0.3 * units * units / load)
     history = np.zeros(4)

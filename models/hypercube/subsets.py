@@ -40,3 +40,12 @@ def busy_count(state: int) -> int:
         state &= state - 1
         count += 1
     return count
+
+
+@kernel
+def sum_of(values: Floats) -> float:
+    """A kernel that uses NumPy's own sum imports SciPy whenever it is loaded, which is slow."""
+    total = 0.0
+    for value in values:
+        total += value
+    return total

@@ -28,7 +28,7 @@ from runcard.models.hypercube.lanes import (
     subset_sums,
     total,
 )
-from runcard.models.hypercube.subsets import busy_count
+from runcard.models.hypercube.subsets import busy_count, sum_of
 from runcard.models.types import Cards, Floats, Ints
 
 Singles = NDArray[np.float32]
@@ -137,7 +137,7 @@ def _send(sent: Floats, calls: Floats, cards: Cards, backup: int, high: int) -> 
 def _erlang_states(calls: Floats, service: Floats) -> Floats:
     """By high units busy, parity of the low ones, and lane: a state's share of its level."""
     units = len(service)
-    load = calls.sum() * units / service.sum()
+    load = sum_of(calls) * units / sum_of(service)
     each = np.ones(units + 1)
     level = mass = 1.0
     for busy in range(1, units + 1):
