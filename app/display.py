@@ -60,7 +60,7 @@ def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") ->
         return "n/a"
     kind = LABELS[measure][1]
     if kind == "%":
-        return f"{100 * value:{sign}.2f}%"
+        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else " points" * unit)
     return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
 
 
@@ -116,7 +116,11 @@ class Displayed(ABC):
             pages = {REPORT: "<!doctype html><p>The report on these results was not finished.</p>"}
             raise
         finally:
-            write_files(Path(folder), files | pages)
+            write_files(Path(folder), self._beside(Path(folder), files | pages))
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        """The files, changed so as not to destroy work that is already in the folder."""
+        return files
 
     def _pages(self) -> dict[str, str | bytes]:
         """The files that are drawn."""
@@ -139,6 +143,11 @@ class Charted(Displayed):
     @abstractmethod
     def plot(self) -> "Figure":
         """The chart, as a Matplotlib figure."""
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        if (folder / "plan.json").exists():  # Then the report there is that plan's.
+            files[f"{type(self).__name__.lower()}.html"] = files.pop(REPORT)
+        return files
 
     def _pages(self) -> dict[str, str | bytes]:
         from runcard.report.pages import chart_pages

@@ -54,9 +54,8 @@ def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:
         )
     notes = [*plan_notes(problem, plan), *left_out(problem)]
     if refusal or model == "approximate":
-        model, found = "approximate", solve_approximately(arrays(problem), cards)
-        reason = f"The exact hypercube {refusal}. " if refusal else ""
-        notes.append(f"{reason}These figures are approximate. Simulate the plan to confirm them.")
+        model, (found, caveat) = "approximate", solve_approximately(arrays(problem), cards)
+        notes.append(f"The exact hypercube {refusal}. {caveat}" if refusal else caveat)
     else:
         model, found = "exact", solve_exactly(arrays(problem), cards, watch)
     return Result(

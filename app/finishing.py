@@ -113,7 +113,9 @@ def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlan
         f"{LABELS[limit.aim.measure][0].lower()} {limit.aim.of(nearest.measures):.6g}"
         for limit in task.limits
     )
-    others = ["add units"] * (not fleet) + ["allow more time"] * (not proved)
+    full = nearest.problem.units == int(nearest.problem.capacity.sum())
+    others = ["make room for more units"] if full else ["add units"] * (not fleet)
+    others += ["allow more time"] * (not proved and not fleet)
     remedy = ", or ".join(["Ease the limit", *others]) + "."
     message = f"{start}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
     return NoPlanError(message, proved, replace(nearest, method=None, status=None))

@@ -40,9 +40,9 @@ class FleetCurve:
     def _sentence(self) -> str:
         fleet = counted(self.units, "unit")
         if self.proved:
-            return f"The smallest fleet that meets the standard is {fleet}. That is proved."
+            return f"The smallest fleet that keeps to the limits is {fleet}. That is proved."
         return (
-            f"The smallest fleet found to meet the standard is {fleet}. That is not proved: a "
+            f"The smallest fleet found to keep to the limits is {fleet}. That is not proved: a "
             "smaller one may do."
         )
 
@@ -52,5 +52,5 @@ class FleetCurve:
             + [figure(name, row[name]) for name in _SHOWN]
             for row in self._rows
         ]
-        header = ["Units", "Meets it", "Model", *_SHOWN.values()]
+        header = ["Units", "Within limits", "Model", *_SHOWN.values()]
         return [Grid("The best plan found for each fleet size", header, rows, 3), self._sentence()]

@@ -26,7 +26,7 @@ def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:
 def left_out(problem: Problem) -> list[str]:
     """For figures that keep to the hypercube's assumptions."""
     if departures := problem.simulation.departures():
-        return [f"These figures leave out {listed(departures)}. Simulate to include that."]
+        return [f"These figures leave out {listed(departures)}. A simulation includes that."]
     return []
 
 

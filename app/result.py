@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runcard import summary
 from runcard.display import REPORT, Block, Displayed
 from runcard.files.cards import card_rows, saved_rows
 from runcard.files.features import plan_features
-from runcard.files.plan_file import FORMAT
+from runcard.files.plan_file import FORMAT, edited_cards
 from runcard.files.writing import csv_text, frame_text, json_text
 from runcard.fingerprints import fingerprint
 from runcard.models.measures import Measures
@@ -103,6 +105,15 @@ class Result(Displayed):
         from runcard.report.plans import plan_chart
 
         return plan_chart(self, kind)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what --out writes."""
+        super().save(folder)
+        if not self.min_units:  # An earlier plan's would pass for this one's.
+            Path(folder, "fleet_size.csv").unlink(missing_ok=True)
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        return {**edited_cards(folder), **files}
 
     def _pages(self) -> dict[str, str | bytes]:
         from runcard.report.pages import plan_page

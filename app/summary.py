@@ -52,14 +52,15 @@ def site_list(plan: Plan) -> str:
 
 def standing(result: "Result") -> str:
     """How the plan was found, and what is known of better ones."""
-    limits = "".join(f", {name} {value:g}" for name, value in (result.limits or {}).items())
-    start = f"Method {result.method}{limits}, objective {result.objective}: {result.value:.6g}, "
+    limits = ", ".join(f"{name} {value:g}" for name, value in (result.limits or {}).items())
+    start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
+    no_plan = f"No plan within the limits ({limits})" if limits else "No plan"
     if result.gap is None:
         return start + "feasible. This is the best plan found; a better one may exist."
     if result.status == "optimal" and result.gap < 1e-9:
-        return start + "optimal. No plan is better than this."
+        return f"{start}optimal. {no_plan} is better than this."
     return (
-        f"{start}{result.status}. No plan is better by more than {rounded_up(100 * result.gap)}% "
+        f"{start}{result.status}. {no_plan} is better by more than {rounded_up(100 * result.gap)}% "
         f"(bound {result.bound:.6g})."
     )
 

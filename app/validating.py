@@ -101,7 +101,7 @@ class CrossCheck(Displayed):
                 figure(row.measure, row.model),
                 figure(row.measure, row.simulated),
                 span(row.measure, row.low, row.high),
-                f"{row.error:+.1%}" if row.simulated > 0 else "",
+                f"{row.error:+.1%}" if row.simulated > 5e-4 else "",
                 words[row.agrees],
             ]
             for row in shown[:_MOST_ROWS]

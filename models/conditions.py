@@ -133,7 +133,7 @@ def _samples(given: Any) -> Floats:
     if alone and table.header[0][:1].isdigit():
         raise InputError(f'{table.source}: there is no header. Put "minutes" on the first line.')
     minutes = table.numbers(
-        [0 if alone else table.need("value", "service", "value")],
+        [0 if alone else table.need("value", "service", "value", "minutes")],
         lambda row, column, shown: f"the service time is {shown}",
         "Give minutes, 0 or more.",
         least=0,

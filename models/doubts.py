@@ -11,15 +11,18 @@ from runcard.models.types import Floats
 _LONG_DRIVE_MINUTES = 120
 
 
-def doubts_on_times(travel: Floats) -> Iterator[str]:
-    """For travel whose unit was not stated."""
+def doubts_on_times(travel: Floats, unit_stated: bool) -> Iterator[str]:
     sample = travel[:: len(travel) // 500 + 1]
     sample = sample[(sample > 0) & (sample < np.inf)]
-    if len(sample) and (usual := np.median(sample)) > _LONG_DRIVE_MINUTES:
+    usual = np.median(sample) if len(sample) else 0
+    start = f"Warning: the median travel time is {usual:,.0f} minutes"
+    if not unit_stated and usual > _LONG_DRIVE_MINUTES:
         yield (
-            f"Warning: the median travel time is {usual:,.0f} minutes, so the times look like "
-            'seconds, or distances. Under [travel], give unit = "s", or "min" if they are right.'
+            f"{start}, so the times look like seconds, or distances. Under [travel], give unit = "
+            '"s", or "min" if they are right.'
         )
+    elif usual > 5 * _LONG_DRIVE_MINUTES:
+        yield f"{start}. Check the unit, the speed, and the signs of any coordinates."
 
 
 def doubts_on_coordinates(zones: Places, sites: Places) -> Iterator[str]:
@@ -34,3 +37,5 @@ def doubts_on_coordinates(zones: Places, sites: Places) -> Iterator[str]:
                 f"Warning: in {places.source}, longitude and latitude look swapped for "
                 f"{some(odd)}. Check the columns."
             )
+        elif far := [places.ids[row] for row in np.flatnonzero(away > 10 + 5 * np.median(away))]:
+            yield f"Warning: in {places.source}, {some(far)} is far from the rest. Check its signs."

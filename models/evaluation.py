@@ -61,14 +61,15 @@ def solve_exactly(data: Arrays, cards: Cards, watch: Watch | None = None) -> Dis
     return exact_dispatches(data, cards, p)
 
 
-def solve_approximately(data: Arrays, cards: Cards) -> Dispatches:
-    found, converged = approximate(data, cards)
-    if not converged:
-        raise InputError(
-            "the approximation did not converge, so there are no figures to give. Simulate the "
-            "plan instead."
-        )
-    return found
+def solve_approximately(data: Arrays, cards: Cards) -> tuple[Dispatches, str]:
+    """With what the reader should be told. An overload can unsettle the pairs, and needs none."""
+    for pairs, caveat in ((True, ""), (False, ", and rougher than usual: only Larson's converged")):
+        found, converged = approximate(data, cards, pairs)
+        if converged:
+            return found, f"These figures are approximate{caveat}. Simulate to confirm them."
+    raise InputError(
+        "the approximation did not converge, so there are no figures to give. Simulate the plan."
+    )
 
 
 def responses_of(problem: Problem, sites: Ints, cards: Cards, found: Dispatches) -> Responses:

@@ -56,7 +56,7 @@ class Problem:
     _zones: Zones
     _sites: Sites
     _travel: Floats
-    _haversine: bool
+    _metric: str | None
 
     def __init__(
         self,
@@ -84,9 +84,9 @@ class Problem:
         settings = checked(Settings, stated, name)
         zones = read_zones(zones)
         sites = None if sites is None else read_sites(sites)
-        values, sites = read_travel(travel, zones, sites, unreachable is True)
-        haversine = isinstance(travel, str) and travel == "haversine"
-        self._set(name=name, _zones=zones, _sites=sites, _travel=values, _haversine=haversine)
+        values, sites = read_travel(travel, zones, sites, unreachable is True, settings.travel_unit)
+        metric = travel if isinstance(travel, str) else None
+        self._set(name=name, _zones=zones, _sites=sites, _travel=values, _metric=metric)
         self._set(simulation=read_conditions(simulation, zones, name))
         self._derive(settings)
 
@@ -124,7 +124,7 @@ class Problem:
     def _derive(self, settings: Settings) -> None:
         self._check_fleet(settings)
         calls_per_hour, service_minutes = settings.load(self.name)
-        scale = settings.minutes_per_travel_unit(self.name, haversine=self._haversine)
+        scale = settings.minutes_per_travel_unit(self.name, haversine=self._metric == "haversine")
         travel_minutes = self._travel if scale == 1 else self._travel * scale
         longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
         longest += settings.turnout_minutes
@@ -150,11 +150,7 @@ class Problem:
             travel_cv=settings.travel_cv,
             notes=(
                 *self._sites.notes,
-                *(
-                    ()
-                    if settings.travel_unit or self._haversine
-                    else doubts_on_times(travel_minutes)
-                ),
+                *doubts_on_times(travel_minutes, bool(settings.travel_unit or settings.speed_kmh)),
                 *doubts_on_coordinates(self._zones, self._sites),
             ),
         )

@@ -29,7 +29,7 @@ SPELLINGS = {
     "required": ("required",),
     "time": (
         *("time", "calltime", "received", "timereceived", "callreceived", "receivedtime"),
-        *("receivedat", "incidenttime", "incidentdatetime"),
+        *("receivedat", "incidenttime", "incidentdatetime", "alarmtime", "timeofcall"),
         *("datetime", "calldatetime", "timestamp", "created", "calldate", "date"),
     ),
     "date": ("date", "calldate", "incidentdate", "datereceived"),
@@ -40,13 +40,19 @@ SPELLINGS = {
     "clear": (
         *("clear", "cleared", "cleartime", "timecleared", "clearedtime", "clearedat"),
         *("available", "availabletime", "timeavailable", "inservice", "inservicetime"),
+        *("unitclear", "unitcleared", "unitcleartime", "timeunitclear", "timeunitcleared"),
     ),
     "incident": (
         *("incident", "incidentid", "incidentnumber", "incidentno", "callid", "callnumber"),
-        *("eventid", "eventnumber"),
+        *("eventid", "eventnumber", "runnumber", "runid", "cadnumber", "cadid", "incidentnum"),
     ),
     "service": ("serviceminutes", "servicetime", "duration"),
-    "value": ("value", "minutes", "travelminutes", "traveltime", "time", "distance"),
+    "value": ("value",),
+    "minutes": (
+        *("minutes", "travelminutes", "traveltime", "driveminutes", "drivetime", "time"),
+        *("seconds", "duration"),
+    ),
+    "distance": ("distance", "miles", "km", "metres", "meters"),
 }
 
 

@@ -1,5 +1,6 @@
 """Travel from each site to each zone: from a wide or long table, an array, or a metric."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -16,11 +17,11 @@ from runcard.models.types import Floats, Ints
 METRICS = ("manhattan", "euclidean", "haversine")
 _EARTH_RADIUS_KM = 6371.0088
 _IF_NO_ROUTE = "If there is no route, say unreachable = true under [travel]."
-_REMEDY = f"Give a number that is not negative. {_IF_NO_ROUTE}"
+_REMEDY = f"Give a plain number, such as 2.5, that is not negative. {_IF_NO_ROUTE}"
 
 
 def read_travel(
-    given: Any, zones: Zones, sites: Sites | None, unreachable: bool = False
+    given: Any, zones: Zones, sites: Sites | None, unreachable: bool, unit: str | None
 ) -> tuple[Floats, Sites]:
     """Travel as (zones, sites) in the user's own unit (km for haversine), and the sites.
 
@@ -37,8 +38,11 @@ def read_travel(
         table = _array_table(given, zones, sites)
     if not len(table):
         raise InputError(f"{table.source}: there are no rows. Add the travel times.")
-    read = _long if _is_long(table) else _wide
-    values, sites = read(table, zones, sites, np.inf if unreachable else None)
+    missing = np.inf if unreachable else None
+    if _is_long(table):
+        values, sites = _long(table, zones, sites, missing, _value_column(table, unit))
+    else:
+        values, sites = _wide(table, zones, sites, missing)
     usable = np.isfinite(values[:, sites.capacity > 0]) if unreachable else np.ones((1, 1), bool)
     if cut_off := [zones.ids[row] for row in np.flatnonzero(~usable.any(axis=1))]:
         raise InputError(
@@ -115,17 +119,27 @@ def _is_long(table: Table) -> bool:
     return has_both or "value" in table.chosen
 
 
+def _value_column(table: Table, unit: str | None) -> int:
+    """A time or a distance, as the unit says. One that is found by itself must fit the unit."""
+    ids = (table.need("zone"), table.need("site"))
+    if "value" in table.chosen:
+        return table.need("value")
+    others = [at for at, heading in enumerate(table.header) if heading and at not in ids]
+    kinds = ["distance", "minutes"] if unit in ("m", "km", "mi") else ["minutes", "distance"]
+    column = others[0] if len(others) == 1 else table.need("value", "value", *kinds)
+    heading = table.header[column]
+    if unit is None and re.search(r"dist|mile|km|met(er|re)|sec|hour", plain(heading)):
+        raise InputError(
+            f'{table.source}: the column "{heading}" does not look like minutes. Say what it holds '
+            'with the key unit = "min", "s" or "h"; or "m", "km" or "mi", with speed_kmh.'
+        )
+    return column
+
+
 def _long(
-    table: Table, zones: Zones, sites: Sites | None, missing: float | None
+    table: Table, zones: Zones, sites: Sites | None, missing: float | None, value_column: int
 ) -> tuple[Floats, Sites]:
     zone_column, site_column = table.need("zone"), table.need("site")
-    others = [
-        at
-        for at, heading in enumerate(table.header)
-        if heading and at not in (zone_column, site_column)
-    ]
-    only_one = len(others) == 1 and "value" not in table.chosen
-    value_column = others[0] if only_one else table.need("value")
     sites = sites or plain_sites(table.source, table.labels(site_column, "site")[0])
     check_pairs(table.source, len(zones.ids), len(sites.ids))
     zone = column_positions(table, zone_column, Names("zone", zones.ids))

@@ -55,6 +55,15 @@ def plan_from_cards(table: Table) -> Plan:
                 )
             card += [unit] if unit else []
         cards.append(card)
+    spellings: dict[str, str] = {}
+    for unit, (_, line) in sites.items():
+        if (other := spellings.setdefault(plain(unit) or unit, unit)) != unit and sites[other][
+            0
+        ] == sites[unit][0]:
+            raise InputError(
+                f'{table.source}, {table.line_word} {line}: "{unit}" and "{other}" look like one '
+                "unit. Spell it one way."
+            )
     names = Names("unit", list(sites))
     lists: dict[str, list[str]] = {}
     listed = []
@@ -89,5 +98,10 @@ def _rank_columns(table: Table) -> list[tuple[int, int | None]]:
         raise InputError(
             f"{table.source}: run cards need a row for each zone, under the columns zone, unit_1, "
             "site_1, unit_2 and so on. Start from a saved run_cards.csv."
+        )
+    if gaps := sorted(set(range(1, ranks[-1])) - set(ranks)):
+        raise InputError(
+            f"{table.source}: there is no column unit_{gaps[0]}. Restore its heading, or number "
+            "the later ones down."
         )
     return [(found[rank, "unit"], found.get((rank, "site"))) for rank in ranks]

@@ -19,8 +19,8 @@ def plan_features(result: "Result") -> dict[str, Any] | None:
         assert zones.lonlat is not None
         card = plan.lists[zone]
         features.append(
-            _feature(
-                _polygons(zones.outlines[row]) if zones.outlines else _point(zones.lonlat[row]),
+            feature(
+                polygons(zones.outlines[row]) if zones.outlines else _point(zones.lonlat[row]),
                 kind="zone",
                 id=zone,
                 call_share=float(problem.call_share[row]),
@@ -34,7 +34,7 @@ def plan_features(result: "Result") -> dict[str, Any] | None:
         assert sites.lonlat is not None
         units = [unit for unit, at in plan.units.items() if at == site]
         features.append(
-            _feature(
+            feature(
                 _point(sites.lonlat[row]),
                 kind="site",
                 id=site,
@@ -47,7 +47,7 @@ def plan_features(result: "Result") -> dict[str, Any] | None:
     return {"type": "FeatureCollection", "features": features} if features else None
 
 
-def _feature(geometry: dict[str, Any], **properties: Any) -> dict[str, Any]:
+def feature(geometry: dict[str, Any], **properties: Any) -> dict[str, Any]:
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
@@ -55,12 +55,12 @@ def _point(lonlat: Floats) -> dict[str, Any]:
     return {"type": "Point", "coordinates": lonlat.tolist()}
 
 
-def _polygons(rings: Sequence[Floats]) -> dict[str, Any]:
+def polygons(rings: Sequence[Floats]) -> dict[str, Any]:
     """An outside ring runs anticlockwise, and its holes follow it."""
-    polygons: list[list[Any]] = []
+    parts: list[list[Any]] = []
     for ring in rings:
         (x, y), closed = (ring - ring[0]).T, (ring[0] == ring[-1]).all()
-        if not polygons or x @ np.roll(y, -1) > y @ np.roll(x, -1):
-            polygons.append([])
-        polygons[-1].append((ring if closed else np.vstack([ring, ring[0]])).tolist())
-    return {"type": "MultiPolygon", "coordinates": polygons}
+        if not parts or x @ np.roll(y, -1) > y @ np.roll(x, -1):
+            parts.append([])
+        parts[-1].append((ring if closed else np.vstack([ring, ring[0]])).tolist())
+    return {"type": "MultiPolygon", "coordinates": parts}

@@ -1,13 +1,15 @@
 """Reading a saved plan."""
 
 import json
+from contextlib import suppress
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from runcard.files.cards import plan_from_cards
 from runcard.files.tables import read_table
-from runcard.files.text import read_text
+from runcard.files.text import read_bytes, read_text
 from runcard.models.errors import InputError, within
 from runcard.models.plan import Plan
 
@@ -36,10 +38,10 @@ def _from_json(text: str) -> Plan:
         raise InputError(f"this is not valid JSON: {error}. Give a plan.json.") from None
     if not isinstance(saved, dict) or "format" not in saved:
         raise InputError(f'this is not a plan file. It needs "format": {FORMAT}, and a "plan".')
-    if saved["format"] != str(FORMAT):
+    if saved["format"] not in (str(FORMAT), f"{FORMAT}.0"):
         raise InputError(
             f"its format is {str(saved['format'])[:20]}, but this version of Runcard reads format "
-            f"{FORMAT}. Upgrade Runcard."
+            f"{FORMAT}. Upgrade Runcard, or correct the format."
         )
     plan = saved.get("plan")
     if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
@@ -54,3 +56,18 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f'"{key}" is given twice. Keep one.')
         found[key] = value
     return found
+
+
+def edited_cards(folder: Path) -> dict[str, bytes]:
+    """Copies, under new names, of any run cards that someone has changed since they were saved."""
+    saved, copies = folder / "plan.json", {}
+    for path in (folder / "run_cards.csv", folder / "run_cards.xlsx"):
+        if not path.is_file():
+            continue
+        with suppress(InputError, OSError):
+            untouched = path.stat().st_mtime <= saved.stat().st_mtime
+            if untouched and read_plan(path) == read_plan(saved):
+                continue
+        names = (f"run_cards.edited-{number}{path.suffix}" for number in count(1))
+        copies[next(name for name in names if not (folder / name).exists())] = read_bytes(path)
+    return copies

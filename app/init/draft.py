@@ -2,7 +2,7 @@
 
 import json
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -11,8 +11,10 @@ from typing import Any
 import pandas as pd
 
 from runcard.display import Block, Displayed, Grid
-from runcard.files.writing import csv_text, frame_text, write_new_files
+from runcard.files.features import feature, polygons
+from runcard.files.writing import csv_text, frame_text, json_text, write_new_files
 from runcard.init.log import Account
+from runcard.models.types import Floats
 from runcard.summary import noted
 
 _COMMENTS = {
@@ -36,6 +38,7 @@ class Draft(Displayed):
     travel: Mapping[str, Any]
     simulation: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
+    outlines: Sequence[Sequence[Floats]] | None  # If there are any, the zones are saved as GeoJSON.
     notes: tuple[str, ...]
     force: bool
 
@@ -61,11 +64,22 @@ class Draft(Displayed):
 
     def _texts(self) -> dict[str, str]:
         header = [self.account.table.line_word, "left_out_of", "why"]
-        return {
+        texts = {
             "problem.toml": "\n".join(self._problem_lines()) + "\n",
             **{f"{name}.csv": frame_text(table) for name, table in self.tables.items()},
             "left_out.csv": csv_text([header, *sorted(self.account.left_out)]),
         }
+        if self.outlines:
+            zones = self.tables["zones"][["zone", "demand"]].itertuples(index=False)
+            features = [
+                feature(polygons(rings), zone=zone, demand=int(demand))
+                for rings, (zone, demand) in zip(self.outlines, zones, strict=True)
+            ]
+            del texts["zones.csv"]
+            texts["zones.geojson"] = json_text(
+                {"type": "FeatureCollection", "features": features}, None
+            )
+        return texts
 
     def _problem_lines(self) -> Iterator[str]:
         for title, sentences in (("Found", self.account.found), ("Assumed", self.account.assumed)):
@@ -77,11 +91,8 @@ class Draft(Displayed):
             '# when_busy = "queue"  # If calls wait for a unit. Otherwise another service takes '
             "them."
         )
-        yield from (
-            "",
-            "[zones]",
-            'file = "zones.csv"  # Demand is the number of calls in the log.',
-        )
+        zones = "zones.geojson" if self.outlines else "zones.csv"
+        yield from ("", "[zones]", f'file = "{zones}"  # Demand is the number of calls in the log.')
         yield from ("", "[sites]", 'file = "sites.csv"  # Add rows for sites that you could open.')
         yield from ("", "[travel]", *_lines(self.travel))
         if self.simulation:

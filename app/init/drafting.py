@@ -67,7 +67,8 @@ def draft_problem(
         account = Account(tables["calls"])
         load = read_load(account, keys.dates)
         sites = read_sites(tables["stations"]) if "stations" in tables else None
-        zones = _zone_frame(account, keys, tables, load, sites)
+        places = read_places(tables["zones"], "zone") if "zones" in tables else None
+        zones = _zone_frame(account, keys, tables, load, sites, places)
         travel, sites, travel_keys = _travel(account, keys, tables, zones, sites)
     top = _service(account, keys, load, sites)
     stations = _site_frame(account, keys, tables.get("stations"), sites, top["units"])
@@ -85,7 +86,8 @@ def draft_problem(
         account.assumed.append(f"Units are busy {problem.utilisation:.0%} of the time. Check that.")
     frames = {"zones": zones, "sites": stations} | ({} if travel is None else {"travel": travel})
     simulation = _simulation(load)
-    return Draft(account, top, travel_keys, simulation, frames, problem.notes, force)
+    outlines = tables["zones"].outlines if places and places.lonlat is not None else None
+    return Draft(account, top, travel_keys, simulation, frames, outlines, problem.notes, force)
 
 
 @contextmanager
@@ -101,15 +103,19 @@ def _keys_as_flags(paths: Mapping[str, Path]) -> Iterator[None]:
 
 
 def _zone_frame(
-    account: Account, keys: _Keys, tables: Mapping[str, Table], load: Load, sites: Sites | None
+    account: Account,
+    keys: _Keys,
+    tables: Mapping[str, Table],
+    load: Load,
+    sites: Sites | None,
+    places: Places | None,
 ) -> pd.DataFrame:
     log = account.table
     named, points = zoning.log_zones(log), zoning.log_points(log, _KM.get(keys.xy_unit or ""))
-    places = read_places(tables["zones"], "zone") if "zones" in tables else None
     if named is None:
         if points is None or {"zones", "travel"} & tables.keys():
             log.need("zone")
-        assert points
+            raise InputError(f"{log.source}: no call has a zone. Fill in that column.")
         if points.axes[0] == "x":
             _km_a_unit(keys, log.source)
         ids, rows = zoning.on_grid(account, points, load.is_call, keys.grid_km)
@@ -171,7 +177,9 @@ def _travel(
     speed, unit = keys.speed_kmh or keys.travel.speed_kmh, keys.travel_unit or keys.travel.unit
     if "travel" in tables:
         stated = keys.travel
-        values, found = read_travel(tables["travel"], read_zones(zones), sites, stated.unreachable)
+        values, found = read_travel(
+            tables["travel"], read_zones(zones), sites, stated.unreachable, unit
+        )
         if unit is None:
             account.assumed.append("Travel is in minutes. --travel-unit changes that.")
         frame = pd.DataFrame(values, columns=pd.Index(found.ids, dtype=object))
@@ -213,8 +221,8 @@ def _service(account: Account, keys: _Keys, load: Load, sites: Sites) -> dict[st
     elif minutes is None:
         minutes = _SERVICE_MINUTES
         account.assumed.append(
-            f"A call keeps a unit {minutes:g} minutes, as the log has no clear times. "
-            "--service-minutes changes that."
+            f"A call keeps a unit {minutes:g} minutes, as no column of clear times was found. "
+            "Name one with --set calls.clear=HEADING, or give --service-minutes."
         )
     units = keys.units or int(sites.existing.sum())
     if not units:

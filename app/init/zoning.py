@@ -38,7 +38,8 @@ def log_zones(table: Table) -> tuple[list[str], Ints] | None:
         for cell, name in names.items()
     }
     rows = np.array([codes.get(cell, -1) for cell in table.columns[column]], np.int64)
-    return [name for _, name in index.values()], rows
+    ids = [name for _, name in index.values()]
+    return (ids, rows) if ids else None
 
 
 def log_points(table: Table, km_a_unit: float | None) -> Points | None:
@@ -104,6 +105,10 @@ def among(
     names = Names("zone", known)
     found = [names.find(name) for name in ids]
     positions = np.array([-1 if at is None else at for at in (*found, None)])[rows]
+    for name in known:
+        if (twin := names.but_for_zeros(name)) != name:
+            account.assumed.append(f'Zones such as "{name}" and "{twin}" are different zones.')
+            break
     unknown = is_call & (rows >= 0) & (positions < 0)
     for name in (name for name, at in zip(ids, found, strict=True) if at is None):
         if names.but_for_zeros(name) or 2 * unknown.sum() > is_call.sum():

@@ -59,7 +59,7 @@ def _by_site(plan: Plan) -> tuple[list[str], list[list[str]]]:
 
 def _row(name: str, before: Result, after: Result) -> list[str]:
     old, new = before.measures[name], after.measures[name]
-    change = figure(name, round(new - old, 9) + 0.0, sign="+").replace("%", " points")
+    change = figure(name, round(new - old, 9) + 0.0, sign="+")
     return [LABELS[name][0], figure(name, old), figure(name, new), change]
 
 

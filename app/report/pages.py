@@ -89,7 +89,6 @@ def plan_page(result: Result) -> str:
         measures=replace(summary.measures_grid(result), title=""),
         fleet=fleet_chart(result) if result.min_units else None,
         proof=list(story.proof(result)),
-        standing=summary.standing(result) if result.method else "",
         check=[check]
         if isinstance(check, str)
         else [check._conclusion(), replace(check._grid(EVERYDAY[:7]), title="")],

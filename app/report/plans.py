@@ -81,7 +81,7 @@ def fleet_chart(result: "Result") -> Figure:
     panels = figure.subplots(1, len(limits), squeeze=False)[0]
     for axes, (measure, limit) in zip(panels, limits.items(), strict=True):
         axes.plot([row["units"] for row in rows], [row[measure] for row in rows], "o-", ms=4)
-        axes.axhline(limit, color=ORANGE, ls="--", lw=1.2, label="Standard")
+        axes.axhline(limit, color=ORANGE, ls="--", lw=1.2, label="Limit")
         mark = {"ms": 12, "mfc": "none", "mec": INK, "mew": 1.5, "label": f"Smallest: {chosen}"}
         axes.plot(chosen, result.measures[measure], "o", **mark)
         axes.set_xlabel("Units")

@@ -1,23 +1,37 @@
 """A plan in plain words, for a reader who will not look at the tables."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from runcard.display import LABELS, Grid, figure
 from runcard.models.errors import counted, listed
 from runcard.models.objectives import OBJECTIVES
+from runcard.models.problem import Problem
 from runcard.report.evidence import Change
 from runcard.result import Result
 from runcard.summary import departures, moves, rounded_up
 from runcard.validating import CrossCheck
 
 _MOST_NAMED = 8
-_LIMITS = {
-    "max_response": "a mean response of at most {:g} minutes",
-    "min_coverage": "at least {:.1%} of calls reached in time",
-    "max_lost": "at most {:.2%} of calls without a unit",
-    "max_moves": "no more moves than {:g}",
+_LIMITS: dict[str, Callable[[float], str]] = {
+    "max_response": "a mean response of at most {:g} minutes".format,
+    "min_coverage": "at least {:.1%} of calls reached in time".format,
+    "max_lost": "at most {:.2%} of calls without a unit".format,
+    "max_moves": lambda most: f"at most {counted(int(most), 'move')}",
 }
+
+
+def _limits(result: Result) -> list[str]:
+    return [_LIMITS[name](value) for name, value in (result.limits or {}).items()]
+
+
+def _travel(problem: Problem) -> str:
+    speed = problem._settings.speed_kmh
+    at_speed = f" at {speed:g} km/h" if speed else ""
+    if problem._metric:
+        way = "Right-angled paths" if problem._metric == "manhattan" else "Straight lines"
+        return f"{way}{at_speed}, not road times"
+    return f"The travel table's distances{at_speed}" if speed else "The travel table's times"
 
 
 def headline(result: Result) -> str:
@@ -42,10 +56,15 @@ def summary(result: Result, change: Change | None, check: CrossCheck | str) -> I
         yield f"{measures.lost:.1%} of calls would find no unit free, and need outside help."
     if change:
         yield _against_today(result, change)
+        if change.in_measure("lost") > 0.005:
+            yield (
+                "That average leaves out calls that get no unit, which rise from "
+                f"{change.before.measures.lost:.1%} to {change.after.measures.lost:.1%}."
+            )
         if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
             yield f"The slowest zone's average is {_duration(longer)} longer than today's slowest."
     if result.min_units:
-        yield result.min_units._sentence()
+        yield f"The aim was {listed(_limits(result))}. {result.min_units._sentence()}"
     if isinstance(check, CrossCheck) and problem.simulation.departures():
         seen = {row.measure: row.simulated for row in check._rows if row.id is None}
         yield (
@@ -84,7 +103,7 @@ def proof(result: Result) -> Iterator[str]:
         return
     aim = OBJECTIVES.get(result.objective or "")
     goal = f"“{LABELS[aim.measure][0].lower()}”" if aim else "a custom objective"
-    limits = [_LIMITS[name].format(value) for name, value in (result.limits or {}).items()]
+    limits = _limits(result)
     yield (
         f"The plan was chosen to do best on {goal}{', with ' + listed(limits) if limits else ''}."
     )
@@ -114,7 +133,7 @@ def cards_sentence(result: Result) -> str:
         return start + "Every card in this plan is closest-first."
     return start + (
         f"In {differing:,} of {counted(len(result.problem.zones), 'zone')} the card passes over a "
-        "closer unit at some rank, which keeps that unit free for other calls."
+        f"closer unit at some rank{', to keep it for other calls' * bool(result.method)}."
     )
 
 
@@ -149,8 +168,9 @@ def assumptions(result: Result) -> Grid:
         ],
         [
             "Response time",
-            f"{problem.turnout_minutes:g} minutes to set off, then a drive that {spread}",
+            f"{problem.turnout_minutes:g} min to set off, then a drive that {spread}",
         ],
+        ["Travel", _travel(problem)],
         ["Run cards", f"Up to {counted(problem.backup, 'unit')} each"],
         [
             "If no unit on the card is free",

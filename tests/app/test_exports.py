@@ -68,3 +68,32 @@ def test_geojson_has_each_zone_and_site_where_it_was(saved):
     assert found["zone", "B"]["geometry"] == {"type": "Point", "coordinates": [2.1, 48.0]}
     assert found["zone", "B"]["properties"]["mean_response"] == pytest.approx(7.44, abs=0.01)
     assert [found["site", site]["properties"]["units"] for site in "AB"] == [1, 0]
+
+
+def test_saving_again_keeps_edited_cards_and_a_plans_report(tmp_path, monkeypatch):
+    monkeypatch.setattr("runcard.report.pages.plan_page", lambda result: "the plan's report")
+    result, cards = runcard.evaluate(cases.toy(), ["1", "2", "3"]), tmp_path / "run_cards.csv"
+    for _ in range(2):
+        result.save(tmp_path)
+    assert not list(tmp_path.glob("*edited*"))
+    edited = cards.read_text().replace("2,U2,2,U1,1", "2,U1,1,U2,2")
+    cards.write_text(edited)
+    result.save(tmp_path)
+    assert (tmp_path / "run_cards.edited-1.csv").read_text() == edited != cards.read_text()
+    runcard.compare({"one": result, "other": result}, calls=50).save(tmp_path)
+    assert (tmp_path / "report.html").read_text() == "the plan's report"
+    assert (tmp_path / "comparison.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("unit_2,site_2", "2nd,Where", "no column unit_2"),
+        ("2,U2,2", "2,U 2,2", "look like one unit"),
+    ],
+)
+def test_a_slip_in_edited_cards_is_named(saved, old, new, cause):
+    path = saved(runcard.evaluate(cases.toy(), ["1", "2", "3"])) / "run_cards.csv"
+    path.write_text(path.read_text().replace(old, new, 1))
+    with pytest.raises(runcard.InputError, match=cause):
+        runcard.read_plan(path)

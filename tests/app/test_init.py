@@ -1,3 +1,4 @@
+import json
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -141,3 +142,41 @@ def test_austins_log_gives_its_published_problem(command, tmp_path):
     assert problem.calls_per_hour == pytest.approx((len(times) - 1) / hours, rel=1e-5)
     assert problem.call_share == pytest.approx(known.call_share)
     assert (problem.travel_minutes == known.travel_minutes).all()
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_incident_lasts_as_long_as_its_longest_row_in_any_order(init, step):
+    rows = [
+        [at(60 * n + 5), at(60 * n + 5 + out), "01", f"E{n}"]
+        for n in range(5)
+        for out in (5, 50)[::step]
+    ]
+    assert init([["time", "clear", "zone", "incident"], *rows]).problem.service_minutes[0] == 50
+
+
+def test_placeholders_are_not_taken_for_data(init):
+    rows = [
+        [at(60 * n + 5), at(60 * n + 45, "%H:%M") if n % 3 else "00:00", "01", ["N/A", "0"][n % 2]]
+        for n in range(60)
+    ]
+    problem = init([["time", "clear", "zone", "incident"], *rows]).problem
+    assert (problem.calls_per_hour, problem.service_minutes[0]) == (1, 40)
+
+
+def test_a_log_that_cannot_be_what_it_seems_is_questioned(init):
+    days = [["time", "zone"], *([at(1440 * (n // 3)), "01"] for n in range(30))]
+    assert "time of day" in init(days, status=2).err
+    rounded = [["time", "zone", "incident"], *([at(n), "01", "2.025E+11"] for n in range(300))]
+    assert "rounded the numbers" in init(rounded, status=2).err
+    assert "3 rows repeat" in init(half_hourly() + half_hourly()[1:4]).out
+
+
+def test_zones_keep_their_polygons(init):
+    ring = [[2, 48], [3, 48], [3, 49], [2, 49], [2, 48]]
+    shape = {"type": "Polygon", "coordinates": [ring]}
+    features = [{"properties": {"zone": row[0]}, "geometry": shape} for row in TRAVEL[1:]]
+    problem = init(
+        half_hourly(), travel=TRAVEL, zones=json.dumps({"features": features}).encode()
+    ).problem
+    assert problem.call_share * 3 == pytest.approx([2, 1, 0])
+    assert problem._zones.outlines[2][0].tolist() == ring

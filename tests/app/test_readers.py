@@ -240,3 +240,30 @@ def test_a_damaged_log_gives_a_sound_draft_or_an_input_error(tmp_path, name, zon
         draft = draft_problem({role: tmp_path / role for role in tables}, {}, {}, force=True)
         draft.save(tmp_path / "out")
         assert runcard.read_problem(tmp_path / "out" / "problem.toml").calls_per_hour > 0
+
+
+def test_a_distance_is_not_taken_for_minutes(files):
+    def read(headings, keys=""):
+        cells = ",5,2"[: 2 * len(headings.split(","))]
+        rows = "".join(f"North,{zone}{cells}\n" for zone in ("Elm St", "Oak Rd", "007"))
+        path = files(
+            "units = 1\nutilisation = 0.4",
+            sites=None,
+            travel=f"site,zone,{headings}\n{rows}",
+            travel_keys=keys,
+        )
+        return runcard.read_problem(path).travel_minutes[0, 0]
+
+    assert read("Distance,Drive Time") == 2
+    assert read("Distance,Drive Time", 'unit = "km"\nspeed_kmh = 30') == 10
+    for headings in ("Miles", "Travel (sec)", "Distance,Route"):
+        with pytest.raises(runcard.InputError, match="does not look like minutes"):
+            read(headings)
+
+
+def test_a_longitude_with_the_wrong_sign_gets_a_warning(files):
+    zones, keys = "zone,demand,lon,lat\nA,1,-97.7,30.3\n", 'metric = "haversine"\nspeed_kmh = 40'
+    path = files(
+        zones=zones, sites="site,lon,lat,capacity\nN,97.7,30.3,2\n", travel=None, travel_keys=keys
+    )
+    assert "signs" in runcard.read_problem(path).notes[0]

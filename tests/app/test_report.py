@@ -64,7 +64,8 @@ def test_the_report_tells_today_from_the_proposal_in_true_figures(command, tmp_p
     assert f"{old:.3f} min {new:.3f} min {new - old:.3f} min" in text
     for phrase in (
         f"Move a unit from {left} to {joined}.",
-        "no more moves than 1",
+        "at most 1 move.",
+        "Right-angled paths at 70 km/h",
         "proved optimal",
         "simulation agrees",
         "Assumptions",

@@ -59,7 +59,7 @@ def test_hundreds_of_units_lose_and_carry_what_erlang_says(utilisation):
 
 
 def test_an_approximation_that_does_not_converge_gives_no_figures(monkeypatch):
-    monkeypatch.setattr(evaluation, "approximate", lambda *given: approximate(*given, True, 0.0))
+    monkeypatch.setattr(evaluation, "approximate", lambda *given: approximate(*given, 0.0))
     with pytest.raises(runcard.InputError, match="did not converge"):
         runcard.evaluate(cases.toy(), ["1", "2", "3"], model="approximate")
 
