@@ -2,7 +2,7 @@
 
 import runcard
 
-from common import header, public, row, timed
+from common import header, public, row
 
 # By utilisation: the cap on the mean response, and the paper's CV.
 TABLE_8 = {
@@ -21,9 +21,8 @@ TABLE_8 = {
 def main():
     aim = {"objective": "response-cv-paper", "time_limit": 10}
     runcard.solve(public("paper30"), max_response=0.8, **aim)  # Compile first.
-    header("Utilisation", "`--max-response`", "Paper", "Best of 5 seeds", "Worst", "Longest")
+    header("Utilisation", "`--max-response`", "Paper", "Best of 5 seeds", "Worst")
     for load, (cap, printed) in TABLE_8.items():
         problem = public("paper30", utilisation=load)
-        runs = [timed(runcard.solve, problem, max_response=cap, seed=s, **aim) for s in range(5)]
-        values, seconds = zip(*((result.value, time) for result, time in runs), strict=True)
-        row(load, cap, printed, f"{min(values):.4f}", f"{max(values):.4f}", f"{max(seconds):.1f} s")
+        values = [runcard.solve(problem, max_response=cap, seed=s, **aim).value for s in range(5)]
+        row(load, f"{cap:.4f}", f"{printed:.3f}", f"{min(values):.4f}", f"{max(values):.4f}")

@@ -2,13 +2,15 @@
 
 import random
 
+import numpy as np
 import simpy
+from joblib import Parallel, delayed
 
 import runcard
 
 from common import header, row, timed
 
-CALLS, REPLICATIONS = 200_000, 10
+CALLS, REPLICATIONS = 50_000, 20
 
 
 def bare(calls):
@@ -34,14 +36,14 @@ def main():
         sites = county.sites[:5]
         runcard.simulate(county, sites, calls=CALLS, replications=REPLICATIONS, workers=workers)
 
-    jobs = {
-        "Bare SimPy loop": (bare, total),
-        "One worker": (simulate, 1),
-        "Two workers": (simulate, 2),
-    }
-    header("Run", "Calls a second", "Ratio to the row above")
-    above = None
-    for name, job in jobs.items():
-        rate = total / min(timed(*job)[1] for _ in range(3))
-        row(name, f"{rate:,.0f}", f"{rate / above:.2f}" if above else "")
-        above = rate
+    def two_bare():
+        Parallel(2)(delayed(bare)(total // REPLICATIONS) for _ in range(REPLICATIONS))
+
+    jobs = [(bare, total), (two_bare,), (simulate, 1), (simulate, 2)]
+    # In turn, so that a slow spell of the machine falls on them all alike.
+    rounds = np.array([[timed(*job)[1] for job in jobs] for _ in range(7)])
+    rates = total / np.median(rounds, axis=0)
+    header("Run", "One process", "Two", "Ratio")
+    for name, (one, two) in (("Bare SimPy loop", rates[:2]), ("Runcard", rates[2:])):
+        row(name, f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}")
+    row("Ratio", *(f"{ratio:.2f}" for ratio in rates[2:] / rates[:2]), "")
