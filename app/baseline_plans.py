@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from runcard.evaluating import evaluated, quick_model
+from runcard.evaluating import quickly_evaluated
 from runcard.finishing import check_reach
-from runcard.models.plan import named_plan
 from runcard.models.problem import Problem
 from runcard.models.scoring import closest_cards
 from runcard.models.watch import Progress
@@ -33,8 +32,7 @@ def baselines(
                 sites, solved = solve_baseline(task, name)
             cards = closest_cards(task.data, sites)
             check_reach(problem, cards, f"the {name} plan")
-            plan = named_plan(problem, sites, cards)
-            result = evaluated(problem, plan, task.watch, quick_model(problem))
+            result = quickly_evaluated(task, sites, cards)
             results[name] = replace(
                 result, notes=result.notes + (UNSOLVED.format(name),) * (not solved)
             )

@@ -52,6 +52,8 @@ LABELS = {
     "zone_response": ("Mean response", "min"),
 }
 EVERYDAY = tuple(LABELS)[:10]
+# The columns of a table that has a row for each of many plans.
+BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
 
 
 def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") -> str:

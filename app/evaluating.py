@@ -13,9 +13,11 @@ from runcard.models.evaluation import (
     solve_approximately,
     solve_exactly,
 )
-from runcard.models.plan import Plan, fitted, plan_arrays
+from runcard.models.plan import Plan, fitted, named_plan, plan_arrays
 from runcard.models.problem import Problem
 from runcard.models.response import shares_within
+from runcard.models.task import Task
+from runcard.models.types import Cards, Ints
 from runcard.models.watch import Progress, Watch
 from runcard.notes import left_out, plan_notes
 from runcard.result import Result
@@ -42,6 +44,12 @@ def evaluate(
 def quick_model(problem: Problem) -> str:
     """For jobs that measure many plans."""
     return "exact" if problem.units <= _MOST_QUICKLY_EXACT else "approximate"
+
+
+def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
+    """A search's plan, by the quick model."""
+    problem = task.problem
+    return evaluated(problem, named_plan(problem, sites, cards), task.watch, quick_model(problem))
 
 
 def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:

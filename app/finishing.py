@@ -76,11 +76,8 @@ def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, watch: Watch)
 
 def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) -> Result:
     """It is optimal only if the bound is within the gap of its exact value."""
-    value, sign, exact = (
-        task.objective.of(result.measures),
-        task.objective.sign,
-        result.model == "exact",
-    )
+    value, sign = task.objective.of(result.measures), task.objective.sign
+    exact = result.model == "exact"
     bound = None
     if outcome.bound is not None and isfinite(outcome.bound) and meets_limits(task, result):
         if exact and outcome.bound > sign * value + 1e-6 * (1 + abs(value)):
@@ -88,12 +85,11 @@ def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) ->
         if exact or outcome.bound < sign * value:
             bound = sign * min(float(outcome.bound), sign * value)
     gap = relative_gap(value, bound)
+    proved = exact and gap is not None and gap <= max(task.gap, 1e-9)
     return replace(
         result,
         method=method,
-        status="optimal"
-        if exact and gap is not None and gap <= max(task.gap, 1e-9)
-        else "feasible",
+        status="optimal" if proved else "feasible",
         objective=task.objective.name,
         value=value,
         bound=bound,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from runcard.display import Block, Grid, figure
+from runcard.display import BRIEF, Block, Grid, figure
 from runcard.models.errors import counted
 from runcard.models.measures import SINGLE
 
@@ -11,8 +11,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from runcard.result import Result
-
-_SHOWN = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +47,8 @@ class FleetCurve:
     def _blocks(self) -> list[Block]:
         rows = [
             [str(row["units"]), "yes" if row["meets"] else "no", row["model"]]
-            + [figure(name, row[name]) for name in _SHOWN]
+            + [figure(name, row[name]) for name in BRIEF]
             for row in self._rows
         ]
-        header = ["Units", "Within limits", "Model", *_SHOWN.values()]
+        header = ["Units", "Within limits", "Model", *BRIEF.values()]
         return [Grid("The best plan found for each fleet size", header, rows, 3), self._sentence()]

@@ -8,14 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from runcard.display import LABELS, Block, Charted, Grid, figure
-from runcard.evaluating import evaluated, quick_model
+from runcard.evaluating import quickly_evaluated
 from runcard.files.writing import frame_text, json_text
 from runcard.finishing import meets_limits
 from runcard.heuristics.tradeoffs import Point, trade_off, undominated
 from runcard.models.errors import InputError, NoPlanError, counted
 from runcard.models.measures import SINGLE
 from runcard.models.objectives import Aim, Objective, choose_objective
-from runcard.models.plan import named_plan
 from runcard.models.problem import Problem
 from runcard.models.settings import Keys, checked
 from runcard.models.task import Task
@@ -175,9 +174,7 @@ def frontier(
 
 def _measured(task: Task, second: Objective, points: list[Point]) -> tuple[Result, ...]:
     """The search may have used a cheaper model, so the plans are sifted again."""
-    problem, model = task.problem, quick_model(task.problem)
-    plans = (named_plan(problem, point.sites, point.cards) for point in points)
-    results = [evaluated(problem, plan, task.watch, model) for plan in plans]
+    results = [quickly_evaluated(task, point.sites, point.cards) for point in points]
     results = [result for result in results if meets_limits(task, result)]
     values = [
         [

@@ -13,6 +13,7 @@ from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text
 from runcard.models.errors import InputError
 from runcard.models.watch import Progress, Watch
+from runcard.summary import noted
 from runcard.tasks import options_of
 from runcard.validation.paper.bench import Bench
 from runcard.validation.paper.findings import Finding
@@ -65,7 +66,7 @@ class PaperCheck(Displayed):
             blocks.append(Grid(title, ["Figure", "Printed", "Ours", "Verdict"], rows, 4, reasons))
         counts = Counter(one.verdict for one in self._findings)
         tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
-        return [*blocks, f"In all: {tally}.", *(f"Note: {note}" for note in self.notes)]
+        return [*blocks, f"In all: {tally}.", *noted(self.notes)]
 
 
 def validate_paper(

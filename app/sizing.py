@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from math import floor, inf
 
-from runcard.evaluating import evaluated, quick_model
+from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, meets_limits, missed
 from runcard.fleet_curve import FleetCurve
 from runcard.heuristics.ga import solve_by_ga
@@ -13,7 +13,6 @@ from runcard.models.bounds import is_ruled_out
 from runcard.models.erlang import offered_load
 from runcard.models.errors import InputError, NoPlanError, counted
 from runcard.models.objectives import Aim
-from runcard.models.plan import named_plan
 from runcard.models.problem import Problem
 from runcard.models.sizes import MOST_UNITS
 from runcard.models.task import Candidate, Outcome, Task
@@ -104,9 +103,7 @@ class _Sizes:
                 best = solve_by_ga(task, quick=True).best
                 if best.score[1] < inf:
                     self._starts[units] = [best]
-                    plan = named_plan(task.problem, best.sites, best.cards)
-                    found = evaluated(task.problem, plan, self.watch, quick_model(task.problem))
-                    self.results.setdefault(units, found)
+                    self.results.setdefault(units, quickly_evaluated(task, best.sites, best.cards))
         return min((start.score[0] for start in self._starts[units]), default=inf)
 
     def guess(self) -> int:

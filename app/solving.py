@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from runcard.auto import solve_automatically
-from runcard.evaluating import evaluated, quick_model
+from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, given_up
 from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
@@ -16,7 +16,6 @@ from runcard.models.enumeration import solve_by_enumeration
 from runcard.models.errors import InputError, suggest
 from runcard.models.exact.search import solve_by_branching
 from runcard.models.objectives import Aim, choose_objective
-from runcard.models.plan import named_plan
 from runcard.models.problem import Problem, check_problem
 from runcard.models.settings import checked
 from runcard.models.task import Candidate, Outcome, Task
@@ -113,9 +112,7 @@ def _fastest(task: Task) -> Result | None:
         best = solve_by_ga(usual, quick=problem.units > 6).best
     if best.value == np.inf:
         return None
-    return evaluated(
-        problem, named_plan(problem, best.sites, best.cards), watch, quick_model(problem)
-    )
+    return quickly_evaluated(task, best.sites, best.cards)
 
 
 def _check_method(method: str, options: Options, tuning: Tuning, mip: Any) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import runcard
-from runcard.display import Block, Charted, Grid, figure
+from runcard.display import BRIEF, Block, Charted, Grid, figure
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text, write_files
 from runcard.fingerprints import fingerprint
@@ -33,7 +33,6 @@ if TYPE_CHECKING:
 
 JOBS = ("solve", "evaluate", "simulate")
 _MOST_POINTS = 100_000
-_SHOWN = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,10 +75,10 @@ class Sweep(Charted):
         rows = [
             [*(str(row[key]) for key in self.varied), row["status"], row.get("model", "")]
             + [f"{row['calls_per_hour']:.4g}" if "model" in row else ""]
-            + [figure(m, row[m]) if row.get(m) is not None else "" for m in _SHOWN]
+            + [figure(m, row[m]) if row.get(m) is not None else "" for m in BRIEF]
             for row in self.rows
         ]
-        header = [*self.varied, "Status", "Model", "Calls an hour", *_SHOWN.values()]
+        header = [*self.varied, "Status", "Model", "Calls an hour", *BRIEF.values()]
         reused = f"{counted(self.resumed, 'point')} came from an earlier run." * bool(self.resumed)
         return [
             Grid("Sweep", header, rows, len(self.varied) + 2, reused),

@@ -16,6 +16,7 @@ from runcard.models.types import Floats, Ints
 
 METRICS = ("manhattan", "euclidean", "haversine")
 _EARTH_RADIUS_KM = 6371.0088
+KM_A_DEGREE = 111.195
 _IF_NO_ROUTE = "If there is no route, say unreachable = true under [travel]."
 _REMEDY = f"Give a plain number, such as 2.5, that is not negative. {_IF_NO_ROUTE}"
 

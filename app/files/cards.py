@@ -56,10 +56,9 @@ def plan_from_cards(table: Table) -> Plan:
             card += [unit] if unit else []
         cards.append(card)
     spellings: dict[str, str] = {}
-    for unit, (_, line) in sites.items():
-        if (other := spellings.setdefault(plain(unit) or unit, unit)) != unit and sites[other][
-            0
-        ] == sites[unit][0]:
+    for unit, (site, line) in sites.items():
+        other = spellings.setdefault(plain(unit) or unit, unit)
+        if other != unit and sites[other][0] == site:
             raise InputError(
                 f'{table.source}, {table.line_word} {line}: "{unit}" and "{other}" look like one '
                 "unit. Spell it one way."

@@ -35,9 +35,9 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def read_text(path: Path, encoding: str | None = None, remedy: str = "") -> str:
+def read_text(path: Path) -> str:
     """The text, with its line ends as newlines. A code page is never guessed."""
-    return decoded(path, read_bytes(path), encoding, remedy)
+    return decoded(path, read_bytes(path), None, "")
 
 
 def decoded(path: Path, data: bytes, encoding: str | None, remedy: str) -> str:

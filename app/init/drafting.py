@@ -117,7 +117,7 @@ def _zone_frame(
             log.need("zone")
             raise InputError(f"{log.source}: no call has a zone. Fill in that column.")
         if points.axes[0] == "x":
-            _km_a_unit(keys, log.source)
+            _check_xy_unit(keys, log.source)
         ids, rows = zoning.on_grid(account, points, load.is_call, keys.grid_km)
     else:
         ids, source = list(places.ids if places else named[0]), (places or log).source
@@ -147,13 +147,12 @@ def _zone_frame(
     return frame.reset_index(drop=True)
 
 
-def _km_a_unit(keys: _Keys, source: str) -> float:
+def _check_xy_unit(keys: _Keys, source: str) -> None:
     if keys.xy_unit is None:
         raise InputError(
             f"{source}: x and y could be in any unit. Give --xy-unit m, km, ft or mi. If they are "
             "degrees, head them lon and lat."
         )
-    return _KM[keys.xy_unit]
 
 
 def _coordinates(keys: _Keys, places: Places) -> dict[str, Any]:
@@ -196,7 +195,7 @@ def _travel(
         metric = "haversine"
     elif "x" in zones and sites.xy is not None:
         metric = "euclidean"
-        _km_a_unit(keys, sites.source)
+        _check_xy_unit(keys, sites.source)
     else:
         raise InputError(
             "there is no way to work out travel times. Give --travel, or the same kind of "
@@ -204,8 +203,7 @@ def _travel(
         )
     account.assumed.append(
         f"Units travel in straight lines at {speed or _SPEED_KMH:g} km/h (--speed-kmh). Road "
-        "times, "
-        "given with --travel, would be much better."
+        "times, given with --travel, would be much better."
     )
     return None, sites, {"metric": metric, "unit": "km", "speed_kmh": speed or _SPEED_KMH}
 

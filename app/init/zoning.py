@@ -9,10 +9,11 @@ from runcard.init.log import Account
 from runcard.models.cells import as_text, is_missing
 from runcard.models.errors import InputError, counted, some
 from runcard.models.names import Names
+from runcard.models.sizes import LARGEST_NUMBER
 from runcard.models.table import Table
+from runcard.models.travel import KM_A_DEGREE
 from runcard.models.types import Flags, Floats, Ints
 
-_KM_A_DEGREE = 111.195
 _GRID_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 _DEMAND = "demand by zone"
 
@@ -48,7 +49,7 @@ def log_points(table: Table, km_a_unit: float | None) -> Points | None:
     if axes is None:
         return None
     values = table.numbers_or_nan([table.need(axis) for axis in axes])
-    values[~(np.abs(values) < 1e15).all(axis=1)] = np.nan
+    values[~(np.abs(values) < LARGEST_NUMBER).all(axis=1)] = np.nan
     if axes[0] == "lon":
         off_earth = (np.abs(values) > (360, 90)).any(axis=1)
         if 2 * off_earth.sum() > len(table):
@@ -63,7 +64,7 @@ def log_points(table: Table, km_a_unit: float | None) -> Points | None:
     centre = np.nanmedian(values, axis=0)
     scale = (km_a_unit or np.nan,) * 2
     if axes[0] == "lon":
-        scale = (_KM_A_DEGREE * float(np.cos(np.radians(centre[1]))), _KM_A_DEGREE)
+        scale = (KM_A_DEGREE * float(np.cos(np.radians(centre[1]))), KM_A_DEGREE)
     away = np.hypot(*((values - centre) * np.nan_to_num(scale, nan=1)).T)
     values[away > 20 * np.nanquantile(away, 0.9) + 20] = np.nan
     return Points(axes, values, (scale[0], scale[1]))

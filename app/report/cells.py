@@ -7,6 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
 from runcard.models.problem import Problem
+from runcard.models.travel import KM_A_DEGREE
 from runcard.models.types import Floats, Ints
 
 
@@ -18,7 +19,6 @@ class Layout:
     edges: Floats  # (edges, 2, 2): lines between zones, where they are known.
     sides: Ints  # (edges, 2): the zones that each lies between.
     in_km: bool
-    is_sketch: bool  # Whether the shapes were made up from the zones' points.
 
 
 def can_map(problem: Problem) -> bool:
@@ -37,16 +37,16 @@ def layout_of(problem: Problem) -> Layout:
         if not on_globe:
             return points - centre
         east, north = ((points - centre + 180) % 360 - 180).T
-        return 111.195 * np.column_stack([east * np.cos(np.radians(centre[1])), north])
+        return KM_A_DEGREE * np.column_stack([east * np.cos(np.radians(centre[1])), north])
 
     at = sites.lonlat if on_globe else sites.xy
     points, stations = flat(given), None if at is None else flat(at)
     if zones.outlines:
         shapes = [[flat(ring) for ring in rings] for rings in zones.outlines]
         return Layout(
-            points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), on_globe, False
+            points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), on_globe
         )
-    return Layout(points, stations, *_nearest_cells(points), on_globe, True)
+    return Layout(points, stations, *_nearest_cells(points), on_globe)
 
 
 def _nearest_cells(points: Floats) -> tuple[list[list[Floats]], Floats, Ints]:
