@@ -5,23 +5,23 @@ The names here are the public ones. docs/python.md describes them.
 
 from typing import TYPE_CHECKING
 
-from runcard.models.lazy import lazy_names
+from runcard.models.runtime.lazy_names import lazy_names
 
 _HOMES = {
     "Comparison": "runcard.comparing",
     "CrossCheck": "runcard.validating",
-    "InputError": "runcard.models.errors",
+    "InputError": "runcard.models.checks.errors",
     "validate_paper": "runcard.paper_check",
     "PaperCheck": "runcard.paper_check",
     "FleetCurve": "runcard.fleet_curve",
     "baselines": "runcard.baseline_plans",
     "frontier": "runcard.frontiers",
     "Frontier": "runcard.frontiers",
-    "Measures": "runcard.models.measures",
-    "NoPlanError": "runcard.models.errors",
-    "Plan": "runcard.models.plan",
-    "Problem": "runcard.models.problem",
-    "Progress": "runcard.models.watch",
+    "Measures": "runcard.models.data.measures",
+    "NoPlanError": "runcard.models.checks.errors",
+    "Plan": "runcard.models.data.plan",
+    "Problem": "runcard.models.data.problem",
+    "Progress": "runcard.models.runtime.progress",
     "Result": "runcard.result",
     "Sweep": "runcard.sweeping",
     "compare": "runcard.comparing",
@@ -45,12 +45,12 @@ if TYPE_CHECKING:
     from runcard.fleet_curve import FleetCurve as FleetCurve
     from runcard.frontiers import Frontier as Frontier
     from runcard.frontiers import frontier as frontier
-    from runcard.models.errors import InputError as InputError
-    from runcard.models.errors import NoPlanError as NoPlanError
-    from runcard.models.measures import Measures as Measures
-    from runcard.models.plan import Plan as Plan
-    from runcard.models.problem import Problem as Problem
-    from runcard.models.watch import Progress as Progress
+    from runcard.models.checks.errors import InputError as InputError
+    from runcard.models.checks.errors import NoPlanError as NoPlanError
+    from runcard.models.data.measures import Measures as Measures
+    from runcard.models.data.plan import Plan as Plan
+    from runcard.models.data.problem import Problem as Problem
+    from runcard.models.runtime.progress import Progress as Progress
     from runcard.paper_check import PaperCheck as PaperCheck
     from runcard.paper_check import validate_paper as validate_paper
     from runcard.result import Result as Result

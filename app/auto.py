@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
-from runcard.models.bounds import cheap_bound
-from runcard.models.enumeration import count_plans, solve_by_enumeration
 from runcard.models.exact.search import refusal, solve_by_branching
-from runcard.models.listing import count_placements
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.watch import Watch, relative_gap
+from runcard.models.runtime.progress import Watch, relative_gap
+from runcard.models.search.all_placements import count_placements
+from runcard.models.search.enumeration import count_plans, solve_by_enumeration
+from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.task import Candidate, Outcome, Task
 
 _SMALL_GAP = 1e-3
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from runcard.evaluating import quickly_evaluated
 from runcard.finishing import check_reach
-from runcard.models.problem import Problem
-from runcard.models.scoring import closest_cards
-from runcard.models.watch import Progress
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Progress
+from runcard.models.search.scores import closest_cards
 from runcard.result import Result
 from runcard.tasks import DEFAULT_SECONDS, task_for
 

@@ -9,12 +9,12 @@ from runcard.baseline_plans import UNSOLVED
 from runcard.display import EVERYDAY, LABELS, Block, Charted, Grid, figure, span
 from runcard.evaluating import evaluate, quick_model
 from runcard.files.writing import frame_text, json_text
-from runcard.models.errors import InputError, within
-from runcard.models.measures import SINGLE
-from runcard.models.plan import Plan, fitted
-from runcard.models.problem import Problem
-from runcard.models.settings import checked
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import InputError, within
+from runcard.models.data.measures import SINGLE
+from runcard.models.data.plan import Plan, fitted
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import checked
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort

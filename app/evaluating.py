@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from runcard.models.arrays import arrays
-from runcard.models.errors import InputError, suggest
-from runcard.models.evaluation import (
+from runcard.models.checks.errors import InputError, suggest
+from runcard.models.data.plan import Plan, fitted, named_plan, plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.plan_measures import (
     check_queue,
     exact_refusal,
     measures_of,
@@ -13,12 +14,11 @@ from runcard.models.evaluation import (
     solve_approximately,
     solve_exactly,
 )
-from runcard.models.plan import Plan, fitted, named_plan, plan_arrays
-from runcard.models.problem import Problem
-from runcard.models.response import shares_within
-from runcard.models.task import Task
-from runcard.models.types import Cards, Ints
-from runcard.models.watch import Progress, Watch
+from runcard.models.evaluation.problem_arrays import arrays
+from runcard.models.evaluation.response_times import shares_within
+from runcard.models.runtime.array_types import Cards, Ints
+from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.search.task import Task
 from runcard.notes import left_out, plan_notes
 from runcard.result import Result
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models.errors import InputError
-from runcard.models.problem import Problem
+from runcard.models.checks.errors import InputError
+from runcard.models.data.problem import Problem
 
 
 def fingerprint(value: object) -> str:

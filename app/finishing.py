@@ -8,15 +8,15 @@ import numpy as np
 
 from runcard.display import LABELS, figure
 from runcard.evaluating import evaluated
-from runcard.models.bounds import is_ruled_out
-from runcard.models.errors import NoPlanError, some
-from runcard.models.evaluation import exact_refusal
-from runcard.models.hypercube.steady import seconds_needed
-from runcard.models.plan import Plan, named_plan
-from runcard.models.problem import Problem
-from runcard.models.task import Outcome, Task
-from runcard.models.types import Cards
-from runcard.models.watch import Watch, relative_gap
+from runcard.models.checks.errors import NoPlanError, some
+from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.plan_measures import exact_refusal
+from runcard.models.hypercube.steady_state import seconds_needed
+from runcard.models.runtime.array_types import Cards
+from runcard.models.runtime.progress import Watch, relative_gap
+from runcard.models.search.median_bound import is_ruled_out
+from runcard.models.search.task import Outcome, Task
 from runcard.notes import left_out
 from runcard.result import Result
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard.display import BRIEF, Block, Grid, figure
-from runcard.models.errors import counted
-from runcard.models.measures import SINGLE
+from runcard.models.checks.errors import counted
+from runcard.models.data.measures import SINGLE
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,13 +12,13 @@ from runcard.evaluating import quickly_evaluated
 from runcard.files.writing import frame_text, json_text
 from runcard.finishing import meets_limits
 from runcard.heuristics.tradeoffs import Point, trade_off, undominated
-from runcard.models.errors import InputError, NoPlanError, counted
-from runcard.models.measures import SINGLE
-from runcard.models.objectives import Aim, Objective, choose_objective
-from runcard.models.problem import Problem
-from runcard.models.settings import Keys, checked
-from runcard.models.task import Task
-from runcard.models.watch import Progress
+from runcard.models.checks.errors import InputError, NoPlanError, counted
+from runcard.models.data.measures import SINGLE
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import Keys, checked
+from runcard.models.runtime.progress import Progress
+from runcard.models.search.objectives import Aim, Objective, choose_objective
+from runcard.models.search.task import Task
 from runcard.result import Result
 from runcard.summary import describe, noted, site_list
 from runcard.tasks import DEFAULT_SECONDS, task_for

@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from runcard.models.errors import counted, listed
-from runcard.models.plan import Plan, plan_arrays
-from runcard.models.problem import Problem
-from runcard.models.types import Ints
+from runcard.models.checks.errors import counted, listed
+from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Ints
 
 
 def plan_notes(problem: Problem, plan: Plan) -> tuple[str, ...]:

@@ -11,14 +11,14 @@ from typing import TYPE_CHECKING, Any
 from runcard.display import Block, Displayed, Grid
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text
-from runcard.models.errors import InputError
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.summary import noted
 from runcard.tasks import options_of
-from runcard.validation.paper.bench import Bench
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.hanover import table_6
 from runcard.validation.paper.midsize import LOADS, coverage_comparison, table_8, tables_5_and_7
+from runcard.validation.paper.runs import Bench
 from runcard.validation.paper.toys import table_2, toy_study
 from runcard.validation.paper.tuning import tuning_experiment
 

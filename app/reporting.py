@@ -12,14 +12,14 @@ from runcard.files.text import read_text
 from runcard.fingerprints import fingerprint
 from runcard.finishing import simulated_as_modelled
 from runcard.fleet_curve import FleetCurve
-from runcard.models.errors import InputError
-from runcard.models.evaluation import exact_refusal
-from runcard.models.limits import LIMITED
-from runcard.models.objectives import OBJECTIVES
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.settings import Keys, checked
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import Keys, checked
+from runcard.models.evaluation.plan_measures import exact_refusal
+from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.search.limits import LIMITED
+from runcard.models.search.objectives import OBJECTIVES
 from runcard.result import Result
 from runcard.simulation.runs import Effort
 from runcard.validating import cross_checked

@@ -13,11 +13,11 @@ from runcard.files.features import plan_features
 from runcard.files.plan_file import FORMAT, edited_cards
 from runcard.files.writing import csv_text, frame_text, json_text
 from runcard.fingerprints import fingerprint
-from runcard.models.measures import Measures
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.types import Floats
-from runcard.models.watch import relative_gap
+from runcard.models.data.measures import Measures
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.progress import relative_gap
 
 if TYPE_CHECKING:
     import pandas as pd

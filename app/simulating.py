@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from runcard.models.errors import counted, listed
-from runcard.models.plan import Plan, fitted
-from runcard.models.problem import Problem
-from runcard.models.settings import checked
-from runcard.models.types import Floats
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import counted, listed
+from runcard.models.data.plan import Plan, fitted
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import checked
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.notes import plan_notes
 from runcard.result import Result
 from runcard.simulation.logbook import TRACE

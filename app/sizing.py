@@ -9,14 +9,14 @@ from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, meets_limits, missed
 from runcard.fleet_curve import FleetCurve
 from runcard.heuristics.ga import solve_by_ga
-from runcard.models.bounds import is_ruled_out
-from runcard.models.erlang import offered_load
-from runcard.models.errors import InputError, NoPlanError, counted
-from runcard.models.objectives import Aim
-from runcard.models.problem import Problem
-from runcard.models.sizes import MOST_UNITS
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.watch import Watch
+from runcard.models.checks.errors import InputError, NoPlanError, counted
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.erlang import offered_load
+from runcard.models.runtime.progress import Watch
+from runcard.models.search.median_bound import is_ruled_out
+from runcard.models.search.objectives import Aim
+from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.result import Result
 from runcard.tasks import Options, task_of
 

@@ -11,15 +11,15 @@ from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, given_up
 from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
-from runcard.models.arrays import arrays
-from runcard.models.enumeration import solve_by_enumeration
-from runcard.models.errors import InputError, suggest
+from runcard.models.checks.errors import InputError, suggest
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.settings import checked
+from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.exact.search import solve_by_branching
-from runcard.models.objectives import Aim, choose_objective
-from runcard.models.problem import Problem, check_problem
-from runcard.models.settings import checked
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.watch import Progress, Watch
+from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.search.enumeration import solve_by_enumeration
+from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.result import Result
 from runcard.sizing import smallest_fleet
 from runcard.tasks import DEFAULT_SECONDS, Options, options_of, task_of

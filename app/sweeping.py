@@ -17,13 +17,13 @@ from runcard.display import BRIEF, Block, Charted, Grid, figure
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text, write_files
 from runcard.fingerprints import fingerprint
-from runcard.models.errors import InputError, NoPlanError, counted, suggest
-from runcard.models.measures import SINGLE
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.settings import builtin, checked
-from runcard.models.sizes import check_size
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import InputError, NoPlanError, counted, suggest
+from runcard.models.checks.sizes import check_size
+from runcard.models.data.measures import SINGLE
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import builtin, checked
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 

@@ -5,14 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from runcard.models.evaluation import check_queue
-from runcard.models.limits import LimitKeys
-from runcard.models.objectives import Aim, choose_objective
-from runcard.models.placements import placement_rules
-from runcard.models.problem import Problem, check_problem
-from runcard.models.settings import checked
-from runcard.models.task import Task, search_model
-from runcard.models.watch import Progress, Watch
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.settings import checked
+from runcard.models.evaluation.plan_measures import check_queue
+from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.search.limits import LimitKeys
+from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.placements import placement_rules
+from runcard.models.search.task import Task, search_model
 
 DEFAULT_SECONDS = 60.0
 

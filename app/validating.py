@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from runcard.display import LABELS, Block, Displayed, Grid, figure, span
 from runcard.evaluating import evaluate, evaluated, quick_model
 from runcard.files.writing import frame_text, json_text
-from runcard.models.errors import counted, listed
-from runcard.models.measures import SINGLE
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.settings import checked
-from runcard.models.watch import Progress, Watch
+from runcard.models.checks.errors import counted, listed
+from runcard.models.data.measures import SINGLE
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import checked
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort

@@ -7,13 +7,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from runcard.models.enumeration import best_closest
-from runcard.models.errors import InputError
-from runcard.models.names import Names
-from runcard.models.plan import Plan, existing_sites, fitted
-from runcard.models.problem import Problem
-from runcard.models.settings import Keys, Positive, checked
-from runcard.models.watch import Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import Names
+from runcard.models.data.plan import Plan, existing_sites, fitted
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import Keys, Positive, checked
+from runcard.models.runtime.progress import Watch
+from runcard.models.search.enumeration import best_closest
 from runcard.tasks import Options, task_of
 
 

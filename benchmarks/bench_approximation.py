@@ -3,10 +3,10 @@
 import numpy as np
 
 import runcard
-from runcard.models.approximation import approximate
-from runcard.models.arrays import arrays
-from runcard.models.formulas import MEAN_RESPONSE, measure
-from runcard.models.plan import plan_arrays
+from runcard.models.data.plan import plan_arrays
+from runcard.models.evaluation.approximation import approximate
+from runcard.models.evaluation.formulas import MEAN_RESPONSE, measure
+from runcard.models.evaluation.problem_arrays import arrays
 
 from common import header, public, row
 

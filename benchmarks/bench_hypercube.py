@@ -5,9 +5,9 @@ from scipy import sparse
 from scipy.sparse.linalg import bicgstab
 
 import runcard
-from runcard.models.arrays import arrays
-from runcard.models.evaluation import state_probabilities
-from runcard.models.scoring import closest_cards
+from runcard.models.evaluation.plan_measures import state_probabilities
+from runcard.models.evaluation.problem_arrays import arrays
+from runcard.models.search.scores import closest_cards
 
 from common import header, in_new_process, peak_gib, row, scattered, timed
 

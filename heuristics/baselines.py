@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 from runcard.heuristics.medians import Median, maximal_covering, p_median, settled, when_busy
 from runcard.models.mip.highs import Highs
 from runcard.models.mip.model import moves_block
-from runcard.models.placements import place, shuffled_places
-from runcard.models.task import Task
-from runcard.models.types import Ints
+from runcard.models.runtime.array_types import Ints
+from runcard.models.search.placements import place, shuffled_places
+from runcard.models.search.task import Task
 
 _GAP = 1e-6
 _MOST_ENTRIES = 1_000_000  # Past this, building the model would take all the time.

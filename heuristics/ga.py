@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from runcard.heuristics.descent import Descent
-from runcard.heuristics.judge import Judge
-from runcard.heuristics.large import search_large
+from runcard.heuristics.fitness import Judge
+from runcard.heuristics.large_fleets import search_large
 from runcard.heuristics.population import Population
-from runcard.models.compiled import threads
-from runcard.models.task import Candidate, Outcome, Task
+from runcard.heuristics.site_descent import Descent
+from runcard.models.runtime.kernels import threads
+from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_SMALL_UNITS = 10
 _PATIENCE = 40  # Children in a row that bring nothing better, before the search ends.

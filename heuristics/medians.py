@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.compiled import kernel
-from runcard.models.placements import destinations, in_order, place, shuffled_places
-from runcard.models.response import SLACK_MINUTES
-from runcard.models.task import Task
-from runcard.models.types import Floats, Ints
+from runcard.models.evaluation.response_times import SLACK_MINUTES
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.kernels import kernel
+from runcard.models.search.placements import destinations, in_order, place, shuffled_places
+from runcard.models.search.task import Task
 
 
 class Median(NamedTuple):

@@ -10,13 +10,13 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from runcard.models.errors import InputError
-from runcard.models.placements import is_allowed, place, shuffled_places
-from runcard.models.scoring import WORST, closest_cards, score_plans
-from runcard.models.settings import Keys
-from runcard.models.sizes import check_size
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.types import Cards, Floats, Ints
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.sizes import check_size
+from runcard.models.data.settings import Keys
+from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.search.placements import is_allowed, place, shuffled_places
+from runcard.models.search.scores import WORST, closest_cards, score_plans
+from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_GENES = 100_000_000
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from runcard.heuristics.descent import Descent
-from runcard.models.placements import destinations, in_order, place, shuffled_places
-from runcard.models.task import Candidate
-from runcard.models.types import Ints
+from runcard.heuristics.site_descent import Descent
+from runcard.models.runtime.array_types import Ints
+from runcard.models.search.placements import destinations, in_order, place, shuffled_places
+from runcard.models.search.task import Candidate
 
 _SIZE = 12
 

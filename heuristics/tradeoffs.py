@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
-from runcard.models.enumeration import card_table, count_plans
-from runcard.models.limits import Limit
-from runcard.models.listing import all_placements
-from runcard.models.objectives import Objective
-from runcard.models.scoring import aimed_at_each, closest_cards, stranded_score
-from runcard.models.task import Candidate, Task
-from runcard.models.types import Cards, Floats, Ints
+from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.search.all_placements import all_placements
+from runcard.models.search.enumeration import card_table, count_plans
+from runcard.models.search.limits import Limit
+from runcard.models.search.objectives import Objective
+from runcard.models.search.scores import aimed_at_each, closest_cards, stranded_score
+from runcard.models.search.task import Candidate, Task
 
 _SAME = 1e-10
 _MOST_SECONDS_ENUMERATING = 10

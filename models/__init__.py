@@ -2,20 +2,20 @@
 
 from typing import TYPE_CHECKING
 
-from runcard.models.lazy import lazy_names
+from runcard.models.runtime.lazy_names import lazy_names
 
 _HOMES = {
-    "Measures": "runcard.models.measures",
-    "Plan": "runcard.models.plan",
-    "Problem": "runcard.models.problem",
+    "Measures": "runcard.models.data.measures",
+    "Plan": "runcard.models.data.plan",
+    "Problem": "runcard.models.data.problem",
     "build_mip": "runcard.models.mip.model",
 }
 
 if TYPE_CHECKING:
-    from runcard.models.measures import Measures as Measures
+    from runcard.models.data.measures import Measures as Measures
+    from runcard.models.data.plan import Plan as Plan
+    from runcard.models.data.problem import Problem as Problem
     from runcard.models.mip.model import build_mip as build_mip
-    from runcard.models.plan import Plan as Plan
-    from runcard.models.problem import Problem as Problem
 else:
     __all__ = list(_HOMES)
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from runcard.models import cells
-from runcard.models.errors import InputError, some, suggest
-from runcard.models.sizes import LARGEST_NUMBER
-from runcard.models.types import Floats, Ints
+from runcard.models.checks.errors import InputError, some, suggest
+from runcard.models.checks.sizes import LARGEST_NUMBER
+from runcard.models.runtime.array_types import Floats, Ints
 
 # The headings that each kind of column may go by. Earlier ones win.
 SPELLINGS = {

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from runcard.models.cells import as_text
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
+from runcard.models.runtime.array_types import Floats
 from runcard.models.table import Table
-from runcard.models.types import Floats
 
 DateOrder = Literal["day-first", "month-first"]
 

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runcard.models.conditions import Conditions
-from runcard.models.types import Floats
+from runcard.models.data.conditions import Conditions
+from runcard.models.runtime.array_types import Floats
 from runcard.simulation.scenario import WEEK, Scenario
 
 # Its time, its zone, and its service and travel times as multiples of their means.

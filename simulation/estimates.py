@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from runcard.models.measures import Measures
-from runcard.models.types import Floats
-from runcard.simulation.counting import Counter
+from runcard.models.data.measures import Measures
+from runcard.models.runtime.array_types import Floats
+from runcard.simulation.counted_measures import Counter
 from runcard.simulation.logbook import Tally
 from runcard.simulation.scenario import Scenario
 

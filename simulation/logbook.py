@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from runcard.models.types import Floats
+from runcard.models.runtime.array_types import Floats
 from runcard.simulation.calls import Call
 from runcard.simulation.scenario import Scenario
 

@@ -9,10 +9,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from runcard.models.errors import InputError
-from runcard.models.settings import Keys
-from runcard.models.types import Floats
-from runcard.models.watch import Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.data.settings import Keys
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.progress import Watch
 from runcard.simulation.estimates import Estimates
 from runcard.simulation.logbook import Tally
 from runcard.simulation.scenario import Scenario

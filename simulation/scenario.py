@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runcard.models.conditions import DAYS, Conditions, Shift
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.types import Floats
+from runcard.models.data.conditions import DAYS, Conditions, Shift
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats
 
 WEEK = 7 * 24 * 60.0
 

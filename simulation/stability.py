@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 from runcard.simulation.scenario import WEEK, Scenario
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 
 # Like itertools.starmap: a function, and the arguments for each of its calls.
 Spread = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]

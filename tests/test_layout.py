@@ -8,7 +8,7 @@ import pytest
 import runcard
 
 ROOT = Path(__file__).parent.parent
-PLAIN_DATA = ("conditions", "errors", "measures", "plan", "problem", "settings", "types", "watch")
+PLAIN_DATA = ("checks", "data", "runtime.array_types", "runtime.progress")
 MAY_IMPORT = {
     "models": ["runcard.models"],
     "simulation": ["runcard.simulation", *(f"runcard.models.{name}" for name in PLAIN_DATA)],

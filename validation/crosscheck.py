@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runcard.models.measures import BY_ID, SINGLE, Measures
+from runcard.models.data.measures import BY_ID, SINGLE, Measures
 from runcard.simulation.estimates import Estimates
 
 # The chance that a correct model is said to disagree on anything at all.

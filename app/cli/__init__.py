@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from runcard.cli import checking, exploring, planning, starting
-from runcard.models.errors import InputError, NoPlanError
+from runcard.models.checks.errors import InputError, NoPlanError
 
 app = typer.Typer(
     add_completion=False,

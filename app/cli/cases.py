@@ -10,7 +10,7 @@ import runcard
 from runcard import Plan, Problem, Progress
 from runcard.cli.options import load_plan, load_problem
 from runcard.files.problem_file import parse_value
-from runcard.models.errors import InputError, within
+from runcard.models.checks.errors import InputError, within
 from runcard.what_ifs import today
 
 _MOST_STEPS = 10_000

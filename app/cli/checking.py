@@ -9,7 +9,7 @@ from typer import Argument, Option
 import runcard
 from runcard.cli import options as o
 from runcard.cli.output import run
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 
 
 def simulate(

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from runcard.models.errors import InputError, within
+from runcard.models.checks.errors import InputError, within
 
 if TYPE_CHECKING:
     from runcard import Plan, Problem
@@ -83,7 +83,7 @@ def load_problem(path: Path, settings: list[str] | None) -> "Problem":
 
 def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":
     from runcard.files.plan_file import read_plan
-    from runcard.models.plan import existing_sites, fitted
+    from runcard.models.data.plan import existing_sites, fitted
 
     if path is not None and sites is None:
         plan = read_plan(path)

@@ -7,8 +7,8 @@ from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
 
-from runcard.models.errors import NoPlanError
-from runcard.models.watch import Progress
+from runcard.models.checks.errors import NoPlanError
+from runcard.models.runtime.progress import Progress
 
 if TYPE_CHECKING:
     from runcard.display import Displayed

@@ -3,9 +3,9 @@
 import re
 
 from runcard.models.cells import as_text
-from runcard.models.errors import InputError, within
-from runcard.models.names import Names
-from runcard.models.plan import Plan
+from runcard.models.checks.errors import InputError, within
+from runcard.models.checks.ids import Names
+from runcard.models.data.plan import Plan
 from runcard.models.table import Table, plain
 
 

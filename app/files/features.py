@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from runcard.models.types import Floats
+from runcard.models.runtime.array_types import Floats
 
 if TYPE_CHECKING:
     from runcard.result import Result

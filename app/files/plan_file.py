@@ -10,8 +10,8 @@ from typing import Any
 from runcard.files.cards import plan_from_cards
 from runcard.files.tables import read_table
 from runcard.files.text import read_bytes, read_text
-from runcard.models.errors import InputError, within
-from runcard.models.plan import Plan
+from runcard.models.checks.errors import InputError, within
+from runcard.models.data.plan import Plan
 
 FORMAT = 1
 

@@ -13,8 +13,8 @@ from runcard.files.geojson import feature_table
 from runcard.files.text import decoded, read_bytes
 from runcard.files.writing import GUARDED
 from runcard.models.cells import as_text
-from runcard.models.errors import InputError
-from runcard.models.sizes import check_cells
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.sizes import check_cells
 from runcard.models.table import SPELLINGS, Table, plain
 
 Row = tuple[int, Sequence[Any]]  # A line number, and the cells on it.

@@ -3,8 +3,8 @@
 import codecs
 from pathlib import Path
 
-from runcard.models.errors import InputError
-from runcard.models.sizes import MOST_FILE_BYTES, check_size
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.sizes import MOST_FILE_BYTES, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -15,8 +15,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from runcard.files.text import check_file_size
-from runcard.models.errors import InputError, some, suggest
-from runcard.models.sizes import check_cells
+from runcard.models.checks.errors import InputError, some, suggest
+from runcard.models.checks.sizes import check_cells
 from runcard.models.table import plain
 
 # A formula with no value saved beside it. One that gives empty text is marked t="str".

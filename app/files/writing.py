@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import Any
 
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 
 # Text that a spreadsheet would run as a formula, or that looks already guarded against that.
 GUARDED = r"'*[=+\-@]"

@@ -14,7 +14,7 @@ from runcard.display import Block, Displayed, Grid
 from runcard.files.features import feature, polygons
 from runcard.files.writing import csv_text, frame_text, json_text, write_new_files
 from runcard.init.log import Account
-from runcard.models.types import Floats
+from runcard.models.runtime.array_types import Floats
 from runcard.summary import noted
 
 _COMMENTS = {

@@ -14,15 +14,15 @@ from runcard.files.problem_file import LogKeys, PlaceKeys, SiteKeys, TravelKeys,
 from runcard.init import zoning
 from runcard.init.draft import Draft
 from runcard.init.log import Account, Load, read_load
-from runcard.models.errors import InputError, some
-from runcard.models.places import Places, Sites, read_places, read_sites, read_zones
-from runcard.models.problem import Problem
-from runcard.models.settings import Keys, NotNegative, Positive, TravelUnit, checked
-from runcard.models.sizes import MOST_UNITS
+from runcard.models.checks.errors import InputError, some
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.geography import Places, Sites, read_places, read_sites, read_zones
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import Keys, NotNegative, Positive, TravelUnit, checked
+from runcard.models.runtime.progress import Progress, Watch
 from runcard.models.table import Table
 from runcard.models.timestamps import DateOrder
 from runcard.models.travel import read_travel, travel_zones
-from runcard.models.watch import Progress, Watch
 
 _KM = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 _SERVICE_MINUTES, _UTILISATION, _SPEED_KMH = 60.0, 0.4, 35.0

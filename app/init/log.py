@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from runcard.models.cells import as_text, is_missing
-from runcard.models.errors import InputError, counted
+from runcard.models.checks.errors import InputError, counted
+from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.table import Table
 from runcard.models.timestamps import DateOrder, Times, read_times
-from runcard.models.types import Flags, Floats, Ints
 
 _DAY = 24 * 60
 _LONGEST_SERVICE = _DAY / 2

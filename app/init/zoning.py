@@ -7,12 +7,12 @@ import numpy as np
 
 from runcard.init.log import Account
 from runcard.models.cells import as_text, is_missing
-from runcard.models.errors import InputError, counted, some
-from runcard.models.names import Names
-from runcard.models.sizes import LARGEST_NUMBER
+from runcard.models.checks.errors import InputError, counted, some
+from runcard.models.checks.ids import Names
+from runcard.models.checks.sizes import LARGEST_NUMBER
+from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.table import Table
 from runcard.models.travel import KM_A_DEGREE
-from runcard.models.types import Flags, Floats, Ints
 
 _GRID_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 _DEMAND = "demand by zone"

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from runcard.comparing import compare
 from runcard.display import EVERYDAY, LABELS, Grid, figure, span
 from runcard.evaluating import evaluated, quick_model
-from runcard.models.errors import InputError
-from runcard.models.plan import Plan
-from runcard.models.problem import Problem
-from runcard.models.watch import Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Watch
 from runcard.result import Result
 from runcard.simulation.runs import Effort
 from runcard.validating import CrossCheck, cross_checked

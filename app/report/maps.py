@@ -12,8 +12,8 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from runcard.models.plan import plan_arrays
-from runcard.models.types import Floats, Ints
+from runcard.models.data.plan import plan_arrays
+from runcard.models.runtime.array_types import Floats, Ints
 from runcard.report.cells import Layout, layout_of
 from runcard.report.style import GREY, INK, ORANGE, PALE, WIDTH, literal, styled
 from runcard.summary import moves

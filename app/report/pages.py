@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from runcard import summary
 from runcard.display import EVERYDAY, REPORT, Block, Grid, as_html, figure
-from runcard.models.plan import plan_arrays
+from runcard.models.data.plan import plan_arrays
 from runcard.report import story
 from runcard.report.cells import can_map
 from runcard.report.evidence import Change, change_from_today, second_opinion

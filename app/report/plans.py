@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from runcard.models.errors import InputError, suggest
-from runcard.models.limits import LIMITED
+from runcard.models.checks.errors import InputError, suggest
+from runcard.models.search.limits import LIMITED
 from runcard.report.cells import can_map
 from runcard.report.maps import plan_map
 from runcard.report.style import BLUE, GREY, INK, ORANGE, WIDTH, literal, measure_axis, styled

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from runcard.display import LABELS, Grid, figure
-from runcard.models.errors import counted, listed
-from runcard.models.objectives import OBJECTIVES
-from runcard.models.problem import Problem
+from runcard.models.checks.errors import counted, listed
+from runcard.models.data.problem import Problem
+from runcard.models.search.objectives import OBJECTIVES
 from runcard.report.evidence import Change
 from runcard.result import Result
 from runcard.summary import departures, moves, rounded_up

@@ -6,11 +6,11 @@ floors under the state probabilities, can be added to the bound zone by zone.
 
 import numpy as np
 
-from runcard.models.compiled import kernel
-from runcard.models.exact.orders import Masks, cheapest_cards
+from runcard.models.exact.allowed_cards import Masks, cheapest_cards
 from runcard.models.exact.relaxation import Process, relax
-from runcard.models.improvement import card_weights
-from runcard.models.types import Cards, Floats
+from runcard.models.runtime.array_types import Cards, Floats
+from runcard.models.runtime.kernels import kernel
+from runcard.models.search.card_improvement import card_weights
 
 
 @kernel

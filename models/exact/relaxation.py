@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.compiled import kernel
-from runcard.models.exact.orders import Masks
+from runcard.models.exact.allowed_cards import Masks
+from runcard.models.hypercube.relative_values import relative_values
 from runcard.models.hypercube.subsets import busy_count
-from runcard.models.hypercube.values import relative_values
-from runcard.models.types import Floats
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.kernels import kernel
 
 
 class Process(NamedTuple):

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from runcard.models.arrays import Arrays
-from runcard.models.compiled import kernel
+from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.exact.relaxation import Process, least_mean, relax
-from runcard.models.prices import Prices, all_busy_price, dispatch_costs
-from runcard.models.types import Floats, Ints
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.kernels import kernel
+from runcard.models.search.dispatch_prices import Prices, all_busy_price, dispatch_costs
 
 
 @kernel

@@ -7,20 +7,20 @@ from itertools import count, islice
 
 import numpy as np
 
-from runcard.models.bounds import cheap_bound
-from runcard.models.compiled import threads
-from runcard.models.enumeration import best_closest
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import MOST_UNITS, Tree
-from runcard.models.improvement import improved
-from runcard.models.listing import all_placements, count_placements
-from runcard.models.objectives import has_full_cards
-from runcard.models.placements import destinations, in_order, place, shuffled_places
-from runcard.models.scoring import TIE
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.types import Floats, Ints
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.kernels import threads
+from runcard.models.search.all_placements import all_placements, count_placements
+from runcard.models.search.card_improvement import improved
+from runcard.models.search.enumeration import best_closest
+from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.objectives import has_full_cards
+from runcard.models.search.placements import destinations, in_order, place, shuffled_places
+from runcard.models.search.scores import TIE
+from runcard.models.search.task import Candidate, Outcome, Task
 
 _BATCHES = 4  # Screened against one cutoff. It is the same on any machine, and so is the result.
 _MOST_PLACEMENTS = 1e11

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from runcard.models.exact.allowed_cards import Masks, choices_of, open_edges, with_order
+from runcard.models.exact.lagrangian import blended, first_difference, strongest
 from runcard.models.exact.nodes import node_bound, raise_floor, round_and_branch
-from runcard.models.exact.orders import Masks, choices_of, open_edges, with_order
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.relaxation import Process
-from runcard.models.exact.weighing import blended, first_difference, strongest
-from runcard.models.improvement import improved
-from runcard.models.scoring import TIE, closest_cards, column_of
-from runcard.models.task import Candidate, Task
-from runcard.models.types import Floats, Ints
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.search.card_improvement import improved
+from runcard.models.search.scores import TIE, closest_cards, column_of
+from runcard.models.search.task import Candidate, Task
 
 MOST_UNITS = 12
 

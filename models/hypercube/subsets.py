@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from runcard.models.compiled import kernel
-from runcard.models.types import Floats
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.kernels import kernel
 
 
 @kernel

@@ -5,7 +5,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from runcard.models.errors import InputError
+from runcard.models.checks.errors import InputError
 
 
 def model_text(model: Any, suffix: str) -> str:

@@ -12,8 +12,8 @@ import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from runcard.models.errors import InputError
-from runcard.models.watch import Watch
+from runcard.models.checks.errors import InputError
+from runcard.models.runtime.progress import Watch
 
 # HiGHS works to about this tolerance, so its bounds are lowered by it before they are believed.
 _MARGIN = 1e-7

@@ -5,21 +5,21 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from runcard.models.enumeration import best_cards, count_cards
-from runcard.models.errors import InputError, NoPlanError, counted, some
-from runcard.models.exact.orders import Masks
+from runcard.models.checks.errors import InputError, NoPlanError, counted, some
+from runcard.models.evaluation.formulas import MEAN_RESPONSE
+from runcard.models.exact.allowed_cards import Masks
 from runcard.models.exact.search import first_plan
 from runcard.models.exact.tree import MOST_UNITS, Tree
-from runcard.models.formulas import MEAN_RESPONSE
-from runcard.models.listing import count_placements
-from runcard.models.mip.additions import added_constraints, check_additions, slim_down
 from runcard.models.mip.highs import Highs
 from runcard.models.mip.model import model_for, moves_block
-from runcard.models.mip.outlook import hoped_for
-from runcard.models.objectives import loss_is_fixed
-from runcard.models.scoring import column_of
-from runcard.models.task import Candidate, Outcome, Task
-from runcard.models.types import Ints
+from runcard.models.mip.relaxed_measures import hoped_for
+from runcard.models.mip.user_constraints import added_constraints, check_additions, slim_down
+from runcard.models.runtime.array_types import Ints
+from runcard.models.search.all_placements import count_placements
+from runcard.models.search.enumeration import best_cards, count_cards
+from runcard.models.search.objectives import loss_is_fixed
+from runcard.models.search.scores import column_of
+from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_TOY_PLACEMENTS = 2000
 

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from runcard.models.errors import InputError
-from runcard.models.evaluation import check_queue
-from runcard.models.mip.outlook import add_outlook
+from runcard.models.checks.errors import InputError
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.plan_measures import check_queue
 from runcard.models.mip.places import Place, places_of
-from runcard.models.objectives import choose_objective
-from runcard.models.placements import Rules, placement_rules
-from runcard.models.problem import Problem
-from runcard.models.task import Task
+from runcard.models.mip.relaxed_measures import add_outlook
+from runcard.models.search.objectives import choose_objective
+from runcard.models.search.placements import Rules, placement_rules
+from runcard.models.search.task import Task
 
 _MOST_RANKINGS = 100_000
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.placements import Rules
-from runcard.models.problem import Problem
+from runcard.models.data.problem import Problem
+from runcard.models.search.placements import Rules
 
 
 class Place(NamedTuple):

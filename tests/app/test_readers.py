@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import runcard
 from runcard.init.drafting import draft_problem
-from runcard.models import sizes
+from runcard.models.checks import sizes
 
 import forms
 

@@ -7,8 +7,8 @@ import pytest
 import runcard
 from runcard import finishing
 from runcard.heuristics import ga
-from runcard.heuristics.offsets import with_fitted_offsets
-from runcard.models.plan import named_plan
+from runcard.heuristics.card_offsets import with_fitted_offsets
+from runcard.models.data.plan import named_plan
 from runcard.tasks import task_for
 
 import cases

@@ -4,11 +4,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.models import evaluation, memory
-from runcard.models.approximation import approximate
-from runcard.models.arrays import arrays
-from runcard.models.plan import plan_arrays
-from runcard.models.sampling import draw_sample, sampled_dispatches
+from runcard.models.data.plan import plan_arrays
+from runcard.models.evaluation import plan_measures
+from runcard.models.evaluation.approximation import approximate
+from runcard.models.evaluation.problem_arrays import arrays
+from runcard.models.evaluation.sampled_calls import draw_sample, sampled_dispatches
+from runcard.models.runtime import memory
 
 import cases
 import reference
@@ -59,14 +60,14 @@ def test_hundreds_of_units_lose_and_carry_what_erlang_says(utilisation):
 
 
 def test_an_approximation_that_does_not_converge_gives_no_figures(monkeypatch):
-    monkeypatch.setattr(evaluation, "approximate", lambda *given: approximate(*given, 0.0))
+    monkeypatch.setattr(plan_measures, "approximate", lambda *given: approximate(*given, 0.0))
     with pytest.raises(runcard.InputError, match="did not converge"):
         runcard.evaluate(cases.toy(), ["1", "2", "3"], model="approximate")
 
 
 def test_the_exact_model_refuses_what_it_has_no_room_for(monkeypatch):
     assert memory.free_bytes() > 0
-    monkeypatch.setattr(evaluation, "free_bytes", lambda: 2**28)
+    monkeypatch.setattr(plan_measures, "free_bytes", lambda: 2**28)
     for units, cause in ((25, "at most 24 units"), (23, "GiB")):
         problem = cases.scattered(5, units, units=units, utilisation=0.4)
         with pytest.raises(runcard.InputError, match=f"{cause}.*--model approximate"):

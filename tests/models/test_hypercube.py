@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.models.hypercube import steady
-from runcard.models.hypercube.direct import dispatch_rates
-from runcard.models.hypercube.values import relative_values
+from runcard.models.hypercube import steady_state
+from runcard.models.hypercube.elimination import dispatch_rates
+from runcard.models.hypercube.relative_values import relative_values
 
 import cases
 import reference
@@ -24,21 +24,23 @@ def cube(units, utilisation, seed, zones=6, spread=1.0):
 def test_state_probabilities_match_a_dense_solve(units, load, seed, zones, data):
     calls, service, cards = cube(units, load, seed, zones, data.draw(st.sampled_from([1, 3, 30])))
     backup = data.draw(st.integers(1, units))
-    found = steady.steady_state(calls, service, cards, backup, steady.TOLERANCE)
+    found = steady_state.steady_state(calls, service, cards, backup, steady_state.TOLERANCE)
     expected = reference.steady_state(calls, service, cards[:, :backup])
     assert np.abs(found - expected).sum() < 1e-9
 
 
 def test_a_cube_too_stiff_to_sweep_is_still_solved():
     calls, service, cards = cube(7, 0.5, seed=1, spread=1e6)
-    found = steady.steady_state(calls, service, cards, 7, steady.TOLERANCE)
+    found = steady_state.steady_state(calls, service, cards, 7, steady_state.TOLERANCE)
     assert found == pytest.approx(reference.steady_state(calls, service, cards), abs=1e-7)
 
 
 @pytest.mark.parametrize(("backup", "load"), [(9, 0.5), (2, 10.0), (4, 0.001)])
 def test_threads_match_a_dense_solve(backup, load):
     calls, service, cards = cube(9, load, seed=2, spread=3)
-    found = steady.threaded_steady_state(calls, service, cards, backup, steady.TOLERANCE)
+    found = steady_state.threaded_steady_state(
+        calls, service, cards, backup, steady_state.TOLERANCE
+    )
     assert np.abs(found - reference.steady_state(calls, service, cards[:, :backup])).sum() < 1e-9
 
 
@@ -53,7 +55,7 @@ def test_one_zone_loads_its_units_as_erlang_overflow(units, utilisation):
 
 
 def test_no_figures_are_given_when_the_equations_do_not_converge(monkeypatch):
-    monkeypatch.setattr(steady, "TOLERANCE", -1.0)
+    monkeypatch.setattr(steady_state, "TOLERANCE", -1.0)
     problem = cases.scattered(5, 13, units=13, utilisation=0.5)
     with pytest.raises(runcard.InputError, match="did not converge"):
         runcard.evaluate(problem, problem.sites)

@@ -7,14 +7,14 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.models.bounds import cheap_bound
-from runcard.models.enumeration import best_cards
 from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import Tree
-from runcard.models.listing import all_placements, count_placements
-from runcard.models.objectives import OBJECTIVES
-from runcard.models.placements import placement_rules
-from runcard.models.task import Task
+from runcard.models.search.all_placements import all_placements, count_placements
+from runcard.models.search.enumeration import best_cards
+from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.search.placements import placement_rules
+from runcard.models.search.task import Task
 
 import cases
 import reference

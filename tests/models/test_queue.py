@@ -3,10 +3,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.models.bounds import cheap_bound
-from runcard.models.objectives import OBJECTIVES
-from runcard.models.placements import placement_rules
-from runcard.models.task import Task
+from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.search.placements import placement_rules
+from runcard.models.search.task import Task
 
 import cases
 import reference

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import runcard
 from runcard import Plan, Problem
-from runcard.models.watch import Watch
+from runcard.models.runtime.progress import Watch
 from runcard.simulation.runs import Effort, run_all
 from runcard.simulation.scenario import scenario_of
 from runcard.validation.crosscheck import cross_check

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from runcard.models.watch import Watch
-from runcard.validation.paper.bench import COVERAGE, MRT, Bench, each, gap
+from runcard.models.runtime.progress import Watch
 from runcard.validation.paper.findings import Finding
+from runcard.validation.paper.runs import COVERAGE, MRT, Bench, each, gap
 
 _COLUMNS = ("Min. MRT", "Gap MRT (%)", "Exp. Cov.", "Max. Ex. Cov.")
 _TABLE_6 = {

@@ -6,11 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from runcard.models.evaluation import solve_exactly
-from runcard.models.measures import Measures
-from runcard.models.task import Candidate
-from runcard.models.watch import Watch
-from runcard.validation.paper.bench import COVERAGE, MRT, Bench, each, gap
+from runcard.models.data.measures import Measures
+from runcard.models.evaluation.plan_measures import solve_exactly
+from runcard.models.runtime.progress import Watch
+from runcard.models.search.task import Candidate
 from runcard.validation.paper.findings import (
     LAST_DIGIT,
     Finding,
@@ -19,6 +18,7 @@ from runcard.validation.paper.findings import (
     mean_interval,
     number,
 )
+from runcard.validation.paper.runs import COVERAGE, MRT, Bench, each, gap
 
 LOADS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
 # By units and load: Table 5's MRT and Gap, then Table 7's CVs of workload and of individual MRT.

@@ -6,13 +6,13 @@ from itertools import product
 import numpy as np
 from scipy.stats import binomtest, fisher_exact
 
-from runcard.models.enumeration import card_table
-from runcard.models.problem import Problem
-from runcard.models.scoring import aimed_at_each
-from runcard.models.types import Floats, Ints
-from runcard.models.watch import Watch
-from runcard.validation.paper.bench import COVERAGE, MRT, Bench, each
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.progress import Watch
+from runcard.models.search.enumeration import card_table
+from runcard.models.search.scores import aimed_at_each
 from runcard.validation.paper.findings import Finding, interval, judged, mean_interval, number
+from runcard.validation.paper.runs import COVERAGE, MRT, Bench, each
 
 _COLUMNS = {
     "St. Cov.": "coverage_standard",

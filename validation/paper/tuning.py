@@ -6,10 +6,10 @@ from math import ceil
 import numpy as np
 
 from runcard.heuristics.paper_ga import Tuning
-from runcard.models.watch import Watch
-from runcard.validation.paper.bench import MRT, Bench, each, gap
+from runcard.models.runtime.progress import Watch
 from runcard.validation.paper.findings import Finding, interval
 from runcard.validation.paper.midsize import LOADS, SELECTION
+from runcard.validation.paper.runs import MRT, Bench, each, gap
 
 # Mutation rate, crossover rate and population.
 _TABLE_3 = (

@@ -1,0 +1,1 @@
+"""What bad input is told: errors, limits on size, keys and ids."""

@@ -1,0 +1,51 @@
+"""Matching the ids in one table to those in another."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from runcard.models.checks.errors import suggest
+
+
+class Names:
+    """Known ids. Letter case and spacing are forgiven where that leaves only one candidate."""
+
+    def __init__(self, noun: str, ids: Sequence[str]) -> None:
+        self.noun, self.ids = noun, ids
+        self._exact = {name: at for at, name in enumerate(ids)}
+        folded = [_fold(name) for name in ids]
+        counts = Counter(folded)
+        self._folded = {name: at for at, name in enumerate(folded) if counts[name] == 1}
+
+    def find(self, name: str) -> int | None:
+        at = self._exact.get(name)
+        return self._folded.get(_fold(name)) if at is None else at
+
+    def unknown(self, name: str) -> str:
+        """A complaint about an id that is not known, with its likely cause."""
+        start = f'there is no {self.noun} "{name}".'
+        if known := self.but_for_zeros(name):
+            return (
+                f'{start} There is "{known}": a spreadsheet may have dropped leading or '
+                "trailing zeros. Store the ids as text, spelt the same everywhere."
+            )
+        return f"{start} {suggest(name, self.ids)}"
+
+    def but_for_zeros(self, name: str) -> str | None:
+        """A known id that differs from this one only in leading or trailing zeros."""
+        return self._zeroless.get(_without_zeros(name))
+
+    @cached_property
+    def _zeroless(self) -> dict[str, str]:
+        return {_without_zeros(name): name for name in self.ids}
+
+
+def _fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+
+
+def _without_zeros(name: str) -> str:
+    number = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
+    return f"{number[1]}.{number[2] or ''}" if number else name

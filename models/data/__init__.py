@@ -1,0 +1,1 @@
+"""Problems, plans and measures, as plain frozen data."""

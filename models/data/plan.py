@@ -1,0 +1,174 @@
+"""A plan: where each unit waits, and each zone's run card."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from runcard.models.cells import as_text
+from runcard.models.checks.errors import InputError, counted, some, suggest
+from runcard.models.checks.ids import Names
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.table import id_fault
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`units` gives each unit's site, and `lists` each zone's units in the order of sending.
+
+    The k-th unit has the problem's k-th service time.
+    """
+
+    units: Mapping[str, str]
+    lists: Mapping[str, Sequence[str]]
+
+    def __post_init__(self) -> None:
+        units = {unit: _id(site, "site") for unit, site in _by_id(self.units, "unit").items()}
+        lists = {
+            zone: _card(zone, card, units) for zone, card in _by_id(self.lists, "zone").items()
+        }
+        object.__setattr__(self, "units", units)
+        object.__setattr__(self, "lists", lists)
+
+    @classmethod
+    def closest_first(cls, problem: Problem, sites: Iterable[str]) -> "Plan":
+        """A unit at each of `sites`, and closest-first cards, with ties to the unit named first."""
+        if isinstance(sites, str):
+            raise InputError(f'sites: give a list of site ids, not the one string "{sites}".')
+        at = _site_positions(problem, [as_text(site) for site in sites])
+        cards = np.argsort(problem.travel_minutes[:, at], axis=1, kind="stable")
+        cards[np.isinf(_card_times(problem, at, cards))] = -1
+        if cut_off := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+            raise InputError(
+                f"none of these sites can reach zone {some(cut_off)}. Add one that can."
+            )
+        return named_plan(problem, at, cards.astype(np.int16))
+
+    @property
+    def districts(self) -> dict[str, list[str]]:
+        """For each unit, the zones that call it first."""
+        districts: dict[str, list[str]] = {unit: [] for unit in self.units}
+        for zone, card in self.lists.items():
+            districts[card[0]].append(zone)
+        return districts
+
+    def to_dict(self) -> dict[str, Any]:
+        lists = {zone: list(card) for zone, card in self.lists.items()}
+        return {"units": dict(self.units), "lists": lists}
+
+
+def fitted(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
+    """The plan in the problem's own spelling and order. Sites alone get closest-first cards."""
+    check_problem(problem)
+    if isinstance(plan, Plan):
+        return named_plan(problem, *plan_arrays(problem, plan), list(plan.units))
+    if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
+        raise InputError("give a Plan, such as result.plan, or a list of site ids.")
+    return Plan.closest_first(problem, plan)
+
+
+def existing_sites(problem: Problem) -> list[str]:
+    """The site of each of today's units."""
+    if not problem.existing.any():
+        raise InputError('no site has a unit today. Add an "existing" column to the sites table.')
+    return np.repeat(problem.sites, problem.existing).tolist()
+
+
+def unit_names(count: int) -> list[str]:
+    return [f"U{n + 1}" for n in range(count)]
+
+
+def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str] = ()) -> Plan:
+    """The plan that arrays stand for."""
+    units = units or unit_names(problem.units)
+    return Plan(
+        {unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)},
+        {
+            zone: [units[n] for n in card if n >= 0]
+            for zone, card in zip(problem.zones, cards[:, : problem.backup].tolist(), strict=True)
+        },
+    )
+
+
+def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
+    """Each unit's site and each zone's card, by position, if the plan fits the problem."""
+    sites = _site_positions(problem, list(plan.units.values()))
+    zones = Names("zone", problem.zones)
+    unit_at = {unit: n for n, unit in enumerate(plan.units)}
+    cards = np.full((len(problem.zones), problem.units), -1, np.int16)
+    for zone, card in plan.lists.items():
+        if (row := zones.find(zone)) is None:
+            raise InputError(f"the plan has a run card too many: {zones.unknown(zone)}")
+        if cards[row, 0] >= 0:
+            raise InputError(f'zone "{zone}" has two run cards. Keep one.')
+        if len(card) > problem.backup:
+            raise InputError(
+                f'the run card of zone "{zone}" lists {len(card)} units, but backup is '
+                f"{problem.backup}. Shorten the card, or raise backup."
+            )
+        cards[row, : len(card)] = [unit_at[unit] for unit in card]
+    if absent := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+        raise InputError(f"there is no run card for zone {some(absent)}. Give every zone one.")
+    for row, rank in np.argwhere(np.isinf(_card_times(problem, sites, cards)) & (cards >= 0))[:1]:
+        unit, site = list(plan.units.items())[cards[row, rank]]
+        raise InputError(
+            f'the run card of zone "{problem.zones[row]}" names unit "{unit}", but its site '
+            f'"{site}" cannot reach the zone. Take it off the card.'
+        )
+    return sites, cards
+
+
+def _card_times(problem: Problem, sites: Ints, cards: Cards | Ints) -> Floats:
+    return np.take_along_axis(problem.travel_minutes, sites[cards], axis=1)
+
+
+def _site_positions(problem: Problem, sites: Sequence[str]) -> Ints:
+    names = Names("site", problem.sites)
+    positions = [names.find(site) for site in sites]
+    if None in positions:
+        raise InputError(names.unknown(sites[positions.index(None)]))
+    if len(sites) != problem.units:
+        raise InputError(
+            f"the plan has {counted(len(sites), 'unit')}, but {problem.name} has "
+            f"{problem.units}. Give a site for each unit, or set units={len(sites)}."
+        )
+    return np.array(positions, np.int64)
+
+
+def _id(given: object, noun: str) -> str:
+    if isinstance(given, bool | list | tuple | dict):
+        raise InputError(f"{repr(given)[:40]} is not a {noun} id. Give the id as text.")
+    name = as_text(given)
+    if fault := id_fault(name):
+        raise InputError(f"a {noun} id in the plan {fault}")
+    return name
+
+
+def _by_id(given: object, noun: str) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        key = "units" if noun == "unit" else "lists"
+        raise InputError(f'the plan\'s "{key}" must have an entry for each {noun}, under its id.')
+    entries = {}
+    for key, value in given.items():
+        if (name := _id(key, noun)) in entries:
+            raise InputError(f'{noun} "{name}" is in the plan twice. Keep one.')
+        entries[name] = value
+    return entries
+
+
+def _card(zone: str, given: object, units: Mapping[str, str]) -> tuple[str, ...]:
+    where = f'the run card of zone "{zone}"'
+    if not isinstance(given, list | tuple | np.ndarray) or not len(given):
+        raise InputError(f"{where} must be a list of at least one unit.")
+    card = tuple(
+        unit if type(unit) is str and unit in units else _id(unit, "unit") for unit in given
+    )
+    for unit in card:
+        if unit not in units:
+            raise InputError(f'{where} names "{unit}", which is not a unit. {suggest(unit, units)}')
+    if len(set(card)) < len(card):
+        twice = next(unit for unit in card if card.count(unit) > 1)
+        raise InputError(f'{where} names unit "{twice}" twice. Name each unit once.')
+    return card

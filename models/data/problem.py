@@ -1,0 +1,200 @@
+"""A problem: the calls, the candidate sites, the travel between them, and the fleet."""
+
+import copy
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any, NoReturn
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError, counted
+from runcard.models.checks.sizes import MOST_PAIRS, check_size
+from runcard.models.data.conditions import Conditions, read_conditions
+from runcard.models.data.geography import Sites, Zones, read_sites, read_zones
+from runcard.models.data.input_warnings import doubts_on_coordinates, doubts_on_times
+from runcard.models.data.settings import Settings, checked
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.travel import read_travel
+
+
+def check_problem(given: object) -> None:
+    if not isinstance(given, Problem):
+        raise InputError("give a Problem first. runcard.read_problem(path) reads one from a file.")
+
+
+class Problem:
+    """Checked on the way in, and frozen after that.
+
+    `zones` is a data frame with the columns of a zones table, or demand by zone id, or a list of
+    demands. `travel` is a wide or long data frame, an array of zones by sites, or the name of a
+    metric. `sites` is a data frame or a list of ids. The other arguments are the keys of the
+    problem file, and `name` is what messages call the problem.
+    """
+
+    name: str
+    zones: tuple[str, ...]
+    sites: tuple[str, ...]
+    call_share: Floats  # Each zone's share of the calls.
+    travel_minutes: Floats  # (zones, sites), without turnout. Infinite if unreachable.
+    capacity: Ints
+    existing: Ints
+    required: Ints
+    units: int
+    calls_per_hour: float
+    service_minutes: tuple[float, ...]  # One for each unit.
+    utilisation: float
+    threshold_minutes: float
+    turnout_minutes: float
+    backup: int
+    when_busy: str
+    outside_minutes: float
+    travel_cv: float
+    simulation: Conditions
+    notes: tuple[str, ...]  # What looks odd in the input, without being wrong for certain.
+
+    _settings: Settings
+    _zones: Zones
+    _sites: Sites
+    _travel: Floats
+    _metric: str | None
+
+    def __init__(
+        self,
+        zones: Any,
+        travel: Any,
+        sites: Any = None,
+        *,
+        units: int,
+        calls_per_hour: float | None = None,
+        service_minutes: float | Sequence[float] | None = None,
+        utilisation: float | None = None,
+        threshold_minutes: float = 9.0,
+        turnout_minutes: float = 0.0,
+        backup: int | None = None,
+        when_busy: str = "lost",
+        outside_minutes: float | None = None,
+        travel_unit: str | None = None,
+        speed_kmh: float | None = None,
+        travel_cv: float = 0.0,
+        unreachable: bool = False,
+        simulation: Mapping[str, Any] | None = None,
+        name: str = "problem",
+    ) -> None:
+        stated = {key: value for key, value in locals().items() if key in Settings.model_fields}
+        settings = checked(Settings, stated, name)
+        zones = read_zones(zones)
+        sites = None if sites is None else read_sites(sites)
+        values, sites = read_travel(travel, zones, sites, unreachable is True, settings.travel_unit)
+        metric = travel if isinstance(travel, str) else None
+        self._set(name=name, _zones=zones, _sites=sites, _travel=values, _metric=metric)
+        self._set(simulation=read_conditions(simulation, zones, name))
+        self._derive(settings)
+
+    def replace(self, **changes: Any) -> "Problem":
+        """The same zones, sites and travel, with other values for keyword arguments.
+
+        The load keys stay as they were stated: if utilisation was one, more units bring more calls.
+        """
+        changed = copy.copy(self)
+        if "simulation" in changes:
+            changed._set(
+                simulation=read_conditions(changes.pop("simulation"), self._zones, self.name)
+            )
+        changed._derive(checked(Settings, self._settings.model_dump() | changes, self.name))
+        return changed
+
+    def _with_sites(self, **columns: Any) -> "Problem":
+        changed = copy.copy(self)
+        changed._set(_sites=dataclasses.replace(self._sites, **columns))
+        return changed.replace()
+
+    def _at_load(
+        self, units: int, calls_per_hour: float, service_minutes: Sequence[float]
+    ) -> "Problem":
+        """With the call rate stated outright, so that it does not follow the fleet."""
+        backup = self._settings.backup
+        return self.replace(
+            units=units,
+            calls_per_hour=calls_per_hour,
+            service_minutes=service_minutes,
+            utilisation=None,
+            backup=None if backup in (None, self.units) or self.backup >= units else backup,
+        )
+
+    def _derive(self, settings: Settings) -> None:
+        self._check_fleet(settings)
+        calls_per_hour, service_minutes = settings.load(self.name)
+        scale = settings.minutes_per_travel_unit(self.name, haversine=self._metric == "haversine")
+        travel_minutes = self._travel if scale == 1 else self._travel * scale
+        longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
+        longest += settings.turnout_minutes
+        outside = settings.outside_minutes
+        self._set(
+            _settings=settings,
+            zones=self._zones.ids,
+            sites=self._sites.ids,
+            call_share=self._zones.demand / self._zones.demand.sum(),
+            travel_minutes=travel_minutes,
+            capacity=self._sites.capacity,
+            existing=self._sites.existing,
+            required=self._sites.required,
+            units=settings.units,
+            calls_per_hour=calls_per_hour,
+            service_minutes=service_minutes,
+            utilisation=calls_per_hour / sum(60 / minutes for minutes in service_minutes),
+            threshold_minutes=settings.threshold_minutes,
+            turnout_minutes=settings.turnout_minutes,
+            backup=settings.backup or settings.units,
+            when_busy=settings.when_busy,
+            outside_minutes=longest if outside is None else outside,
+            travel_cv=settings.travel_cv,
+            notes=(
+                *self._sites.notes,
+                *doubts_on_times(travel_minutes, bool(settings.travel_unit or settings.speed_kmh)),
+                *doubts_on_coordinates(self._zones, self._sites),
+            ),
+        )
+
+    def _check_fleet(self, settings: Settings) -> None:
+        sites, units = self._sites, settings.units
+        if units > sites.capacity.sum():
+            raise InputError(
+                f"{self.name}: units is {units}, but the sites in {sites.source} have room for "
+                f"{sites.capacity.sum()}. Use fewer units, add sites, or raise their capacity."
+            )
+        if units < sites.required.sum():
+            raise InputError(
+                f"{self.name}: units is {units}, but {sites.required.sum()} are required in "
+                f"{sites.source}. Use more units, or require fewer."
+            )
+        if (settings.backup or units) > units:
+            raise InputError(
+                f"{self.name}: backup is {settings.backup}, but a run card cannot list more than "
+                f"the {counted(units, 'unit')}. Lower backup, or remove it."
+            )
+        for shift in self.simulation.shifts:
+            if max(shift.units) > units:
+                raise InputError(
+                    f"{self.name}: a shift names unit {max(shift.units)}, but units is {units}. "
+                    "Number the units from 1."
+                )
+        entries = len(self._zones.ids) * units
+        check_size(self.name, entries, MOST_PAIRS, "zone-unit pairs", "Merge neighbouring zones.")
+
+    def _set(self, **values: Any) -> None:
+        for value in values.values():
+            if isinstance(value, np.ndarray):
+                value.flags.writeable = False
+        vars(self).update(values)
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        self._set(**state)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A problem is frozen. Use problem.replace({name}=...).")
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem: {counted(len(self.zones), 'zone')}, {counted(len(self.sites), 'site')}, "
+            f"{counted(self.units, 'unit')}, utilisation {self.utilisation:.3g}>"
+        )

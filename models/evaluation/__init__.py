@@ -1,0 +1,1 @@
+"""From a plan to its measures: exactly, approximately, or on a sample of calls."""

@@ -1,0 +1,1 @@
+"""How the work runs: compiled kernels, threads, memory and the clock."""

@@ -1,0 +1,75 @@
+"""What a search can aim at."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError, suggest
+from runcard.models.data.measures import Measures
+from runcard.models.data.problem import Problem
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    measure: str  # Empty if `function` gives the value.
+    maximise: bool = False
+    # Whether it is an average, over calls, of a cost that depends on the zone and the unit sent.
+    per_call: bool = False
+    function: Callable[[Measures], float] | None = None
+
+    @property
+    def sign(self) -> float:
+        """Searches minimise the value times this."""
+        return -1.0 if self.maximise else 1.0
+
+    def of(self, measures: Measures) -> float:
+        if self.function is None:
+            return measures[self.measure]
+        value = self.function(measures)
+        if not isinstance(value, Real):
+            raise InputError(f"the objective gave {repr(value)[:40]}. Make it return a number.")
+        return float(value)
+
+
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (
+        Objective("response", "mean_response", per_call=True),
+        Objective("response-all", "mean_response_all", per_call=True),
+        Objective("response-paper", "mean_response_paper", per_call=True),
+        Objective("coverage", "coverage", maximise=True, per_call=True),
+        Objective("coverage-paper", "coverage_paper", maximise=True),
+        Objective("workload-cv", "workload_cv"),
+        Objective("response-cv", "response_cv"),
+        Objective("worst-zone", "worst_zone"),
+        Objective("response-cv-paper", "response_cv_paper"),
+    )
+}
+
+# The name of an objective, or a function of the measures that is to be minimised.
+Aim = str | Callable[[Measures], float]
+
+
+def has_full_cards(problem: Problem) -> bool:
+    """Whether every run card lists every unit, wherever they wait."""
+    return problem.backup == problem.units and bool(np.isfinite(problem.travel_minutes.max()))
+
+
+def loss_is_fixed(problem: Problem) -> bool:
+    """Whether the busy count is Erlang's for every plan, and with it the share of calls lost."""
+    return len(set(problem.service_minutes)) == 1 and has_full_cards(problem)
+
+
+def choose_objective(problem: Problem, aim: Aim | None) -> Objective:
+    """By default the mean response, with lost calls counted wherever a plan could lose far ones."""
+    if callable(aim):
+        return Objective("custom", "", function=aim)
+    if aim is None:
+        fixed = loss_is_fixed(problem) or problem.when_busy == "queue"
+        aim = "response" if fixed else "response-all"
+    if not isinstance(aim, str) or aim not in OBJECTIVES:
+        raise InputError(f'there is no objective "{aim}". {suggest(str(aim), OBJECTIVES)}')
+    return OBJECTIVES[aim]
