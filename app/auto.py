@@ -8,10 +8,10 @@ import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
 from runcard.models.exact.search import refusal, solve_by_branching
-from runcard.models.runtime.progress import Watch, relative_gap
+from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import count_plans, solve_by_enumeration
-from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.median_bound import median_bound
 from runcard.models.search.task import Candidate, Outcome, Task
 
 _SMALL_GAP = 1e-3
@@ -19,24 +19,24 @@ _SMALL_GAP = 1e-3
 
 def solve_automatically(task: Task, starts: Sequence[Candidate] = ()) -> tuple[str, Outcome]:
     """The method that it chose, and that method's outcome."""
-    watch = task.watch
+    clock = task.clock
     if task.closest_first:
-        if count_plans(task) <= task.scores_in(min(watch.left / 4, 3)):
+        if count_plans(task) <= task.scores_in(min(clock.left / 4, 3)):
             return _chose("enumerate", "there are few sets of sites", solve_by_enumeration(task))
         return _chose("ga", "there are too many sets of sites to try", solve_by_ga(task, starts))
     reason = refusal(task)
-    if reason and count_plans(task) <= task.scores_in(min(watch.left / 4, 10)):
+    if reason and count_plans(task) <= task.scores_in(min(clock.left / 4, 10)):
         return _chose("enumerate", "every plan can be tried", solve_by_enumeration(task))
-    if not reason and count_placements(task.rules) > task.scores_in(10 * watch.left):
+    if not reason and count_placements(task.rules) > task.scores_in(10 * clock.left):
         reason = "so many sets of sites in the time"
     if reason:
-        bound = cheap_bound(task)
+        bound = median_bound(task)
         task.report("Searching", None, bound)
         outcome = replace(solve_by_ga(task, starts), bound=bound)
         return _chose("ga", f"exact cannot take {reason}", outcome)
-    with watch.share(1 / 3):
+    with clock.share(1 / 3):
         start = solve_by_ga(task, starts).best
-    patience = _Patience(watch)
+    patience = _Patience(clock)
     outcome = solve_by_branching(task, start, patience)
     if patience.unscreened:
         return _chose("ga", "exact could not bound every set of sites in the time", outcome)
@@ -50,17 +50,17 @@ def _chose(method: str, reason: str, outcome: Outcome) -> tuple[str, Outcome]:
 class _Patience:
     """Whether a proof is still worth waiting for."""
 
-    def __init__(self, watch: Watch) -> None:
-        self.watch, self.started = watch, watch.seconds
+    def __init__(self, clock: Clock) -> None:
+        self.clock, self.started = clock, clock.seconds
         self.unscreened = False
         self._times: list[float] = []
         self._gaps: list[float] = []
 
     def __call__(self, screened: float, value: float, bound: float) -> bool:
-        spent = self.watch.seconds - self.started
+        spent = self.clock.seconds - self.started
         if bound == -np.inf:
-            hopeless = spent > 2 and spent * (1 - screened) > 1.5 * screened * self.watch.left
-            self.unscreened = hopeless or self.watch.expired
+            hopeless = spent > 2 and spent * (1 - screened) > 1.5 * screened * self.clock.left
+            self.unscreened = hopeless or self.clock.expired
             return not self.unscreened
         gap = relative_gap(value, bound) if value < np.inf else np.inf
         assert gap is not None

@@ -26,9 +26,9 @@ def baselines(
 
     given = {"max_moves": max_moves, "time_limit": time_limit}
     task, results = task_for("baselines", problem, None, given, progress, DEFAULT_SECONDS), {}
-    with task.watch.minding_compiles():
+    with task.clock.minding_compiles():
         for done, name in enumerate(reversed(BASELINES)):
-            with task.watch.share(1 / (len(BASELINES) - done)):
+            with task.clock.share(1 / (len(BASELINES) - done)):
                 sites, solved = solve_baseline(task, name)
             cards = closest_cards(task.data, sites)
             check_reach(problem, cards, f"the {name} plan")

@@ -14,7 +14,7 @@ from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import checked
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort
@@ -130,7 +130,7 @@ def compare(
     if not isinstance(cases, Mapping) or len(cases) < 2:
         raise InputError("there must be two or more named cases to compare. Add one.")
     pairs = {str(name): _pair(name, case) for name, case in cases.items()}
-    done = simulated(list(pairs.values()), effort, Watch(progress=progress))
+    done = simulated(list(pairs.values()), effort, Clock(progress=progress))
     base = done[0][1].estimates
     differences = {
         name: {m: _judged(m, *run.estimates.difference(base, m)) for m in SINGLE}

@@ -17,7 +17,7 @@ from runcard.models.evaluation.plan_measures import (
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.evaluation.response_times import shares_within
 from runcard.models.runtime.array_types import Cards, Ints
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.task import Task
 from runcard.notes import left_out, plan_notes
 from runcard.result import Result
@@ -36,9 +36,9 @@ def evaluate(
     """The measures of a plan, or of a list of sites with closest-first run cards."""
     if model not in MODELS:
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
-    watch = Watch(progress=progress)
-    with watch.minding_compiles():
-        return evaluated(problem, fitted(problem, plan), watch, model)
+    clock = Clock(progress=progress)
+    with clock.minding_compiles():
+        return evaluated(problem, fitted(problem, plan), clock, model)
 
 
 def quick_model(problem: Problem) -> str:
@@ -49,10 +49,10 @@ def quick_model(problem: Problem) -> str:
 def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
     """A search's plan, by the quick model."""
     problem = task.problem
-    return evaluated(problem, named_plan(problem, sites, cards), task.watch, quick_model(problem))
+    return evaluated(problem, named_plan(problem, sites, cards), task.clock, quick_model(problem))
 
 
-def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:
+def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
     sites, cards = plan_arrays(problem, plan)
     check_queue(problem, cards)
     refusal = None if model == "approximate" else exact_refusal(problem.units)
@@ -65,7 +65,7 @@ def evaluated(problem: Problem, plan: Plan, watch: Watch, model: str) -> Result:
         model, (found, caveat) = "approximate", solve_approximately(arrays(problem), cards)
         notes.append(f"The exact hypercube {refusal}. {caveat}" if refusal else caveat)
     else:
-        model, found = "exact", solve_exactly(arrays(problem), cards, watch)
+        model, found = "exact", solve_exactly(arrays(problem), cards, clock)
     return Result(
         problem=problem,
         plan=plan,

@@ -14,7 +14,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
 from runcard.models.runtime.array_types import Cards
-from runcard.models.runtime.progress import Watch, relative_gap
+from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
 from runcard.notes import left_out
@@ -29,21 +29,21 @@ _REPLICATIONS, _CALLS = 40, 50_000
 
 def finished(task: Task, search: Search) -> Result:
     """Search, keeping back the time that measuring the plan will take."""
-    watch, units = task.watch, task.problem.units
-    exactly = _is_affordable(task, watch.left / 3)
-    kept_back = seconds_needed(units) if exactly else min(watch.left / 4, _SIMULATED_SECONDS)
-    with watch.until(watch.deadline - min(kept_back, watch.left / 3)):
+    clock, units = task.clock, task.problem.units
+    exactly = _is_affordable(task, clock.left / 3)
+    kept_back = seconds_needed(units) if exactly else min(clock.left / 4, _SIMULATED_SECONDS)
+    with clock.until(clock.deadline - min(kept_back, clock.left / 3)):
         method, outcome = search(task)
-        cut_short = watch.expired
+        cut_short = clock.expired
     check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
     plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
-    if exactly and (not watch.interrupted or _is_affordable(task, 2)):
-        result = evaluated(task.problem, plan, watch, "exact")
+    if exactly and (not clock.interrupted or _is_affordable(task, 2)):
+        result = evaluated(task.problem, plan, clock, "exact")
     else:
-        result = simulated_as_modelled(task.problem, plan, task.seed, watch)
+        result = simulated_as_modelled(task.problem, plan, task.seed, clock)
     result = _with_standing(task, method, outcome, result)
     if cut_short and result.status != "optimal":
-        note = f"Stopped {'by Ctrl-C' if watch.interrupted else 'at the time limit'}."
+        note = f"Stopped {'by Ctrl-C' if clock.interrupted else 'at the time limit'}."
         result = replace(result, notes=(*result.notes, note))
     if not meets_limits(task, result):
         raise missed(task, result, outcome.bound == inf or is_ruled_out(task))
@@ -55,7 +55,7 @@ def _is_affordable(task: Task, seconds: float) -> bool:
     return task.model == "exact" or (not exact_refusal(units) and seconds_needed(units) < seconds)
 
 
-def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, watch: Watch) -> Result:
+def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Result:
     """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
     from runcard.simulating import simulated
     from runcard.simulation.runs import Effort
@@ -63,13 +63,13 @@ def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, watch: Watch)
     case = problem.replace(simulation=None), plan
     effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
     hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)
-    with watch.until(watch.deadline - min(watch.left / 8, 0.6)):
+    with clock.until(clock.deadline - min(clock.left / 8, 0.6)):
         try:
-            result = simulated([case], effort if watch.left > 3 else hurried, watch)[0][0]
+            result = simulated([case], effort if clock.left > 3 else hurried, clock)[0][0]
         except BaseException:
-            if not watch.interrupted:  # Ctrl-C reaches the workers too, and stops them.
+            if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
                 raise
-            result = simulated([case], hurried, watch)[0][0]
+            result = simulated([case], hurried, clock)[0][0]
     note = "The fleet is too large to solve exactly in the time, so these figures are simulated."
     return replace(result, problem=problem, notes=(*result.notes, note, *left_out(problem)))
 

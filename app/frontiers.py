@@ -159,10 +159,10 @@ def frontier(
         raise InputError("a frontier needs two different objectives, such as response,coverage.")
     task = task_for("frontier", problem, objectives[0], given, progress, DEFAULT_SECONDS)
     second = choose_objective(problem, objectives[1])
-    with task.watch.minding_compiles(), task.watch.catching_interrupt():
-        with task.watch.share(0.3):
+    with task.clock.minding_compiles(), task.clock.catching_interrupt():
+        with task.clock.share(0.3):
             plain, _ = trade_off(replace(task, closest_first=True), second, count)
-        with task.watch.share(0.95):
+        with task.clock.share(0.95):
             found, complete = trade_off(task, second, count, plain)
         plans, closest_first = (_measured(task, second, one) for one in (found, plain))
     if not plans:

@@ -12,7 +12,7 @@ from runcard.display import Block, Displayed, Grid
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text
 from runcard.models.checks.errors import InputError
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.summary import noted
 from runcard.tasks import options_of
 from runcard.validation.paper.findings import Finding
@@ -78,7 +78,7 @@ def validate_paper(
     progress: Callable[[Progress], None] | None = None,
 ) -> PaperCheck:
     """Do the paper's experiments again. `data` is a folder that holds paper30/problem.toml."""
-    seed, watch = options_of("validate", {"seed": seed}).seed, Watch(progress=progress)
+    seed, clock = options_of("validate", {"seed": seed}).seed, Clock(progress=progress)
     if tuning and data is None:
         raise InputError("the tuning experiment runs on the case of 30 zones. Give --data DIR too.")
     examples = Path(__file__).parent / "examples"
@@ -97,16 +97,16 @@ def validate_paper(
 
     def findings() -> Iterator[Finding]:
         yield from table_2(toy)
-        yield from toy_study(toy, 5 if quick else 100, seed, watch)
+        yield from toy_study(toy, 5 if quick else 100, seed, clock)
         if midsize:
             loads = [0.5] if quick else LOADS
-            yield from tables_5_and_7(midsize, loads, 5 if quick else _RUNS, seed, watch)
-            yield from table_8(midsize, loads, watch)
-            yield from () if quick else coverage_comparison(midsize, watch)
+            yield from tables_5_and_7(midsize, loads, 5 if quick else _RUNS, seed, clock)
+            yield from table_8(midsize, loads, clock)
+            yield from () if quick else coverage_comparison(midsize, clock)
         for name, bench in () if quick else stand_ins.items():
-            yield from table_6(name, bench, 5, seed, watch)
+            yield from table_6(name, bench, 5, seed, clock)
         if midsize and tuning:
-            yield from tuning_experiment(midsize, _RUNS, seed, watch)
+            yield from tuning_experiment(midsize, _RUNS, seed, clock)
 
-    with watch.minding_compiles():
+    with clock.minding_compiles():
         return PaperCheck(tuple(notes), list(findings()))

@@ -17,7 +17,7 @@ from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Keys, checked
 from runcard.models.evaluation.plan_measures import exact_refusal
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.result import Result
@@ -41,13 +41,13 @@ def reviewed(
     progress: Callable[[Progress], None],
 ) -> Result:
     """Measured afresh, and checked. `saved` is the file that the plan came from."""
-    watch, effort = Watch(progress=progress), checked(Effort, {"seed": seed}, "report")
-    with watch.minding_compiles():
+    clock, effort = Clock(progress=progress), checked(Effort, {"seed": seed}, "report")
+    with clock.minding_compiles():
         if exact_refusal(problem.units):
-            result = simulated_as_modelled(problem, plan, seed, watch)
+            result = simulated_as_modelled(problem, plan, seed, clock)
         else:
-            result = evaluated(problem, plan, watch, "exact")
-        result = replace(result, check=cross_checked(result, effort, watch))
+            result = evaluated(problem, plan, clock, "exact")
+        result = replace(result, check=cross_checked(result, effort, clock))
     if saved and is_json(saved):
         record = json.loads(read_text(saved))
         if record.get("fingerprint") == fingerprint([problem, plan]):

@@ -11,7 +11,7 @@ from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import checked
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.notes import plan_notes
 from runcard.result import Result
 from runcard.simulation.logbook import TRACE
@@ -38,13 +38,13 @@ def simulate(
     """Simulate a plan, or a list of sites with closest-first run cards."""
     given = dict(locals())
     effort = checked(Effort, {key: given[key] for key in Effort.model_fields}, "simulate")
-    return simulated([(problem, fitted(problem, plan))], effort, Watch(progress=progress))[0][0]
+    return simulated([(problem, fitted(problem, plan))], effort, Clock(progress=progress))[0][0]
 
 
 def simulated(
-    cases: Sequence[tuple[Problem, Plan]], effort: Effort, watch: Watch
+    cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock
 ) -> list[tuple[Result, Run]]:
-    runs = run_all([scenario_of(*case) for case in cases], effort, watch)
+    runs = run_all([scenario_of(*case) for case in cases], effort, clock)
     return [(_result(*case, run), run) for case, run in zip(cases, runs, strict=True)]
 
 

@@ -13,7 +13,7 @@ from runcard.models.checks.errors import InputError, NoPlanError, counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import offered_load
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.objectives import Aim
 from runcard.models.search.task import Candidate, Outcome, Task
@@ -27,7 +27,7 @@ _MANY_LOST = 0.05
 
 
 def smallest_fleet(
-    problem: Problem, objective: Aim | None, options: Options, watch: Watch, search: Search
+    problem: Problem, objective: Aim | None, options: Options, clock: Clock, search: Search
 ) -> Result:
     """Quick searches find about the right size, and full ones then decide it."""
     if not options.limits():
@@ -39,15 +39,15 @@ def smallest_fleet(
             f"{problem.name}: min_units needs units that are all alike. Give one value for "
             "service_minutes, and no shifts."
         )
-    sizes = _Sizes(problem, objective, options, watch, search)
-    with watch.share(0.3):
+    sizes = _Sizes(problem, objective, options, clock, search)
+    with clock.share(0.3):
         units = sizes.guess()
     units = sizes.smallest_from(units)
     proved = all(sizes.is_impossible(fewer) for fewer in range(units - 1, sizes.least - 1, -1))
     for other in sorted(
         range(units - _NEIGHBOURS, units + _NEIGHBOURS + 1), key=lambda n: abs(n - units)
     ):
-        if sizes.least <= other <= sizes.most and not watch.expired:
+        if sizes.least <= other <= sizes.most and not clock.expired:
             sizes.quickly(other)
     rows = [FleetCurve._row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
     result, curve = sizes.results[units], FleetCurve(units, proved, rows)
@@ -65,11 +65,11 @@ class _Sizes:
         problem: Problem,
         objective: Aim | None,
         options: Options,
-        watch: Watch,
+        clock: Clock,
         search: Search,
     ) -> None:
-        self.problem, self.watch, self._search = problem, watch, search
-        self._task_of = partial(task_of, objective=objective, options=options, watch=watch)
+        self.problem, self.clock, self._search = problem, clock, search
+        self._task_of = partial(task_of, objective=objective, options=options, clock=clock)
         stable = floor(offered_load(problem) + 1e-9) + 1 if problem.when_busy == "queue" else 1
         self.least = max(int(problem.required.sum()), stable)
         self.most = min(int(problem.capacity.sum()), MOST_UNITS)
@@ -99,7 +99,7 @@ class _Sizes:
                 task = self.task(units)
             except NoPlanError:
                 return inf
-            with self.watch.share(0.2), self.watch.aside(f"Trying {counted(units, 'unit')}"):
+            with self.clock.share(0.2), self.clock.aside(f"Trying {counted(units, 'unit')}"):
                 best = solve_by_ga(task, quick=True).best
                 if best.score[1] < inf:
                     self._starts[units] = [best]
@@ -111,7 +111,7 @@ class _Sizes:
         fails, holds = self.least - 1, min(max(self.problem.units, self.least), self.most)
         while excess := self.quickly(holds):
             more = min(holds + holds // 2 + 1, self.most)
-            if self.watch.expired or more == holds or self.quickly(more) > 0.999 * excess:
+            if self.clock.expired or more == holds or self.quickly(more) > 0.999 * excess:
                 return min(holds, more, key=self.quickly)
             fails, holds = holds, more
         while holds - fails > 1:
@@ -125,8 +125,8 @@ class _Sizes:
             starts = self._starts.get(units, [])
             try:
                 with (
-                    self.watch.share(0.4),
-                    self.watch.aside(f"Planning for {counted(units, 'unit')}"),
+                    self.clock.share(0.4),
+                    self.clock.aside(f"Planning for {counted(units, 'unit')}"),
                 ):
                     self.results[units] = finished(
                         self.task(units), lambda t: self._search(t, starts)
@@ -155,7 +155,7 @@ class _Sizes:
         # A smaller fleet can do better than a larger, so one failure ends the search only if
         # it is not proved.
         for fewer in range(units - 1, self.least - 1, -1):
-            if self.watch.expired or self.is_impossible(fewer):
+            if self.clock.expired or self.is_impossible(fewer):
                 continue
             if self.fully(fewer):
                 units = fewer
@@ -164,7 +164,7 @@ class _Sizes:
         return units
 
     def is_impossible(self, units: int) -> bool:
-        if units not in self._impossible and not self.watch.expired:
+        if units not in self._impossible and not self.clock.expired:
             try:
                 if is_ruled_out(self.task(units)):
                     self._impossible[units] = True

@@ -16,7 +16,7 @@ from runcard.models.data.problem import Problem, check_problem
 from runcard.models.data.settings import checked
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.exact.search import solve_by_branching
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.task import Candidate, Outcome, Task
@@ -78,23 +78,23 @@ def solve(
         own: dict[str, list[Any]] = {"mip": [mip], "paper-ga": [tuning], "ga": [starts]}
         return method, METHODS[method](task, *own.get(method, []))
 
-    watch = Watch(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
-    with watch.minding_compiles(), watch.catching_interrupt():
+    clock = Clock(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
+    with clock.minding_compiles(), clock.catching_interrupt():
         if options.min_units:
-            result = smallest_fleet(problem, objective, options, watch, search)
+            result = smallest_fleet(problem, objective, options, clock, search)
         else:
-            task = task_of(problem, objective, options, watch)
+            task = task_of(problem, objective, options, clock)
             fastest = _fastest(task) if _needs_warning(task) else None
             result = finished(task, search)
             if fastest:
                 result = replace(result, notes=(given_up(result, fastest), *result.notes))
     if options.max_moves is not None:
         result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
-    if options.verify and not watch.interrupted:
+    if options.verify and not clock.interrupted:
         from runcard.simulation.runs import Effort
         from runcard.validating import cross_checked
 
-        check = cross_checked(result, Effort(seed=seed), Watch(progress=progress))
+        check = cross_checked(result, Effort(seed=seed), Clock(progress=progress))
         result = replace(result, check=check)
     return result
 
@@ -106,9 +106,9 @@ def _needs_warning(task: Task) -> bool:
 
 def _fastest(task: Task) -> Result | None:
     """What a quick search makes of the usual objective."""
-    problem, watch = task.problem, task.watch
+    problem, clock = task.problem, task.clock
     usual = replace(task, objective=choose_objective(problem, None), limits=())
-    with watch.share(0.15), watch.aside("Finding the fastest plan, to compare with"):
+    with clock.share(0.15), clock.aside("Finding the fastest plan, to compare with"):
         best = solve_by_ga(usual, quick=problem.units > 6).best
     if best.value == np.inf:
         return None

@@ -23,7 +23,7 @@ from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import builtin, checked
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 
@@ -111,7 +111,7 @@ def sweep(
     checked(Effort, {"workers": workers, "scheduler": scheduler}, "sweep")
     job = _Job(problem, do, plan, dict(overrides or {}), options)
     points = _grid(vary)
-    store, watch = _Store(None if folder is None else Path(folder)), Watch(progress=progress)
+    store, clock = _Store(None if folder is None else Path(folder)), Clock(progress=progress)
     rows: dict[int, dict[str, Any]] = {}
     pending = []
     for index, point in enumerate(points):
@@ -130,11 +130,11 @@ def sweep(
     resumed = len(rows) - len(failed)
     jobs = ((index, key, *job.arguments(points[index])) for index, key in pending)
     with spread_over(workers if len(pending) > 1 else 1, scheduler, in_order=False) as spread:
-        watch.report(f"Sweeping: {len(rows)} of {len(points)} points")
+        clock.report(f"Sweeping: {len(rows)} of {len(points)} points")
         for index, key, record in spread(_run_point, jobs):
             store.write(key, record)
             rows[index] = _row(record)
-            watch.report(f"Sweeping: {len(rows)} of {len(points)} points")
+            clock.report(f"Sweeping: {len(rows)} of {len(points)} points")
     return Sweep(
         tuple(vary), [point | rows[at] | point for at, point in enumerate(points)], resumed
     )

@@ -8,7 +8,7 @@ from pydantic import Field
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.data.settings import checked
 from runcard.models.evaluation.plan_measures import check_queue
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.limits import LimitKeys
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.placements import placement_rules
@@ -42,11 +42,11 @@ def task_for(
     check_problem(problem)
     options = options_of(job, arguments)
     return task_of(
-        problem, objective, options, Watch(options.time_limit or default_seconds, progress)
+        problem, objective, options, Clock(options.time_limit or default_seconds, progress)
     )
 
 
-def task_of(problem: Problem, objective: Aim | None, options: Options, watch: Watch) -> Task:
+def task_of(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Task:
     check_queue(problem)
     return Task(
         problem,
@@ -55,7 +55,7 @@ def task_of(problem: Problem, objective: Aim | None, options: Options, watch: Wa
         options.gap,
         options.seed,
         options.closest_first,
-        watch,
+        clock,
         options.limits(),
         search_model(problem.units),
     )

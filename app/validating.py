@@ -12,7 +12,7 @@ from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import checked
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.result import Result
 from runcard.simulating import simulated
 from runcard.simulation.runs import Effort
@@ -126,16 +126,16 @@ def validate(
     """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
     effort = checked(Effort, simulation, "validate")
     return cross_checked(
-        evaluate(problem, plan, progress=progress), effort, Watch(progress=progress)
+        evaluate(problem, plan, progress=progress), effort, Clock(progress=progress)
     )
 
 
-def cross_checked(result: Result, effort: Effort, watch: Watch) -> CrossCheck:
+def cross_checked(result: Result, effort: Effort, clock: Clock) -> CrossCheck:
     """Figures that were simulated are not a model's, so the approximation stands in for them."""
     problem = result.problem
     if result.model == "simulated":
-        result = evaluated(problem, result.plan, watch, quick_model(problem))
-    run = simulated([(problem, result.plan)], effort, watch)[0][1]
+        result = evaluated(problem, result.plan, clock, quick_model(problem))
+    run = simulated([(problem, result.plan)], effort, clock)[0][1]
     departures = problem.simulation.departures()
     if result.model != "exact":
         departures.append("an approximation in place of the exact hypercube")

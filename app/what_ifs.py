@@ -8,11 +8,11 @@ import numpy as np
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.data.plan import Plan, existing_sites, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Keys, Positive, checked
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import best_closest
 from runcard.tasks import Options, task_of
 
@@ -88,7 +88,7 @@ class _Fleet:
         self.closed = {self.known(site) for site in changes.close}
 
     def known(self, site: str) -> str:
-        names = Names("site", self.problem.sites)
+        names = KnownIds("site", self.problem.sites)
         if (at := names.find(site)) is None:
             raise InputError(names.unknown(site))
         return self.problem.sites[at]
@@ -135,7 +135,7 @@ class _Fleet:
         """Under closest-first run cards, with every unit alike."""
         minutes = [float(np.mean(self.problem.service_minutes))] * len(options[0])
         problem = _at_load(self._without_rules(), minutes, self.demand).replace(when_busy="lost")
-        task = task_of(problem, None, Options(), Watch())
+        task = task_of(problem, None, Options(), Clock())
         rows = [[problem.sites.index(site) for site in option.values()] for option in options]
         return options[rows.index(best_closest(task, np.array(rows)).sites.tolist())]
 

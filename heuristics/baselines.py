@@ -34,11 +34,11 @@ def solve_baseline(task: Task, name: str) -> Baseline:
     median, tie_break = BASELINES[name](task), when_busy(task, p_median(task))
     task.report(f"Solving the {name} model", None)
     rng = np.random.default_rng(task.seed)
-    with task.watch.share(0.3):
+    with task.clock.share(0.3):
         guess = settled(
             task, place(task.rules, shuffled_places(task.rules, rng)), median, tie_break
         )
-    with task.watch.share(0.9):
+    with task.clock.share(0.9):
         found = (_least_distance if name == "p-median" else _most_cover)(task, median, guess)
     if not found.solved and _total(median, guess) < _total(median, found.sites):
         return Baseline(guess, False)
@@ -67,10 +67,10 @@ def _fleet_model(task: Task) -> Any:
 
 def _solved(task: Task, model: Any, guess: Ints) -> Baseline:
     highs = Highs(model, _GAP)
-    if not highs.solve(task.watch, lambda bound: True).proposed:
+    if not highs.solve(task.clock, lambda bound: True).proposed:
         return Baseline(guess, False)
     counts = [round(highs.value(units)) for units in model.units_at.values()]
-    return Baseline(np.repeat(np.arange(len(counts)), counts), not task.watch.expired)
+    return Baseline(np.repeat(np.arange(len(counts)), counts), not task.clock.expired)
 
 
 def _most_cover(task: Task, median: Median, guess: Ints) -> Baseline:
@@ -105,7 +105,7 @@ def _least_distance(task: Task, median: Median, guess: Ints) -> Baseline:
         if found.solved and (needed <= offered).all():
             return found
         offered = np.minimum(np.maximum(offered, needed + needed // 2 + 5), len(ordered))
-        if task.watch.expired or 4 * offered.sum() > _MOST_ENTRIES:
+        if task.clock.expired or 4 * offered.sum() > _MOST_ENTRIES:
             return Baseline(found.sites, False)
         found = _solved(task, _p_median_model(task, median, offered), found.sites)
         if not found.solved:

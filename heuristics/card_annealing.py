@@ -27,7 +27,7 @@ def annealed(
     cards, best_cards, best = start.cards.copy(), start.cards.copy(), start.score
     batch = task.scores_in(0.02)
     for first in range(0, steps, batch):
-        if task.watch.expired:
+        if task.clock.expired:
             break
         now = temperatures[first : first + batch]
         allowances = now * rng.standard_exponential(len(now))

@@ -31,7 +31,7 @@ def with_fitted_offsets(task: Task, start: Candidate) -> Candidate:
         costs = blended_costs(data, task.goal, weights, sites, start.score)[0]
         offsets, cards = np.zeros(len(sites)), best.cards
         for round_ in range(_ROUNDS):
-            if task.watch.expired:
+            if task.clock.expired:
                 break
             fitted = _fitted(*absence_costs(data, sites, cards, task.sample, costs), sites)
             offsets += (fitted - offsets) * (0.5 if round_ else 0.7)
@@ -63,7 +63,7 @@ def with_searched_offsets(
     scale = float(np.mean(steps[np.isfinite(steps) & (steps > 0)].tolist() or [1.0]))
     offsets = np.zeros(len(sites))
     for _ in range(len(sites) * (_STEPS_A_UNIT if carefully else 2)):
-        if task.watch.expired:
+        if task.clock.expired:
             break
         trial = offsets.copy()
         trial[rng.integers(len(sites))] += scale * rng.normal() * 10 ** rng.uniform(-1, 0.3)

@@ -19,7 +19,7 @@ _MOST_REFINED_BYTES = 100_000_000
 Spread = Callable[..., Iterable[Any]]  # `map`, or a thread pool's.
 
 
-class Judge:
+class Fitness:
     """`screen` uses closest-first cards, `refine` improves them, and `polish` takes its time.
 
     `screener` is the task under a cheaper model, if screening is to use one.
@@ -48,7 +48,7 @@ class Judge:
         keys = [sites.tobytes() for sites in placements]
         batch = cores() * screener.scores_in(0.02)
         for first in range(0, len(keys), batch):
-            if first and screener.watch.expired:
+            if first and screener.clock.expired:
                 return [known[key] for key in keys[:first]]
             rows = [r for r in range(len(keys))[first : first + batch] if keys[r] not in known]
             if len(rows) > screener.scores_in(5e-4):

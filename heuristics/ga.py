@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from runcard.heuristics.fitness import Judge
+from runcard.heuristics.fitness import Fitness
 from runcard.heuristics.large_fleets import search_large
 from runcard.heuristics.population import Population
 from runcard.heuristics.site_descent import Descent
@@ -25,34 +25,36 @@ def solve_by_ga(task: Task, starts: Sequence[Candidate] = (), *, quick: bool = F
     with threads() as pool:
         if task.problem.units > _MOST_SMALL_UNITS:
             return Outcome(search_large(task, starts, patience, rng, pool.map))
-        judge = Judge(task, rng, pool.map)
-        descent = Descent(task, judge, rng)
-        with task.watch.share(0.85 if task.objective.per_call else 0.5):
-            founders = [judge.adopt(start).sites for start in starts]
+        fitness = Fitness(task, rng, pool.map)
+        descent = Descent(task, fitness, rng)
+        with task.clock.share(0.85 if task.objective.per_call else 0.5):
+            founders = [fitness.adopt(start).sites for start in starts]
             Population(descent, partial(descent.refined, tries=_TRIES)).evolve(founders, patience)
         if not quick:
             _polish(descent)
-    assert judge.best
-    return Outcome(judge.best)
+    assert fitness.best
+    return Outcome(fitness.best)
 
 
 def _polish(descent: Descent) -> None:
     """Give ever fewer of the best an ever longer search of their cards, until the winner holds."""
-    judge, watch = descent.judge, descent.task.watch
-    rugged = not (judge.smooth or judge.task.closest_first)
+    fitness, clock = descent.fitness, descent.task.clock
+    rugged = not (fitness.smooth or fitness.task.closest_first)
     if rugged:
         # Sites that do badly closest-first can do best with other cards, so screen none out.
-        with watch.share(0.3):
-            for sites in np.concatenate([descent.neighbours(f.sites) for f in judge.finalists(3)]):
-                if not watch.expired:
-                    judge.refine(sites)
+        with clock.share(0.3):
+            for sites in np.concatenate(
+                [descent.neighbours(f.sites) for f in fitness.finalists(3)]
+            ):
+                if not clock.expired:
+                    fitness.refine(sites)
     for done, (count, effort) in enumerate(_ROUNDS[not rugged :]):
-        before = judge.best
-        for finalist in judge.finalists(count):
-            if not watch.expired:
-                judge.task.report("Polishing run cards", judge.best)
-                judge.polish(finalist, effort)
+        before = fitness.best
+        for finalist in fitness.finalists(count):
+            if not clock.expired:
+                fitness.task.report("Polishing run cards", fitness.best)
+                fitness.polish(finalist, effort)
         assert before
-        assert judge.best
-        if done >= 2 * rugged and np.allclose(judge.best.score[:2], before.score[:2], 1e-4, 0):
+        assert fitness.best
+        if done >= 2 * rugged and np.allclose(fitness.best.score[:2], before.score[:2], 1e-4, 0):
             return

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from runcard.heuristics.card_offsets import with_fitted_offsets, with_searched_offsets
-from runcard.heuristics.fitness import Judge, Spread
+from runcard.heuristics.fitness import Fitness, Spread
 from runcard.heuristics.medians import first_placements, p_median, settled, when_busy
 from runcard.heuristics.population import Population
 from runcard.heuristics.site_descent import Descent
@@ -25,29 +25,31 @@ _TRIES = 2
 def search_large(
     task: Task, starts: Sequence[Candidate], patience: int, rng: np.random.Generator, spread: Spread
 ) -> Candidate:
-    watch = task.watch
+    clock = task.clock
     final = task if task.model == "exact" else _sampled(task)
 
     def descent_near(plan: Candidate) -> Descent:
         quick = replace(task, closest_first=True)
         refiner, screener = (_like(final, quick, model, plan) for model in ("approximate", "rough"))
-        return Descent(refiner, Judge(refiner, rng, spread, screener), rng)
+        return Descent(refiner, Fitness(refiner, rng, spread, screener), rng)
 
     task.report("Placing units by the baseline models", None)
-    with watch.share(0.15):
+    with clock.share(0.15):
         founders = [*(start.sites for start in starts), *first_placements(task, rng)]
-    with watch.share(0.55):
+    with clock.share(0.55):
         descent = descent_near(replace(task, model="rough").scored(founders[0]))
         for sites in founders:
-            descent.judge.refine(sites)
+            descent.fitness.refine(sites)
         expected = when_busy(task, p_median(task))
-        population = Population(descent, descent.judge.refine, lambda s: settled(task, s, expected))
+        population = Population(
+            descent, descent.fitness.refine, lambda s: settled(task, s, expected)
+        )
         population.evolve(founders, patience, _LEAST_GAIN)
-    finalists = descent.judge.finalists(_SHARPENED if patience else 1)
-    with watch.share(0.6):
+    finalists = descent.fitness.finalists(_SHARPENED if patience else 1)
+    with clock.share(0.6):
         descent = descent_near(finalists[0])
         finalists += [descent.sharpened(one.sites, _TRIES) for one in finalists if patience]
-        finalists = descent.judge.finalists(_FINALISTS) + finalists
+        finalists = descent.fitness.finalists(_FINALISTS) + finalists
     return _chosen(final, descent.task, finalists, starts, rng, carefully=bool(patience))
 
 
@@ -83,20 +85,20 @@ def _chosen(
     carefully: bool,
 ) -> Candidate:
     """The best of them under the final model, once the leaders have had their cards improved."""
-    watch = final.watch
+    clock = final.clock
     scored: list[Candidate] = []
     distinct = {(one.sites.tobytes(), one.cards.tobytes()): one for one in (*finalists, *starts)}
-    with watch.share(0.3):
+    with clock.share(0.3):
         for one in distinct.values():
-            if not (scored and watch.expired):
+            if not (scored and clock.expired):
                 scored.append(final.scored(one.sites, one.cards))
                 final.report("Choosing among the finalists", min(scored))
     leaders = [] if final.closest_first else sorted(scored)[: _SHARPENED if carefully else 1]
     for leader in leaders:
-        if watch.expired or not np.isfinite(leader.score[1]):
+        if clock.expired or not np.isfinite(leader.score[1]):
             break
         if not final.objective.per_call:
-            with watch.share(0.9):
+            with clock.share(0.9):
                 cards = with_searched_offsets(approximate, leader.sites, rng, carefully).cards
             scored.append(final.scored(leader.sites, cards))
             break

@@ -52,7 +52,7 @@ def first_placements(task: Task, rng: np.random.Generator) -> list[Ints]:
 def settled(task: Task, start: Ints, *medians: Median) -> Ints:
     """Put each unit in turn where it does most good, until none moves. Later medians break ties."""
     sites, unmoved, turn = start.copy(), 0, 0
-    while unmoved < len(sites) and not task.watch.expired:
+    while unmoved < len(sites) and not task.clock.expired:
         unit, unmoved, turn = turn % len(sites), unmoved + 1, turn + 1
         options = np.append(sites[unit], destinations(task.rules, sites, unit))
         for costs, weights in medians:

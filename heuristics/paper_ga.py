@@ -45,7 +45,7 @@ def solve_by_paper_ga(task: Task, tuning: Tuning) -> Outcome:
         top = order[0]
         best = Candidate(places[top, :units].copy(), cards[top].copy(), tuple(scores[top]))
         task.report(f"Generation {generation} of {tuning.generations}", best)
-        if generation == tuning.generations or task.watch.expired:
+        if generation == tuning.generations or task.clock.expired:
             return Outcome(best)
         generation += 1
         winners = rng.integers(len(order), size=(tuning.population - 1, 2)).min(axis=1)
@@ -105,7 +105,7 @@ def _scores(task: Task, places: Ints, cards: Cards) -> Floats:
     sites = places[:, : task.problem.units].copy()
     batch = task.scores_in(0.02)
     for first in range(0, len(places), batch):
-        if first and task.watch.expired:
+        if first and task.clock.expired:
             break
         rows = slice(first, first + batch)
         scores[rows] = score_plans(task.data, task.goal, sites[rows], cards[rows])

@@ -22,7 +22,7 @@ class Population:
         settle: Callable[[Ints], Ints] = lambda sites: sites,
     ) -> None:
         self.descent, self.grow, self.settle = descent, grow, settle
-        self.task, self.judge, self.rng = descent.task, descent.judge, descent.rng
+        self.task, self.fitness, self.rng = descent.task, descent.fitness, descent.rng
         self.members: list[Candidate] = []
 
     def evolve(self, founders: Iterable[Ints], patience: int, least_gain: float = 0.0) -> None:
@@ -30,18 +30,18 @@ class Population:
         existing = self.task.rules.existing
         today = self._placed(np.repeat(np.arange(len(existing)), existing))
         for sites in (*founders, today if existing.any() else self.settle(today)):
-            if not (self.members and self.task.watch.expired):
+            if not (self.members and self.task.clock.expired):
                 self._raise(sites, descend=True)
         born = last_gain = 0
         mark = self.members[0]
-        while born - last_gain < patience and not self.task.watch.expired:
+        while born - last_gain < patience and not self.task.clock.expired:
             born += 1
             if born < _SIZE:
                 self._raise(self.settle(self._placed(np.empty(0, np.int64))), descend=True)
             else:
                 # Screening can mislead, so some children skip the descent under it.
                 self._raise(self._mutated(self._crossed()), descend=self.rng.random() < 0.5)
-            best = self.judge.best
+            best = self.fitness.best
             assert best
             slight = least_gain and np.allclose(best.score[:2], mark.score[:2], least_gain, 0)
             if born < _SIZE or (best < mark and not slight):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runcard.heuristics.fitness import Judge
+from runcard.heuristics.fitness import Fitness
 from runcard.models.runtime.array_types import Ints
 from runcard.models.search.placements import destinations, in_order
 from runcard.models.search.scores import is_better
@@ -13,8 +13,8 @@ _FAR = 6
 
 
 class Descent:
-    def __init__(self, task: Task, judge: Judge, rng: np.random.Generator) -> None:
-        self.task, self.judge, self.rng = task, judge, rng
+    def __init__(self, task: Task, fitness: Fitness, rng: np.random.Generator) -> None:
+        self.task, self.fitness, self.rng = task, fitness, rng
         # Two sites are near if they have much the same times to a sample of zones. That needs
         # no coordinates.
         minutes = task.data.minutes
@@ -26,12 +26,12 @@ class Descent:
 
     def screened(self, sites: Ints) -> Ints:
         """A placement that no one move improves, under closest-first cards."""
-        score = self.judge.screen(sites[None])[0]
+        score = self.fitness.screen(sites[None])[0]
         unmoved, turn = 0, int(self.rng.integers(len(sites)))
-        while unmoved < len(sites) and not self.task.watch.expired:
+        while unmoved < len(sites) and not self.task.clock.expired:
             unmoved, turn = unmoved + 1, turn + 1
             moves = self._moves(sites, turn % len(sites))
-            if scores := self.judge.screen(moves):
+            if scores := self.fitness.screen(moves):
                 row = min(range(len(scores)), key=scores.__getitem__)
                 if is_better(scores[row], score):
                     sites, score, unmoved = moves[row], scores[row], 0
@@ -39,12 +39,12 @@ class Descent:
 
     def refined(self, sites: Ints, tries: int) -> Candidate:
         """The same with improved cards, trying only the moves that screen best."""
-        current = self.judge.refine(sites)
-        while not self.task.watch.expired:
+        current = self.fitness.refine(sites)
+        while not self.task.clock.expired:
             distinct = self.neighbours(current.sites)
-            scores = self.judge.screen(distinct)
+            scores = self.fitness.screen(distinct)
             for row in sorted(range(len(scores)), key=scores.__getitem__)[:tries]:
-                if (found := self.judge.refine(distinct[row])) < current:
+                if (found := self.fitness.refine(distinct[row])) < current:
                     current = found
                     break
             else:
@@ -53,13 +53,13 @@ class Descent:
 
     def sharpened(self, sites: Ints, tries: int) -> Candidate:
         """As `refined`, a unit at a time. It suits a large fleet, where many moves will help."""
-        current, unmoved, turn = self.judge.refine(sites), 0, 0
-        while unmoved < len(sites) and not self.task.watch.expired:
+        current, unmoved, turn = self.fitness.refine(sites), 0, 0
+        while unmoved < len(sites) and not self.task.clock.expired:
             unmoved, turn = unmoved + 1, turn + 1
             moves = self._moves(current.sites, turn % len(sites))
-            scores = self.judge.screen(moves)
+            scores = self.fitness.screen(moves)
             rows = sorted(range(len(scores)), key=scores.__getitem__)[:tries]
-            if (found := min(self.judge.refine_all(moves[rows]), default=current)) < current:
+            if (found := min(self.fitness.refine_all(moves[rows]), default=current)) < current:
                 current, unmoved = found, 0
         return current
 

@@ -54,10 +54,10 @@ def trade_off(
 ) -> tuple[list[Point], bool]:
     """The frontier, and whether every plan was tried. If not, it comes of `count` searches."""
     both = replace(task, limits=(Limit("", second, second.sign * np.inf), *task.limits))
-    if count_plans(task) <= task.scores_in(min(task.watch.left / 2, _MOST_SECONDS_ENUMERATING)):
+    if count_plans(task) <= task.scores_in(min(task.clock.left / 2, _MOST_SECONDS_ENUMERATING)):
         points = list(known)
         for sites, cards in _all_plans(task):
-            if points and task.watch.expired:
+            if points and task.clock.expired:
                 return frontier_of(points), False
             points += _points(both, sites, cards)
             points = frontier_of(points) if len(points) > 2000 else points
@@ -101,7 +101,7 @@ def _searched(
     """Each end first. Then the first objective again, with the second capped in the widest gap."""
     caps: list[float] = []
     for done in range(count):
-        if points and task.watch.expired:
+        if points and task.clock.expired:
             break
         if done < 2:
             aimed, near = (
@@ -115,7 +115,7 @@ def _searched(
         else:
             break
         starts = [Candidate(point.sites, point.cards, (0, 0, 0)) for point in near]
-        with task.watch.share(1 / (count - done)), task.watch.aside(f"Point {done + 1} of {count}"):
+        with task.clock.share(1 / (count - done)), task.clock.aside(f"Point {done + 1} of {count}"):
             best = solve_by_ga(aimed, starts).best
         points = frontier_of([*points, *_points(both, best.sites, best.cards[None])])
     return points

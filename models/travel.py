@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from runcard.models.checks.errors import InputError, some, suggest
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.sizes import check_pairs
 from runcard.models.data.geography import Sites, Zones, plain_sites
 from runcard.models.runtime.array_types import Floats, Ints
@@ -57,7 +57,7 @@ def _located(sites: Sites, zones: Zones) -> Sites:
     """Sites that have no coordinates, and are all named after zones, stand in those zones."""
     if sites.xy is not None or sites.lonlat is not None:
         return sites
-    names = Names("zone", zones.ids)
+    names = KnownIds("zone", zones.ids)
     at = [row for name in sites.ids if (row := names.find(name)) is not None]
     if len(at) < len(sites.ids):
         return sites
@@ -143,8 +143,8 @@ def _long(
     zone_column, site_column = table.need("zone"), table.need("site")
     sites = sites or plain_sites(table.source, table.labels(site_column, "site")[0])
     check_pairs(table.source, len(zones.ids), len(sites.ids))
-    zone = column_positions(table, zone_column, Names("zone", zones.ids))
-    site = column_positions(table, site_column, Names("site", sites.ids))
+    zone = column_positions(table, zone_column, KnownIds("zone", zones.ids))
+    site = column_positions(table, site_column, KnownIds("site", sites.ids))
 
     def pair(zone: int, site: int) -> str:
         return _pair(zones.ids[zone], sites.ids[site])
@@ -189,8 +189,8 @@ def _wide(
         return InputError(f"{table.source}, header: {message}")
 
     at_zone, at_site = (table.error, in_header) if by_zone else (in_header, table.error)
-    zone = _each_once(zone_ids, Names("zone", zones.ids), at_zone, table.source)
-    site = _each_once(site_ids, Names("site", sites.ids), at_site, table.source)
+    zone = _each_once(zone_ids, KnownIds("zone", zones.ids), at_zone, table.source)
+    site = _each_once(site_ids, KnownIds("site", sites.ids), at_site, table.source)
 
     def describe(row: int, column: int, shown: str) -> str:
         ids = (down[row], table.header[column])
@@ -200,7 +200,7 @@ def _wide(
     values = np.empty((len(zones.ids), len(sites.ids)))
     values[np.ix_(zone, site)] = found if by_zone else found.T
     if way is None:
-        square = values[_positions(sites.ids, Names("zone", zones.ids), in_header)]
+        square = values[_positions(sites.ids, KnownIds("zone", zones.ids), in_header)]
         if not np.allclose(square, square.T, rtol=1e-12, atol=0):
             raise InputError(
                 f"{table.source}: rows and columns have the same ids, and the two directions "
@@ -237,7 +237,7 @@ def _zones_run_down(
     """Which way round a wide table is, or None if its ids do not tell."""
 
     def misfit(ids: Sequence[str], known: Sequence[str]) -> int:
-        names = Names("id", known)
+        names = KnownIds("id", known)
         found = {names.find(name) for name in ids} - {None}
         return len(ids) + len(known) - 2 * len(found)
 
@@ -246,7 +246,7 @@ def _zones_run_down(
     return None if as_given == turned else as_given < turned
 
 
-def column_positions(table: Table, column: int, names: Names) -> Ints:
+def column_positions(table: Table, column: int, names: KnownIds) -> Ints:
     """For each row, the position among `names` of the id in that column."""
     ids, codes = table.labels(column, names.noun)
 
@@ -256,7 +256,9 @@ def column_positions(table: Table, column: int, names: Names) -> Ints:
     return _positions(ids, names, error)[codes]
 
 
-def _positions(ids: Sequence[str], names: Names, error: Callable[[int, str], InputError]) -> Ints:
+def _positions(
+    ids: Sequence[str], names: KnownIds, error: Callable[[int, str], InputError]
+) -> Ints:
     positions = [names.find(name) for name in ids]
     if None in positions:
         at = positions.index(None)
@@ -265,7 +267,7 @@ def _positions(ids: Sequence[str], names: Names, error: Callable[[int, str], Inp
 
 
 def _each_once(
-    ids: Sequence[str], names: Names, error: Callable[[int, str], InputError], source: str
+    ids: Sequence[str], names: KnownIds, error: Callable[[int, str], InputError], source: str
 ) -> Ints:
     positions = _positions(ids, names, error)
     if (at := _first_repeat(positions)) is not None:

@@ -12,7 +12,7 @@ from pydantic import Field
 from runcard.models.checks.errors import InputError
 from runcard.models.data.settings import Keys
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.simulation.estimates import Estimates
 from runcard.simulation.logbook import Tally
 from runcard.simulation.scenario import Scenario
@@ -51,7 +51,7 @@ class Run:
         return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}
 
 
-def run_all(scenarios: Sequence[Scenario], effort: Effort, watch: Watch) -> list[Run]:
+def run_all(scenarios: Sequence[Scenario], effort: Effort, clock: Clock) -> list[Run]:
     """Every scenario meets the same calls, in the same number of replications."""
     series = [_Series(scenario, effort) for scenario in scenarios]
     calls = sum(one.calls + one.warm_up for one in series)
@@ -61,21 +61,21 @@ def run_all(scenarios: Sequence[Scenario], effort: Effort, watch: Watch) -> list
         while wanted > done:
             if effort.trace and wanted * calls > _MOST_TRACED:
                 raise InputError(f"a trace holds at most {_MOST_TRACED:,} calls. Simulate fewer.")
-            done = wanted = _extend(series, range(done, wanted), spread, watch)
+            done = wanted = _extend(series, range(done, wanted), spread, clock)
             runs = [one.run(done) for one in series]
             if effort.precision is not None:
                 wanted = _replications_for(effort.precision, runs, calls)
     return runs
 
 
-def _extend(series: list["_Series"], numbers: range, spread: Spread, watch: Watch) -> int:
+def _extend(series: list["_Series"], numbers: range, spread: Spread, clock: Clock) -> int:
     """Returns how many replications there now are. Once time is up, no more are begun."""
-    begun = takewhile(lambda number: number < _FEWEST or not watch.expired, numbers)
+    begun = takewhile(lambda number: number < _FEWEST or not clock.expired, numbers)
     jobs, number = (one.arguments(number) for number in begun for one in series), numbers.start - 1
     for index, tally in enumerate(spread(replicate, jobs)):
         number = numbers[index // len(series)]
         series[index % len(series)].add(number, tally)
-        watch.report(f"Simulating: replication {number + 1} of {numbers.stop}")
+        clock.report(f"Simulating: replication {number + 1} of {numbers.stop}")
     return number + 1
 
 

@@ -4,7 +4,7 @@ import re
 
 from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError, within
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.data.plan import Plan
 from runcard.models.table import Table, plain
 
@@ -63,7 +63,7 @@ def plan_from_cards(table: Table) -> Plan:
                 f'{table.source}, {table.line_word} {line}: "{unit}" and "{other}" look like one '
                 "unit. Spell it one way."
             )
-    names = Names("unit", list(sites))
+    names = KnownIds("unit", list(sites))
     lists: dict[str, list[str]] = {}
     listed = []
     for row, card in enumerate(cards):

@@ -16,10 +16,10 @@ from runcard.init.draft import Draft
 from runcard.init.log import Account, Load, read_load
 from runcard.models.checks.errors import InputError, some
 from runcard.models.checks.sizes import MOST_UNITS
-from runcard.models.data.geography import Places, Sites, read_places, read_sites, read_zones
+from runcard.models.data.geography import Locations, Sites, read_locations, read_sites, read_zones
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Keys, NotNegative, Positive, TravelUnit, checked
-from runcard.models.runtime.progress import Progress, Watch
+from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.table import Table
 from runcard.models.timestamps import DateOrder
 from runcard.models.travel import read_travel, travel_zones
@@ -61,13 +61,13 @@ def draft_problem(
     keys = checked(_Keys, overridden(dict(options), overrides), "init")
     if not {"stations", "travel"} & paths.keys():
         raise InputError("init needs to know the stations. Give --stations, --travel or both.")
-    Watch(progress=progress).report("Reading the call log")
+    Clock(progress=progress).report("Reading the call log")
     with _keys_as_flags(paths):
         tables = {role: getattr(keys, role).read_from(path, role) for role, path in paths.items()}
         account = Account(tables["calls"])
         load = read_load(account, keys.dates)
         sites = read_sites(tables["stations"]) if "stations" in tables else None
-        places = read_places(tables["zones"], "zone") if "zones" in tables else None
+        places = read_locations(tables["zones"], "zone") if "zones" in tables else None
         zones = _zone_frame(account, keys, tables, load, sites, places)
         travel, sites, travel_keys = _travel(account, keys, tables, zones, sites)
     top = _service(account, keys, load, sites)
@@ -108,7 +108,7 @@ def _zone_frame(
     tables: Mapping[str, Table],
     load: Load,
     sites: Sites | None,
-    places: Places | None,
+    places: Locations | None,
 ) -> pd.DataFrame:
     log = account.table
     named, points = zoning.log_zones(log), zoning.log_points(log, _KM.get(keys.xy_unit or ""))
@@ -155,7 +155,7 @@ def _check_xy_unit(keys: _Keys, source: str) -> None:
         )
 
 
-def _coordinates(keys: _Keys, places: Places) -> dict[str, Any]:
+def _coordinates(keys: _Keys, places: Locations) -> dict[str, Any]:
     """x and y become kilometres, if their unit is known."""
     found: dict[str, Any] = {}
     if places.lonlat is not None:

@@ -8,7 +8,7 @@ import numpy as np
 from runcard.init.log import Account
 from runcard.models.cells import as_text, is_missing
 from runcard.models.checks.errors import InputError, counted, some
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.table import Table
@@ -103,7 +103,7 @@ def among(
     source: str,
 ) -> Ints:
     """Each row's position among the known zones, or -1."""
-    names = Names("zone", known)
+    names = KnownIds("zone", known)
     found = [names.find(name) for name in ids]
     positions = np.array([-1 if at is None else at for at in (*found, None)])[rows]
     for name in known:

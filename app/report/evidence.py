@@ -8,7 +8,7 @@ from runcard.evaluating import evaluated, quick_model
 from runcard.models.checks.errors import InputError
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.result import Result
 from runcard.simulation.runs import Effort
 from runcard.validating import CrossCheck, cross_checked
@@ -44,7 +44,7 @@ def change_from_today(result: Result) -> Change | None:
     if _by_site(then[1]) == _by_site(result.plan):
         return None
     if result.model == "exact" == quick_model(then[0]):
-        before = evaluated(*then, Watch(), "exact")
+        before = evaluated(*then, Clock(), "exact")
         rows = [_row(name, before, result) for name in _COMPARED]
         return Change(
             before, result, True, Grid("", ["Measure", "Today", "This plan", "Change"], rows)
@@ -91,6 +91,6 @@ def second_opinion(result: Result) -> CrossCheck | str:
     ):
         return "The figures in this report come from the simulation itself."
     try:
-        return cross_checked(result, Effort(calls=_CALLS), Watch())
+        return cross_checked(result, Effort(calls=_CALLS), Clock())
     except InputError as error:
         return f"The plan could not be simulated: {error}"

@@ -9,7 +9,7 @@ from functools import cached_property
 from runcard.models.checks.errors import suggest
 
 
-class Names:
+class KnownIds:
     """Known ids. Letter case and spacing are forgiven where that leaves only one candidate."""
 
     def __init__(self, noun: str, ids: Sequence[str]) -> None:

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator
 
 from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.data.geography import Zones
 from runcard.models.data.settings import Keys, NotNegative, Positive, checked
 from runcard.models.runtime.array_types import Floats, Ints
@@ -150,7 +150,7 @@ def _call_log(given: Any, zones: Zones, keys: ConditionKeys) -> CallLog:
         raise InputError("call_log: give a data frame with the columns time and zone.")
     table = given if isinstance(given, Table) else frame_table("call_log", given)
     when = table.need("time")
-    where = column_positions(table, table.need("zone"), Names("zone", zones.ids))
+    where = column_positions(table, table.need("zone"), KnownIds("zone", zones.ids))
     remedy = 'In [simulation], give dates = "day-first" or "month-first".'
     on_clock, elapsed = read_times(table, [when], keys.dates, remedy)[0]
     for row in np.flatnonzero(np.isnan(elapsed)).tolist():

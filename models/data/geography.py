@@ -16,7 +16,7 @@ _COUNTS = {"capacity": 1, "existing": 0, "required": 0}
 
 
 @dataclass(frozen=True, eq=False)
-class Places:
+class Locations:
     source: str
     ids: tuple[str, ...]
     xy: Floats | None
@@ -24,13 +24,13 @@ class Places:
 
 
 @dataclass(frozen=True, eq=False)
-class Zones(Places):
+class Zones(Locations):
     demand: Floats
     outlines: Sequence[Sequence[Floats]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Sites(Places):
+class Sites(Locations):
     capacity: Ints
     existing: Ints
     required: Ints
@@ -53,10 +53,10 @@ def read_zones(given: Any) -> Zones:
     return Zones(table.source, ids, *_coordinates(table, ids, "zone"), demand, table.outlines)
 
 
-def read_places(table: Table, noun: str) -> Places:
+def read_locations(table: Table, noun: str) -> Locations:
     """Ids and coordinates alone."""
     ids = _ids(table, noun)
-    return Places(table.source, ids, *_coordinates(table, ids, noun))
+    return Locations(table.source, ids, *_coordinates(table, ids, noun))
 
 
 def read_sites(given: Any) -> Sites:

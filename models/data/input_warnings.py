@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from runcard.models.checks.errors import some
-from runcard.models.data.geography import Places
+from runcard.models.data.geography import Locations
 from runcard.models.runtime.array_types import Floats
 
 _LONG_DRIVE_MINUTES = 120
 
 
-def doubts_on_times(travel: Floats, unit_stated: bool) -> Iterator[str]:
+def warnings_on_times(travel: Floats, unit_stated: bool) -> Iterator[str]:
     sample = travel[:: len(travel) // 500 + 1]
     sample = sample[(sample > 0) & (sample < np.inf)]
     usual = np.median(sample) if len(sample) else 0
@@ -25,7 +25,7 @@ def doubts_on_times(travel: Floats, unit_stated: bool) -> Iterator[str]:
         yield f"{start}. Check the unit, the speed, and the signs of any coordinates."
 
 
-def doubts_on_coordinates(zones: Places, sites: Places) -> Iterator[str]:
+def warnings_on_coordinates(zones: Locations, sites: Locations) -> Iterator[str]:
     """Swapped, a place falls near a pole, or far from the zones but near their mirror image."""
     located = [(one, one.lonlat) for one in (zones, sites) if one.lonlat is not None]
     for places, points in located:

@@ -8,7 +8,7 @@ import numpy as np
 
 from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError, counted, some, suggest
-from runcard.models.checks.ids import Names
+from runcard.models.checks.ids import KnownIds
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.table import id_fault
@@ -95,7 +95,7 @@ def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str]
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
     """Each unit's site and each zone's card, by position, if the plan fits the problem."""
     sites = _site_positions(problem, list(plan.units.values()))
-    zones = Names("zone", problem.zones)
+    zones = KnownIds("zone", problem.zones)
     unit_at = {unit: n for n, unit in enumerate(plan.units)}
     cards = np.full((len(problem.zones), problem.units), -1, np.int16)
     for zone, card in plan.lists.items():
@@ -125,7 +125,7 @@ def _card_times(problem: Problem, sites: Ints, cards: Cards | Ints) -> Floats:
 
 
 def _site_positions(problem: Problem, sites: Sequence[str]) -> Ints:
-    names = Names("site", problem.sites)
+    names = KnownIds("site", problem.sites)
     positions = [names.find(site) for site in sites]
     if None in positions:
         raise InputError(names.unknown(sites[positions.index(None)]))

@@ -11,7 +11,7 @@ from runcard.models.checks.errors import InputError, counted
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Conditions, read_conditions
 from runcard.models.data.geography import Sites, Zones, read_sites, read_zones
-from runcard.models.data.input_warnings import doubts_on_coordinates, doubts_on_times
+from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
 from runcard.models.data.settings import Settings, checked
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.travel import read_travel
@@ -150,8 +150,10 @@ class Problem:
             travel_cv=settings.travel_cv,
             notes=(
                 *self._sites.notes,
-                *doubts_on_times(travel_minutes, bool(settings.travel_unit or settings.speed_kmh)),
-                *doubts_on_coordinates(self._zones, self._sites),
+                *warnings_on_times(
+                    travel_minutes, bool(settings.travel_unit or settings.speed_kmh)
+                ),
+                *warnings_on_coordinates(self._zones, self._sites),
             ),
         )
 

@@ -16,7 +16,7 @@ from runcard.models.evaluation.response_times import Responses, percentile
 from runcard.models.hypercube import steady_state
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.memory import free_bytes
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.objectives import has_full_cards
 
 
@@ -40,19 +40,19 @@ def check_queue(problem: Problem, cards: Cards | None = None) -> None:
 
 
 def state_probabilities(
-    data: Arrays, cards: Cards, tolerance: float, watch: Watch | None = None
+    data: Arrays, cards: Cards, tolerance: float, clock: Clock | None = None
 ) -> Floats:
     given = (data.calls, data.service, cards, data.backup, tolerance)
     if len(data.service) < steady_state.THREADED_UNITS:
         return steady_state.steady_state(*given)
-    report = (watch or Watch()).report
+    report = (clock or Clock()).report
     return steady_state.threaded_steady_state(
         *given, lambda residual: report(f"Solving the hypercube: residual {residual:.0e}")
     )
 
 
-def solve_exactly(data: Arrays, cards: Cards, watch: Watch | None = None) -> Dispatches:
-    p = state_probabilities(data, cards, steady_state.TOLERANCE, watch)
+def solve_exactly(data: Arrays, cards: Cards, clock: Clock | None = None) -> Dispatches:
+    p = state_probabilities(data, cards, steady_state.TOLERANCE, clock)
     if np.isnan(p[0]):
         raise InputError(
             "the hypercube's equations did not converge, so there are no figures to give. "

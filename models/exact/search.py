@@ -16,7 +16,7 @@ from runcard.models.runtime.kernels import threads
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.card_improvement import improved
 from runcard.models.search.enumeration import best_closest
-from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.median_bound import median_bound
 from runcard.models.search.objectives import has_full_cards
 from runcard.models.search.placements import destinations, in_order, place, shuffled_places
 from runcard.models.search.scores import TIE
@@ -56,12 +56,12 @@ def solve_by_branching(
         floor = None
         for done in _screened(task, tree, pool):
             # Placements not yet seen have only the cheap bound, which a quick proof can do without.
-            if floor is None and (task.watch.seconds > 0.5 or task.watch.expired):
-                floor = cheap_bound(task)
+            if floor is None and (task.clock.seconds > 0.5 or task.clock.expired):
+                floor = median_bound(task)
             task.report(f"Bounding sets of sites: {done:.0%}", tree.best, floor)
-            if task.watch.expired or not patience(done, tree.upper, -np.inf):
+            if task.clock.expired or not patience(done, tree.upper, -np.inf):
                 assert tree.best
-                return Outcome(tree.best, cheap_bound(task) if floor is None else floor)
+                return Outcome(tree.best, median_bound(task) if floor is None else floor)
 
         def go_on() -> bool:
             task.report(f"Branching on run cards: {tree.nodes:,} nodes", tree.best, tree.bound)
@@ -85,7 +85,7 @@ def _screened(task: Task, tree: Tree, pool: ThreadPoolExecutor) -> Iterator[floa
         prices = np.concatenate(list(screened))
         left = np.flatnonzero((prices <= cutoff) & (prices < np.inf))
         for row in left[np.argsort(prices[left], kind="stable")]:
-            if task.watch.expired:
+            if task.clock.expired:
                 yield done / total
             tree.add(placements[row].copy(), pricing.as_value(prices[row]))
         done += len(placements)
@@ -116,7 +116,7 @@ def first_plan(task: Task) -> Candidate:
         before = best
         for unit in range(len(start)):
             to: Ints = destinations(rules, best.sites, unit)[: task.scores_in(0.05)]
-            if len(to) and not task.watch.expired:
+            if len(to) and not task.clock.expired:
                 moves = np.tile(best.sites, (len(to), 1))
                 moves[:, unit] = to
                 best = min(best, best_closest(task, in_order(rules, moves)))

@@ -78,7 +78,7 @@ class Tree:
         node_bytes = 600 + (16 << task.problem.units)
         while self._open and len(self._open) * node_bytes < _MOST_BYTES:
             met = self.bound >= task.enough(self.upper) and self.nodes >= grace
-            if self.best and (met or task.watch.expired or not go_on()):
+            if self.best and (met or task.clock.expired or not go_on()):
                 break
             batch = [heapq.heappop(self._open)[2] for _ in range(min(_BATCH, len(self._open)))]
             self.nodes += len(batch)
@@ -186,7 +186,7 @@ class Tree:
         """Higher floors give a higher bound, which gives higher floors. Go round while it pays."""
         while price < target:
             for state in range(len(floors)):
-                if self.task.watch.expired:
+                if self.task.clock.expired:
                     break
                 raise_floor(process, edges, floors, h, p, state, price, target)
             before, price = price, max(price, node_bound(process, edges, floors, h, p, target))

@@ -13,7 +13,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from runcard.models.checks.errors import InputError
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 
 # HiGHS works to about this tolerance, so its bounds are lowered by it before they are believed.
 _MARGIN = 1e-7
@@ -43,17 +43,17 @@ class Highs:
         self._costs, self._offsets = form.c.toarray(), form.c_offset
         self._highs.passModel(_as_lp(form))
 
-    def solve(self, watch: Watch, on_bound: Callable[[float], bool]) -> Round:
+    def solve(self, clock: Clock, on_bound: Callable[[float], bool]) -> Round:
         """`on_bound` hears of the bound as it rises, and says whether to go on."""
         if not self._column:
             return Round(False, np.inf)
 
         def check(event: Any) -> None:
-            if not on_bound(_believed(event.data_out.mip_dual_bound)) or watch.expired:
+            if not on_bound(_believed(event.data_out.mip_dual_bound)) or clock.expired:
                 event.interrupt()
 
         highs = self._highs
-        highs.setOptionValue("time_limit", max(watch.left, 1e-3))
+        highs.setOptionValue("time_limit", max(clock.left, 1e-3))
         highs.cbMipInterrupt.subscribe(check)
         try:
             highs.run()

@@ -12,7 +12,7 @@ from runcard.models.exact.search import first_plan
 from runcard.models.exact.tree import MOST_UNITS, Tree
 from runcard.models.mip.highs import Highs
 from runcard.models.mip.model import model_for, moves_block
-from runcard.models.mip.relaxed_measures import hoped_for
+from runcard.models.mip.relaxed_measures import relaxed_measure
 from runcard.models.mip.user_constraints import added_constraints, check_additions, slim_down
 from runcard.models.runtime.array_types import Ints
 from runcard.models.search.all_placements import count_placements
@@ -55,9 +55,9 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
 def _add_limits(task: Task, model: Any) -> None:
     """These only spare HiGHS some proposals. It is the hypercube that judges a limit."""
     for limit in task.limits:
-        hoped = hoped_for(model, task, model.origin.places, column_of(limit.aim))
-        if hoped is not None:
-            within = limit.aim.sign * hoped <= limit.cap + 1e-6 * (1 + abs(limit.cap))
+        relaxed = relaxed_measure(model, task, model.origin.places, column_of(limit.aim))
+        if relaxed is not None:
+            within = limit.aim.sign * relaxed <= limit.cap + 1e-6 * (1 + abs(limit.cap))
             model.add_component(f"limit_{limit.name}", pyo.Constraint(expr=within))
 
 
@@ -82,7 +82,7 @@ class _Loop:
     def __init__(self, task: Task, model: Any) -> None:
         self.task, self.model = task, model
         self.touched = slim_down(model)
-        response = hoped_for(model, task, model.origin.places, MEAN_RESPONSE)
+        response = relaxed_measure(model, task, model.origin.places, MEAN_RESPONSE)
         model.tie_break = pyo.Objective(expr=0 if response is None else response)
         self.highs = Highs(model, task.gap / 2)
         self.best: Candidate | None = None
@@ -99,8 +99,8 @@ class _Loop:
         return min(self._settled, self._rest, self.upper)
 
     def run(self) -> None:
-        while not self.task.watch.expired:
-            proposal = self.highs.solve(self.task.watch, self._is_open)
+        while not self.task.clock.expired:
+            proposal = self.highs.solve(self.task.clock, self._is_open)
             if not self._is_open(proposal.bound) or not proposal.proposed:
                 return
             self.rounds += 1
@@ -118,8 +118,8 @@ class _Loop:
             self.task.report("HiGHS, breaking ties", self.best)
             return bound < self.task.enough(self.best.score[2])
 
-        while not self.task.watch.expired:
-            proposal = self.highs.solve(self.task.watch, is_open)
+        while not self.task.clock.expired:
+            proposal = self.highs.solve(self.task.clock, is_open)
             if not proposal.proposed or not is_open(proposal.bound):
                 return
             self.rounds += 1
@@ -178,7 +178,7 @@ def _blame(task: Task, model: Any) -> str:
     guilty = []
     for constraint in added_constraints(model):
         constraint.deactivate()
-        if Highs(model, gap=1e9).solve(task.watch, lambda bound: True).bound < np.inf:
+        if Highs(model, gap=1e9).solve(task.clock, lambda bound: True).bound < np.inf:
             constraint.activate()
             guilty.append(constraint.name)
     what = some(guilty, 8) if guilty else "the fixed variables"

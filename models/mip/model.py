@@ -15,7 +15,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import check_queue
 from runcard.models.mip.places import Place, places_of
-from runcard.models.mip.relaxed_measures import add_outlook
+from runcard.models.mip.relaxed_measures import add_relaxed_measures
 from runcard.models.search.objectives import choose_objective
 from runcard.models.search.placements import Rules, placement_rules
 from runcard.models.search.task import Task
@@ -74,7 +74,7 @@ def model_for(task: Task) -> Any:
         placed, ranked = _add_places(model, places)
     _add_paper(model, problem, placed, ranked)
     _add_fleet(model, task, places, placed)
-    add_outlook(model, task, places, placed, ranked)
+    add_relaxed_measures(model, task, places, placed, ranked)
     if task.rules.kept:
         model.moves = moves_block(model, task.rules)
     sizes = {part.local_name: len(part) for part in model.component_objects(descend_into=False)}

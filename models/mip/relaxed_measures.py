@@ -22,7 +22,9 @@ from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.task import Task
 
 
-def add_outlook(model: Any, task: Task, places: dict[str, Place], placed: Any, ranked: Any) -> None:
+def add_relaxed_measures(
+    model: Any, task: Task, places: dict[str, Place], placed: Any, ranked: Any
+) -> None:
     """`z[place, zone, k]` is the chance that the zone gets that unit, given k units busy."""
     problem, by_level = task.problem, _by_level(task)
     model.levels = pyo.RangeSet(0, problem.units - 1 if by_level else 0)
@@ -94,7 +96,7 @@ def _add_levels(model: Any, task: Task, placed: Any, ranked: Any) -> None:
 
 
 def _objective(model: Any, task: Task, places: dict[str, Place]) -> Any:
-    if (mean := hoped_for(model, task, places, task.column)) is not None:
+    if (mean := relaxed_measure(model, task, places, task.column)) is not None:
         return mean
     model.floor = pyo.Var(bounds=(0, None))
     if task.column == WORST_ZONE:
@@ -112,7 +114,7 @@ def _objective(model: Any, task: Task, places: dict[str, Place]) -> Any:
     return model.floor
 
 
-def hoped_for(model: Any, task: Task, places: dict[str, Place], column: int) -> Any:
+def relaxed_measure(model: Any, task: Task, places: dict[str, Place], column: int) -> Any:
     """An expression for a measure that is never worse than the truth, or None if none is known."""
     problem, data, weights = task.problem, task.data, _weights(task)
     table, constant = data.minutes, 0.0

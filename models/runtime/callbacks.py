@@ -11,7 +11,7 @@ from numba.extending import intrinsic
 
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 
 _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 6)
 
@@ -19,19 +19,19 @@ _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 6)
 class Callback:
     """`address` leads to `function` while this object lives.
 
-    An exception cannot pass through compiled code, so it is left with the watch to raise.
+    An exception cannot pass through compiled code, so it is left with the clock to raise.
     """
 
-    def __init__(self, function: Callable[[Ints, Cards], Floats], watch: Watch) -> None:
+    def __init__(self, function: Callable[[Ints, Cards], Floats], clock: Clock) -> None:
         def receive(sites: int, cards: int, out: int, zones: int, units: int, count: int) -> None:
             try:
-                if not watch.failure:
+                if not clock.failure:
                     _view(out, ctypes.c_double, count)[:] = function(
                         _view(sites, ctypes.c_int64, units),
                         _view(cards, ctypes.c_int16, zones * units).reshape(zones, units),
                     )
             except BaseException as error:
-                watch.failure = error
+                clock.failure = error
 
         self._pointer = _SIGNATURE(receive)
         self.address = ctypes.cast(self._pointer, ctypes.c_void_p).value or 0

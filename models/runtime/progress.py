@@ -32,7 +32,7 @@ def relative_gap(value: float, bound: float | None) -> float | None:
     return 0.0 if distance <= 1e-12 else distance / (abs(value) or abs(bound))
 
 
-class Watch:
+class Clock:
     """A job's clock. It stands still while Numba compiles."""
 
     def __init__(
@@ -119,14 +119,14 @@ class Watch:
     def minding_compiles(self) -> Iterator[None]:
         from numba.core import event
 
-        watch = self
+        clock = self
 
         class Listener(event.Listener):  # type: ignore[misc]
             def on_start(self, _: Any) -> None:
-                watch._compile_started()
+                clock._compile_started()
 
             def on_end(self, _: Any) -> None:
-                watch._compile_ended()
+                clock._compile_ended()
 
         with event.install_listener("numba:compile", Listener()):
             yield

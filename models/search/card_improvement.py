@@ -36,7 +36,7 @@ def improved(task: Task, start: Candidate) -> Candidate:
     scales = [limit.weight_against(score[1]) * limit.aim.per_call for limit in task.limits]
     for rung in (_LADDER if any(scales) else [0.0]) if per_call else [1.0] * any(scales):
         weights = np.array([per_call, *(rung * scale for scale in scales), _TIE_BREAK])
-        while (per_call or score[0]) and not task.watch.expired:
+        while (per_call or score[0]) and not task.clock.expired:
             before, score = score, _improve_once(data, goal, weights, start.sites, cards, score)
             if score == before:
                 break

@@ -12,7 +12,7 @@ from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.card_improvement import copy_card
-from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.median_bound import median_bound
 from runcard.models.search.scores import (
     WORST,
     Goal,
@@ -49,7 +49,7 @@ def solve_by_enumeration(task: Task) -> Outcome:
         raise InputError(f"enumerate cannot try {amount} plans. Use the method auto or ga.")
     if task.closest_first:
         return _closest_first(task, plans)
-    best, tried, bound = None, 0, cheap_bound(task)
+    best, tried, bound = None, 0, median_bound(task)
     for batch in all_placements(task.rules, repeat(100)):
         for sites in batch:
             found, finished = best_cards(task, sites)
@@ -65,7 +65,7 @@ def solve_by_enumeration(task: Task) -> Outcome:
 def _closest_first(task: Task, plans: float) -> Outcome:
     best, tried = None, 0
     for batch in all_placements(task.rules, repeat(task.scores_in(0.02))):
-        if best and task.watch.expired:
+        if best and task.clock.expired:
             return Outcome(best)
         if len(batch):
             found = best_closest(task, batch)
@@ -121,8 +121,8 @@ def best_cards(
         best, finished = _try(
             data, task.goal, sites, table, starts, digits, cards, kept, best, steps
         )
-        if task.watch.expired or finished:
-            return Candidate(sites.copy(), kept, best), finished and not task.watch.expired
+        if task.clock.expired or finished:
+            return Candidate(sites.copy(), kept, best), finished and not task.clock.expired
 
 
 @kernel

@@ -19,7 +19,7 @@ from runcard.models.search.task import Task
 _EFFORT = 2e8
 
 
-def cheap_bound(task: Task) -> float | None:
+def median_bound(task: Task) -> float | None:
     """While k units are free, calls fare no better than under the best k sites: a k-median."""
     return _bound(task, task.column)
 

@@ -25,7 +25,7 @@ from runcard.models.evaluation.sampled_calls import (
 )
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.callbacks import Callback
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import Limit
 from runcard.models.search.objectives import OBJECTIVES, Objective
 from runcard.models.search.placements import Rules
@@ -82,7 +82,7 @@ class Task:
     gap: float = 1e-4
     seed: int = 0
     closest_first: bool = False
-    watch: Watch = field(default_factory=Watch)
+    clock: Clock = field(default_factory=Clock)
     limits: tuple[Limit, ...] = ()
     model: Model = "exact"  # What scores the plans.
 
@@ -121,7 +121,7 @@ class Task:
 
     @cached_property
     def _callback(self) -> Callback:
-        return Callback(self._aimed_at, self.watch)
+        return Callback(self._aimed_at, self.clock)
 
     def _aimed_at(self, sites: Ints, cards: Cards) -> Floats:
         data, goal = self.data, self.goal
@@ -174,4 +174,4 @@ class Task:
             known = value is not None and isfinite(value)
             return self.objective.sign * float(value or 0) if known else None
 
-        self.watch.report(stage, shown(best.value if best else None), shown(bound))
+        self.clock.report(stage, shown(best.value if best else None), shown(bound))

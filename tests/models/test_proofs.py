@@ -11,7 +11,7 @@ from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import Tree
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.enumeration import best_cards
-from runcard.models.search.median_bound import cheap_bound
+from runcard.models.search.median_bound import median_bound
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
 from runcard.models.search.task import Task
@@ -66,7 +66,7 @@ def test_no_bound_exceeds_the_enumerated_optimum(problem, objective):
     every = placements(task.rules)[:12]
     found = [best_cards(task, sites)[0] for sites in every]
     optima = np.array([one.value for one in found])
-    assert (cheap_bound(task) or -np.inf) <= optima.min() + 1e-9
+    assert (median_bound(task) or -np.inf) <= optima.min() + 1e-9
     if problem.backup == problem.units:
         pricing = Tree(task, found[0]).pricing()
         for cutoff in (-np.inf, pricing.value, np.inf):

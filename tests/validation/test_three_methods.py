@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import runcard
 from runcard import Plan, Problem
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.simulation.runs import Effort, run_all
 from runcard.simulation.scenario import scenario_of
 from runcard.validation.crosscheck import cross_check
@@ -94,7 +94,7 @@ def test_renaming_and_reordering_change_nothing_and_times_scale(case, seed, scal
 
 
 def disagreements(modelled, simulated):
-    estimates = run_all([scenario_of(*simulated)], Effort(), Watch())[0].estimates
+    estimates = run_all([scenario_of(*simulated)], Effort(), Clock())[0].estimates
     rows = cross_check(runcard.evaluate(*modelled).measures, estimates)
     return {(row.measure, row.id) for row in rows if row.agrees is False}
 

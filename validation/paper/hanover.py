@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.runs import COVERAGE, MRT, Bench, each, gap
 
@@ -29,9 +29,9 @@ def _row(bench: Bench, runs: int, seed: int, load: float) -> list[float]:
     return [fast.value, float(np.mean(gaps)), covered, -bench.best_found(COVERAGE).value]
 
 
-def table_6(name: str, bench: Bench, runs: int, seed: int, watch: Watch) -> Iterator[Finding]:
+def table_6(name: str, bench: Bench, runs: int, seed: int, clock: Clock) -> Iterator[Finding]:
     table = f"Table 6, on {name} as a stand-in"
-    rows = each(watch, table, partial(_row, bench, runs, seed), list(_TABLE_6))
+    rows = each(clock, table, partial(_row, bench, runs, seed), list(_TABLE_6))
     for (load, figures), row in zip(_TABLE_6.items(), rows, strict=True):
         for column, printed, ours in zip(_COLUMNS, figures, row, strict=True):
             yield Finding(

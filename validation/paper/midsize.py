@@ -8,7 +8,7 @@ import numpy as np
 
 from runcard.models.data.measures import Measures
 from runcard.models.evaluation.plan_measures import solve_exactly
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.task import Candidate
 from runcard.validation.paper.findings import (
     LAST_DIGIT,
@@ -101,10 +101,10 @@ def _case(bench: Bench, runs: int, seed: int, key: tuple[int, float]) -> _Case:
 
 
 def tables_5_and_7(
-    bench: Bench, loads: Sequence[float], runs: int, seed: int, watch: Watch
+    bench: Bench, loads: Sequence[float], runs: int, seed: int, clock: Clock
 ) -> Iterator[Finding]:
     keys = [key for key in _TABLES_5_AND_7 if key[1] in loads]
-    cases = each(watch, "Tables 5 and 7", partial(_case, bench, runs, seed), keys)
+    cases = each(clock, "Tables 5 and 7", partial(_case, bench, runs, seed), keys)
     named = [("{} units, ρ = {}".format(*key), _TABLES_5_AND_7[key]) for key in keys]
     for (name, (mrt, printed_gap, *_)), case in zip(named, cases, strict=True):
         ours, why = case.best.mean_response_paper, ""
@@ -138,12 +138,12 @@ def _least_spread(bench: Bench, load: float) -> tuple[float, float]:
     return bench.best_closest(_CV).value, bench.best_found(_CV, allowed).value
 
 
-def table_8(bench: Bench, loads: Sequence[float], watch: Watch) -> Iterator[Finding]:
+def table_8(bench: Bench, loads: Sequence[float], clock: Clock) -> Iterator[Finding]:
     whys = {
         "Enum.": "Enumeration finds a closest-first plan with a lower CV than the printed least.",
         "Loc./Disp.": "Our GA finds a lower CV, with no more MRT than the paper gave up.",
     }
-    found = each(watch, "Table 8", partial(_least_spread, bench), loads)
+    found = each(clock, "Table 8", partial(_least_spread, bench), loads)
     for load, values in zip(loads, found, strict=True):
         for (column, why), printed, ours in zip(whys.items(), _TABLE_8[load], values, strict=False):
             finding = number("Table 8", f"ρ = {load}: {column}", printed, ours)
@@ -162,10 +162,10 @@ def _coverage_case(bench: Bench, load: float) -> list[float]:
     ]
 
 
-def coverage_comparison(bench: Bench, watch: Watch) -> Iterator[Finding]:
+def coverage_comparison(bench: Bench, clock: Clock) -> Iterator[Finding]:
     """With three units. The paper does not state its threshold, so this uses the problem's."""
     table = "Section 6.2"
-    *columns, joint = np.array(each(watch, table, partial(_coverage_case, bench), LOADS)).T
+    *columns, joint = np.array(each(clock, table, partial(_coverage_case, bench), LOADS)).T
     printed = {
         "Coverage that the fastest plan lacks": (7.2, 6.14, 8.31),
         "Coverage gained by aiming at it": (7.9, 6.64, 9.09),

@@ -15,7 +15,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
 from runcard.models.runtime.array_types import Ints
 from runcard.models.runtime.kernels import threads
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.all_placements import all_placements
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.limits import LimitKeys
@@ -71,12 +71,12 @@ def gap(found: Candidate, yardstick: Candidate) -> float:
 
 
 def each(
-    watch: Watch, stage: str, job: Callable[[Case], Done], cases: Sequence[Case]
+    clock: Clock, stage: str, job: Callable[[Case], Done], cases: Sequence[Case]
 ) -> list[Done]:
     """The job on every case, side by side."""
     done: list[Done] = []
     with threads() as pool:
         for one in pool.map(job, cases):
             done.append(one)
-            watch.report(f"{stage}: {len(done)} of {len(cases)}")
+            clock.report(f"{stage}: {len(done)} of {len(cases)}")
     return done

@@ -8,7 +8,7 @@ from scipy.stats import binomtest, fisher_exact
 
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import card_table
 from runcard.models.search.scores import aimed_at_each
 from runcard.validation.paper.findings import Finding, interval, judged, mean_interval, number
@@ -78,8 +78,8 @@ def _drawn(count: int, seed: int) -> Iterator[Bench]:
         yield from (Bench(problem).at(load) for load in _TABLE_2)
 
 
-def toy_study(toy: Bench, layouts: int, seed: int, watch: Watch) -> Iterator[Finding]:
-    rows = each(watch, "Random toys", _instance, list(_drawn(layouts, seed)))
+def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Finding]:
+    rows = each(clock, "Random toys", _instance, list(_drawn(layouts, seed)))
     slower, less_covered, ties, gain, price = np.array(rows).T
     count, beaten = len(rows), int((slower > 1e-7).sum())
     yield judged(

@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 
 from runcard.heuristics.paper_ga import Tuning
-from runcard.models.runtime.progress import Watch
+from runcard.models.runtime.progress import Clock
 from runcard.validation.paper.findings import Finding, interval
 from runcard.validation.paper.midsize import LOADS, SELECTION
 from runcard.validation.paper.runs import MRT, Bench, each, gap
@@ -32,7 +32,7 @@ def wilcoxon_interval(values: Sequence[float]) -> tuple[float, float, float]:
     return float(np.median(means)), float(means[outside]), float(means[-1 - outside])
 
 
-def tuning_experiment(bench: Bench, runs: int, seed: int, watch: Watch) -> Iterator[Finding]:
+def tuning_experiment(bench: Bench, runs: int, seed: int, clock: Clock) -> Iterator[Finding]:
     """The runs take the nine loads in turn, and each has a seed of its own."""
     benches = [bench.at(load) for load in LOADS]
     yardsticks = [one.best_closest(MRT) for one in benches]
@@ -48,7 +48,7 @@ def tuning_experiment(bench: Bench, runs: int, seed: int, watch: Watch) -> Itera
         found = (benches[run % len(LOADS)].by_paper_ga(seed + run, tuning) for run in range(runs))
         return [gap(one, yardsticks[run % len(LOADS)]) for run, one in enumerate(found)]
 
-    for number, found in enumerate(each(watch, "Tuning", gaps, _TABLE_3), 1):
+    for number, found in enumerate(each(clock, "Tuning", gaps, _TABLE_3), 1):
         item = "Setting {}: Pm {}, Pc {}, population {}".format(number, *_TABLE_3[number - 1])
         ours = wilcoxon_interval(found)
         if number in _TABLE_4:
