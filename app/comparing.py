@@ -10,10 +10,10 @@ from runcard.display import EVERYDAY, LABELS, Block, Charted, Grid, figure, span
 from runcard.evaluating import evaluate, quick_model
 from runcard.files.writing import frame_text, json_text
 from runcard.models.checks.errors import InputError, within
+from runcard.models.checks.keys import checked
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import checked
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.result import Result
 from runcard.simulating import simulated

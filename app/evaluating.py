@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from runcard.models.checks.errors import InputError, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
 from runcard.models.data.plan import Plan, fitted, named_plan, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import (

@@ -8,7 +8,8 @@ import numpy as np
 
 from runcard.display import LABELS, figure
 from runcard.evaluating import evaluated
-from runcard.models.checks.errors import NoPlanError, some
+from runcard.models.checks.errors import NoPlanError
+from runcard.models.checks.phrases import some
 from runcard.models.data.plan import Plan, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal

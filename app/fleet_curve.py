@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard.display import BRIEF, Block, Grid, figure
-from runcard.models.checks.errors import counted
+from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import SINGLE
 
 if TYPE_CHECKING:

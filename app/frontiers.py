@@ -12,10 +12,11 @@ from runcard.evaluating import quickly_evaluated
 from runcard.files.writing import frame_text, json_text
 from runcard.finishing import meets_limits
 from runcard.heuristics.tradeoffs import Point, trade_off, undominated
-from runcard.models.checks.errors import InputError, NoPlanError, counted
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.keys import Keys, checked
+from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import Keys, checked
 from runcard.models.runtime.progress import Progress
 from runcard.models.search.objectives import Aim, Objective, choose_objective
 from runcard.models.search.task import Task

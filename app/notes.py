@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from runcard.models.checks.errors import counted, listed
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Ints

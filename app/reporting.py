@@ -13,9 +13,9 @@ from runcard.fingerprints import fingerprint
 from runcard.finishing import simulated_as_modelled
 from runcard.fleet_curve import FleetCurve
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys, checked
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import Keys, checked
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.limits import LIMITED

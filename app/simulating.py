@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from runcard.models.checks.errors import counted, listed
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import checked
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.notes import plan_notes

@@ -9,7 +9,8 @@ from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, meets_limits, missed
 from runcard.fleet_curve import FleetCurve
 from runcard.heuristics.ga import solve_by_ga
-from runcard.models.checks.errors import InputError, NoPlanError, counted
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import offered_load

@@ -11,9 +11,10 @@ from runcard.evaluating import quickly_evaluated
 from runcard.finishing import finished, given_up
 from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
-from runcard.models.checks.errors import InputError, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import suggest
 from runcard.models.data.problem import Problem, check_problem
-from runcard.models.data.settings import checked
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.exact.search import solve_by_branching
 from runcard.models.runtime.progress import Clock, Progress

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from runcard.display import EVERYDAY, LABELS, Block, Grid, figure, span
-from runcard.models.checks.errors import counted
+from runcard.models.checks.phrases import counted
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES

@@ -17,12 +17,13 @@ from runcard.display import BRIEF, Block, Charted, Grid, figure
 from runcard.files.problem_file import read_problem
 from runcard.files.writing import frame_text, json_text, write_files
 from runcard.fingerprints import fingerprint
-from runcard.models.checks.errors import InputError, NoPlanError, counted, suggest
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.keys import builtin, checked
+from runcard.models.checks.phrases import counted, suggest
 from runcard.models.checks.sizes import check_size
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import builtin, checked
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over

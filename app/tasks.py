@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from runcard.models.checks.keys import checked
 from runcard.models.data.problem import Problem, check_problem
-from runcard.models.data.settings import checked
 from runcard.models.evaluation.plan_measures import check_queue
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.limits import LimitKeys

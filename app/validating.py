@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 from runcard.display import LABELS, Block, Displayed, Grid, figure, span
 from runcard.evaluating import evaluate, evaluated, quick_model
 from runcard.files.writing import frame_text, json_text
-from runcard.models.checks.errors import counted, listed
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import checked
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.result import Result
 from runcard.simulating import simulated

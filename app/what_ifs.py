@@ -9,9 +9,9 @@ from pydantic import Field
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.keys import Keys, Positive, checked
 from runcard.models.data.plan import Plan, existing_sites, fitted
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import Keys, Positive, checked
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import best_closest
 from runcard.tasks import Options, task_of

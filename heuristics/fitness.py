@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from runcard.heuristics.card_annealing import annealed
+from runcard.models.evaluation.erlang import loss_is_fixed
 from runcard.models.runtime.array_types import Ints
 from runcard.models.runtime.kernels import cores
 from runcard.models.search.card_improvement import improved
-from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.scores import Score, closest_cards
 from runcard.models.search.task import Candidate, Task
 

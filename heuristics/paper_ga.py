@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys
 from runcard.models.checks.sizes import check_size
-from runcard.models.data.settings import Keys
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.search.placements import is_allowed, place, shuffled_places
 from runcard.models.search.scores import WORST, closest_cards, score_plans

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from math import nan
 from numbers import Real
 
+from runcard.models.checks.ids import as_text
+
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "inf", "infinity"}
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f\u2009'\u2019]\d{3})+([.,]\d*)?")
 _GAPS = re.compile(r"[ \u00a0\u202f\u2009'\u2019]")
@@ -16,17 +18,6 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-
-
-def as_text(cell: object) -> str:
-    """The cell as an id. A whole number reads the same whether it came as 7 or as 7.0."""
-    if isinstance(cell, str):
-        return cell.replace("\u00a0", " ").strip()
-    if cell is None:
-        return ""
-    if isinstance(cell, float) and (cell != cell or cell.is_integer()):
-        return "" if cell != cell else str(int(cell))
-    return str(cell)
 
 
 def is_missing(cell: object) -> bool:

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from runcard.models import cells
-from runcard.models.checks.errors import InputError, some, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import as_text, id_fault
+from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.runtime.array_types import Floats, Ints
 
@@ -163,7 +165,7 @@ class Table:
             for row in np.flatnonzero(~good).tolist():
                 cell = self.columns[column][row]
                 if missing is None or not cells.is_missing(cell):
-                    text = cells.as_text(cell)
+                    text = as_text(cell)
                     shown = f'"{text[:40]}"' if text else "empty"
                     raise self.error(row, f"{describe(row, column, shown)}. {remedy}")
                 values[row, at] = missing
@@ -198,17 +200,8 @@ class Table:
         return [self.columns[column] for column in found if column is not None]
 
 
-def id_fault(name: str) -> str | None:
-    """What is wrong with an id, if anything, as the end of a sentence."""
-    if not name:
-        return "is empty. Fill it in, or delete the row."
-    if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
-        return f"{name[:40]!r} has a line break or a control character in it. Remove that."
-    return None
-
-
 def _id(cell: object) -> str:
-    return unicodedata.normalize("NFC", cells.as_text(cell))
+    return unicodedata.normalize("NFC", as_text(cell))
 
 
 def _parse(column: Sequence[Any], decimal: str) -> Floats:

@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import as_text
 from runcard.models.runtime.array_types import Floats
 from runcard.models.table import Table
 

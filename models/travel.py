@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models.checks.errors import InputError, some, suggest
-from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, id_fault
+from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import check_pairs
 from runcard.models.data.geography import Sites, Zones, plain_sites
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.table import Table, frame_table, id_fault, plain
+from runcard.models.table import Table, frame_table, plain
 
 METRICS = ("manhattan", "euclidean", "haversine")
 _EARTH_RADIUS_KM = 6371.0088

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.data.settings import Keys
+from runcard.models.checks.keys import Keys
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.estimates import Estimates

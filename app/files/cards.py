@@ -2,9 +2,8 @@
 
 import re
 
-from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError, within
-from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.plan import Plan
 from runcard.models.table import Table, plain
 

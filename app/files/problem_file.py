@@ -11,9 +11,10 @@ from pydantic import Field, field_validator
 from runcard.files.tables import read_table
 from runcard.files.text import read_text
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys, Positive, checked
 from runcard.models.data.conditions import ConditionKeys
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import Keys, Positive, Service, TravelUnit, checked
+from runcard.models.data.settings import Service, TravelUnit
 from runcard.models.table import SPELLINGS, Table
 
 FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]

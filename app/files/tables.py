@@ -12,8 +12,8 @@ from typing import Any
 from runcard.files.geojson import feature_table
 from runcard.files.text import decoded, read_bytes
 from runcard.files.writing import GUARDED
-from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import as_text
 from runcard.models.checks.sizes import check_cells
 from runcard.models.table import SPELLINGS, Table, plain
 

@@ -15,7 +15,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from runcard.files.text import check_file_size
-from runcard.models.checks.errors import InputError, some, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import check_cells
 from runcard.models.table import plain
 

@@ -14,11 +14,13 @@ from runcard.files.problem_file import LogKeys, PlaceKeys, SiteKeys, TravelKeys,
 from runcard.init import zoning
 from runcard.init.draft import Draft
 from runcard.init.log import Account, Load, read_load
-from runcard.models.checks.errors import InputError, some
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys, NotNegative, Positive, checked
+from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Locations, Sites, read_locations, read_sites, read_zones
 from runcard.models.data.problem import Problem
-from runcard.models.data.settings import Keys, NotNegative, Positive, TravelUnit, checked
+from runcard.models.data.settings import TravelUnit
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.table import Table
 from runcard.models.timestamps import DateOrder

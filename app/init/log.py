@@ -6,8 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from runcard.models.cells import as_text, is_missing
-from runcard.models.checks.errors import InputError, counted
+from runcard.models.cells import is_missing
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import as_text
+from runcard.models.checks.phrases import counted
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.table import Table
 from runcard.models.timestamps import DateOrder, Times, read_times

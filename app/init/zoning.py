@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from runcard.init.log import Account
-from runcard.models.cells import as_text, is_missing
-from runcard.models.checks.errors import InputError, counted, some
-from runcard.models.checks.ids import KnownIds
+from runcard.models.cells import is_missing
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, as_text
+from runcard.models.checks.phrases import counted, some
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.table import Table

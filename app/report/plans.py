@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from runcard.models.checks.errors import InputError, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
 from runcard.models.search.limits import LIMITED
 from runcard.report.cells import can_map
 from runcard.report.maps import plan_map

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from runcard.display import LABELS, Grid, figure
-from runcard.models.checks.errors import counted, listed
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.report.evidence import Change

@@ -1,4 +1,4 @@
-"""Matching the ids in one table to those in another."""
+"""What may be an id, and how the ids in one table are matched to those in another."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
-from runcard.models.checks.errors import suggest
+from runcard.models.checks.phrases import suggest
 
 
 class KnownIds:
@@ -49,3 +49,23 @@ def _fold(name: str) -> str:
 def _without_zeros(name: str) -> str:
     number = re.fullmatch(r"0*(\d+)(?:[.,](\d*?)0*)?", name)
     return f"{number[1]}.{number[2] or ''}" if number else name
+
+
+def as_text(cell: object) -> str:
+    """The cell as an id. A whole number reads the same whether it came as 7 or as 7.0."""
+    if isinstance(cell, str):
+        return cell.replace("\u00a0", " ").strip()
+    if cell is None:
+        return ""
+    if isinstance(cell, float) and (cell != cell or cell.is_integer()):
+        return "" if cell != cell else str(int(cell))
+    return str(cell)
+
+
+def id_fault(name: str) -> str | None:
+    """What is wrong with an id, if anything, as the end of a sentence."""
+    if not name:
+        return "is empty. Fill it in, or delete the row."
+    if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
+        return f"{name[:40]!r} has a line break or a control character in it. Remove that."
+    return None

@@ -7,11 +7,10 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, field_validator
 
-from runcard.models.cells import as_text
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.ids import KnownIds, as_text
+from runcard.models.checks.keys import Keys, NotNegative, Positive, checked
 from runcard.models.data.geography import Zones
-from runcard.models.data.settings import Keys, NotNegative, Positive, checked
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.table import Table, frame_table
 from runcard.models.travel import column_positions

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runcard.models.checks.errors import some
+from runcard.models.checks.phrases import some
 from runcard.models.data.geography import Locations
 from runcard.models.runtime.array_types import Floats
 

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models.cells import as_text
-from runcard.models.checks.errors import InputError, counted, some, suggest
-from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, as_text, id_fault
+from runcard.models.checks.phrases import counted, some, suggest
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.runtime.array_types import Cards, Floats, Ints
-from runcard.models.table import id_fault
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,14 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from runcard.models.checks.errors import InputError, counted
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Conditions, read_conditions
 from runcard.models.data.geography import Sites, Zones, read_sites, read_zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
-from runcard.models.data.settings import Settings, checked
+from runcard.models.data.settings import Settings
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.travel import read_travel
 

@@ -1,37 +1,19 @@
 """The plain values that describe a service, as the user stated them, and their checks."""
 
-from collections.abc import Mapping
-from difflib import get_close_matches
 from math import isclose
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from runcard.models.checks.errors import InputError, counted, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys, NotNegative, Positive
+from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 
-Positive = Annotated[float, Field(ge=1e-9, le=1e9)]
-NotNegative = Annotated[float, Field(ge=0, le=1e9)]
 TravelUnit = Literal["min", "s", "h", "m", "km", "mi"]
 
 _MINUTES = {"min": 1.0, "s": 1 / 60, "h": 60.0}
 _KILOMETRES = {"m": 0.001, "km": 1.0, "mi": 1.609344}
-
-
-class Keys(BaseModel):
-    """A group of keys that takes no others, and converts nothing silently."""
-
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _none_is_unset(cls, values: Any) -> Any:
-        if not isinstance(values, dict):
-            return values
-        return {k: v for k, v in values.items() if v is not None or k not in cls.model_fields}
 
 
 class Service(Keys):
@@ -107,60 +89,3 @@ class Settings(Service):
                 'Set the unit to "m", "km" or "mi", or remove speed_kmh.'
             )
         return _MINUTES[unit]
-
-
-Checked = TypeVar("Checked", bound=BaseModel)
-
-
-def checked(model: type[Checked], values: Mapping[str, Any], source: str) -> Checked:
-    """The values as a `model`, or an InputError about the first that does not fit."""
-    try:
-        return model.model_validate(builtin(values))
-    except ValidationError as failure:
-        # A misspelt key is often the cause of a missing one, so it is reported first.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    path = [part for part in error["loc"] if isinstance(part, str)]
-    key = ".".join(path)
-    if error["type"] == "extra_forbidden":
-        message = f'"{key}" is not a known key. {_nearest_key(model, path)}'
-    elif error["type"] == "missing":
-        message = f'"{key}" is missing. Add it.'
-    elif error["type"] == "model_type":
-        message = f'"{key}" must be a table. Write [{key}], with its keys beneath.'
-    else:
-        rule = error["msg"].replace("Input should", "It must").removeprefix("Value error, ")
-        rule = rule.replace("greater than or equal to 0.000000001", "more than 0")
-        message = f"{key} is {repr(error['input'])[:60]}. {rule}."
-    raise InputError(f"{source}: {message}")
-
-
-def _nearest_key(model: type[BaseModel], path: list[str]) -> str:
-    table = model
-    for part in path[:-1]:
-        table = _tables(table)[part]
-    if table is not model and path[-1] in model.model_fields:
-        return "Move it above the first [table]."
-    if get_close_matches(path[-1], table.model_fields, cutoff=0.8):
-        return suggest(path[-1], table.model_fields)
-    for name, other in _tables(model).items():
-        if path[-1] in other.model_fields:
-            return f"Move it under [{name}]."
-    return suggest(path[-1], table.model_fields)
-
-
-def _tables(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
-    return {
-        name: kind
-        for name, field in model.model_fields.items()
-        for kind in (field.annotation, *get_args(field.annotation))
-        if isinstance(kind, type) and issubclass(kind, BaseModel)
-    }
-
-
-def builtin(value: Any) -> Any:
-    """NumPy and pandas values as Python's own, which strict checking expects."""
-    if isinstance(value, Mapping):
-        return {key: builtin(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [builtin(item) for item in value]
-    return np.asarray(value).tolist() if hasattr(value, "dtype") else value

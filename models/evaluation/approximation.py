@@ -11,11 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from runcard.models.evaluation.dispatches import Dispatches, with_queue
-from runcard.models.evaluation.formulas import measure
 from runcard.models.evaluation.problem_arrays import Arrays
-from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.runtime.array_types import Cards, Floats
 from runcard.models.runtime.kernels import kernel
-from runcard.models.search.scores import Goal, closest_cards, ranked, signed, stranded_score
 
 # Enough to rank plans by.
 SEARCH_TOLERANCE = 2e-4
@@ -39,36 +37,22 @@ def approximate(
     data: Arrays, cards: Cards, pairs: bool = True, tolerance: float = 1e-5
 ) -> tuple[Dispatches, bool]:
     """The dispatches, and whether they converged. Without `pairs` it is quick, and too hopeful."""
-    busy = _first_guess(data)
-    found, converged = _settle(data, cards, busy, np.empty((0, 0)), 1e-2 if pairs else tolerance)
+    busy = first_guess(data)
+    found, converged = settle(data, cards, busy, np.empty((0, 0)), 1e-2 if pairs else tolerance)
     if pairs:
-        found, converged = _settle(data, cards, busy, np.diag(busy * (1 - busy)), tolerance)
+        found, converged = settle(data, cards, busy, np.diag(busy * (1 - busy)), tolerance)
     return found, converged
 
 
 @kernel
-def score_closest_roughly(data: Arrays, goal: Goal, placements: Ints) -> Floats:
-    """As `score_closest`, by the approximation without pairs."""
-    scores = np.empty((len(placements), 3))
-    for row in range(len(placements)):
-        cards = closest_cards(data, placements[row])
-        score = stranded_score(cards)
-        if not score[0]:
-            found = _settle(data, cards, _first_guess(data), np.empty((0, 0)), SEARCH_TOLERANCE)[0]
-            score = ranked(goal, signed(goal, measure(data, placements[row], cards, found)[0]))
-        scores[row, 0], scores[row, 1], scores[row, 2] = score
-    return scores
-
-
-@kernel
-def _first_guess(data: Arrays) -> Floats:
+def first_guess(data: Arrays) -> Floats:
     busy, load = np.empty(len(data.service)), data.calls.sum() / data.service.sum()
     busy.fill(load / (1 + load))
     return busy
 
 
 @kernel
-def _settle(
+def settle(
     data: Arrays, cards: Cards, busy: Floats, covariance: Floats, tolerance: float
 ) -> tuple[Dispatches, bool]:
     """Iterate on `busy` (units,) and `covariance` (units, units), which may be empty."""

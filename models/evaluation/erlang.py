@@ -16,3 +16,13 @@ def busy_levels(problem: Problem) -> Floats:
     logs = np.concatenate([[0.0], np.cumsum(steps)])
     levels = np.exp(logs - logs.max())
     return levels / levels.sum()
+
+
+def has_full_cards(problem: Problem) -> bool:
+    """Whether every run card lists every unit, wherever they wait."""
+    return problem.backup == problem.units and bool(np.isfinite(problem.travel_minutes.max()))
+
+
+def loss_is_fixed(problem: Problem) -> bool:
+    """Whether the busy count is Erlang's for every plan, and with it the share of calls lost."""
+    return len(set(problem.service_minutes)) == 1 and has_full_cards(problem)

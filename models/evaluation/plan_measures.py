@@ -10,6 +10,7 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.approximation import approximate
 from runcard.models.evaluation.dispatches import Dispatches, exact_dispatches
+from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.evaluation.formulas import COLUMNS, coverage_standard, measure
 from runcard.models.evaluation.problem_arrays import Arrays, arrays
 from runcard.models.evaluation.response_times import Responses, percentile
@@ -17,7 +18,6 @@ from runcard.models.hypercube import steady_state
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.memory import free_bytes
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.objectives import has_full_cards
 
 
 def exact_refusal(units: int) -> str | None:

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runcard.models.evaluation.erlang import busy_levels
+from runcard.models.evaluation.erlang import busy_levels, loss_is_fixed
 from runcard.models.evaluation.formulas import MEAN_RESPONSE, MEAN_RESPONSE_PAPER
 from runcard.models.exact.allowed_cards import Masks
 from runcard.models.exact.relaxation import Process
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.search.dispatch_prices import Prices, all_busy_price, dispatch_costs, prices_for
-from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.task import Task
 
 

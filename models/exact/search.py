@@ -8,6 +8,7 @@ from itertools import count, islice
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import MOST_UNITS, Tree
@@ -17,7 +18,6 @@ from runcard.models.search.all_placements import all_placements, count_placement
 from runcard.models.search.card_improvement import improved
 from runcard.models.search.enumeration import best_closest
 from runcard.models.search.median_bound import median_bound
-from runcard.models.search.objectives import has_full_cards
 from runcard.models.search.placements import destinations, in_order, place, shuffled_places
 from runcard.models.search.scores import TIE
 from runcard.models.search.task import Candidate, Outcome, Task

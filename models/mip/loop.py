@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from runcard.models.checks.errors import InputError, NoPlanError, counted, some
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import counted, some
+from runcard.models.evaluation.erlang import loss_is_fixed
 from runcard.models.evaluation.formulas import MEAN_RESPONSE
 from runcard.models.exact.allowed_cards import Masks
 from runcard.models.exact.search import first_plan
@@ -17,7 +19,6 @@ from runcard.models.mip.user_constraints import added_constraints, check_additio
 from runcard.models.runtime.array_types import Ints
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import best_cards, count_cards
-from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.scores import column_of
 from runcard.models.search.task import Candidate, Outcome, Task
 

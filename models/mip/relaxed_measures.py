@@ -8,7 +8,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from runcard.models.evaluation.erlang import busy_levels, offered_load
+from runcard.models.evaluation.erlang import busy_levels, loss_is_fixed, offered_load
 from runcard.models.evaluation.formulas import (
     COVERAGE,
     COVERAGE_PAPER,
@@ -18,7 +18,6 @@ from runcard.models.evaluation.formulas import (
     WORST_ZONE,
 )
 from runcard.models.mip.places import Place
-from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.task import Task
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
+from runcard.models.checks.keys import Keys
 from runcard.models.data.measures import Measures
-from runcard.models.data.settings import Keys
 from runcard.models.search.objectives import OBJECTIVES, Objective
 
 LIMITED = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runcard.models.evaluation.erlang import busy_levels
+from runcard.models.evaluation.erlang import busy_levels, loss_is_fixed
 from runcard.models.evaluation.formulas import (
     COVERAGE,
     LOST,
@@ -11,7 +11,6 @@ from runcard.models.evaluation.formulas import (
     MEAN_RESPONSE_PAPER,
 )
 from runcard.models.runtime.array_types import Floats
-from runcard.models.search.objectives import loss_is_fixed
 from runcard.models.search.scores import column_of
 from runcard.models.search.task import Task
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Real
 
-import numpy as np
-
-from runcard.models.checks.errors import InputError, suggest
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
 from runcard.models.data.measures import Measures
 from runcard.models.data.problem import Problem
+from runcard.models.evaluation.erlang import loss_is_fixed
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,6 @@ OBJECTIVES = {
 
 # The name of an objective, or a function of the measures that is to be minimised.
 Aim = str | Callable[[Measures], float]
-
-
-def has_full_cards(problem: Problem) -> bool:
-    """Whether every run card lists every unit, wherever they wait."""
-    return problem.backup == problem.units and bool(np.isfinite(problem.travel_minutes.max()))
-
-
-def loss_is_fixed(problem: Problem) -> bool:
-    """Whether the busy count is Erlang's for every plan, and with it the share of calls lost."""
-    return len(set(problem.service_minutes)) == 1 and has_full_cards(problem)
 
 
 def choose_objective(problem: Problem, aim: Aim | None) -> Objective:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.checks.errors import InputError, NoPlanError, counted
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import counted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Ints
 

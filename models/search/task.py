@@ -9,11 +9,7 @@ import numpy as np
 
 from runcard.models.data.plan import unit_names
 from runcard.models.data.problem import Problem
-from runcard.models.evaluation.approximation import (
-    SEARCH_TOLERANCE,
-    approximate,
-    score_closest_roughly,
-)
+from runcard.models.evaluation.approximation import SEARCH_TOLERANCE, approximate
 from runcard.models.evaluation.formulas import measure
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
 from runcard.models.evaluation.problem_arrays import Arrays, arrays
@@ -29,6 +25,7 @@ from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import Limit
 from runcard.models.search.objectives import OBJECTIVES, Objective
 from runcard.models.search.placements import Rules
+from runcard.models.search.rough_scores import score_closest_roughly
 from runcard.models.search.scores import (
     Goal,
     Score,

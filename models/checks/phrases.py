@@ -1,0 +1,29 @@
+"""Counts, lists and suggestions, as a message words them."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists some."""
+    by_folded = {name.casefold(): name for name in known}
+    if near := get_close_matches(word.casefold(), by_folded, n=1):
+        return f'Did you mean "{by_folded[near[0]]}"?'
+    return f"Choose from {some(by_folded.values(), most=14)}."
+
+
+def some(names: Iterable[str], most: int = 4) -> str:
+    """The first few names, quoted, and a count of the others."""
+    names = list(names)
+    shown = ", ".join(f'"{name}"' for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def listed(words: Sequence[str]) -> str:
+    """For example "a, b and c"."""
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+
+
+def counted(number: int, noun: str) -> str:
+    """For example "1 unit" or "3 units"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
