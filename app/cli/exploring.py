@@ -57,7 +57,7 @@ def compare(
     effort = o.picked(locals(), o.SIMULATION)
 
     def job(progress: Callable[["Progress"], None]) -> "Comparison":
-        from runcard.cli.cases import named_plans, under_scenarios
+        from runcard.cli.scenarios import named_plans, under_scenarios
 
         problem = o.load_problem(path, settings)
         given = named_plans(problem, sites or [], plans or [], seed, time_limit, progress)
@@ -130,8 +130,8 @@ def sweep(
 ) -> None:
     """Solve, evaluate or simulate over a grid of settings."""
     options = o.picked(locals(), (*o.SIMULATION, *o.SEARCH))
-    from runcard.cli.cases import parse_grid
-    from runcard.files.problem_file import parse_settings
+    from runcard.cli.scenarios import parse_grid
+    from runcard.reading.problems.problem_file import parse_settings
 
     given: runcard.Plan | list[str] | None = None
     if sites is not None:

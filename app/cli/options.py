@@ -76,14 +76,14 @@ def picked(arguments: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]
 
 
 def load_problem(path: Path, settings: list[str] | None) -> "Problem":
-    from runcard.files.problem_file import parse_settings, read_problem
+    from runcard.reading.problems.problem_file import parse_settings, read_problem
 
     return read_problem(path, parse_settings(settings or []))
 
 
 def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":
-    from runcard.files.plan_file import read_plan
     from runcard.models.data.plan import existing_sites, fitted
+    from runcard.reading.plans.plan_file import read_plan
 
     if path is not None and sites is None:
         plan = read_plan(path)

@@ -11,7 +11,7 @@ from runcard.models.checks.errors import NoPlanError
 from runcard.models.runtime.progress import Progress
 
 if TYPE_CHECKING:
-    from runcard.display import Displayed
+    from runcard.presenting.text.blocks import Displayed
 
 _SECONDS_BETWEEN_LINES = 2
 
@@ -25,8 +25,8 @@ def run(
     """
     from rich.console import Console
 
-    from runcard.display import REPORT, show
-    from runcard.files.writing import check_folder, json_text, write_files
+    from runcard.presenting.exports.folder import check_folder, json_text, write_files
+    from runcard.presenting.text.blocks import REPORT, show
 
     if out:
         check_folder(out)

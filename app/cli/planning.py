@@ -77,7 +77,7 @@ def report(
 ) -> None:
     """Write the report on a plan, checked by simulation. With no plan, solve first."""
     options = o.picked(locals(), o.SEARCH)
-    from runcard.reporting import reviewed
+    from runcard.jobs.report import reviewed
 
     problem, is_page = o.load_problem(path, settings), out.suffix.lower() in (".html", ".htm")
     page = out if is_page else out / "report.html"
@@ -98,9 +98,9 @@ def export_mip(
     settings: o.Settings = None,
 ) -> None:
     """Write the Pyomo model for another solver. Its optimum is a bound on every plan."""
-    from runcard.files.writing import write_files
     from runcard.models.mip.export import model_text
     from runcard.models.mip.model import build_mip
+    from runcard.presenting.exports.folder import write_files
 
     model = build_mip(o.load_problem(path, settings), objective=objective, max_moves=max_moves)
     write_files(file.parent, {file.name: model_text(model, file.suffix)})

@@ -60,8 +60,8 @@ def init(
     paths = o.picked(locals(), ("calls", "stations", "zones", "travel"))
     stated = ("units", "service_minutes", "threshold_minutes", "turnout_minutes", "dates")
     options = o.picked(locals(), (*stated, "grid_km", "speed_kmh", "travel_unit", "xy_unit"))
-    from runcard.files.problem_file import parse_settings
-    from runcard.init.drafting import draft_problem
+    from runcard.jobs.init import draft_problem
+    from runcard.reading.problems.problem_file import parse_settings
 
     run(partial(draft_problem, paths, options, parse_settings(settings or []), force), as_json, out)
     if not as_json:
@@ -73,7 +73,7 @@ def example(
     force: Force = False,
 ) -> None:
     """Copy out the paper's toy, a synthetic county, and a synthetic call log."""
-    from runcard.files.writing import write_new_files
+    from runcard.presenting.exports.folder import write_new_files
 
     source = Path(runcard.__file__).parent / "examples"
     files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}

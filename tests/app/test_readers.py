@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.init.drafting import draft_problem
+from runcard.jobs.init import draft_problem
 from runcard.models.checks import sizes
 
 import forms
@@ -151,7 +151,7 @@ def test_oversized_files_are_refused_against_the_limit(read, monkeypatch):
     bomb = io.BytesIO()
     with zipfile.ZipFile(bomb, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("sheet.xml", bytes(2_000_000))
-    monkeypatch.setattr("runcard.files.text.MOST_FILE_BYTES", 1_000_000)
+    monkeypatch.setattr("runcard.reading.formats.text.MOST_FILE_BYTES", 1_000_000)
     with pytest.raises(runcard.InputError, match="2,000,000 bytes is past the limit of 1,000,000"):
         read(zones=bomb.getvalue())
     monkeypatch.setattr(sizes, "MOST_CELLS", 1000)

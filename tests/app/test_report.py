@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import runcard
-from runcard.report import pages
+from runcard.presenting.report import pages
 
 import cases
 import reference
@@ -79,7 +79,7 @@ def test_the_report_tells_today_from_the_proposal_in_true_figures(command, tmp_p
 def test_a_saved_proof_is_reported_only_for_the_same_plan_and_problem(
     command, files, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("runcard.reporting.cross_checked", lambda *_: None)
+    monkeypatch.setattr("runcard.jobs.report.cross_checked", lambda *_: None)
     (tmp_path / "plan.json").write_text(command("solve", files(), "--json").out)
     arguments = (
         "report",

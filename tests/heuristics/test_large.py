@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import runcard
-from runcard import finishing
 from runcard.heuristics import ga
 from runcard.heuristics.card_offsets import with_fitted_offsets
+from runcard.jobs.search import final_check
+from runcard.jobs.search.options import task_for
 from runcard.models.data.plan import named_plan
-from runcard.tasks import task_for
 
 import cases
 import reference
@@ -17,7 +17,7 @@ import reference
 
 @pytest.fixture(autouse=True)
 def _short_runs(monkeypatch):
-    monkeypatch.setattr(finishing, "_CALLS", 2500)
+    monkeypatch.setattr(final_check, "_CALLS", 2500)
     monkeypatch.setattr(ga, "_PATIENCE", 2)
 
 

@@ -24,7 +24,7 @@ def test_the_quick_part_of_the_paper_holds(command):
 
 def test_a_figure_that_differs_for_no_known_reason_fails_the_check(command, monkeypatch):
     monkeypatch.setitem(toys._TABLE_2, 0.5, ((1.0, 0.721, 4.343, 0.134), "1-2-3"))
-    monkeypatch.setattr("runcard.paper_check.toy_study", lambda *_: [])
+    monkeypatch.setattr("runcard.jobs.validate_paper.toy_study", lambda *_: [])
     assert "unexplained 1" in command("validate", "--paper", "--quick", status=1).out
 
 

@@ -1,0 +1,113 @@
+"""From the command line's words to the cases of a comparison, or the grid of a sweep."""
+
+import re
+from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import runcard
+from runcard import Plan, Problem, Progress
+from runcard.cli.options import load_plan, load_problem
+from runcard.jobs.what_if import today
+from runcard.models.checks.errors import InputError, within
+from runcard.reading.problems.problem_file import parse_value
+
+_MOST_STEPS = 10_000
+
+
+def named_plans(
+    problem: Problem,
+    sites: list[str],
+    paths: list[Path],
+    seed: int,
+    time_limit: float | None,
+    progress: Callable[[Progress], None],
+) -> dict[str, tuple[Problem, Plan]]:
+    cases: dict[str, tuple[Problem, Plan]] = {}
+
+    def add(name: str, case: tuple[Problem, Plan]) -> None:
+        cases[f"{name} ({len(cases) + 1})" if name in cases else name] = case
+
+    for listed in sites or ["existing"] * (not paths and bool(problem.existing.any())):
+        if listed == "existing" and listed not in problem.sites:
+            add("today", today(problem))
+        else:
+            add(
+                listed if len(listed) < 25 else "sites", (problem, load_plan(problem, None, listed))
+            )
+    for path in paths:
+        name = path.absolute().parent.name if path.stem in ("plan", "run_cards") else path.stem
+        add(name, (problem, load_plan(problem, path, None)))
+    if not sites and not paths:
+        best = runcard.solve(problem, seed=seed, time_limit=time_limit, progress=progress)
+        add("best", (problem, best.plan))
+    return cases
+
+
+def under_scenarios(
+    path: Path,
+    settings: list[str],
+    problem: Problem,
+    plans: dict[str, tuple[Problem, Plan]],
+    scenarios: list[str],
+) -> dict[str, tuple[Problem, Plan]]:
+    cases = dict(plans)
+    for scenario in scenarios:
+        with within(f"--scenario {scenario}"):
+            changes, others = _parse_scenario(scenario, problem)
+            changed = load_problem(path, settings + others) if others else problem
+            for name, (own, plan) in plans.items():
+                if own.units != changed.units:
+                    start, plan = today(changed)
+                else:
+                    start = changed
+                    plan = Plan(plan.units, {z: c[: start.backup] for z, c in plan.lists.items()})
+                label = f"{name}, {scenario}" if len(plans) > 1 else scenario
+                cases[label] = runcard.what_if(start, plan, **changes)
+    return cases
+
+
+def _parse_scenario(scenario: str, problem: Problem) -> tuple[dict[str, Any], list[str]]:
+    """The arguments for `what_if`, and the settings for the problem file."""
+    changes: dict[str, Any] = {}
+    others = []
+    for part in scenario.split(";"):
+        key, _, value = (word.strip() for word in part.partition("="))
+        if key in ("close", "add", "remove"):
+            changes.setdefault(key, []).append(value)
+        elif key == "units" and re.fullmatch(r"[+-]\d+", value):
+            changes[key] = problem.units + int(value)
+        elif key == "demand" and re.fullmatch(r"[+-]\d+(\.\d+)?%", value):
+            changes[key] = 1 + float(value[:-1]) / 100
+        elif key == "demand" and not re.fullmatch(r"\d*\.?\d+", value):
+            raise InputError("give demand as a factor such as 1.2, or a change such as +20%.")
+        elif key in ("demand", "units"):
+            changes[key] = parse_value(value)
+        else:
+            others.append(part)
+    return changes, others
+
+
+def parse_grid(axes: list[str]) -> dict[str, list[Any]]:
+    grid = {}
+    for axis in axes:
+        key, _, values = (word.strip() for word in axis.partition("="))
+        if not values or key in grid:
+            raise InputError(f'--vary {axis}: name each key once, with values, as in "units=3,4".')
+        parts = re.findall(r"\[[^\]]*\]|[^,]+", values)
+        grid[key] = [value for part in parts for value in _values(part.strip())]
+    return grid
+
+
+def _values(text: str) -> list[Any]:
+    """One value, or first:last or first:last:step with both ends included."""
+    if not re.fullmatch(r"\d*\.?\d+(:\d*\.?\d+){1,2}", text):
+        return [parse_value(text)]
+    first, last, step = map(Decimal, f"{text}:1".split(":")[:3])
+    if not step or not 0 <= (last - first) / step < _MOST_STEPS:
+        raise InputError(
+            f"--vary {text}: give first:last:step, rising in under {_MOST_STEPS} steps."
+        )
+    kind = float if "." in text else int
+    return [kind(first + n * step) for n in range(int((last - first) / step) + 1)]

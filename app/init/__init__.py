@@ -1,1 +1,0 @@
-"""A first problem file, from a call log and a list of stations."""

@@ -1,0 +1,1 @@
+"""One file for each thing that Runcard does. Each gives a plain result."""

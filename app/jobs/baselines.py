@@ -1,0 +1,39 @@
+"""The plans that the usual location models would give."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from runcard.jobs.evaluate import quickly_evaluated
+from runcard.jobs.search.final_check import check_reach
+from runcard.jobs.search.options import DEFAULT_SECONDS, task_for
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Progress
+from runcard.models.search.scores import closest_cards
+from runcard.results.plan import Result
+
+UNSOLVED = "HiGHS did not finish the {} model in the time, so its plan is only the best found."
+
+
+def baselines(
+    problem: Problem,
+    *,
+    max_moves: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> dict[str, Result]:
+    """The p-median, maximal covering and MEXCLP plans, with closest-first run cards."""
+    from runcard.heuristics.baselines import BASELINES, solve_baseline  # It brings in Pyomo.
+
+    given = {"max_moves": max_moves, "time_limit": time_limit}
+    task, results = task_for("baselines", problem, None, given, progress, DEFAULT_SECONDS), {}
+    with task.clock.minding_compiles():
+        for done, name in enumerate(reversed(BASELINES)):
+            with task.clock.share(1 / (len(BASELINES) - done)):
+                sites, solved = solve_baseline(task, name)
+            cards = closest_cards(task.data, sites)
+            check_reach(problem, cards, f"the {name} plan")
+            result = quickly_evaluated(task, sites, cards)
+            results[name] = replace(
+                result, notes=result.notes + (UNSOLVED.format(name),) * (not solved)
+            )
+    return {name: results[name] for name in BASELINES}

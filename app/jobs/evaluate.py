@@ -1,0 +1,77 @@
+"""How a given plan performs."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from runcard.jobs.plan_notes import left_out, plan_notes
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
+from runcard.models.data.plan import Plan, fitted, named_plan, plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.plan_measures import (
+    check_queue,
+    exact_refusal,
+    measures_of,
+    responses_of,
+    solve_approximately,
+    solve_exactly,
+)
+from runcard.models.evaluation.problem_arrays import arrays
+from runcard.models.evaluation.response_times import shares_within
+from runcard.models.runtime.array_types import Cards, Ints
+from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.search.task import Task
+from runcard.results.plan import Result
+
+MODELS = ("auto", "exact", "approximate")
+_MOST_QUICKLY_EXACT = 18
+
+
+def evaluate(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    model: str = "auto",
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The measures of a plan, or of a list of sites with closest-first run cards."""
+    if model not in MODELS:
+        raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
+    clock = Clock(progress=progress)
+    with clock.minding_compiles():
+        return evaluated(problem, fitted(problem, plan), clock, model)
+
+
+def quick_model(problem: Problem) -> str:
+    """For jobs that measure many plans."""
+    return "exact" if problem.units <= _MOST_QUICKLY_EXACT else "approximate"
+
+
+def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
+    """A search's plan, by the quick model."""
+    problem = task.problem
+    return evaluated(problem, named_plan(problem, sites, cards), task.clock, quick_model(problem))
+
+
+def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
+    sites, cards = plan_arrays(problem, plan)
+    check_queue(problem, cards)
+    refusal = None if model == "approximate" else exact_refusal(problem.units)
+    if refusal and model == "exact":
+        raise InputError(
+            f"{problem.name}: the exact hypercube {refusal}. Use --model approximate, or simulate."
+        )
+    notes = [*plan_notes(problem, plan), *left_out(problem)]
+    if refusal or model == "approximate":
+        model, (found, caveat) = "approximate", solve_approximately(arrays(problem), cards)
+        notes.append(f"The exact hypercube {refusal}. {caveat}" if refusal else caveat)
+    else:
+        model, found = "exact", solve_exactly(arrays(problem), cards, clock)
+    return Result(
+        problem=problem,
+        plan=plan,
+        measures=measures_of(problem, plan.units, sites, cards, found),
+        model=model,
+        notes=tuple(notes),
+        _within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
+    )

@@ -1,0 +1,1 @@
+"""The steps of a search that several jobs share."""

@@ -1,0 +1,139 @@
+"""From a search's best plan to a result: measured afresh, and held to its limits and its bound."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf, isfinite
+
+import numpy as np
+
+from runcard.jobs.evaluate import evaluated
+from runcard.jobs.plan_notes import left_out
+from runcard.models.checks.errors import NoPlanError
+from runcard.models.checks.phrases import some
+from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.plan_measures import exact_refusal
+from runcard.models.hypercube.steady_state import seconds_needed
+from runcard.models.runtime.array_types import Cards
+from runcard.models.runtime.progress import Clock, relative_gap
+from runcard.models.search.median_bound import is_ruled_out
+from runcard.models.search.task import Outcome, Task
+from runcard.presenting.text.blocks import LABELS, figure
+from runcard.results.plan import Result
+
+# Gives the name of the method that it ran, and that method's outcome.
+Search = Callable[[Task], tuple[str, Outcome]]
+
+_SIMULATED_SECONDS = 7.0
+_REPLICATIONS, _CALLS = 40, 50_000
+
+
+def finished(task: Task, search: Search) -> Result:
+    """Search, keeping back the time that measuring the plan will take."""
+    clock, units = task.clock, task.problem.units
+    exactly = _is_affordable(task, clock.left / 3)
+    kept_back = seconds_needed(units) if exactly else min(clock.left / 4, _SIMULATED_SECONDS)
+    with clock.until(clock.deadline - min(kept_back, clock.left / 3)):
+        method, outcome = search(task)
+        cut_short = clock.expired
+    check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
+    plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
+    if exactly and (not clock.interrupted or _is_affordable(task, 2)):
+        result = evaluated(task.problem, plan, clock, "exact")
+    else:
+        result = simulated_as_modelled(task.problem, plan, task.seed, clock)
+    result = _with_standing(task, method, outcome, result)
+    if cut_short and result.status != "optimal":
+        note = f"Stopped {'by Ctrl-C' if clock.interrupted else 'at the time limit'}."
+        result = replace(result, notes=(*result.notes, note))
+    if not meets_limits(task, result):
+        raise missed(task, result, outcome.bound == inf or is_ruled_out(task))
+    return result
+
+
+def _is_affordable(task: Task, seconds: float) -> bool:
+    units = task.problem.units
+    return task.model == "exact" or (not exact_refusal(units) and seconds_needed(units) < seconds)
+
+
+def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Result:
+    """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
+    from runcard.jobs.simulate import simulated
+    from runcard.simulation.runs import Effort
+
+    case = problem.replace(simulation=None), plan
+    effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
+    hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)
+    with clock.until(clock.deadline - min(clock.left / 8, 0.6)):
+        try:
+            result = simulated([case], effort if clock.left > 3 else hurried, clock)[0][0]
+        except BaseException:
+            if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
+                raise
+            result = simulated([case], hurried, clock)[0][0]
+    note = "The fleet is too large to solve exactly in the time, so these figures are simulated."
+    return replace(result, problem=problem, notes=(*result.notes, note, *left_out(problem)))
+
+
+def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) -> Result:
+    """It is optimal only if the bound is within the gap of its exact value."""
+    value, sign = task.objective.of(result.measures), task.objective.sign
+    exact = result.model == "exact"
+    bound = None
+    if outcome.bound is not None and isfinite(outcome.bound) and meets_limits(task, result):
+        if exact and outcome.bound > sign * value + 1e-6 * (1 + abs(value)):
+            raise RuntimeError("A bound has come out better than a plan. Please report this fault.")
+        if exact or outcome.bound < sign * value:
+            bound = sign * min(float(outcome.bound), sign * value)
+    gap = relative_gap(value, bound)
+    proved = exact and gap is not None and gap <= max(task.gap, 1e-9)
+    return replace(
+        result,
+        method=method,
+        status="optimal" if proved else "feasible",
+        objective=task.objective.name,
+        value=value,
+        bound=bound,
+        limits={limit.name: limit.value for limit in task.limits},
+        notes=(*result.notes, *outcome.notes),
+    )
+
+
+def meets_limits(task: Task, result: Result) -> bool:
+    return all(limit.is_met(result.measures) for limit in task.limits)
+
+
+def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
+    wanted = " and ".join(map(str, task.limits))
+    start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
+    reached = "; ".join(
+        f"{LABELS[limit.aim.measure][0].lower()} {limit.aim.of(nearest.measures):.6g}"
+        for limit in task.limits
+    )
+    full = nearest.problem.units == int(nearest.problem.capacity.sum())
+    others = ["make room for more units"] if full else ["add units"] * (not fleet)
+    others += ["allow more time"] * (not proved and not fleet)
+    remedy = ", or ".join(["Ease the limit", *others]) + "."
+    message = f"{start}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
+    return NoPlanError(message, proved, replace(nearest, method=None, status=None))
+
+
+def check_reach(problem: Problem, cards: Cards, plan: str, proved: bool = False) -> None:
+    if stranded := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+        raise NoPlanError(
+            f"in {plan}, no unit can reach zone {some(stranded)}. Add units, or travel times.",
+            proved,
+        )
+
+
+def given_up(result: Result, fastest: Result) -> str:
+    """The warning for an objective that is a spread."""
+    ours, theirs = (
+        f"a mean response of {figure('mean_response', one.measures.mean_response)} and coverage "
+        f"of {figure('coverage', one.measures.coverage)}"
+        for one in (result, fastest)
+    )
+    return (
+        f"Warning: {result.objective} can improve by making everyone slow. This plan has {ours}. "
+        f"The fastest found has {theirs}. Set --max-response to limit what is given up."
+    )

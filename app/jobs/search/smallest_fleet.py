@@ -1,0 +1,174 @@
+"""The smallest fleet that meets a standard."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from math import floor, inf
+
+from runcard.heuristics.ga import solve_by_ga
+from runcard.jobs.evaluate import quickly_evaluated
+from runcard.jobs.search.final_check import finished, meets_limits, missed
+from runcard.jobs.search.options import Options, task_of
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import counted
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.erlang import offered_load
+from runcard.models.runtime.progress import Clock
+from runcard.models.search.median_bound import is_ruled_out
+from runcard.models.search.objectives import Aim
+from runcard.models.search.task import Candidate, Outcome, Task
+from runcard.results.fleet_curve import FleetCurve
+from runcard.results.plan import Result
+
+Search = Callable[[Task, Sequence[Candidate]], tuple[str, Outcome]]
+
+_NEIGHBOURS = 3
+_MANY_LOST = 0.05
+
+
+def smallest_fleet(
+    problem: Problem, objective: Aim | None, options: Options, clock: Clock, search: Search
+) -> Result:
+    """Quick searches find about the right size, and full ones then decide it."""
+    if not options.limits():
+        raise InputError(
+            "min_units needs a standard to meet. Give one, such as --min-coverage 0.9."
+        )
+    if len(set(problem.service_minutes)) > 1 or problem.simulation.shifts:
+        raise InputError(
+            f"{problem.name}: min_units needs units that are all alike. Give one value for "
+            "service_minutes, and no shifts."
+        )
+    sizes = _Sizes(problem, objective, options, clock, search)
+    with clock.share(0.3):
+        units = sizes.guess()
+    units = sizes.smallest_from(units)
+    proved = all(sizes.is_impossible(fewer) for fewer in range(units - 1, sizes.least - 1, -1))
+    for other in sorted(
+        range(units - _NEIGHBOURS, units + _NEIGHBOURS + 1), key=lambda n: abs(n - units)
+    ):
+        if sizes.least <= other <= sizes.most and not clock.expired:
+            sizes.quickly(other)
+    rows = [FleetCurve._row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
+    result, curve = sizes.results[units], FleetCurve(units, proved, rows)
+    notes = result.notes
+    if result.measures.lost > _MANY_LOST and options.max_lost is None:
+        notes += (f"Warning: {result.measures.lost:.0%} of calls get no unit. Set --max-lost too.",)
+    return replace(result, min_units=curve, notes=notes)
+
+
+class _Sizes:
+    """What is known of each fleet size."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        objective: Aim | None,
+        options: Options,
+        clock: Clock,
+        search: Search,
+    ) -> None:
+        self.problem, self.clock, self._search = problem, clock, search
+        self._task_of = partial(task_of, objective=objective, options=options, clock=clock)
+        stable = floor(offered_load(problem) + 1e-9) + 1 if problem.when_busy == "queue" else 1
+        self.least = max(int(problem.required.sum()), stable)
+        self.most = min(int(problem.capacity.sum()), MOST_UNITS)
+        if self.least > self.most:
+            raise NoPlanError(
+                f"the queue needs {stable} units, but the sites have room for {self.most}."
+            )
+        self.results: dict[int, Result] = {}
+        self._starts: dict[int, list[Candidate]] = {}
+        self._impossible: dict[int, bool] = {}  # For the sizes that have had a full search.
+        self._failure: NoPlanError | None = None
+
+    def task(self, units: int) -> Task:
+        problem = self.problem
+        return self._task_of(
+            problem._at_load(units, problem.calls_per_hour, problem.service_minutes[:1])
+        )
+
+    def meets(self, units: int) -> bool:
+        return units in self.results and meets_limits(self.task(units), self.results[units])
+
+    def quickly(self, units: int) -> float:
+        """How far the best plan of a quick search is outside the limits."""
+        if units not in self._starts:
+            self._starts[units] = []
+            try:
+                task = self.task(units)
+            except NoPlanError:
+                return inf
+            with self.clock.share(0.2), self.clock.aside(f"Trying {counted(units, 'unit')}"):
+                best = solve_by_ga(task, quick=True).best
+                if best.score[1] < inf:
+                    self._starts[units] = [best]
+                    self.results.setdefault(units, quickly_evaluated(task, best.sites, best.cards))
+        return min((start.score[0] for start in self._starts[units]), default=inf)
+
+    def guess(self) -> int:
+        """Grow the fleet while that helps, then halve the range."""
+        fails, holds = self.least - 1, min(max(self.problem.units, self.least), self.most)
+        while excess := self.quickly(holds):
+            more = min(holds + holds // 2 + 1, self.most)
+            if self.clock.expired or more == holds or self.quickly(more) > 0.999 * excess:
+                return min(holds, more, key=self.quickly)
+            fails, holds = holds, more
+        while holds - fails > 1:
+            middle = (fails + holds) // 2
+            fails, holds = (middle, holds) if self.quickly(middle) else (fails, middle)
+        return holds
+
+    def fully(self, units: int) -> bool:
+        """Whether a full search finds a plan that meets the limits."""
+        if units not in self._impossible:
+            starts = self._starts.get(units, [])
+            try:
+                with (
+                    self.clock.share(0.4),
+                    self.clock.aside(f"Planning for {counted(units, 'unit')}"),
+                ):
+                    self.results[units] = finished(
+                        self.task(units), lambda t: self._search(t, starts)
+                    )
+                self._impossible[units] = False
+            except NoPlanError as error:
+                self._impossible[units], self._failure = error.proved, error
+                if error.nearest:
+                    self.results[units] = error.nearest
+        return self.meets(units)
+
+    def smallest_from(self, guess: int) -> int:
+        units = next(
+            filter(self.fully, range(guess, min(guess + _NEIGHBOURS, self.most) + 1)), None
+        )
+        if units is None:
+            assert self._failure
+            if not self._failure.nearest:
+                raise self._failure
+            tried = self._failure.nearest.problem.units
+            fleet = f", in fleets of up to {counted(tried, 'unit')}"
+            proved = tried == self.most and all(
+                map(self.is_impossible, range(self.least, tried + 1))
+            )
+            raise missed(self.task(tried), self._failure.nearest, proved, fleet)
+        # A smaller fleet can do better than a larger, so one failure ends the search only if
+        # it is not proved.
+        for fewer in range(units - 1, self.least - 1, -1):
+            if self.clock.expired or self.is_impossible(fewer):
+                continue
+            if self.fully(fewer):
+                units = fewer
+            elif not self._impossible[fewer]:
+                break
+        return units
+
+    def is_impossible(self, units: int) -> bool:
+        if units not in self._impossible and not self.clock.expired:
+            try:
+                if is_ruled_out(self.task(units)):
+                    self._impossible[units] = True
+            except NoPlanError:
+                self._impossible[units] = True
+        return self._impossible.get(units, False)

@@ -1,0 +1,97 @@
+"""A plan's measures by simulation."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from runcard.jobs.plan_notes import plan_notes
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import counted, listed
+from runcard.models.data.plan import Plan, fitted
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats
+from runcard.models.runtime.progress import Clock, Progress
+from runcard.results.plan import Result
+from runcard.simulation.logbook import TRACE
+from runcard.simulation.runs import Effort, Run, run_all
+from runcard.simulation.scenario import scenario_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def simulate(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    calls: int | None = None,
+    replications: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    trace: bool = False,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Simulate a plan, or a list of sites with closest-first run cards."""
+    given = dict(locals())
+    effort = checked(Effort, {key: given[key] for key in Effort.model_fields}, "simulate")
+    return simulated([(problem, fitted(problem, plan))], effort, Clock(progress=progress))[0][0]
+
+
+def simulated(
+    cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock
+) -> list[tuple[Result, Run]]:
+    runs = run_all([scenario_of(*case) for case in cases], effort, clock)
+    return [(_result(*case, run), run) for case, run in zip(cases, runs, strict=True)]
+
+
+def _result(problem: Problem, plan: Plan, run: Run) -> Result:
+    return Result(
+        problem=problem,
+        plan=plan,
+        measures=run.estimates.measures(),
+        model="simulated",
+        notes=(*plan_notes(problem, plan), *_notes(problem, run)),
+        intervals=run.estimates.intervals(),
+        simulation=run.size(),
+        trace=None if run.trace is None else _trace_table(run),
+        _within=partial(_stepped, *run.estimates.response_curve()),
+    )
+
+
+def _stepped(times: Floats, shares: Floats, minutes: Floats) -> Floats:
+    return np.append(0, shares)[np.searchsorted(times, minutes + 1e-9)]
+
+
+def _notes(problem: Problem, run: Run) -> Iterable[str]:
+    scenario, conditions = run.estimates.scenario, problem.simulation
+    if conditions.call_log:
+        yield (
+            f"The log's {run.calls:,} calls ({60 * scenario.calls_per_minute:.4g} an hour) were "
+            "replayed from an empty start, in place of the problem's demand. The intervals cover "
+            "chance in service and travel times, not how typical those days were."
+        )
+    elif departures := conditions.departures():
+        yield f"Simulated with {listed(departures)}."
+    if conditions.service_samples is not None:
+        given, used = conditions.service_samples.mean(), np.mean(scenario.task_minutes)
+        if abs(given / used - 1) > 0.01:
+            yield f"The service samples average {given:.4g} minutes, and were scaled to {used:.4g}."
+    if unseen := int(np.isnan(run.estimates.values["zone_response"][scenario.share > 0]).sum()):
+        yield (
+            f"No call was answered in {counted(unseen, 'zone')} with demand, so the slowest zone "
+            "and the spread between zones leave them out. Simulate more calls."
+        )
+
+
+def _trace_table(run: Run) -> "pd.DataFrame":
+    import pandas as pd
+
+    scenario = run.estimates.scenario
+    table = pd.DataFrame(run.trace, columns=["replication", *TRACE]).astype({"replication": int})
+    for column, ids in (("zone", scenario.zones), ("unit", scenario.units)):
+        table[column] = pd.Categorical.from_codes(table[column].astype(int), pd.Index(ids))
+    return table

@@ -1,0 +1,145 @@
+"""The front door: choose a method, run it, and report on the plan that it finds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from runcard.heuristics.ga import solve_by_ga
+from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
+from runcard.jobs.evaluate import quickly_evaluated
+from runcard.jobs.search.auto import solve_automatically
+from runcard.jobs.search.final_check import finished, given_up
+from runcard.jobs.search.options import DEFAULT_SECONDS, Options, options_of, task_of
+from runcard.jobs.search.smallest_fleet import smallest_fleet
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import checked
+from runcard.models.checks.phrases import suggest
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.evaluation.problem_arrays import arrays
+from runcard.models.exact.search import solve_by_branching
+from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.search.enumeration import solve_by_enumeration
+from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.task import Candidate, Outcome, Task
+from runcard.results.plan import Result
+
+
+def _solve_by_mip(task: Task, given: Any = None) -> Outcome:
+    from runcard.models.mip.loop import solve_by_mip  # Pyomo is slow to import.
+
+    return solve_by_mip(task, given)
+
+
+METHODS: dict[str, Callable[..., Outcome]] = {
+    "mip": _solve_by_mip,
+    "exact": solve_by_branching,
+    "enumerate": solve_by_enumeration,
+    "ga": solve_by_ga,
+    "paper-ga": solve_by_paper_ga,
+}
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    objective: Aim | None = None,
+    max_response: float | None = None,
+    min_coverage: float | None = None,
+    max_lost: float | None = None,
+    max_moves: int | None = None,
+    min_units: bool = False,
+    time_limit: float | None = None,
+    gap: float = 1e-4,
+    seed: int = 0,
+    closest_first: bool = False,
+    verify: bool = False,
+    mip: Any = None,
+    population: int | None = None,
+    generations: int | None = None,
+    mutation_rate: float | None = None,
+    crossover_rate: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Choose sites and run cards together. docs/python.md describes the arguments."""
+    given = dict(locals())
+    check_problem(problem)
+    options = options_of("solve", given)
+    tuning = checked(Tuning, {key: given[key] for key in Tuning.model_fields}, "solve")
+    method = "mip" if mip is not None and method == "auto" else method
+    _check_method(method, options, tuning, mip)
+    if mip is not None:
+        objective = _objective_of(mip, problem, objective)
+
+    def search(task: Task, starts: Sequence[Candidate] = ()) -> tuple[str, Outcome]:
+        if method == "auto":
+            return solve_automatically(task, starts)
+        own: dict[str, list[Any]] = {"mip": [mip], "paper-ga": [tuning], "ga": [starts]}
+        return method, METHODS[method](task, *own.get(method, []))
+
+    clock = Clock(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
+    with clock.minding_compiles(), clock.catching_interrupt():
+        if options.min_units:
+            result = smallest_fleet(problem, objective, options, clock, search)
+        else:
+            task = task_of(problem, objective, options, clock)
+            fastest = _fastest(task) if _needs_warning(task) else None
+            result = finished(task, search)
+            if fastest:
+                result = replace(result, notes=(given_up(result, fastest), *result.notes))
+    if options.max_moves is not None:
+        result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
+    if options.verify and not clock.interrupted:
+        from runcard.jobs.validate import cross_checked
+        from runcard.simulation.runs import Effort
+
+        check = cross_checked(result, Effort(seed=seed), Clock(progress=progress))
+        result = replace(result, check=check)
+    return result
+
+
+def _needs_warning(task: Task) -> bool:
+    limited = any(limit.name == "max_response" for limit in task.limits)
+    return "_cv" in task.objective.measure and not limited
+
+
+def _fastest(task: Task) -> Result | None:
+    """What a quick search makes of the usual objective."""
+    problem, clock = task.problem, task.clock
+    usual = replace(task, objective=choose_objective(problem, None), limits=())
+    with clock.share(0.15), clock.aside("Finding the fastest plan, to compare with"):
+        best = solve_by_ga(usual, quick=problem.units > 6).best
+    if best.value == np.inf:
+        return None
+    return quickly_evaluated(task, best.sites, best.cards)
+
+
+def _check_method(method: str, options: Options, tuning: Tuning, mip: Any) -> None:
+    if method not in (names := ["auto", *METHODS]):
+        raise InputError(f'there is no method "{method}". {suggest(str(method), names)}')
+    if tuning.model_fields_set and method != "paper-ga":
+        raise InputError(f"{min(tuning.model_fields_set)} is for the method paper-ga alone.")
+    if mip is not None and method != "mip":
+        raise InputError(f"{method} cannot take a Pyomo model. Use the method mip.")
+    if mip is not None and options.min_units:
+        raise InputError("a Pyomo model has one fleet size, so it cannot take min_units.")
+    if options.closest_first and method not in ("auto", "enumerate", "ga"):
+        raise InputError(f"{method} cannot keep to closest-first cards. Use enumerate or ga.")
+
+
+def _objective_of(mip: Any, problem: Problem, asked: Aim | None) -> str:
+    """The model's own objective, if it is a model of this problem."""
+    if not hasattr(mip, "origin"):
+        raise InputError("mip: give a model from runcard.models.build_mip(problem).")
+    built = mip.origin.task
+
+    def facts(one: Problem) -> list[Any]:
+        return [one.zones, one.sites, one.capacity, one.required, one.existing, *arrays(one)]
+
+    if not all(map(np.array_equal, facts(built.problem), facts(problem))):
+        raise InputError("mip: the model was built from another problem. Build it from this one.")
+    if asked not in (None, built.objective.name):
+        raise InputError(f"mip: the model's objective is {built.objective.name}. Build it again.")
+    return built.objective.name

@@ -1,0 +1,173 @@
+"""Small changes to a problem, with a plan adjusted to them as little as it can be."""
+
+from collections.abc import Iterable, Sequence
+from itertools import count
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from runcard.jobs.search.options import Options, task_of
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.keys import Keys, Positive, checked
+from runcard.models.data.plan import Plan, existing_sites, fitted
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Clock
+from runcard.models.search.enumeration import best_closest
+
+
+class Changes(Keys):
+    demand: Positive = 1.0
+    close: list[str] = Field(default_factory=list)
+    add: list[str] = Field(default_factory=list)
+    remove: list[str] = Field(default_factory=list)
+    units: Annotated[int, Field(ge=1)] | None = None
+
+
+def what_if(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    demand: float = 1.0,
+    close: str | Sequence[str] = (),
+    add: str | Sequence[str] = (),
+    remove: str | Sequence[str] = (),
+    units: int | None = None,
+) -> tuple[Problem, Plan]:
+    """A changed problem and plan, to evaluate, simulate or compare.
+
+    `demand` multiplies the call rate, which otherwise stays as it is. The units at a site in
+    `close` move to the best sites with room. `add` and `remove` name the site of one unit more
+    or fewer. `units` adds or removes them wherever is best. Other units keep their sites and their
+    order on the run cards, and a new one joins each card by its travel time.
+    """
+    given: dict[str, Any] = {"close": close, "add": add, "remove": remove}
+    given = {key: [value] if isinstance(value, str) else value for key, value in given.items()}
+    changes = checked(Changes, given | {"demand": demand, "units": units}, "what-if")
+    fleet = _Fleet(problem, fitted(problem, plan), changes)
+    for site in changes.remove:
+        fleet.remove(fleet.last_at(site))
+    for site in changes.add:
+        fleet.add(fleet.known(site))
+    for unit, site in list(fleet.sites.items()):
+        if site in fleet.closed:
+            fleet.relocate(unit)
+    while changes.units and len(fleet.sites) > changes.units:
+        fleet.remove(fleet.least_useful())
+    while changes.units and len(fleet.sites) < changes.units:
+        fleet.relocate(fleet.add(problem.sites[0]))
+    return fleet.finished()
+
+
+def today(problem: Problem) -> tuple[Problem, Plan]:
+    """The existing units with closest-first cards, even if the problem plans more or fewer."""
+    sites = existing_sites(problem)
+    capacity = np.maximum(problem.capacity, problem.existing)
+    problem = problem._with_sites(capacity=capacity, required=0 * capacity)
+    if len(sites) != problem.units:
+        problem = _at_load(problem, [float(np.mean(problem.service_minutes))] * len(sites), 1)
+    return problem, fitted(problem, sites)
+
+
+def with_demand(problem: Problem, factor: float) -> Problem:
+    return _at_load(problem, problem.service_minutes, factor)
+
+
+def _at_load(problem: Problem, minutes: Sequence[float], demand: float) -> Problem:
+    if demand != 1 and problem.simulation.call_log:
+        raise InputError("a replayed log has the calls that it has. To change demand, remove it.")
+    return problem._at_load(len(minutes), demand * problem.calls_per_hour, minutes)
+
+
+class _Fleet:
+    def __init__(self, problem: Problem, plan: Plan, changes: Changes) -> None:
+        self.problem, self.plan, self.demand = problem, plan, changes.demand
+        self.sites = dict(plan.units)
+        self.minutes = dict(zip(plan.units, problem.service_minutes, strict=True))
+        self.closed = {self.known(site) for site in changes.close}
+
+    def known(self, site: str) -> str:
+        names = KnownIds("site", self.problem.sites)
+        if (at := names.find(site)) is None:
+            raise InputError(names.unknown(site))
+        return self.problem.sites[at]
+
+    def last_at(self, site: str) -> str:
+        if not (there := [unit for unit, at in self.sites.items() if at == self.known(site)]):
+            raise InputError(f'the plan has no unit at "{site}" to remove. Name a site with one.')
+        return there[-1]
+
+    def remove(self, unit: str) -> None:
+        if len(self.sites) == 1:
+            raise InputError("that would leave no units. Keep at least one.")
+        if self.problem.simulation.shifts:
+            raise InputError(
+                "shifts name units by number, so none can be removed. Edit the shifts."
+            )
+        del self.sites[unit]
+
+    def add(self, site: str) -> str:
+        unit = next(f"U{n}" for n in count(len(self.minutes) + 1) if f"U{n}" not in self.minutes)
+        minutes = self.problem.service_minutes
+        self.sites[unit] = site
+        self.minutes[unit] = minutes[0] if len(set(minutes)) == 1 else float(np.mean(minutes))
+        return unit
+
+    def relocate(self, unit: str) -> None:
+        others = [site for other, site in self.sites.items() if other != unit]
+        options = [
+            self.sites | {unit: site}
+            for site, room in zip(self.problem.sites, self.problem.capacity, strict=True)
+            if site not in self.closed and others.count(site) < room
+        ]
+        if not options:
+            raise InputError("no open site has room for the unit. Raise a capacity, or remove one.")
+        self.sites = self._best(options)
+
+    def least_useful(self) -> str:
+        kept = self._best(
+            [{u: s for u, s in self.sites.items() if u != gone} for gone in self.sites]
+        )
+        return next(unit for unit in self.sites if unit not in kept)
+
+    def _best(self, options: list[dict[str, str]]) -> dict[str, str]:
+        """Under closest-first run cards, with every unit alike."""
+        minutes = [float(np.mean(self.problem.service_minutes))] * len(options[0])
+        problem = _at_load(self._without_rules(), minutes, self.demand).replace(when_busy="lost")
+        task = task_of(problem, None, Options(), Clock())
+        rows = [[problem.sites.index(site) for site in option.values()] for option in options]
+        return options[rows.index(best_closest(task, np.array(rows)).sites.tolist())]
+
+    def _without_rules(self) -> Problem:
+        capacity = self.problem.capacity
+        return self.problem._with_sites(capacity=capacity + len(self.sites), required=0 * capacity)
+
+    def finished(self) -> tuple[Problem, Plan]:
+        old = self.problem
+        is_open = np.array([site not in self.closed for site in old.sites])
+        counts = np.array([list(self.sites.values()).count(site) for site in old.sites])
+        problem = _at_load(
+            self._without_rules(), [self.minutes[u] for u in self.sites], self.demand
+        )
+        problem = problem._with_sites(
+            capacity=np.maximum(old.capacity * is_open, counts),
+            required=np.minimum(old.required, counts),
+        )
+        if self.sites == self.plan.units:
+            return problem, self.plan
+        columns = [old.sites.index(site) for site in self.sites.values()]
+        lists = {
+            zone: self._card(zone, dict(zip(self.sites, times, strict=True)), problem.backup)
+            for zone, times in zip(old.zones, old.travel_minutes[:, columns].tolist(), strict=True)
+        }
+        return problem, Plan(self.sites, lists)
+
+    def _card(self, zone: str, times: dict[str, float], backup: int) -> list[str]:
+        stayed = {unit for unit, site in self.sites.items() if self.plan.units.get(unit) == site}
+        card = [unit for unit in self.plan.lists[zone] if unit in stayed]
+        card += sorted(stayed - set(card), key=lambda unit: (times[unit], unit))
+        for unit in self.sites:
+            if unit not in stayed:
+                card.insert(sum(times[other] <= times[unit] for other in card), unit)
+        return [unit for unit in card if times[unit] < np.inf][:backup]

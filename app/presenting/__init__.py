@@ -1,0 +1,1 @@
+"""From results to words, charts, pages and files. Nothing here works out a figure."""

@@ -1,0 +1,120 @@
+"""The charts of one plan."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
+from runcard.models.search.limits import LIMITED
+from runcard.presenting.charts.plan_map import plan_map
+from runcard.presenting.charts.style import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    WIDTH,
+    literal,
+    measure_axis,
+    styled,
+)
+from runcard.presenting.charts.zone_shapes import can_map
+
+if TYPE_CHECKING:
+    from runcard.results.plan import Result
+
+_MOST_NAMED = 60
+
+
+@styled
+def workload_chart(result: "Result") -> Figure:
+    workloads, sites = result.measures.workloads, result.plan.units
+    units = sorted(workloads, key=lambda unit: -workloads[unit])
+    shares = [workloads[unit] for unit in units]
+    if len(units) > 12:
+        figure = Figure((WIDTH, 3))
+        axes = figure.subplots()
+        axes.bar(range(len(units)), shares, color=BLUE)
+        named = units if len(units) <= _MOST_NAMED else []
+        axes.set_xticks(range(len(named)), map(literal, named), rotation=90, fontsize=8)
+        axes.set(ylabel="Share of time busy", xlim=(-1, len(units)))
+        axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
+        axes.grid(axis="y")
+        return figure
+    figure = Figure((WIDTH, 0.7 + 0.28 * len(units)))
+    axes = figure.subplots()
+    bars = axes.barh(range(len(units)), shares, 0.68, color=BLUE)
+    axes.bar_label(bars, [f"{share:.0%}" for share in shares], padding=4)
+    axes.set_yticks(range(len(units)), [f"{literal(u)} at {literal(sites[u])}" for u in units])
+    axes.set(xlabel="Share of time busy", xlim=(0, 1.15 * max(shares) + 1e-9))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.invert_yaxis()
+    return figure
+
+
+@styled
+def response_chart(result: "Result", today: "Result | None" = None) -> Figure:
+    standard, measures = result.problem.threshold_minutes, result.measures
+    longest = np.nanmax([1.5 * standard, 1.6 * measures.response_p90, 1e-3])
+    minutes = np.union1d(np.linspace(0, longest, 240), [standard])
+    figure = Figure((WIDTH, 3.3))
+    axes = figure.subplots()
+    if today:
+        axes.plot(minutes, today._within(minutes), color=GREY, lw=1.6, label="Today")
+    axes.plot(minutes, result._within(minutes), color=BLUE, lw=2.2, label="This plan")
+    axes.axvline(standard, color=ORANGE, ls="--", lw=1.2, label=f"Standard: {standard:g} min")
+    axes.plot(standard, measures.coverage, "o", color=BLUE)
+    axes.annotate(
+        f"{measures.coverage:.1%}",
+        (standard, measures.coverage),
+        (-7, 7),
+        textcoords="offset points",
+        ha="right",
+        weight="bold",
+    )
+    axes.set(xlim=(0, longest), ylim=(0, 1.08), xlabel="Minutes", ylabel="Calls reached by then")
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid()
+    axes.legend(loc="lower right")
+    return figure
+
+
+@styled
+def fleet_chart(result: "Result") -> Figure:
+    """A panel for each limit."""
+    assert result.min_units
+    rows, chosen = result.min_units._rows, result.min_units.units
+    limits = {LIMITED[k].measure: v for k, v in (result.limits or {}).items() if k in LIMITED}
+    figure = Figure((WIDTH, 3.2))
+    panels = figure.subplots(1, len(limits), squeeze=False)[0]
+    for axes, (measure, limit) in zip(panels, limits.items(), strict=True):
+        axes.plot([row["units"] for row in rows], [row[measure] for row in rows], "o-", ms=4)
+        axes.axhline(limit, color=ORANGE, ls="--", lw=1.2, label="Limit")
+        mark = {"ms": 12, "mfc": "none", "mec": INK, "mew": 1.5, "label": f"Smallest: {chosen}"}
+        axes.plot(chosen, result.measures[measure], "o", **mark)
+        axes.set_xlabel("Units")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        measure_axis(axes, "y", measure)
+        axes.grid()
+    panels[0].legend()
+    return figure
+
+
+_CHARTS = {
+    "map": plan_map,
+    "workloads": workload_chart,
+    "response-times": response_chart,
+    "fleet-size": fleet_chart,
+}
+
+
+def plan_chart(result: "Result", kind: str) -> Figure:
+    if kind not in _CHARTS:
+        raise InputError(f'there is no plot "{kind}". {suggest(str(kind), _CHARTS)}')
+    if kind == "map" and not can_map(result.problem):
+        raise InputError("a map needs coordinates. Give the zones x and y, or lon and lat.")
+    if kind == "fleet-size" and not result.min_units:
+        raise InputError("this result has no fleet sizes. Solve with min_units=True.")
+    return _CHARTS[kind](result)

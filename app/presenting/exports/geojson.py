@@ -1,0 +1,66 @@
+"""A plan as GeoJSON, for a GIS."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from runcard.models.runtime.array_types import Floats
+
+if TYPE_CHECKING:
+    from runcard.results.plan import Result
+
+
+def plan_features(result: "Result") -> dict[str, Any] | None:
+    """A feature for each zone and site, or None without longitudes and latitudes."""
+    problem, plan, measures = result.problem, result.plan, result.measures
+    zones, sites, features = problem._zones, problem._sites, []
+    for row, zone in enumerate(problem.zones if zones.lonlat is not None else ()):
+        assert zones.lonlat is not None
+        card = plan.lists[zone]
+        features.append(
+            feature(
+                polygons(zones.outlines[row]) if zones.outlines else _point(zones.lonlat[row]),
+                kind="zone",
+                id=zone,
+                call_share=float(problem.call_share[row]),
+                mean_response=measures.zone_response[zone],
+                first_unit=card[0],
+                first_site=plan.units[card[0]],
+                run_card=" ".join(card),
+            )
+        )
+    for row, site in enumerate(problem.sites if sites.lonlat is not None else ()):
+        assert sites.lonlat is not None
+        units = [unit for unit, at in plan.units.items() if at == site]
+        features.append(
+            feature(
+                _point(sites.lonlat[row]),
+                kind="site",
+                id=site,
+                units=len(units),
+                existing=int(problem.existing[row]),
+                unit_ids=" ".join(units),
+                workload=float(np.mean([measures.workloads[u] for u in units])) if units else None,
+            )
+        )
+    return {"type": "FeatureCollection", "features": features} if features else None
+
+
+def feature(geometry: dict[str, Any], **properties: Any) -> dict[str, Any]:
+    return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+
+def _point(lonlat: Floats) -> dict[str, Any]:
+    return {"type": "Point", "coordinates": lonlat.tolist()}
+
+
+def polygons(rings: Sequence[Floats]) -> dict[str, Any]:
+    """An outside ring runs anticlockwise, and its holes follow it."""
+    parts: list[list[Any]] = []
+    for ring in rings:
+        (x, y), closed = (ring - ring[0]).T, (ring[0] == ring[-1]).all()
+        if not parts or x @ np.roll(y, -1) > y @ np.roll(x, -1):
+            parts.append([])
+        parts[-1].append((ring if closed else np.vstack([ring, ring[0]])).tolist())
+    return {"type": "MultiPolygon", "coordinates": parts}

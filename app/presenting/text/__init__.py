@@ -1,0 +1,1 @@
+"""What every presenter words things with."""

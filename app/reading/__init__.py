@@ -1,0 +1,1 @@
+"""From a user's files and data frames to problems and plans."""

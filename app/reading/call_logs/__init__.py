@@ -1,0 +1,1 @@
+"""What a call log says of the demand and the service."""

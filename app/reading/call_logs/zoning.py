@@ -1,0 +1,138 @@
+"""Where a log's calls come from: its own zones, or the squares of a grid."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from runcard.models.cells import is_missing
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, as_text
+from runcard.models.checks.phrases import counted, some
+from runcard.models.checks.sizes import LARGEST_NUMBER
+from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.models.table import Table
+from runcard.models.travel import KM_A_DEGREE
+from runcard.reading.call_logs.load import Account
+
+_GRID_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
+_DEMAND = "demand by zone"
+
+
+@dataclass(frozen=True)
+class Points:
+    axes: tuple[str, str]
+    values: Floats  # (rows, 2), with NaN where a row has no usable position.
+    km_a_unit: tuple[float, float]  # Along each axis.
+
+
+def log_zones(table: Table) -> tuple[list[str], Ints] | None:
+    """The zones that the log names, and which each row has, or -1."""
+    if (column := table.find("zone")) is None:
+        return None
+    names = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
+    # The first spelling stands for those that differ only in letter case or spacing.
+    index: dict[str, tuple[int, str]] = {}
+    codes = {
+        cell: -1
+        if is_missing(name)
+        else index.setdefault(" ".join(name.casefold().split()), (len(index), name))[0]
+        for cell, name in names.items()
+    }
+    rows = np.array([codes.get(cell, -1) for cell in table.columns[column]], np.int64)
+    ids = [name for _, name in index.values()]
+    return (ids, rows) if ids else None
+
+
+def log_points(table: Table, km_a_unit: float | None) -> Points | None:
+    """Positions of 0, 0, and those far outside the rest, are placeholders or slips."""
+    axes = next((a for a in (("lon", "lat"), ("x", "y")) if table.find(a[0]) is not None), None)
+    if axes is None:
+        return None
+    values = table.numbers_or_nan([table.need(axis) for axis in axes])
+    values[~(np.abs(values) < LARGEST_NUMBER).all(axis=1)] = np.nan
+    if axes[0] == "lon":
+        off_earth = (np.abs(values) > (360, 90)).any(axis=1)
+        if 2 * off_earth.sum() > len(table):
+            raise table.error(
+                int(np.argmax(off_earth)),
+                "this longitude and latitude are not on Earth, nor are most. If they are swapped, "
+                "exchange the headings. If they are not degrees, head them x and y.",
+            )
+        values[off_earth | ~values.all(axis=1)] = np.nan
+    if np.isnan(values).all():
+        return None
+    centre = np.nanmedian(values, axis=0)
+    scale = (km_a_unit or np.nan,) * 2
+    if axes[0] == "lon":
+        scale = (KM_A_DEGREE * float(np.cos(np.radians(centre[1]))), KM_A_DEGREE)
+    away = np.hypot(*((values - centre) * np.nan_to_num(scale, nan=1)).T)
+    values[away > 20 * np.nanquantile(away, 0.9) + 20] = np.nan
+    return Points(axes, values, (scale[0], scale[1]))
+
+
+def on_grid(
+    account: Account, points: Points, is_call: Flags, side_km: float | None
+) -> tuple[list[str], Ints]:
+    placed = is_call & ~np.isnan(points.values[:, 0])
+    account.leave_out(is_call & ~placed, _DEMAND, "the position is missing, or far from all others")
+    if not placed.any():
+        raise InputError(
+            f"{account.table.source}: no call has both a time and a position. Add them."
+        )
+    km = (points.values[placed] - points.values[placed].min(axis=0)) * points.km_a_unit
+    for side in [side_km] if side_km else _GRID_KM:
+        east, north = np.minimum(km // side, 1e9).astype(np.int64).T
+        squares, square = np.unique(east << 32 | north, return_inverse=True)
+        if len(squares) <= np.clip(len(km) / 10, 20, 500):
+            break
+    account.assumed.append(
+        f"Zones are squares of {side:g} km, each placed at the centre of its calls. --grid-km "
+        "changes that."
+    )
+    rows = np.full(len(placed), -1)
+    rows[placed] = square
+    return [f"E{(at >> 32) + 1}N{(at & 0xFFFFFFFF) + 1}" for at in squares.tolist()], rows
+
+
+def among(
+    account: Account,
+    ids: Sequence[str],
+    rows: Ints,
+    is_call: Flags,
+    known: Sequence[str],
+    source: str,
+) -> Ints:
+    """Each row's position among the known zones, or -1."""
+    names = KnownIds("zone", known)
+    found = [names.find(name) for name in ids]
+    positions = np.array([-1 if at is None else at for at in (*found, None)])[rows]
+    for name in known:
+        if (twin := names.but_for_zeros(name)) != name:
+            account.assumed.append(f'Zones such as "{name}" and "{twin}" are different zones.')
+            break
+    unknown = is_call & (rows >= 0) & (positions < 0)
+    for name in (name for name, at in zip(ids, found, strict=True) if at is None):
+        if names.but_for_zeros(name) or 2 * unknown.sum() > is_call.sum():
+            row = int(np.argmax(rows == ids.index(name)))
+            raise account.table.error(row, f"in {source}, {names.unknown(name)}")
+    account.leave_out(is_call & (rows < 0), _DEMAND, "the zone is empty")
+    if unknown.any():
+        strays = [ids[at] for at in np.unique(rows[unknown])]
+        account.leave_out(unknown, _DEMAND, f"the zone is not in {source}: {some(strays)}")
+    return np.where(is_call, positions, -1)
+
+
+def centres(points: Points, rows: Ints, zones: int) -> Floats:
+    """(zones, 2): the mean position of each zone's calls, or NaN if none has one."""
+    used = (rows >= 0) & ~np.isnan(points.values[:, 0])
+    sums = [np.bincount(rows[used], axis, zones) for axis in points.values[used].T]
+    with np.errstate(invalid="ignore"):
+        return (np.array(sums) / np.bincount(rows[used], minlength=zones)).T
+
+
+def describe_demand(demand: Ints) -> str:
+    idle = int((demand == 0).sum())
+    return f"{counted(len(demand), 'zone')}" + (
+        f", {idle:,} of them with no calls." if idle else "."
+    )

@@ -1,0 +1,73 @@
+"""Reading a saved plan."""
+
+import json
+from contextlib import suppress
+from itertools import count
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from runcard.models.checks.errors import InputError, within
+from runcard.models.data.plan import Plan
+from runcard.reading.formats.delimited import read_table
+from runcard.reading.formats.text import read_bytes, read_text
+from runcard.reading.plans.run_cards import plan_from_cards
+
+FORMAT = 1
+
+
+def read_plan(path: str | PathLike[str]) -> Plan:
+    """The plan in a plan.json, or in run cards saved as CSV or xlsx."""
+    path = Path(path)
+    if not is_json(path):
+        return plan_from_cards(read_table(path, role="run_cards"))
+    text = read_text(path)
+    with within(path):
+        return _from_json(text)
+
+
+def is_json(path: Path) -> bool:
+    return path.suffix.lower() not in (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".xlsm")
+
+
+def _from_json(text: str) -> Plan:
+    try:
+        # Numbers stay as they were typed, in case they are ids.
+        saved = json.loads(text, object_pairs_hook=_no_repeats, parse_float=str, parse_int=str)
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"this is not valid JSON: {error}. Give a plan.json.") from None
+    if not isinstance(saved, dict) or "format" not in saved:
+        raise InputError(f'this is not a plan file. It needs "format": {FORMAT}, and a "plan".')
+    if saved["format"] not in (str(FORMAT), f"{FORMAT}.0"):
+        raise InputError(
+            f"its format is {str(saved['format'])[:20]}, but this version of Runcard reads format "
+            f"{FORMAT}. Upgrade Runcard, or correct the format."
+        )
+    plan = saved.get("plan")
+    if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
+        raise InputError('it needs a "plan" that holds "units" and "lists". Add them.')
+    return Plan(plan["units"], plan["lists"])
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = {}
+    for key, value in pairs:
+        if key in found:
+            raise InputError(f'"{key}" is given twice. Keep one.')
+        found[key] = value
+    return found
+
+
+def edited_cards(folder: Path) -> dict[str, bytes]:
+    """Copies, under new names, of any run cards that someone has changed since they were saved."""
+    saved, copies = folder / "plan.json", {}
+    for path in (folder / "run_cards.csv", folder / "run_cards.xlsx"):
+        if not path.is_file():
+            continue
+        with suppress(InputError, OSError):
+            untouched = path.stat().st_mtime <= saved.stat().st_mtime
+            if untouched and read_plan(path) == read_plan(saved):
+                continue
+        names = (f"run_cards.edited-{number}{path.suffix}" for number in count(1))
+        copies[next(name for name in names if not (folder / name).exists())] = read_bytes(path)
+    return copies

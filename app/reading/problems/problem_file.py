@@ -1,0 +1,168 @@
+"""The problem file: TOML, with tables beside it."""
+
+import tomllib
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, field_validator
+
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys, Positive, checked
+from runcard.models.data.conditions import ConditionKeys
+from runcard.models.data.problem import Problem
+from runcard.models.data.settings import Service, TravelUnit
+from runcard.models.table import SPELLINGS, Table
+from runcard.reading.formats.delimited import read_table
+from runcard.reading.formats.text import read_text
+
+FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]
+
+
+class TableKeys(Keys):
+    file: FileName | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+    def read(self, problem_file: Path, name: str) -> Table:
+        if self.file is None:
+            raise InputError(f'{problem_file}: [{name}] has no file. Add file = "{name}.csv".')
+        return self.read_from(problem_file.parent / self.file.replace("\\", "/"), name)
+
+    def read_from(self, path: Path, role: str) -> Table:
+        chosen = {key: heading for key, heading in self if key in SPELLINGS and heading}
+        return read_table(
+            path, chosen, role=role, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal
+        )
+
+
+class PlaceKeys(TableKeys):
+    id: str | None = None
+    x: str | None = None
+    y: str | None = None
+    lon: str | None = None
+    lat: str | None = None
+
+
+class ZoneKeys(PlaceKeys):
+    demand: str | None = None
+
+
+class SiteKeys(PlaceKeys):
+    capacity: str | None = None
+    existing: str | None = None
+    required: str | None = None
+
+
+class TravelKeys(TableKeys):
+    site: str | None = None
+    zone: str | None = None
+    value: str | None = None
+    metric: Literal["manhattan", "euclidean", "haversine"] | None = None
+    unit: TravelUnit | None = None
+    speed_kmh: Positive | None = None
+    cv: Annotated[float, Field(ge=0, le=10)] = 0.0
+    unreachable: bool = False
+
+
+class LogKeys(TableKeys):
+    time: str | None = None
+    date: str | None = None
+    zone: str | None = None
+
+
+class SampleKeys(TableKeys):
+    value: str | None = None
+
+
+class SimulationKeys(ConditionKeys):
+    call_log: LogKeys | None = None
+    service_samples: SampleKeys | None = None
+
+    @field_validator("call_log", "service_samples", mode="before")
+    @classmethod
+    def _file_alone(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    def read(self, problem_file: Path) -> dict[str, Any]:
+        tables = {k: v.read(problem_file, k) for k, v in self if isinstance(v, TableKeys)}
+        return self.model_dump(exclude_unset=True) | tables
+
+
+class ProblemFile(Service):
+    format: Literal[1] = 1
+    zones: ZoneKeys
+    sites: SiteKeys | None = None
+    travel: TravelKeys
+    simulation: SimulationKeys | None = None
+
+
+def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
+    """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
+    path = Path(path)
+    try:
+        document = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: this is not valid TOML: {error}. Write each line as key = value, with "
+            "text in straight quotation marks and a point for decimals."
+        ) from None
+    keys = checked(ProblemFile, overridden(document, overrides or {}), str(path))
+    travel = keys.travel
+    if (travel.file is None) == (travel.metric is None):
+        raise InputError(f"{path}: [travel] needs either a file or a metric. Give just one.")
+    return Problem(
+        keys.zones.read(path, "zones"),
+        travel.metric or travel.read(path, "travel"),
+        keys.sites.read(path, "sites") if keys.sites else None,
+        **{key: getattr(keys, key) for key in Service.model_fields},
+        travel_unit=travel.unit,
+        speed_kmh=travel.speed_kmh,
+        travel_cv=travel.cv,
+        unreachable=travel.unreachable,
+        simulation=keys.simulation.read(path) if keys.simulation else None,
+        name=str(path),
+    )
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Overrides from `key=value` strings."""
+    overrides = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'"{setting}" is not a setting. Write key=value, such as units=4.')
+        overrides[key.strip()] = parse_value(value)
+    return overrides
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, except that text needs no quotation marks, and a list no brackets."""
+    text = text.strip()
+    if text.casefold() in ("", "none"):
+        return None
+    for spelling in (text, f"[{text}]", f"0{text}"):
+        try:
+            return tomllib.loads(f"value = {spelling}")["value"]
+        except tomllib.TOMLDecodeError:
+            continue
+    return text
+
+
+def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    for key, value in overrides.items():
+        _override(document, key, value)
+    return document
+
+
+def _override(document: dict[str, Any], key: str, value: Any) -> None:
+    *tables, last = key.split(".")
+    for table in tables:
+        if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
+            document[table] = {"file": document[table]}
+        document = document.setdefault(table, {})
+        if not isinstance(document, dict):
+            raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')
+    document[last] = value

@@ -1,1 +1,0 @@
-"""Charts, and the HTML pages that hold them."""
