@@ -20,14 +20,14 @@ _HOMES = {
     "Measures": "runcard.models.data.measures",
     "NoPlanError": "runcard.models.checks.errors",
     "Plan": "runcard.models.data.plan",
-    "Problem": "runcard.models.data.problem",
+    "Problem": "runcard.api.problem",
     "Progress": "runcard.models.runtime.progress",
     "Result": "runcard.results.plan",
     "Sweep": "runcard.jobs.sweep",
     "compare": "runcard.jobs.compare",
     "evaluate": "runcard.jobs.evaluate",
     "read_plan": "runcard.reading.plans.plan_file",
-    "read_problem": "runcard.reading.problems.problem_file",
+    "read_problem": "runcard.api.problem",
     "simulate": "runcard.jobs.simulate",
     "solve": "runcard.jobs.solve",
     "sweep": "runcard.jobs.sweep",
@@ -36,6 +36,8 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from runcard.api.problem import Problem as Problem
+    from runcard.api.problem import read_problem as read_problem
     from runcard.jobs.baselines import baselines as baselines
     from runcard.jobs.compare import Comparison as Comparison
     from runcard.jobs.compare import compare as compare
@@ -55,10 +57,8 @@ if TYPE_CHECKING:
     from runcard.models.checks.errors import NoPlanError as NoPlanError
     from runcard.models.data.measures import Measures as Measures
     from runcard.models.data.plan import Plan as Plan
-    from runcard.models.data.problem import Problem as Problem
     from runcard.models.runtime.progress import Progress as Progress
     from runcard.reading.plans.plan_file import read_plan as read_plan
-    from runcard.reading.problems.problem_file import read_problem as read_problem
     from runcard.results.fleet_curve import FleetCurve as FleetCurve
     from runcard.results.plan import Result as Result
 else:

@@ -7,7 +7,7 @@ from runcard.models.runtime.lazy_names import lazy_names
 _HOMES = {
     "Measures": "runcard.models.data.measures",
     "Plan": "runcard.models.data.plan",
-    "Problem": "runcard.models.data.problem",
+    "Problem": "runcard",  # Released under this name too, for users. Nothing here imports it.
     "build_mip": "runcard.models.mip.model",
 }
 

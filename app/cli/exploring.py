@@ -131,7 +131,7 @@ def sweep(
     """Solve, evaluate or simulate over a grid of settings."""
     options = o.picked(locals(), (*o.SIMULATION, *o.SEARCH))
     from runcard.cli.scenarios import parse_grid
-    from runcard.reading.problems.problem_file import parse_settings
+    from runcard.reading.problems.overrides import parse_settings
 
     given: runcard.Plan | list[str] | None = None
     if sites is not None:

@@ -10,7 +10,8 @@ from typer import Argument, Option
 from runcard.models.checks.errors import InputError, within
 
 if TYPE_CHECKING:
-    from runcard import Plan, Problem
+    from runcard.models.data.plan import Plan
+    from runcard.models.data.problem import Problem
 
 ProblemPath = Annotated[Path, Argument(metavar="PROBLEM", help="The problem file (TOML).")]
 Settings = Annotated[
@@ -76,7 +77,8 @@ def picked(arguments: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]
 
 
 def load_problem(path: Path, settings: list[str] | None) -> "Problem":
-    from runcard.reading.problems.problem_file import parse_settings, read_problem
+    from runcard.api.problem import read_problem
+    from runcard.reading.problems.overrides import parse_settings
 
     return read_problem(path, parse_settings(settings or []))
 

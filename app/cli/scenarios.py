@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import runcard
-from runcard import Plan, Problem, Progress
+from runcard import Plan, Progress
 from runcard.cli.options import load_plan, load_problem
 from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, within
-from runcard.reading.problems.problem_file import parse_value
+from runcard.models.data.problem import Problem
+from runcard.reading.problems.overrides import parse_value
 
 _MOST_STEPS = 10_000
 

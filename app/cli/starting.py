@@ -61,7 +61,7 @@ def init(
     stated = ("units", "service_minutes", "threshold_minutes", "turnout_minutes", "dates")
     options = o.picked(locals(), (*stated, "grid_km", "speed_kmh", "travel_unit", "xy_unit"))
     from runcard.jobs.init import draft_problem
-    from runcard.reading.problems.problem_file import parse_settings
+    from runcard.reading.problems.overrides import parse_settings
 
     run(partial(draft_problem, paths, options, parse_settings(settings or []), force), as_json, out)
     if not as_json:

@@ -14,23 +14,19 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, NotNegative, Positive, checked
 from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import MOST_UNITS
-from runcard.models.data.geography import Locations, Sites, read_locations, read_sites, read_zones
-from runcard.models.data.problem import Problem
+from runcard.models.data.geography import Locations, Sites
 from runcard.models.data.settings import TravelUnit
 from runcard.models.runtime.progress import Clock, Progress
-from runcard.models.table import Table
-from runcard.models.timestamps import DateOrder
-from runcard.models.travel import read_travel, travel_zones
 from runcard.presenting.exports.problem_file import Draft
 from runcard.reading.call_logs import zoning
 from runcard.reading.call_logs.load import Account, Load, read_load
-from runcard.reading.problems.problem_file import (
-    LogKeys,
-    PlaceKeys,
-    SiteKeys,
-    TravelKeys,
-    overridden,
-)
+from runcard.reading.problems.overrides import overridden
+from runcard.reading.problems.problem import assemble_problem
+from runcard.reading.problems.problem_file import LogKeys, PlaceKeys, SiteKeys, TravelKeys
+from runcard.reading.problems.travel import read_travel, travel_zones
+from runcard.reading.problems.zones_and_sites import read_locations, read_sites, read_zones
+from runcard.reading.tables.table import Table
+from runcard.reading.tables.timestamps import DateOrder
 
 _KM = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 _SERVICE_MINUTES, _UTILISATION, _SPEED_KMH = 60.0, 0.4, 35.0
@@ -80,13 +76,11 @@ def draft_problem(
         travel, sites, travel_keys = _travel(account, keys, tables, zones, sites)
     top = _service(account, keys, load, sites)
     stations = _site_frame(account, keys, tables.get("stations"), sites, top["units"])
-    problem = Problem(
+    problem = assemble_problem(
         zones,
         travel_keys.get("metric", travel),
         stations,
-        **top,
-        travel_unit=travel_keys.get("unit"),
-        speed_kmh=travel_keys.get("speed_kmh"),
+        top | {"travel_unit": travel_keys.get("unit"), "speed_kmh": travel_keys.get("speed_kmh")},
         unreachable=keys.travel.unreachable,
         name="init",
     )

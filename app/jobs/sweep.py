@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import runcard
+from runcard.api.problem import read_problem
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import builtin, checked
 from runcard.models.checks.phrases import counted, suggest
@@ -24,7 +25,6 @@ from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.presenting.exports.folder import frame_text, json_text, write_files
 from runcard.presenting.text.blocks import BRIEF, Block, Charted, Grid, figure
-from runcard.reading.problems.problem_file import read_problem
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 

@@ -14,7 +14,7 @@ from runcard.models.runtime.progress import Clock, Progress
 from runcard.presenting.exports.folder import frame_text, json_text
 from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Displayed, Grid
-from runcard.reading.problems.problem_file import read_problem
+from runcard.reading.problems.problem_file import read_problem_file
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.hanover import table_6
 from runcard.validation.paper.midsize import LOADS, coverage_comparison, table_8, tables_5_and_7
@@ -82,16 +82,18 @@ def validate_paper(
     if tuning and data is None:
         raise InputError("the tuning experiment runs on the case of 30 zones. Give --data DIR too.")
     examples = Path(__file__).parents[1] / "examples"
-    toy, county = (Bench(read_problem(examples / n / "problem.toml")) for n in ("toy", "county"))
+    toy, county = (
+        Bench(read_problem_file(examples / n / "problem.toml")) for n in ("toy", "county")
+    )
     stand_ins, notes, midsize = {"the synthetic county": county}, [], None
     if data is None:
         notes.append(
             "Tables 5, 7 and 8 and section 6.2 need the case of 30 zones: give --data DIR."
         )
     else:
-        midsize = Bench(read_problem(Path(data) / "paper30" / "problem.toml"))
+        midsize = Bench(read_problem_file(Path(data) / "paper30" / "problem.toml"))
         if (city := Path(data) / "san-francisco" / "problem.toml").exists():
-            stand_ins["San Francisco"] = Bench(read_problem(city))
+            stand_ins["San Francisco"] = Bench(read_problem_file(city))
     if quick:
         notes.append("This was the quick part: 15 random toys, one load, and no Table 6.")
 

@@ -69,3 +69,7 @@ def id_fault(name: str) -> str | None:
     if re.search(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", name):
         return f"{name[:40]!r} has a line break or a control character in it. Remove that."
     return None
+
+
+def as_id(cell: object) -> str:
+    return unicodedata.normalize("NFC", as_text(cell))

@@ -3,7 +3,7 @@
 import copy
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
@@ -11,12 +11,11 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import checked
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
-from runcard.models.data.conditions import Conditions, read_conditions
-from runcard.models.data.geography import Sites, Zones, read_sites, read_zones
+from runcard.models.data.conditions import Conditions
+from runcard.models.data.geography import Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
 from runcard.models.data.settings import Settings
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.travel import read_travel
 
 
 def check_problem(given: object) -> None:
@@ -25,13 +24,7 @@ def check_problem(given: object) -> None:
 
 
 class Problem:
-    """Checked on the way in, and frozen after that.
-
-    `zones` is a data frame with the columns of a zones table, or demand by zone id, or a list of
-    demands. `travel` is a wide or long data frame, an array of zones by sites, or the name of a
-    metric. `sites` is a data frame or a list of ids. The other arguments are the keys of the
-    problem file, and `name` is what messages call the problem.
-    """
+    """Frozen. The zones, sites and travel have been checked, and the fleet is checked here."""
 
     name: str
     zones: tuple[str, ...]
@@ -62,57 +55,34 @@ class Problem:
 
     def __init__(
         self,
-        zones: Any,
-        travel: Any,
-        sites: Any = None,
+        zones: Zones,
+        sites: Sites,
+        travel: Floats,
+        settings: Settings,
         *,
-        units: int,
-        calls_per_hour: float | None = None,
-        service_minutes: float | Sequence[float] | None = None,
-        utilisation: float | None = None,
-        threshold_minutes: float = 9.0,
-        turnout_minutes: float = 0.0,
-        backup: int | None = None,
-        when_busy: str = "lost",
-        outside_minutes: float | None = None,
-        travel_unit: str | None = None,
-        speed_kmh: float | None = None,
-        travel_cv: float = 0.0,
-        unreachable: bool = False,
-        simulation: Mapping[str, Any] | None = None,
+        metric: str | None = None,
+        simulation: Conditions | None = None,
         name: str = "problem",
     ) -> None:
-        stated = {key: value for key, value in locals().items() if key in Settings.model_fields}
-        settings = checked(Settings, stated, name)
-        zones = read_zones(zones)
-        sites = None if sites is None else read_sites(sites)
-        values, sites = read_travel(travel, zones, sites, unreachable is True, settings.travel_unit)
-        metric = travel if isinstance(travel, str) else None
-        self._set(name=name, _zones=zones, _sites=sites, _travel=values, _metric=metric)
-        self._set(simulation=read_conditions(simulation, zones, name))
+        """`travel` is (zones, sites), in the unit that the settings name."""
+        self._set(name=name, _zones=zones, _sites=sites, _travel=travel, _metric=metric)
+        self._set(simulation=simulation or Conditions())
         self._derive(settings)
 
-    def replace(self, **changes: Any) -> "Problem":
-        """The same zones, sites and travel, with other values for keyword arguments.
-
-        The load keys stay as they were stated: if utilisation was one, more units bring more calls.
-        """
+    def replace(self, **changes: Any) -> Self:
+        """The same zones, sites and travel, with other settings or another `simulation`."""
         changed = copy.copy(self)
         if "simulation" in changes:
-            changed._set(
-                simulation=read_conditions(changes.pop("simulation"), self._zones, self.name)
-            )
+            changed._set(simulation=changes.pop("simulation") or Conditions())
         changed._derive(checked(Settings, self._settings.model_dump() | changes, self.name))
         return changed
 
-    def _with_sites(self, **columns: Any) -> "Problem":
+    def _with_sites(self, **columns: Any) -> Self:
         changed = copy.copy(self)
         changed._set(_sites=dataclasses.replace(self._sites, **columns))
         return changed.replace()
 
-    def _at_load(
-        self, units: int, calls_per_hour: float, service_minutes: Sequence[float]
-    ) -> "Problem":
+    def _at_load(self, units: int, calls_per_hour: float, service_minutes: Sequence[float]) -> Self:
         """With the call rate stated outright, so that it does not follow the fleet."""
         backup = self._settings.backup
         return self.replace(

@@ -1,6 +1,7 @@
 """Section 4: Table 2, and the study of random toys."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -69,17 +70,19 @@ def _instance(bench: Bench) -> list[float]:
     ]
 
 
-def _drawn(count: int, seed: int) -> Iterator[Bench]:
+def _drawn(toy: Bench, count: int, seed: int) -> Iterator[Bench]:
+    """The toy's fleet and standard, with other demands and places."""
     rng = np.random.default_rng(seed)
     for _ in range(count):
         points, demand = rng.integers(0, 11, (5, 2)), rng.integers(1, 21, 5)
         travel = np.abs(points[:, None] - points).sum(axis=2)
-        problem = Problem(demand, travel, units=3, utilisation=0.5, threshold_minutes=7)
+        zones = replace(toy.problem._zones, demand=demand.astype(float))
+        problem = Problem(zones, toy.problem._sites, travel.astype(float), toy.problem._settings)
         yield from (Bench(problem).at(load) for load in _TABLE_2)
 
 
 def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Finding]:
-    rows = each(clock, "Random toys", _instance, list(_drawn(layouts, seed)))
+    rows = each(clock, "Random toys", _instance, list(_drawn(toy, layouts, seed)))
     slower, less_covered, ties, gain, price = np.array(rows).T
     count, beaten = len(rows), int((slower > 1e-7).sum())
     yield judged(

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
+from runcard.models.data.geography import KM_A_DEGREE
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.travel import KM_A_DEGREE
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from runcard.models.cells import is_missing
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.checks.phrases import counted
 from runcard.models.runtime.array_types import Flags, Floats, Ints
-from runcard.models.table import Table
-from runcard.models.timestamps import DateOrder, Times, read_times
+from runcard.reading.tables.numbers import is_missing
+from runcard.reading.tables.table import Table
+from runcard.reading.tables.timestamps import DateOrder, Times, read_times
 
 _DAY = 24 * 60
 _LONGEST_SERVICE = _DAY / 2

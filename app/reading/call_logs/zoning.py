@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runcard.models.cells import is_missing
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.checks.phrases import counted, some
 from runcard.models.checks.sizes import LARGEST_NUMBER
+from runcard.models.data.geography import KM_A_DEGREE
 from runcard.models.runtime.array_types import Flags, Floats, Ints
-from runcard.models.table import Table
-from runcard.models.travel import KM_A_DEGREE
 from runcard.reading.call_logs.load import Account
+from runcard.reading.tables.numbers import is_missing
+from runcard.reading.tables.table import Table
 
 _GRID_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 _DEMAND = "demand by zone"

@@ -12,10 +12,11 @@ from typing import Any
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.checks.sizes import check_cells
-from runcard.models.table import SPELLINGS, Table, plain
 from runcard.presenting.exports.folder import GUARDED
 from runcard.reading.formats.geojson import feature_table
 from runcard.reading.formats.text import decoded, read_bytes
+from runcard.reading.tables.headings import SPELLINGS, plain
+from runcard.reading.tables.table import Table
 
 Row = tuple[int, Sequence[Any]]  # A line number, and the cells on it.
 

@@ -11,7 +11,8 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import LARGEST_NUMBER, check_cells
 from runcard.models.runtime.array_types import Floats
-from runcard.models.table import Table, plain
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
 
 # The usual names for longitude and latitude: WGS 84, NAD83 and ETRS89.
 _DEGREES = re.compile(r"CRS84|\b(4326|4269|4258)\b")

@@ -17,8 +17,8 @@ from openpyxl.utils import get_column_letter
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import check_cells
-from runcard.models.table import plain
 from runcard.reading.formats.text import check_file_size
+from runcard.reading.tables.headings import plain
 
 # A formula with no value saved beside it. One that gives empty text is marked t="str".
 _UNCALCULATED = re.compile(

@@ -5,7 +5,8 @@ import re
 from runcard.models.checks.errors import InputError, within
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.plan import Plan
-from runcard.models.table import Table, plain
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
 
 
 def card_rows(plan: Plan) -> list[list[str]]:

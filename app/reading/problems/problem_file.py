@@ -1,8 +1,7 @@
 """The problem file: TOML, with tables beside it."""
 
 import tomllib
-from collections.abc import Iterable, Mapping
-from os import PathLike
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -10,12 +9,15 @@ from pydantic import Field, field_validator
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, Positive, checked
-from runcard.models.data.conditions import ConditionKeys
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Service, TravelUnit
-from runcard.models.table import SPELLINGS, Table
 from runcard.reading.formats.delimited import read_table
 from runcard.reading.formats.text import read_text
+from runcard.reading.problems.overrides import overridden
+from runcard.reading.problems.problem import assemble_problem
+from runcard.reading.problems.simulation_table import ConditionKeys
+from runcard.reading.tables.headings import SPELLINGS
+from runcard.reading.tables.table import Table
 
 FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]
 
@@ -99,9 +101,8 @@ class ProblemFile(Service):
     simulation: SimulationKeys | None = None
 
 
-def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
-    """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
-    path = Path(path)
+def read_problem_file(path: Path, overrides: Mapping[str, Any] | None = None) -> Problem:
+    """`overrides` replaces keys (dotted for tables), and None removes one."""
     try:
         document = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -113,56 +114,13 @@ def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None 
     travel = keys.travel
     if (travel.file is None) == (travel.metric is None):
         raise InputError(f"{path}: [travel] needs either a file or a metric. Give just one.")
-    return Problem(
+    return assemble_problem(
         keys.zones.read(path, "zones"),
         travel.metric or travel.read(path, "travel"),
         keys.sites.read(path, "sites") if keys.sites else None,
-        **{key: getattr(keys, key) for key in Service.model_fields},
-        travel_unit=travel.unit,
-        speed_kmh=travel.speed_kmh,
-        travel_cv=travel.cv,
+        {key: getattr(keys, key) for key in Service.model_fields}
+        | {"travel_unit": travel.unit, "speed_kmh": travel.speed_kmh, "travel_cv": travel.cv},
         unreachable=travel.unreachable,
         simulation=keys.simulation.read(path) if keys.simulation else None,
         name=str(path),
     )
-
-
-def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """Overrides from `key=value` strings."""
-    overrides = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f'"{setting}" is not a setting. Write key=value, such as units=4.')
-        overrides[key.strip()] = parse_value(value)
-    return overrides
-
-
-def parse_value(text: str) -> Any:
-    """A TOML value, except that text needs no quotation marks, and a list no brackets."""
-    text = text.strip()
-    if text.casefold() in ("", "none"):
-        return None
-    for spelling in (text, f"[{text}]", f"0{text}"):
-        try:
-            return tomllib.loads(f"value = {spelling}")["value"]
-        except tomllib.TOMLDecodeError:
-            continue
-    return text
-
-
-def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    for key, value in overrides.items():
-        _override(document, key, value)
-    return document
-
-
-def _override(document: dict[str, Any], key: str, value: Any) -> None:
-    *tables, last = key.split(".")
-    for table in tables:
-        if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
-            document[table] = {"file": document[table]}
-        document = document.setdefault(table, {})
-        if not isinstance(document, dict):
-            raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')
-    document[last] = value

@@ -1,7 +1,5 @@
 """A user's table, from a file or a data frame, that can say where each of its cells came from."""
 
-import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
@@ -9,58 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models import cells
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import as_text, id_fault
+from runcard.models.checks.ids import as_id, as_text, id_fault
 from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.runtime.array_types import Floats, Ints
-
-# The headings that each kind of column may go by. Earlier ones win.
-SPELLINGS = {
-    "zone": ("zone", "zoneid", "zonename", "tract", "destination", "to"),
-    "site": ("site", "siteid", "sitename", "station", "stationid", "stationname", "origin", "from"),
-    "id": ("id", "name", "featureid"),
-    "demand": ("demand", "calls", "weight", "population"),
-    "x": ("x", "easting"),
-    "y": ("y", "northing"),
-    "lon": ("lon", "long", "lng", "longitude"),
-    "lat": ("lat", "latitude"),
-    "capacity": ("capacity",),
-    "existing": ("existing",),
-    "required": ("required",),
-    "time": (
-        *("time", "calltime", "received", "timereceived", "callreceived", "receivedtime"),
-        *("receivedat", "incidenttime", "incidentdatetime", "alarmtime", "timeofcall"),
-        *("datetime", "calldatetime", "timestamp", "created", "calldate", "date"),
-    ),
-    "date": ("date", "calldate", "incidentdate", "datereceived"),
-    "dispatch": (
-        *("dispatch", "dispatched", "dispatchtime", "timedispatched", "dispatchedtime"),
-        *("dispatchedat", "assigned", "timeassigned", "assignedtime"),
-    ),
-    "clear": (
-        *("clear", "cleared", "cleartime", "timecleared", "clearedtime", "clearedat"),
-        *("available", "availabletime", "timeavailable", "inservice", "inservicetime"),
-        *("unitclear", "unitcleared", "unitcleartime", "timeunitclear", "timeunitcleared"),
-    ),
-    "incident": (
-        *("incident", "incidentid", "incidentnumber", "incidentno", "callid", "callnumber"),
-        *("eventid", "eventnumber", "runnumber", "runid", "cadnumber", "cadid", "incidentnum"),
-    ),
-    "service": ("serviceminutes", "servicetime", "duration"),
-    "value": ("value",),
-    "minutes": (
-        *("minutes", "travelminutes", "traveltime", "driveminutes", "drivetime", "time"),
-        *("seconds", "duration"),
-    ),
-    "distance": ("distance", "miles", "km", "metres", "meters"),
-}
-
-
-def plain(heading: str) -> str:
-    """A heading without its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", heading.casefold())
+from runcard.reading.tables.headings import SPELLINGS, plain
+from runcard.reading.tables.numbers import as_number, decimal_mark, is_missing, reads_two_ways
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +73,7 @@ class Table:
         """The column's distinct ids in order of appearance, and which of them each row has."""
         index: dict[str, int] = {}
         by_cell = {
-            cell: index.setdefault(_id(cell), len(index))
+            cell: index.setdefault(as_id(cell), len(index))
             for cell in dict.fromkeys(self.columns[column])
         }
         codes = np.array([by_cell.get(cell, 0) for cell in self.columns[column]], np.int64)
@@ -164,7 +117,7 @@ class Table:
                 good &= found == np.round(found)
             for row in np.flatnonzero(~good).tolist():
                 cell = self.columns[column][row]
-                if missing is None or not cells.is_missing(cell):
+                if missing is None or not is_missing(cell):
                     text = as_text(cell)
                     shown = f'"{text[:40]}"' if text else "empty"
                     raise self.error(row, f"{describe(row, column, shown)}. {remedy}")
@@ -180,12 +133,12 @@ class Table:
         if self.decimal:
             return self.decimal
         texts = [self.columns[at] for at in columns if not isinstance(self.columns[at], np.ndarray)]
-        if mark := cells.decimal_mark(chain(*texts)):
+        if mark := decimal_mark(chain(*texts)):
             return mark
         for column in texts:
             for row, cell in enumerate(column):
-                if cells.reads_two_ways(cell, self.doubtful):
-                    if mark := cells.decimal_mark(chain(*self._columns_of_numbers())):
+                if reads_two_ways(cell, self.doubtful):
+                    if mark := decimal_mark(chain(*self._columns_of_numbers())):
                         return mark
                     raise self.error(
                         row,
@@ -200,35 +153,10 @@ class Table:
         return [self.columns[column] for column in found if column is not None]
 
 
-def _id(cell: object) -> str:
-    return unicodedata.normalize("NFC", as_text(cell))
-
-
 def _parse(column: Sequence[Any], decimal: str) -> Floats:
     if decimal == ".":
         try:
             return np.array(column, np.float64)
         except (TypeError, ValueError, OverflowError):
             pass
-    return np.array([cells.as_number(cell, decimal) for cell in column])
-
-
-def frame_table(source: str, frame: Any) -> Table:
-    """A data frame as a table. An index that is not just the row numbers is its first column."""
-    header = [_id(heading) for heading in frame.columns]
-    series = [frame.iloc[:, at] for at in range(len(header))]
-    numbered = frame.index.names == [None] and frame.index.equals(
-        frame.reset_index(drop=True).index
-    )
-    if not numbered:
-        for level, name in reversed(list(enumerate(frame.index.names))):
-            if _id(name) not in header:
-                header.insert(0, _id(name))
-                series.insert(0, frame.index.get_level_values(level))
-    columns = [
-        one.to_numpy()
-        if one.dtype == np.float64 and not one.hasnans
-        else one.to_numpy(dtype=object, na_value=None).tolist()
-        for one in series
-    ]
-    return Table(source, header, columns, range(1, len(frame) + 1), "row")
+    return np.array([as_number(cell, decimal) for cell in column])

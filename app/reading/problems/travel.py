@@ -9,15 +9,16 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, id_fault
-from runcard.models.checks.phrases import some, suggest
+from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Sites, Zones, plain_sites
+from runcard.models.data.geography import Sites, Zones
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.table import Table, frame_table, plain
+from runcard.reading.formats.data_frame import frame_table
+from runcard.reading.problems.metrics import straight_line_travel
+from runcard.reading.problems.zones_and_sites import plain_sites
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
 
-METRICS = ("manhattan", "euclidean", "haversine")
-_EARTH_RADIUS_KM = 6371.0088
-KM_A_DEGREE = 111.195
 _IF_NO_ROUTE = "If there is no route, say unreachable = true under [travel]."
 _REMEDY = f"Give a plain number, such as 2.5, that is not negative. {_IF_NO_ROUTE}"
 
@@ -31,7 +32,7 @@ def read_travel(
     """
     if isinstance(given, str):
         sites = _located(sites or plain_sites(zones.source, zones.ids), zones)
-        return _by_metric(given, zones, sites), sites
+        return straight_line_travel(given, zones, sites), sites
     if isinstance(given, Table):
         table = given
     elif hasattr(given, "columns"):
@@ -67,32 +68,6 @@ def _located(sites: Sites, zones: Zones) -> Sites:
         xy=None if zones.xy is None else zones.xy[at],
         lonlat=None if zones.lonlat is None else zones.lonlat[at],
     )
-
-
-def _by_metric(metric: str, zones: Zones, sites: Sites) -> Floats:
-    if metric not in METRICS:
-        raise InputError(f'travel: there is no metric "{metric}". {suggest(metric, METRICS)}')
-    check_pairs(sites.source, len(zones.ids), len(sites.ids))
-    points = []
-    for places in (zones, sites):
-        found = places.lonlat if metric == "haversine" else places.xy
-        if found is None:
-            columns = "lon and lat" if metric == "haversine" else "x and y"
-            other = metric != "haversine" and places.lonlat is not None
-            raise InputError(
-                f"{places.source}: the {metric} metric needs columns {columns}. Add them, or "
-                + ('use metric = "haversine".' if other else "give a travel table.")
-            )
-        points.append(found)
-    (x, y), (site_x, site_y) = points[0].T[:, :, None], points[1].T
-    if metric == "manhattan":
-        return np.abs(x - site_x) + np.abs(y - site_y)
-    if metric == "euclidean":
-        return np.hypot(x - site_x, y - site_y)
-    x, y, site_x, site_y = (np.radians(degrees) for degrees in (x, y, site_x, site_y))
-    across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
-    chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
 
 
 def _array_table(given: Any, zones: Zones, sites: Sites | None) -> Table:

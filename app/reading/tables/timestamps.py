@@ -12,7 +12,7 @@ import pandas as pd
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.runtime.array_types import Floats
-from runcard.models.table import Table
+from runcard.reading.tables.table import Table
 
 DateOrder = Literal["day-first", "month-first"]
 

@@ -1,4 +1,4 @@
-"""What one cell of a table says: an id, or a number however it was typed."""
+"""The number in a cell, however it was typed."""
 
 import re
 from collections.abc import Iterable

@@ -1,0 +1,84 @@
+"""The public problem, which reads whatever it is given."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Self
+
+from runcard.models.data import problem as plain
+from runcard.reading.problems.problem import assemble_problem
+from runcard.reading.problems.problem_file import read_problem_file
+from runcard.reading.problems.simulation_table import read_conditions
+
+
+class Problem(plain.Problem):
+    """Checked on the way in, and frozen after that.
+
+    `zones` is a data frame with the columns of a zones table, or demand by zone id, or a list of
+    demands. `travel` is a wide or long data frame, an array of zones by sites, or the name of a
+    metric. `sites` is a data frame or a list of ids. The other arguments are the keys of the
+    problem file, and `name` is what messages call the problem.
+    """
+
+    def __init__(
+        self,
+        zones: Any,
+        travel: Any,
+        sites: Any = None,
+        *,
+        units: int,
+        calls_per_hour: float | None = None,
+        service_minutes: float | Sequence[float] | None = None,
+        utilisation: float | None = None,
+        threshold_minutes: float = 9.0,
+        turnout_minutes: float = 0.0,
+        backup: int | None = None,
+        when_busy: str = "lost",
+        outside_minutes: float | None = None,
+        travel_unit: str | None = None,
+        speed_kmh: float | None = None,
+        travel_cv: float = 0.0,
+        unreachable: bool = False,
+        simulation: Mapping[str, Any] | None = None,
+        name: str = "problem",
+    ) -> None:
+        keys = {
+            "units": units,
+            "calls_per_hour": calls_per_hour,
+            "service_minutes": service_minutes,
+            "utilisation": utilisation,
+            "threshold_minutes": threshold_minutes,
+            "turnout_minutes": turnout_minutes,
+            "backup": backup,
+            "when_busy": when_busy,
+            "outside_minutes": outside_minutes,
+            "travel_unit": travel_unit,
+            "speed_kmh": speed_kmh,
+            "travel_cv": travel_cv,
+        }
+        problem = assemble_problem(
+            zones,
+            travel,
+            sites,
+            keys,
+            unreachable=unreachable is True,
+            simulation=simulation,
+            name=name,
+        )
+        self._set(**vars(problem))
+
+    def replace(self, **changes: Any) -> Self:
+        """The same zones, sites and travel, with other values for keyword arguments.
+
+        The load keys stay as they were stated: if utilisation was one, more units bring more calls.
+        """
+        if "simulation" in changes:
+            changes["simulation"] = read_conditions(changes["simulation"], self._zones, self.name)
+        return super().replace(**changes)
+
+
+def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
+    """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
+    problem = Problem.__new__(Problem)
+    problem._set(**vars(read_problem_file(Path(path), overrides)))
+    return problem

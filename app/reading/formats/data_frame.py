@@ -1,0 +1,29 @@
+"""A pandas data frame as a table."""
+
+from typing import Any
+
+import numpy as np
+
+from runcard.models.checks.ids import as_id
+from runcard.reading.tables.table import Table
+
+
+def frame_table(source: str, frame: Any) -> Table:
+    """A data frame as a table. An index that is not just the row numbers is its first column."""
+    header = [as_id(heading) for heading in frame.columns]
+    series = [frame.iloc[:, at] for at in range(len(header))]
+    numbered = frame.index.names == [None] and frame.index.equals(
+        frame.reset_index(drop=True).index
+    )
+    if not numbered:
+        for level, name in reversed(list(enumerate(frame.index.names))):
+            if as_id(name) not in header:
+                header.insert(0, as_id(name))
+                series.insert(0, frame.index.get_level_values(level))
+    columns = [
+        one.to_numpy()
+        if one.dtype == np.float64 and not one.hasnans
+        else one.to_numpy(dtype=object, na_value=None).tolist()
+        for one in series
+    ]
+    return Table(source, header, columns, range(1, len(frame) + 1), "row")

@@ -1,0 +1,147 @@
+"""The tables of zones and of sites."""
+
+from collections.abc import Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.sizes import MOST_SITES, MOST_UNITS, MOST_ZONES, check_size
+from runcard.models.data.geography import Locations, Sites, Zones
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.reading.formats.data_frame import frame_table
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
+
+_COUNTS = {"capacity": 1, "existing": 0, "required": 0}
+
+
+def read_zones(given: Any) -> Zones:
+    """From a table, a data frame, demand by id, or demand alone (the ids are then 1, 2, ...)."""
+    table = _zone_table(given)
+    check_size(table.source, len(table), MOST_ZONES, "zones", "Merge neighbouring zones.")
+    ids = _ids(table, "zone")
+    demand = table.numbers(
+        [table.need("demand")],
+        lambda row, _, shown: f'demand is {shown} for zone "{ids[row]}"',
+        "Give a number that is not negative, or 0 for no calls.",
+        least=0,
+    )[:, 0]
+    if not demand.any():
+        raise InputError(f"{table.source}: no zone has any demand. Give at least one some calls.")
+    return Zones(table.source, ids, *_coordinates(table, ids, "zone"), demand, table.outlines)
+
+
+def read_locations(table: Table, noun: str) -> Locations:
+    """Ids and coordinates alone."""
+    ids = _ids(table, noun)
+    return Locations(table.source, ids, *_coordinates(table, ids, noun))
+
+
+def read_sites(given: Any) -> Sites:
+    """From a table, a data frame, or a list of ids."""
+    table = _site_table(given)
+    check_size(table.source, len(table), MOST_SITES, "sites", "List fewer candidates.")
+    ids = _ids(table, "site")
+    capacity, existing, required = (_count(table, ids, key) for key in _COUNTS)
+    for row in np.flatnonzero(required > capacity).tolist():
+        raise table.error(
+            row,
+            f'site "{ids[row]}" has required {required[row]} but capacity {capacity[row]}. '
+            "Raise its capacity, or require fewer.",
+        )
+    notes = tuple(
+        f'{table.source}: column "{heading}" is not used. Did you mean "{key}"?'
+        for key in _COUNTS
+        if table.find(key) is None
+        for heading in table.header
+        if get_close_matches(plain(heading), [key], cutoff=0.75)
+    )
+    points = _coordinates(table, ids, "site")
+    return Sites(table.source, ids, *points, capacity, existing, required, notes)
+
+
+def plain_sites(source: str, ids: Sequence[str]) -> Sites:
+    """Sites that no table describes."""
+    capacity, existing, required = (np.full(len(ids), n, np.int64) for n in _COUNTS.values())
+    return Sites(source, tuple(ids), None, None, capacity, existing, required)
+
+
+def _zone_table(given: Any) -> Table:
+    if isinstance(given, Table):
+        return given
+    if hasattr(given, "columns"):
+        return frame_table("zones", given)
+    if hasattr(given, "items"):
+        ids, demand = list(given.keys()), [value for _, value in given.items()]
+    else:
+        demand = _flat(given, "zones", "a data frame, demand by zone id, or a list of demands")
+        ids = list(range(1, len(demand) + 1))
+    if not all(np.isscalar(value) or value is None for value in demand):
+        raise InputError("zones: give one demand for each zone id, or give a data frame.")
+    return Table("zones", ["zone", "demand"], [ids, demand], range(1, len(ids) + 1), "row")
+
+
+def _site_table(given: Any) -> Table:
+    if isinstance(given, Table):
+        return given
+    if hasattr(given, "columns"):
+        return frame_table("sites", given)
+    ids = _flat(given, "sites", "a data frame or a list of ids")
+    return Table("sites", ["site"], [ids], range(1, len(ids) + 1), "row")
+
+
+def _flat(given: Any, name: str, forms: str) -> list[Any]:
+    values = np.asarray(given, dtype=object)
+    if isinstance(given, Mapping) or values.ndim != 1:
+        raise InputError(f"{name}: give {forms}.")
+    return values.tolist()
+
+
+def _ids(table: Table, noun: str) -> tuple[str, ...]:
+    if not len(table):
+        raise InputError(f"{table.source}: there are no {noun}s. Add a row for each.")
+    unnamed_index = table.line_word == "row" and table.header[:1] == [""]
+    if unnamed_index and table.find("id", noun, "id") is None:
+        return table.ids(0, noun)
+    return table.ids(table.need("id", noun, "id"), noun)
+
+
+def _count(table: Table, ids: Sequence[str], key: str) -> Ints:
+    if (column := table.find(key)) is None:
+        return np.full(len(table), _COUNTS[key], np.int64)
+    counts = table.numbers(
+        [column],
+        lambda row, _, shown: f'{key} is {shown} for site "{ids[row]}"',
+        "Give a whole number of units, 0 or more.",
+        least=0,
+        missing=_COUNTS[key],
+        whole=True,
+    )
+    return np.minimum(counts[:, 0], MOST_UNITS + 1).astype(np.int64)
+
+
+def _coordinates(
+    table: Table, ids: Sequence[str], noun: str
+) -> tuple[Floats | None, Floats | None]:
+    def pair(first: str, second: str) -> Floats | None:
+        if table.find(first) is None and table.find(second) is None:
+            return None
+        return table.numbers(
+            [table.need(first), table.need(second)],
+            lambda row, column, shown: f'{table.header[column]} is {shown} for {noun} "{ids[row]}"',
+            "Give a number.",
+        )
+
+    lonlat = pair("lon", "lat")
+    if lonlat is not None:
+        for row in np.flatnonzero((np.abs(lonlat) > (360, 90)).any(axis=1)).tolist():
+            lon, lat = lonlat[row]
+            cause = "They look swapped: exchange them." if abs(lon) <= 90 < abs(lat) <= 180 else ""
+            raise table.error(
+                row,
+                f'{noun} "{ids[row]}" is at longitude {lon:g} and latitude {lat:g}, which is not '
+                f"on Earth. {cause or 'Give degrees, or head the columns x and y.'}",
+            )
+    return pair("x", "y"), lonlat

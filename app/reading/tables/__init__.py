@@ -1,0 +1,1 @@
+"""A table, whatever it came from: its headings, numbers and times."""
