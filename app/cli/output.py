@@ -25,7 +25,8 @@ def run(
     """
     from rich.console import Console
 
-    from runcard.presenting.exports.folder import check_folder, json_text, write_files
+    from runcard.presenting.exports.file_text import json_text
+    from runcard.presenting.exports.folder import check_folder, write_files
     from runcard.presenting.text.blocks import REPORT, show
 
     if out:

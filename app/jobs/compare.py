@@ -10,13 +10,14 @@ from runcard.jobs.evaluate import evaluate, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
 from runcard.models.checks.keys import checked
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import LABELS, SINGLE
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Progress
-from runcard.presenting.exports.folder import frame_text, json_text
-from runcard.presenting.summaries.plan import noted, run_size, site_list
-from runcard.presenting.text.blocks import EVERYDAY, LABELS, Block, Charted, Grid, figure, span
+from runcard.presenting.exports.file_text import frame_text, json_text
+from runcard.presenting.summaries.plan import noted
+from runcard.presenting.text.blocks import Block, Charted, Grid
+from runcard.presenting.text.figures import EVERYDAY, figure, run_size, site_list, span
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 

@@ -7,10 +7,12 @@ from runcard.jobs.evaluate import evaluated, quick_model
 from runcard.jobs.validate import CrossCheck, cross_checked
 from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
+from runcard.models.data.measures import LABELS
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock
-from runcard.presenting.text.blocks import EVERYDAY, LABELS, Grid, figure, span
+from runcard.presenting.text.blocks import Grid
+from runcard.presenting.text.figures import EVERYDAY, figure, span
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 

@@ -14,14 +14,15 @@ from runcard.jobs.search.options import DEFAULT_SECONDS, task_for
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import Keys, checked
 from runcard.models.checks.phrases import counted
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import LABELS, SINGLE
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Progress
 from runcard.models.search.objectives import Aim, Objective, choose_objective
 from runcard.models.search.task import Task
-from runcard.presenting.exports.folder import frame_text, json_text
-from runcard.presenting.summaries.plan import describe, noted, site_list
-from runcard.presenting.text.blocks import LABELS, Block, Charted, Grid, figure
+from runcard.presenting.exports.file_text import frame_text, json_text
+from runcard.presenting.summaries.plan import noted
+from runcard.presenting.text.blocks import Block, Charted, Grid
+from runcard.presenting.text.figures import describe, figure, site_list
 from runcard.results.plan import Result
 
 if TYPE_CHECKING:

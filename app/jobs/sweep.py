@@ -23,8 +23,10 @@ from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Progress
-from runcard.presenting.exports.folder import frame_text, json_text, write_files
-from runcard.presenting.text.blocks import BRIEF, Block, Charted, Grid, figure
+from runcard.presenting.exports.file_text import frame_text, json_text
+from runcard.presenting.exports.folder import write_files
+from runcard.presenting.text.blocks import Block, Charted, Grid
+from runcard.presenting.text.figures import BRIEF, figure
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 

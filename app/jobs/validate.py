@@ -8,13 +8,13 @@ from runcard.jobs.evaluate import evaluate, evaluated, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.keys import checked
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import LABELS, SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Progress
-from runcard.presenting.exports.folder import frame_text, json_text
-from runcard.presenting.summaries.plan import run_size
-from runcard.presenting.text.blocks import LABELS, Block, Displayed, Grid, figure, span
+from runcard.presenting.exports.file_text import frame_text, json_text
+from runcard.presenting.text.blocks import Block, Displayed, Grid
+from runcard.presenting.text.figures import figure, run_size, span
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 from runcard.validation.crosscheck import RISK, Row, cross_check

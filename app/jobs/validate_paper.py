@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from runcard.jobs.search.options import options_of
 from runcard.models.checks.errors import InputError
 from runcard.models.runtime.progress import Clock, Progress
-from runcard.presenting.exports.folder import frame_text, json_text
+from runcard.presenting.exports.file_text import frame_text, json_text
 from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Displayed, Grid
 from runcard.reading.problems.problem_file import read_problem_file

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import SINGLE
-from runcard.presenting.text.blocks import BRIEF, Block, Grid, figure
+from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.text.figures import BRIEF, figure
 
 if TYPE_CHECKING:
     import pandas as pd

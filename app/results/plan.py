@@ -12,12 +12,13 @@ from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import relative_gap
-from runcard.presenting.exports.folder import csv_text, frame_text, json_text
+from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import plan_features
+from runcard.presenting.exports.run_cards import card_rows, edited_cards, saved_rows
 from runcard.presenting.summaries import plan as summary
 from runcard.presenting.text.blocks import REPORT, Block, Displayed
-from runcard.reading.plans.plan_file import FORMAT, edited_cards
-from runcard.reading.plans.run_cards import card_rows, saved_rows
+from runcard.reading.plans.plan_file import FORMAT
+from runcard.results.plan_facts import unit_records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +89,7 @@ class Result(Displayed):
         """By unit: its site, workload, and the zones and share of calls in its district."""
         import pandas as pd
 
-        return pd.DataFrame(summary.unit_records(self)).set_index("unit")
+        return pd.DataFrame(unit_records(self.problem, self.plan, self.measures)).set_index("unit")
 
     def zone_table(self) -> "pd.DataFrame":
         """By zone: its share of calls, mean response and run card."""
@@ -121,7 +122,7 @@ class Result(Displayed):
         return {REPORT: plan_page(self)}
 
     def _files(self) -> dict[str, str | bytes]:
-        from runcard.reading.formats.workbook import workbook_bytes
+        from runcard.presenting.exports.workbook import workbook_bytes
 
         cards, features = saved_rows(self.plan), plan_features(self)
         return {

@@ -34,3 +34,23 @@ class Measures:
 
 BY_ID = ("workloads", "zone_response")
 SINGLE = tuple(field.name for field in fields(Measures) if field.name not in BY_ID)
+
+
+# Each measure's label, and its unit.
+LABELS = {
+    "mean_response": ("Mean response, answered calls", "min"),
+    "mean_response_all": ("Mean response, all calls", "min"),
+    "response_p90": ("90th percentile response", "min"),
+    "worst_zone": ("Slowest zone's mean response", "min"),
+    "coverage": ("Calls reached within the standard", "%"),
+    "coverage_standard": ("The same if no unit were ever busy", "%"),
+    "lost": ("Calls that get no unit", "%"),
+    "all_busy": ("Time with every unit busy", "%"),
+    "workload_cv": ("Spread of workloads (CV)", ""),
+    "response_cv": ("Spread of zone responses (CV)", ""),
+    "mean_response_paper": ("Mean response, as in the paper", "min"),
+    "coverage_paper": ("Coverage, as in the paper", "%"),
+    "response_cv_paper": ("Response CV, as in the paper", ""),
+    "workloads": ("Busy", "%"),
+    "zone_response": ("Mean response", "min"),
+}

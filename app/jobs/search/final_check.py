@@ -10,6 +10,7 @@ from runcard.jobs.evaluate import evaluated
 from runcard.jobs.plan_notes import left_out
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
+from runcard.models.data.measures import LABELS
 from runcard.models.data.plan import Plan, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
@@ -18,7 +19,7 @@ from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
-from runcard.presenting.text.blocks import LABELS, figure
+from runcard.presenting.text.figures import figure
 from runcard.results.plan import Result
 
 # Gives the name of the method that it ran, and that method's outcome.

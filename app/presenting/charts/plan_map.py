@@ -16,7 +16,7 @@ from runcard.models.data.plan import plan_arrays
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.presenting.charts.style import GREY, INK, ORANGE, PALE, WIDTH, literal, styled
 from runcard.presenting.charts.zone_shapes import Layout, layout_of
-from runcard.presenting.summaries.plan import moves
+from runcard.results.plan_facts import moves
 
 if TYPE_CHECKING:
     from runcard.results.plan import Result

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import PercentFormatter
 
-from runcard.presenting.text.blocks import LABELS
+from runcard.models.data.measures import LABELS
 
 INK, BLUE, ORANGE, GREY, PALE = "#1c2733", "#1f5f99", "#c8571b", "#7d8894", "#e2e7ec"
 SERIES = (BLUE, ORANGE, "#2e8b6a", "#8a5aa8", "#b08a00", "#b0406a", "#3aa0c0", GREY)

@@ -1,23 +1,13 @@
 """Writing files so that a failure leaves the earlier ones as they were."""
 
-import csv
-import io
-import json
 import os
-import re
 import secrets
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from itertools import chain
-from math import isfinite
 from pathlib import Path
 from tempfile import TemporaryFile
-from typing import Any
 
 from runcard.models.checks.errors import InputError
-
-# Text that a spreadsheet would run as a formula, or that looks already guarded against that.
-GUARDED = r"'*[=+\-@]"
 
 
 def check_folder(folder: Path) -> None:
@@ -70,32 +60,3 @@ def _explained(folder: Path) -> Iterator[None]:
             f"{folder}: cannot write here ({error.strerror}). Choose another folder, or close any "
             "of its files that another program has open."
         ) from None
-
-
-def json_text(value: Any, indent: int | None = 2) -> str:
-    """Strict JSON: a number that could not be worked out is null."""
-    return json.dumps(_finite(value), indent=indent, allow_nan=False) + "\n"
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not isfinite(value) else value
-
-
-def csv_text(rows: Iterable[Sequence[Any]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_inert, row) for row in rows)
-    # Without the mark, Excel reads anything but ASCII in the local code page.
-    return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
-
-
-def frame_text(frame: Any) -> str:
-    return csv_text(chain([frame.columns], frame.astype(object).itertuples(index=False)))
-
-
-def _inert(cell: Any) -> Any:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
-    return "'" + cell if isinstance(cell, str) and re.match(GUARDED, cell) else _finite(cell)

@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 from runcard.models.runtime.array_types import Floats
-from runcard.presenting.exports.folder import csv_text, frame_text, json_text, write_new_files
+from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
+from runcard.presenting.exports.folder import write_new_files
 from runcard.presenting.exports.geojson import feature, polygons
 from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Displayed, Grid

@@ -24,8 +24,10 @@ from runcard.presenting.charts.style import inline_svg, svg_file
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report import story
 from runcard.presenting.summaries import plan as summary
-from runcard.presenting.text.blocks import EVERYDAY, REPORT, Block, Grid, as_html, figure
+from runcard.presenting.text.blocks import REPORT, Block, Grid, as_html
+from runcard.presenting.text.figures import EVERYDAY, figure
 from runcard.results.plan import Result
+from runcard.results.plan_facts import unit_records
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _LISTED_ZONES, _LISTED_RANKS, _SHOWN_RANKS = 2000, 5, 40
@@ -115,7 +117,7 @@ def _tiles(result: Result, change: Change | None) -> list[tuple[str, str, str]]:
 
 
 def _sites_grid(result: Result) -> Grid:
-    problem, records = result.problem, summary.unit_records(result)
+    problem, records = result.problem, unit_records(result.problem, result.plan, result.measures)
     counts, known = Counter(result.plan.units.values()), bool(problem.existing.any())
     rows = []
     for site, existing in zip(problem.sites, problem.existing.tolist(), strict=True):

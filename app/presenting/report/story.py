@@ -6,11 +6,13 @@ from collections.abc import Callable, Iterator
 from runcard.jobs.evidence import Change
 from runcard.jobs.validate import CrossCheck
 from runcard.models.checks.phrases import counted, listed
+from runcard.models.data.measures import LABELS
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
-from runcard.presenting.summaries.plan import departures, moves, rounded_up
-from runcard.presenting.text.blocks import LABELS, Grid, figure
+from runcard.presenting.text.blocks import Grid
+from runcard.presenting.text.figures import figure, rounded_up
 from runcard.results.plan import Result
+from runcard.results.plan_facts import departures, moves
 
 _MOST_NAMED = 8
 _LIMITS: dict[str, Callable[[float], str]] = {

@@ -1,16 +1,16 @@
 """A result in words and tables."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from runcard.models.checks.phrases import counted
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.measures import LABELS
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
-from runcard.presenting.text.blocks import EVERYDAY, LABELS, Block, Grid, figure, span
+from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.text.figures import EVERYDAY, describe, figure, rounded_up, run_size, span
+from runcard.results.plan_facts import departures, moves, unit_records
 
 if TYPE_CHECKING:
     from runcard.results.plan import Result
@@ -36,20 +36,6 @@ def noted(notes: Iterable[str]) -> list[Block]:
     ]
 
 
-def describe(problem: Problem) -> str:
-    return (
-        f"{counted(len(problem.zones), 'zone')}, {counted(len(problem.sites), 'site')}, "
-        f"{counted(problem.units, 'unit')}; {problem.calls_per_hour:.4g} calls an hour, "
-        f"utilisation {problem.utilisation:.3g}; standard {problem.threshold_minutes:g} min."
-    )
-
-
-def site_list(plan: Plan) -> str:
-    counts = Counter(plan.units.values())
-    sites = ", ".join(site + (f" x{n}" if n > 1 else "") for site, n in counts.items())
-    return sites if len(counts) <= 8 else f"{len(counts)} sites"
-
-
 def standing(result: "Result") -> str:
     """How the plan was found, and what is known of better ones."""
     limits = ", ".join(f"{name} {value:g}" for name, value in (result.limits or {}).items())
@@ -65,29 +51,12 @@ def standing(result: "Result") -> str:
     )
 
 
-def rounded_up(value: float) -> str:
-    step = 10.0 ** (np.floor(np.log10(value)) - 1)
-    return np.format_float_positional(np.ceil(value / step) * step, 2, fractional=False, trim="-")
-
-
-def unit_records(result: "Result") -> list[dict[str, Any]]:
-    share = dict(zip(result.problem.zones, result.problem.call_share.tolist(), strict=True))
-    return [
-        {
-            "unit": unit,
-            "site": result.plan.units[unit],
-            "workload": result.measures.workloads[unit],
-            "district_zones": len(zones),
-            "district_call_share": sum(share[zone] for zone in zones),
-        }
-        for unit, zones in result.plan.districts.items()
-    ]
-
-
 def units_grid(result: "Result") -> Grid:
     rows = [
         [unit, site, f"{workload:.1%}", str(zones), f"{share:.1%}"]
-        for unit, site, workload, zones, share in map(dict.values, unit_records(result))
+        for unit, site, workload, zones, share in map(
+            dict.values, unit_records(result.problem, result.plan, result.measures)
+        )
     ]
     header = ["Unit", "Site", "Busy", "District's zones", "District's calls"]
     return Grid("Where the units wait", header, rows, text_columns=2)
@@ -111,27 +80,6 @@ def measures_grid(result: "Result") -> Grid:
     )
 
 
-def run_size(size: Mapping[str, int]) -> str:
-    return "From {replications:,} replications of {calls:,} calls, with seed {seed}.".format(**size)
-
-
-def moves(problem: Problem, plan: Plan) -> list[tuple[int | None, int | None]]:
-    """From site to site, with near ones paired. None stands for a unit added or retired."""
-    sites = plan_arrays(problem, plan)[0]
-    change = np.bincount(sites, minlength=len(problem.sites)) - problem.existing
-    leave = np.repeat(np.arange(len(change)), np.maximum(-change, 0)).tolist()
-    join = np.repeat(np.arange(len(change)), np.maximum(change, 0)).tolist()
-    times = np.minimum(problem.travel_minutes[:: len(problem.zones) // 200 + 1], 1e6)
-    apart = {(a, b): np.abs(times[:, a] - times[:, b]).sum() for a in {*leave} for b in {*join}}
-    steps: list[tuple[int | None, int | None]] = []
-    for start, end in sorted(apart, key=apart.__getitem__):
-        while start in leave and end in join:
-            steps.append((start, end))
-            leave.remove(start)
-            join.remove(end)
-    return [*steps, *((site, None) for site in leave), *((None, site) for site in join)]
-
-
 def move_sentences(problem: Problem, plan: Plan) -> list[str]:
     sentences = []
     for (start, end), count in Counter(moves(problem, plan)).items():
@@ -144,30 +92,6 @@ def move_sentences(problem: Problem, plan: Plan) -> list[str]:
         else:
             sentences.append(f"Retire {units} at {old}." if old else f"Add {units} at {new}.")
     return sentences or ["Every unit stays where it is today."]
-
-
-def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]:
-    """The zones whose card passes over a closer unit, earliest and busiest first.
-
-    Each comes with the rank at which it does so, and its closest-first card.
-    """
-    sites, cards = plan_arrays(problem, plan)
-    times, units = problem.travel_minutes[:, sites], list(plan.units)
-    closest = np.argsort(times, axis=1, kind="stable")
-    later = np.take_along_axis(times, cards, 1) > np.take_along_axis(times, closest, 1) + 1e-9
-    later &= cards >= 0
-    rank = later.argmax(axis=1)
-    rows = sorted(
-        np.flatnonzero(later.any(axis=1)), key=lambda j: (rank[j], -problem.call_share[j])
-    )
-    return [
-        (
-            problem.zones[j],
-            int(rank[j]) + 1,
-            [units[n] for n in closest[j, : (cards[j] >= 0).sum()]],
-        )
-        for j in rows
-    ]
 
 
 def _cards_block(result: "Result") -> Block:

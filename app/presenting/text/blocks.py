@@ -5,7 +5,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from math import isfinite
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -32,42 +31,6 @@ class Grid:
 
 Block = str | Grid
 REPORT = "report.html"
-
-# Each measure's label, and its unit.
-LABELS = {
-    "mean_response": ("Mean response, answered calls", "min"),
-    "mean_response_all": ("Mean response, all calls", "min"),
-    "response_p90": ("90th percentile response", "min"),
-    "worst_zone": ("Slowest zone's mean response", "min"),
-    "coverage": ("Calls reached within the standard", "%"),
-    "coverage_standard": ("The same if no unit were ever busy", "%"),
-    "lost": ("Calls that get no unit", "%"),
-    "all_busy": ("Time with every unit busy", "%"),
-    "workload_cv": ("Spread of workloads (CV)", ""),
-    "response_cv": ("Spread of zone responses (CV)", ""),
-    "mean_response_paper": ("Mean response, as in the paper", "min"),
-    "coverage_paper": ("Coverage, as in the paper", "%"),
-    "response_cv_paper": ("Response CV, as in the paper", ""),
-    "workloads": ("Busy", "%"),
-    "zone_response": ("Mean response", "min"),
-}
-EVERYDAY = tuple(LABELS)[:10]
-# The columns of a table that has a row for each of many plans.
-BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
-
-
-def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") -> str:
-    """A measure's value as people read it."""
-    if not isfinite(value):
-        return "n/a"
-    kind = LABELS[measure][1]
-    if kind == "%":
-        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else " points" * unit)
-    return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
-
-
-def span(measure: str, low: float, high: float, sign: str = "-") -> str:
-    return " to ".join(figure(measure, end, unit=False, sign=sign) for end in (low, high))
 
 
 def show(blocks: Sequence[Block], console: Console) -> None:

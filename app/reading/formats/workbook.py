@@ -1,24 +1,23 @@
-"""Excel workbooks, in and out."""
+"""A sheet of an Excel workbook as a table."""
 
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import openpyxl
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import check_cells
 from runcard.reading.formats.text import check_file_size
+from runcard.reading.tables.header_row import Row, table_columns
 from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
 
 # A formula with no value saved beside it. One that gives empty text is marked t="str".
 _UNCALCULATED = re.compile(
@@ -26,10 +25,14 @@ _UNCALCULATED = re.compile(
 )
 
 
-def sheet_rows(
-    path: Path, data: bytes, sheet: str | None, role: str
-) -> tuple[str, Iterator[tuple[int, Sequence[Any]]]]:
-    """The sheet's title, and its rows that are not blank, each with its number."""
+def sheet_table(
+    path: Path,
+    data: bytes,
+    chosen: Mapping[str, str],
+    decimal: str | None,
+    sheet: str | None,
+    role: str,
+) -> Table:
     with _explained(path):
         archive = zipfile.ZipFile(io.BytesIO(data))
         check_file_size(path, sum(entry.file_size for entry in archive.infolist()))
@@ -42,7 +45,8 @@ def sheet_rows(
                 f'{path}, sheet "{found.title}": the formula in {formula[1].decode()} has no saved '
                 "value. Open the workbook in a spreadsheet, and save it."
             )
-        return found.title, iter(list(_rows(path, found)))
+        source, rows = f'{path}, sheet "{found.title}"', list(_rows(path, found))
+    return Table(source, *table_columns(source, iter(rows), chosen), "row", chosen, decimal, ".,")
 
 
 @contextmanager
@@ -76,7 +80,7 @@ def _sheet(path: Path, sheets: Sequence[Any], wanted: str | None, role: str) -> 
     return (used or sheets)[0]
 
 
-def _rows(path: Path, sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
+def _rows(path: Path, sheet: Any) -> Iterator[Row]:
     seen = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
         check_cells(str(path), seen := seen + len(row) + 1)
@@ -93,27 +97,3 @@ def _value(cell: Any) -> Any:
         shown = f"{value:0{len(form[0])}.{len(form[1] or '')}f}"
         return shown if float(shown) == value else value
     return "" if value is None else value
-
-
-def workbook_bytes(title: str, rows: Iterable[Sequence[str]]) -> bytes:
-    """One sheet of text under a frozen header. Nothing in it is a formula."""
-    book, (header, *body) = openpyxl.Workbook(write_only=True), rows
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "B2"
-    for at, column in enumerate(zip(header, *body[:200], strict=True), 1):
-        sheet.column_dimensions[get_column_letter(at)].width = min(max(map(len, column)) + 3, 40)
-
-    def as_text(text: str, bold: bool = False) -> Any:
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", not bold
-        cell.font = Font(name="Calibri", size=11, bold=bold)
-        return cell
-
-    sheet.append([as_text(heading, bold=True) for heading in header])
-    for row in body:
-        sheet.append(
-            [as_text(text) if text.startswith(tuple("=+-@#")) else text or None for text in row]
-        )
-    data = io.BytesIO()
-    book.save(data)
-    return data.getvalue()

@@ -1,16 +1,14 @@
 """Reading a saved plan."""
 
 import json
-from contextlib import suppress
-from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError, within
 from runcard.models.data.plan import Plan
-from runcard.reading.formats.delimited import read_table
-from runcard.reading.formats.text import read_bytes, read_text
+from runcard.reading.formats.table_file import read_table
+from runcard.reading.formats.text import read_text
 from runcard.reading.plans.run_cards import plan_from_cards
 
 FORMAT = 1
@@ -56,18 +54,3 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f'"{key}" is given twice. Keep one.')
         found[key] = value
     return found
-
-
-def edited_cards(folder: Path) -> dict[str, bytes]:
-    """Copies, under new names, of any run cards that someone has changed since they were saved."""
-    saved, copies = folder / "plan.json", {}
-    for path in (folder / "run_cards.csv", folder / "run_cards.xlsx"):
-        if not path.is_file():
-            continue
-        with suppress(InputError, OSError):
-            untouched = path.stat().st_mtime <= saved.stat().st_mtime
-            if untouched and read_plan(path) == read_plan(saved):
-                continue
-        names = (f"run_cards.edited-{number}{path.suffix}" for number in count(1))
-        copies[next(name for name in names if not (folder / name).exists())] = read_bytes(path)
-    return copies

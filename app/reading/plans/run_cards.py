@@ -1,4 +1,4 @@
-"""Run cards as a table that a dispatcher can read, and edit."""
+"""A plan from its run cards, which a dispatcher may have edited."""
 
 import re
 
@@ -9,26 +9,7 @@ from runcard.reading.tables.headings import plain
 from runcard.reading.tables.table import Table
 
 
-def card_rows(plan: Plan) -> list[list[str]]:
-    """A header, then for each zone its units in order, each with its site."""
-    longest = max(len(card) for card in plan.lists.values())
-    header = [f"{noun}_{rank + 1}" for rank in range(longest) for noun in ("unit", "site")]
-    rows = [["zone", *header]]
-    for zone, card in plan.lists.items():
-        cells = [cell for unit in card for cell in (unit, plan.units[unit])]
-        rows.append([zone, *cells, *[""] * (len(header) - len(cells))])
-    return rows
-
-
-def saved_rows(plan: Plan) -> list[list[str]]:
-    """If the cards leave out a unit, or the names are not in order, rows with no zone list them."""
-    rows = card_rows(plan)
-    if _in_order({unit for card in plan.lists.values() for unit in card}) != list(plan.units):
-        rows += [["", *pair, *[""] * (len(rows[0]) - 3)] for pair in plan.units.items()]
-    return rows
-
-
-def _in_order(units: set[str]) -> list[str]:
+def by_name(units: set[str]) -> list[str]:
     """U2 comes before U10."""
     return sorted(units, key=lambda unit: (re.sub(r"\d+", lambda n: n[0].zfill(20), unit), unit))
 
@@ -77,7 +58,7 @@ def plan_from_cards(table: Table) -> Plan:
             lists[zone] = card
         else:
             listed += card
-    order = dict.fromkeys([*listed, *_in_order(set(sites))])
+    order = dict.fromkeys([*listed, *by_name(set(sites))])
     with within(table.source):
         return Plan({unit: sites[unit][0] for unit in order}, lists)
 

@@ -11,7 +11,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, Positive, checked
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Service, TravelUnit
-from runcard.reading.formats.delimited import read_table
+from runcard.reading.formats.table_file import read_table
 from runcard.reading.formats.text import read_text
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem

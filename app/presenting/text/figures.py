@@ -1,0 +1,53 @@
+"""Figures as people read them."""
+
+from collections import Counter
+from collections.abc import Mapping
+from math import isfinite
+
+import numpy as np
+
+from runcard.models.checks.phrases import counted
+from runcard.models.data.measures import LABELS
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+
+EVERYDAY = tuple(LABELS)[:10]
+# The columns of a table that has a row for each of many plans.
+BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
+
+
+def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") -> str:
+    """A measure's value as people read it."""
+    if not isfinite(value):
+        return "n/a"
+    kind = LABELS[measure][1]
+    if kind == "%":
+        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else " points" * unit)
+    return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
+
+
+def span(measure: str, low: float, high: float, sign: str = "-") -> str:
+    return " to ".join(figure(measure, end, unit=False, sign=sign) for end in (low, high))
+
+
+def rounded_up(value: float) -> str:
+    step = 10.0 ** (np.floor(np.log10(value)) - 1)
+    return np.format_float_positional(np.ceil(value / step) * step, 2, fractional=False, trim="-")
+
+
+def run_size(size: Mapping[str, int]) -> str:
+    return "From {replications:,} replications of {calls:,} calls, with seed {seed}.".format(**size)
+
+
+def site_list(plan: Plan) -> str:
+    counts = Counter(plan.units.values())
+    sites = ", ".join(site + (f" x{n}" if n > 1 else "") for site, n in counts.items())
+    return sites if len(counts) <= 8 else f"{len(counts)} sites"
+
+
+def describe(problem: Problem) -> str:
+    return (
+        f"{counted(len(problem.zones), 'zone')}, {counted(len(problem.sites), 'site')}, "
+        f"{counted(problem.units, 'unit')}; {problem.calls_per_hour:.4g} calls an hour, "
+        f"utilisation {problem.utilisation:.3g}; standard {problem.threshold_minutes:g} min."
+    )

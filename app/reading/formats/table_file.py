@@ -1,0 +1,39 @@
+"""A table from a file of any format."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from runcard.models.checks.errors import InputError
+from runcard.reading.formats.delimited import delimited_table
+from runcard.reading.formats.geojson import feature_table
+from runcard.reading.formats.text import decoded, read_bytes
+from runcard.reading.tables.table import Table
+
+
+def read_table(
+    path: Path,
+    chosen: Mapping[str, str] | None = None,
+    *,
+    role: str = "",
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Table:
+    """The kind of file is told by what is in it. `chosen` holds headings that the user has named.
+
+    In a workbook of several sheets, the one named after the table's `role` is taken.
+    """
+    chosen, data = chosen or {}, read_bytes(path)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from runcard.reading.formats.workbook import sheet_table  # openpyxl is slow to import.
+
+        return sheet_table(path, data, chosen, decimal, sheet, role)
+    if sheet is not None:
+        raise InputError(f"{path}: this is not a workbook, so it has no sheets. Remove sheet.")
+    keyed = role != "run_cards"  # A plan is named on its own, with nowhere to put keys.
+    remedy = ', or give its code page, such as encoding = "cp1252"' if keyed else " or xlsx"
+    text = decoded(path, data, encoding, remedy)
+    if re.match(r'\s*\{\s*"', text):
+        return feature_table(path, text, chosen, decimal)
+    return delimited_table(path, text, chosen, decimal)
