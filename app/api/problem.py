@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from runcard.models.data import problem as plain
+from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.problem_file import read_problem_file
 from runcard.reading.problems.simulation_table import read_conditions
@@ -66,6 +67,11 @@ class Problem(plain.Problem):
             name=name,
         )
         self._set(**vars(problem))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What looks odd in the input, without being wrong for certain."""
+        return sentences(self.typed_notes)
 
     def replace(self, **changes: Any) -> Self:
         """The same zones, sites and travel, with other values for keyword arguments.

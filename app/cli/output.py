@@ -28,6 +28,7 @@ def run(
     from runcard.presenting.exports.file_text import json_text
     from runcard.presenting.exports.folder import check_folder, write_files
     from runcard.presenting.text.blocks import REPORT, show
+    from runcard.presenting.text.notes import warnings_in
 
     if out:
         check_folder(out)
@@ -57,9 +58,8 @@ def run(
     finally:
         if as_json:
             print(json_text(result.to_dict()), end="")
-            for note in getattr(result, "notes", ()):
-                if note.startswith("Warning"):
-                    print(note, file=sys.stderr)
+            for warning in warnings_in(getattr(result, "typed_notes", ())):
+                print(warning, file=sys.stderr)
         else:
             show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
     if not result.passed:

@@ -1,7 +1,6 @@
 """The plans that the usual location models would give."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.final_check import check_reach
@@ -9,9 +8,8 @@ from runcard.jobs.search.options import DEFAULT_SECONDS, task_for
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Progress
 from runcard.models.search.scores import closest_cards
+from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
-
-UNSOLVED = "HiGHS did not finish the {} model in the time, so its plan is only the best found."
 
 
 def baselines(
@@ -33,7 +31,5 @@ def baselines(
             cards = closest_cards(task.data, sites)
             check_reach(problem, cards, f"the {name} plan")
             result = quickly_evaluated(task, sites, cards)
-            results[name] = replace(
-                result, notes=result.notes + (UNSOLVED.format(name),) * (not solved)
-            )
+            results[name] = result if solved else result.with_notes(BaselineUnfinished(name))
     return {name: results[name] for name in BASELINES}

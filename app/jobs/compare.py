@@ -1,11 +1,10 @@
 """Plans and scenarios side by side, on the same simulated calls."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import isnan
 from typing import TYPE_CHECKING, Any
 
-from runcard.jobs.baselines import UNSOLVED
 from runcard.jobs.evaluate import evaluate, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
@@ -15,9 +14,10 @@ from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.presenting.exports.file_text import frame_text, json_text
-from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Charted, Grid
 from runcard.presenting.text.figures import EVERYDAY, figure, run_size, site_list, span
+from runcard.presenting.text.notes import noted
+from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
@@ -93,7 +93,9 @@ class Comparison(Charted):
             f"{run_size(base.simulation)} Every case met the same calls. Each verdict has its own "
             "5% chance of calling a chance difference real."
         )
-        return blocks + noted(note for result in self.results.values() for note in result.notes)
+        return blocks + noted(
+            note for result in self.results.values() for note in result.typed_notes
+        )
 
     def _cases_grid(self) -> Grid:
         rows = []
@@ -142,10 +144,9 @@ def compare(
         exact = {name: evaluate(*pair, progress=progress) for name, pair in pairs.items()}
     results = {name: result for name, (result, _) in zip(pairs, done, strict=True)}
     for name, case in cases.items():
-        if isinstance(case, Result) and UNSOLVED.format(name) in case.notes:
-            results[name] = replace(
-                results[name], notes=(*results[name].notes, UNSOLVED.format(name))
-            )
+        if isinstance(case, Result):
+            caveats = (note for note in case.typed_notes if isinstance(note, BaselineUnfinished))
+            results[str(name)] = results[str(name)].with_notes(*caveats)
     return Comparison(results, differences, exact)
 
 

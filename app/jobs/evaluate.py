@@ -21,6 +21,7 @@ from runcard.models.evaluation.response_times import shares_within
 from runcard.models.runtime.array_types import Cards, Ints
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.task import Task
+from runcard.results.notes import Approximated
 from runcard.results.plan import Result
 
 MODELS = ("auto", "exact", "approximate")
@@ -63,8 +64,8 @@ def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
         )
     notes = [*plan_notes(problem, plan), *left_out(problem)]
     if refusal or model == "approximate":
-        model, (found, caveat) = "approximate", solve_approximately(arrays(problem), cards)
-        notes.append(f"The exact hypercube {refusal}. {caveat}" if refusal else caveat)
+        model, (found, with_pairs) = "approximate", solve_approximately(arrays(problem), cards)
+        notes.append(Approximated(refusal, with_pairs))
     else:
         model, found = "exact", solve_exactly(arrays(problem), cards, clock)
     return Result(
@@ -72,6 +73,6 @@ def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
         plan=plan,
         measures=measures_of(problem, plan.units, sites, cards, found),
         model=model,
-        notes=tuple(notes),
+        typed_notes=tuple(notes),
         _within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
     )

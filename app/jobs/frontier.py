@@ -20,9 +20,9 @@ from runcard.models.runtime.progress import Progress
 from runcard.models.search.objectives import Aim, Objective, choose_objective
 from runcard.models.search.task import Task
 from runcard.presenting.exports.file_text import frame_text, json_text
-from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Charted, Grid
 from runcard.presenting.text.figures import describe, figure, site_list
+from runcard.presenting.text.notes import noted
 from runcard.results.plan import Result
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Frontier(Charted):
         )
         titles = ("With optimised run cards", "With closest-first run cards")
         grids = map(self._grid, titles, self._kinds().values())
-        notes = noted(note for result in self.plans for note in result.notes)
+        notes = noted(note for result in self.plans for note in result.typed_notes)
         return [describe(self.plans[0].problem), extent, *grids, *notes]
 
     def _grid(self, title: str, results: dict[str, Result]) -> Block:

@@ -89,7 +89,9 @@ def draft_problem(
     frames = {"zones": zones, "sites": stations} | ({} if travel is None else {"travel": travel})
     simulation = _simulation(load)
     outlines = tables["zones"].outlines if places and places.lonlat is not None else None
-    return Draft(account, top, travel_keys, simulation, frames, outlines, problem.notes, force)
+    return Draft(
+        account, top, travel_keys, simulation, frames, outlines, problem.typed_notes, force
+    )
 
 
 @contextmanager

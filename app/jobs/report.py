@@ -19,8 +19,9 @@ from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.reading.formats.text import read_text
-from runcard.reading.plans.plan_file import is_json
+from runcard.reading.plans.plan_file import WARNING_MARK, is_json
 from runcard.results.fleet_curve import FleetCurve
+from runcard.results.notes import ProofOutdated, SavedWarning
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
@@ -53,10 +54,7 @@ def reviewed(
         if record.get("fingerprint") == fingerprint([problem, plan]):
             return _with_standing(result, record, saved)
         if "method" in record:
-            note = (
-                "The plan or the problem has changed since it was solved, so its proof is left out."
-            )
-            return replace(result, notes=(*result.notes, note))
+            return result.with_notes(ProofOutdated())
     return result
 
 
@@ -68,7 +66,11 @@ def _with_standing(result: Result, record: Mapping[str, Any], saved: Path) -> Re
     try:
         sizes = record.get("min_units")
         curve = sizes and FleetCurve(int(sizes["units"]), sizes["proved"] is True, sizes["curve"])
-        warnings = tuple(note for note in record["notes"] if note.startswith("Warning"))
+        warnings = tuple(
+            SavedWarning(text.removeprefix(WARNING_MARK))
+            for text in record["notes"]
+            if text.startswith(WARNING_MARK)
+        )
         if curve:
             curve._blocks()
     except (KeyError, TypeError, ValueError, AttributeError):
@@ -79,5 +81,5 @@ def _with_standing(result: Result, record: Mapping[str, Any], saved: Path) -> Re
         limits={k: v for k, v in known.limits.items() if k in (*LIMITED, "max_moves")},
         value=OBJECTIVES[known.objective].of(result.measures),
         min_units=curve or None,
-        notes=tuple(dict.fromkeys(result.notes + warnings)),
+        typed_notes=result.typed_notes + warnings,
     )

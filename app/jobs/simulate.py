@@ -1,6 +1,6 @@
 """A plan's measures by simulation."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from runcard.jobs.plan_notes import plan_notes
 from runcard.models.checks.keys import checked
-from runcard.models.checks.phrases import counted, listed
+from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Progress
+from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
 from runcard.simulation.logbook import TRACE
 from runcard.simulation.runs import Effort, Run, run_all
@@ -54,7 +55,7 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         plan=plan,
         measures=run.estimates.measures(),
         model="simulated",
-        notes=(*plan_notes(problem, plan), *_notes(problem, run)),
+        typed_notes=(*plan_notes(problem, plan), *_notes(problem, run)),
         intervals=run.estimates.intervals(),
         simulation=run.size(),
         trace=None if run.trace is None else _trace_table(run),
@@ -66,25 +67,18 @@ def _stepped(times: Floats, shares: Floats, minutes: Floats) -> Floats:
     return np.append(0, shares)[np.searchsorted(times, minutes + 1e-9)]
 
 
-def _notes(problem: Problem, run: Run) -> Iterable[str]:
+def _notes(problem: Problem, run: Run) -> Iterator[Note]:
     scenario, conditions = run.estimates.scenario, problem.simulation
     if conditions.call_log:
-        yield (
-            f"The log's {run.calls:,} calls ({60 * scenario.calls_per_minute:.4g} an hour) were "
-            "replayed from an empty start, in place of the problem's demand. The intervals cover "
-            "chance in service and travel times, not how typical those days were."
-        )
+        yield LogReplayed(run.calls, 60 * scenario.calls_per_minute)
     elif departures := conditions.departures():
-        yield f"Simulated with {listed(departures)}."
+        yield ConditionsSimulated(tuple(departures))
     if conditions.service_samples is not None:
         given, used = conditions.service_samples.mean(), np.mean(scenario.task_minutes)
         if abs(given / used - 1) > 0.01:
-            yield f"The service samples average {given:.4g} minutes, and were scaled to {used:.4g}."
+            yield SamplesScaled(float(given), float(used))
     if unseen := int(np.isnan(run.estimates.values["zone_response"][scenario.share > 0]).sum()):
-        yield (
-            f"No call was answered in {counted(unseen, 'zone')} with demand, so the slowest zone "
-            "and the spread between zones leave them out. Simulate more calls."
-        )
+        yield ZonesUnanswered(unseen)
 
 
 def _trace_table(run: Run) -> "pd.DataFrame":

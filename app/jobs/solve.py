@@ -10,7 +10,7 @@ from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.auto import solve_automatically
-from runcard.jobs.search.final_check import finished, given_up
+from runcard.jobs.search.final_check import finished
 from runcard.jobs.search.options import DEFAULT_SECONDS, Options, options_of, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
 from runcard.models.checks.errors import InputError
@@ -23,6 +23,7 @@ from runcard.models.runtime.progress import Clock, Progress
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.task import Candidate, Outcome, Task
+from runcard.results.notes import SpeedGivenUp
 from runcard.results.plan import Result
 
 
@@ -88,7 +89,8 @@ def solve(
             fastest = _fastest(task) if _needs_warning(task) else None
             result = finished(task, search)
             if fastest:
-                result = replace(result, notes=(given_up(result, fastest), *result.notes))
+                note = SpeedGivenUp(task.objective.name, result.measures, fastest.measures)
+                result = replace(result, typed_notes=(note, *result.typed_notes))
     if options.max_moves is not None:
         result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
     if options.verify and not clock.interrupted:

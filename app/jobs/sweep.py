@@ -27,6 +27,7 @@ from runcard.presenting.exports.file_text import frame_text, json_text
 from runcard.presenting.exports.folder import write_files
 from runcard.presenting.text.blocks import Block, Charted, Grid
 from runcard.presenting.text.figures import BRIEF, figure
+from runcard.results.notes import Interrupted
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 
@@ -194,6 +195,8 @@ def _run_point(
         result = getattr(runcard, do)(
             *given, **options, **{"workers": 1} if do == "simulate" else {}
         )
+        if Interrupted() in result.typed_notes:
+            raise KeyboardInterrupt
         load = {name: getattr(problem, name) for name in ("units", "calls_per_hour", "utilisation")}
         record = json.loads(json_text(result.to_dict() | {"load": load}))
     except NoPlanError as error:
@@ -201,8 +204,6 @@ def _run_point(
     except Exception as error:  # Whatever goes wrong here, the other points must go on.
         cause = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         record = {"status": "failed", "message": f"{cause}{error}"}
-    if "Stopped by Ctrl-C." in record.get("notes", ()):
-        raise KeyboardInterrupt
     return index, key, record
 
 

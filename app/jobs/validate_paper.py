@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from runcard.jobs.search.options import options_of
 from runcard.models.checks.errors import InputError
+from runcard.models.data.notes import Note
 from runcard.models.runtime.progress import Clock, Progress
 from runcard.presenting.exports.file_text import frame_text, json_text
-from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Displayed, Grid
+from runcard.presenting.text.notes import noted, sentences
 from runcard.reading.problems.problem_file import read_problem_file
+from runcard.results.notes import PaperDataMissing, QuickPartOnly
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.hanover import table_6
 from runcard.validation.paper.midsize import LOADS, coverage_comparison, table_8, tables_5_and_7
@@ -32,12 +34,17 @@ _RUNS = 30
 class PaperCheck(Displayed):
     """The paper's figures beside ours. It fails if one differs for no known reason."""
 
-    notes: tuple[str, ...]
+    typed_notes: tuple[Note, ...]
     _findings: list[Finding]
 
     @property
     def passed(self) -> bool:
         return all(one.verdict != "unexplained" for one in self._findings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader should know."""
+        return sentences(self.typed_notes)
 
     def table(self) -> "pd.DataFrame":
         """A row for each figure."""
@@ -47,7 +54,12 @@ class PaperCheck(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         rows = list(map(asdict, self._findings))
-        return {"format": 1, "passed": self.passed, "rows": rows, "notes": list(self.notes)}
+        return {
+            "format": 1,
+            "passed": self.passed,
+            "rows": rows,
+            "notes": list(sentences(self.typed_notes)),
+        }
 
     def _files(self) -> dict[str, str | bytes]:
         return {"paper.json": json_text(self.to_dict()), "paper.csv": frame_text(self.table())}
@@ -66,7 +78,7 @@ class PaperCheck(Displayed):
             blocks.append(Grid(title, ["Figure", "Printed", "Ours", "Verdict"], rows, 4, reasons))
         counts = Counter(one.verdict for one in self._findings)
         tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
-        return [*blocks, f"In all: {tally}.", *noted(self.notes)]
+        return [*blocks, f"In all: {tally}.", *noted(self.typed_notes)]
 
 
 def validate_paper(
@@ -85,17 +97,16 @@ def validate_paper(
     toy, county = (
         Bench(read_problem_file(examples / n / "problem.toml")) for n in ("toy", "county")
     )
-    stand_ins, notes, midsize = {"the synthetic county": county}, [], None
+    stand_ins, midsize = {"the synthetic county": county}, None
+    notes: list[Note] = []
     if data is None:
-        notes.append(
-            "Tables 5, 7 and 8 and section 6.2 need the case of 30 zones: give --data DIR."
-        )
+        notes.append(PaperDataMissing())
     else:
         midsize = Bench(read_problem_file(Path(data) / "paper30" / "problem.toml"))
         if (city := Path(data) / "san-francisco" / "problem.toml").exists():
             stand_ins["San Francisco"] = Bench(read_problem_file(city))
     if quick:
-        notes.append("This was the quick part: 15 random toys, one load, and no Table 6.")
+        notes.append(QuickPartOnly())
 
     def findings() -> Iterator[Finding]:
         yield from table_2(toy)

@@ -1,13 +1,14 @@
 """What solving or evaluating gives back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.measures import Measures
+from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
@@ -17,6 +18,7 @@ from runcard.presenting.exports.geojson import plan_features
 from runcard.presenting.exports.run_cards import card_rows, edited_cards, saved_rows
 from runcard.presenting.summaries import plan as summary
 from runcard.presenting.text.blocks import REPORT, Block, Displayed
+from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
 from runcard.results.plan_facts import unit_records
 
@@ -36,7 +38,7 @@ class Result(Displayed):
     plan: Plan
     measures: Measures
     model: str
-    notes: tuple[str, ...] = ()
+    typed_notes: tuple[Note, ...] = ()
     # Only when simulated: (low, high) at 95% for each measure, the run's size, and its calls.
     intervals: Mapping[str, Any] | None = None
     simulation: Mapping[str, int] | None = None
@@ -60,6 +62,14 @@ class Result(Displayed):
     def passed(self) -> bool:
         return self.check is None or self.check.passed
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader should know."""
+        return sentences(self.typed_notes)
+
+    def with_notes(self, *notes: Note) -> Self:
+        return replace(self, typed_notes=(*self.typed_notes, *notes))
+
     def to_dict(self) -> dict[str, Any]:
         """What --json prints, and plan.json holds."""
         solved = (
@@ -82,7 +92,7 @@ class Result(Displayed):
             **({"check": self.check.to_dict()} if self.check else {}),
             **({"min_units": self.min_units.to_dict()} if self.min_units else {}),
             **({"fingerprint": fingerprint([self.problem, self.plan])} if self.method else {}),
-            "notes": list(self.notes),
+            "notes": list(sentences(self.typed_notes)),
         }
 
     def unit_table(self) -> "pd.DataFrame":

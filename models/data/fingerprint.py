@@ -10,6 +10,8 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem
 
+_LEFT_OUT = ("name", "typed_notes")
+
 
 def fingerprint(value: object) -> str:
     digest = hashlib.sha256()
@@ -20,7 +22,8 @@ def fingerprint(value: object) -> str:
 
 def _parts(value: Any) -> Iterator[bytes]:
     if isinstance(value, Problem):
-        value = {k: v for k, v in vars(value).items() if k[0] != "_" and k not in ("name", "notes")}
+        # Saved proofs and sweeps hold these fingerprints, so the keys and their order must stay.
+        value = {k: v for k, v in vars(value).items() if k[0] != "_" and k not in _LEFT_OUT}
     elif is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats, Ints
 
 
@@ -25,7 +26,7 @@ class Sites(Locations):
     capacity: Ints
     existing: Ints
     required: Ints
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 KM_A_DEGREE = 111.195

@@ -14,6 +14,7 @@ from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Conditions
 from runcard.models.data.geography import Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
+from runcard.models.data.notes import Note
 from runcard.models.data.settings import Settings
 from runcard.models.runtime.array_types import Floats, Ints
 
@@ -45,7 +46,7 @@ class Problem:
     outside_minutes: float
     travel_cv: float
     simulation: Conditions
-    notes: tuple[str, ...]  # What looks odd in the input, without being wrong for certain.
+    typed_notes: tuple[Note, ...]  # What looks odd in the input, without being wrong for certain.
 
     _settings: Settings
     _zones: Zones
@@ -120,7 +121,7 @@ class Problem:
             when_busy=settings.when_busy,
             outside_minutes=longest if outside is None else outside,
             travel_cv=settings.travel_cv,
-            notes=(
+            typed_notes=(
                 *self._sites.notes,
                 *warnings_on_times(
                     travel_minutes, bool(settings.travel_unit or settings.speed_kmh)

@@ -61,12 +61,12 @@ def solve_exactly(data: Arrays, cards: Cards, clock: Clock | None = None) -> Dis
     return exact_dispatches(data, cards, p)
 
 
-def solve_approximately(data: Arrays, cards: Cards) -> tuple[Dispatches, str]:
-    """With what the reader should be told. An overload can unsettle the pairs, and needs none."""
-    for pairs, caveat in ((True, ""), (False, ", and rougher than usual: only Larson's converged")):
+def solve_approximately(data: Arrays, cards: Cards) -> tuple[Dispatches, bool]:
+    """And whether pairs of units were used. An overload can unsettle them, and needs none."""
+    for pairs in (True, False):
         found, converged = approximate(data, cards, pairs)
         if converged:
-            return found, f"These figures are approximate{caveat}. Simulate to confirm them."
+            return found, pairs
     raise InputError(
         "the approximation did not converge, so there are no figures to give. Simulate the plan."
     )

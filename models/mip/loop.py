@@ -6,7 +6,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from runcard.models.checks.errors import InputError, NoPlanError
-from runcard.models.checks.phrases import counted, some
+from runcard.models.checks.phrases import some
+from runcard.models.data.notes import Note
 from runcard.models.evaluation.erlang import loss_is_fixed
 from runcard.models.evaluation.formulas import MEAN_RESPONSE
 from runcard.models.exact.allowed_cards import Masks
@@ -19,6 +20,7 @@ from runcard.models.mip.user_constraints import added_constraints, check_additio
 from runcard.models.runtime.array_types import Ints
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import best_cards, count_cards
+from runcard.models.search.notes import CardsTriedOneByOne, FirstGuessOnly, PlacementsProposed
 from runcard.models.search.scores import column_of
 from runcard.models.search.task import Candidate, Outcome, Task
 
@@ -43,13 +45,13 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
     bound = loop.bound
     if loop.upper < np.inf and not task.objective.measure.startswith("mean_response"):
         loop.break_ties()
-    notes = [f"HiGHS proposed {counted(loop.rounds, 'placement')}; the hypercube settled each."]
+    notes: list[Note] = [PlacementsProposed(loop.rounds)]
     if not task.objective.per_call:
-        notes.append("For this objective, settling a placement means trying all its run cards.")
+        notes.append(CardsTriedOneByOne())
     if loop.best is None and given is not None:
         raise NoPlanError("HiGHS found no plan in the time. Allow more.", proved=False)
     if loop.best is None:
-        notes = ["HiGHS found no plan in the time, so this is only a quick first guess."]
+        notes = [FirstGuessOnly()]
     return Outcome(loop.best or first_plan(task), bound, tuple(notes))
 
 

@@ -13,6 +13,7 @@ from runcard.models.runtime.kernels import kernel
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.card_improvement import copy_card
 from runcard.models.search.median_bound import median_bound
+from runcard.models.search.notes import SitesOnly
 from runcard.models.search.scores import (
     WORST,
     Goal,
@@ -72,8 +73,7 @@ def _closest_first(task: Task, plans: float) -> Outcome:
             best, tried = min(filter(None, (best, found))), tried + len(batch)
             task.report(f"Enumerating sites: {tried / plans:.0%}", best)
     assert best
-    note = "Every set of sites was tried with closest-first run cards. That proves nothing about "
-    return Outcome(best, notes=(note + "the joint problem: other run cards may do better.",))
+    return Outcome(best, notes=(SitesOnly(),))
 
 
 def best_closest(task: Task, placements: Ints) -> Candidate:

@@ -7,6 +7,7 @@ from typing import Literal
 
 import numpy as np
 
+from runcard.models.data.notes import Note
 from runcard.models.data.plan import unit_names
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.approximation import SEARCH_TOLERANCE, approximate
@@ -68,7 +69,7 @@ class Candidate:
 class Outcome:
     best: Candidate
     bound: float | None = None  # On the score's objective, for every plan that the task allows.
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

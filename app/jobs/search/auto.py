@@ -12,6 +12,7 @@ from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import count_plans, solve_by_enumeration
 from runcard.models.search.median_bound import median_bound
+from runcard.models.search.notes import MethodChosen
 from runcard.models.search.task import Candidate, Outcome, Task
 
 _SMALL_GAP = 1e-3
@@ -44,7 +45,7 @@ def solve_automatically(task: Task, starts: Sequence[Candidate] = ()) -> tuple[s
 
 
 def _chose(method: str, reason: str, outcome: Outcome) -> tuple[str, Outcome]:
-    return method, replace(outcome, notes=(f"auto chose {method}: {reason}.", *outcome.notes))
+    return method, replace(outcome, notes=(MethodChosen(method, reason), *outcome.notes))
 
 
 class _Patience:

@@ -19,7 +19,7 @@ from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
-from runcard.presenting.text.figures import figure
+from runcard.results.notes import Interrupted, OutOfTime, TooLargeToSolve
 from runcard.results.plan import Result
 
 # Gives the name of the method that it ran, and that method's outcome.
@@ -45,8 +45,8 @@ def finished(task: Task, search: Search) -> Result:
         result = simulated_as_modelled(task.problem, plan, task.seed, clock)
     result = _with_standing(task, method, outcome, result)
     if cut_short and result.status != "optimal":
-        note = f"Stopped {'by Ctrl-C' if clock.interrupted else 'at the time limit'}."
-        result = replace(result, notes=(*result.notes, note))
+        note = Interrupted() if clock.interrupted else OutOfTime()
+        result = result.with_notes(note)
     if not meets_limits(task, result):
         raise missed(task, result, outcome.bound == inf or is_ruled_out(task))
     return result
@@ -72,8 +72,7 @@ def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock)
             if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
                 raise
             result = simulated([case], hurried, clock)[0][0]
-    note = "The fleet is too large to solve exactly in the time, so these figures are simulated."
-    return replace(result, problem=problem, notes=(*result.notes, note, *left_out(problem)))
+    return replace(result, problem=problem).with_notes(TooLargeToSolve(), *left_out(problem))
 
 
 def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) -> Result:
@@ -96,7 +95,7 @@ def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) ->
         value=value,
         bound=bound,
         limits={limit.name: limit.value for limit in task.limits},
-        notes=(*result.notes, *outcome.notes),
+        typed_notes=(*result.typed_notes, *outcome.notes),
     )
 
 
@@ -125,16 +124,3 @@ def check_reach(problem: Problem, cards: Cards, plan: str, proved: bool = False)
             f"in {plan}, no unit can reach zone {some(stranded)}. Add units, or travel times.",
             proved,
         )
-
-
-def given_up(result: Result, fastest: Result) -> str:
-    """The warning for an objective that is a spread."""
-    ours, theirs = (
-        f"a mean response of {figure('mean_response', one.measures.mean_response)} and coverage "
-        f"of {figure('coverage', one.measures.coverage)}"
-        for one in (result, fastest)
-    )
-    return (
-        f"Warning: {result.objective} can improve by making everyone slow. This plan has {ours}. "
-        f"The fastest found has {theirs}. Set --max-response to limit what is given up."
-    )

@@ -19,6 +19,7 @@ from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.objectives import Aim
 from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.results.fleet_curve import FleetCurve
+from runcard.results.notes import ManyLost
 from runcard.results.plan import Result
 
 Search = Callable[[Task, Sequence[Candidate]], tuple[str, Outcome]]
@@ -52,10 +53,9 @@ def smallest_fleet(
             sizes.quickly(other)
     rows = [FleetCurve._row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
     result, curve = sizes.results[units], FleetCurve(units, proved, rows)
-    notes = result.notes
     if result.measures.lost > _MANY_LOST and options.max_lost is None:
-        notes += (f"Warning: {result.measures.lost:.0%} of calls get no unit. Set --max-lost too.",)
-    return replace(result, min_units=curve, notes=notes)
+        result = result.with_notes(ManyLost(result.measures.lost))
+    return replace(result, min_units=curve)
 
 
 class _Sizes:

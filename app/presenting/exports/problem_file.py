@@ -10,12 +10,13 @@ from typing import Any
 
 import pandas as pd
 
+from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.folder import write_new_files
 from runcard.presenting.exports.geojson import feature, polygons
-from runcard.presenting.summaries.plan import noted
 from runcard.presenting.text.blocks import Block, Displayed, Grid
+from runcard.presenting.text.notes import noted, sentences
 from runcard.reading.call_logs.load import Account
 
 _COMMENTS = {
@@ -40,7 +41,7 @@ class Draft(Displayed):
     simulation: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
     outlines: Sequence[Sequence[Floats]] | None  # If there are any, the zones are saved as GeoJSON.
-    notes: tuple[str, ...]
+    typed_notes: tuple[Note, ...]
     force: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -53,7 +54,7 @@ class Draft(Displayed):
             "left_out": [
                 {"rows": n, "of": of, "why": why} for (of, why), n in account.reasons().items()
             ],
-            "notes": list(self.notes),
+            "notes": list(sentences(self.typed_notes)),
         }
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -83,9 +84,9 @@ class Draft(Displayed):
         return texts
 
     def _problem_lines(self) -> Iterator[str]:
-        for title, sentences in (("Found", self.account.found), ("Assumed", self.account.assumed)):
+        for title, facts in (("Found", self.account.found), ("Assumed", self.account.assumed)):
             yield f"# {title} by runcard init:"
-            for sentence in sentences:
+            for sentence in facts:
                 yield textwrap.fill(sentence, 96, initial_indent="# - ", subsequent_indent="#   ")
         yield from ("", "format = 1", *_lines(self.top))
         yield (
@@ -112,7 +113,7 @@ class Draft(Displayed):
         if rows := [[of, why, f"{n:,}"] for (of, why), n in account.reasons().items()]:
             header = ["Left out of", "Why", "Rows"]
             blocks.append(Grid("Rows left out", header, rows, 2, "left_out.csv lists each one."))
-        return [*blocks, *([] if rows else ["No row was left out."]), *noted(self.notes)]
+        return [*blocks, *([] if rows else ["No row was left out."]), *noted(self.typed_notes)]
 
 
 def _lines(keys: Mapping[str, Any]) -> Iterator[str]:

@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from runcard.jobs.evidence import Change, change_from_today, second_opinion
 from runcard.jobs.validate import CrossCheck
+from runcard.models.data.notes import WarningNote
 from runcard.models.data.plan import plan_arrays
 from runcard.presenting.charts.plan import fleet_chart, response_chart, workload_chart
 from runcard.presenting.charts.plan_map import plan_map
@@ -26,6 +27,7 @@ from runcard.presenting.report import story
 from runcard.presenting.summaries import plan as summary
 from runcard.presenting.text.blocks import REPORT, Block, Grid, as_html
 from runcard.presenting.text.figures import EVERYDAY, figure
+from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.results.plan import Result
 from runcard.results.plan_facts import unit_records
 
@@ -65,7 +67,7 @@ def chart_pages(title: str, chart: Figure, blocks: Sequence[Block]) -> dict[str,
 def plan_page(result: Result) -> str:
     problem = result.problem
     change, check = change_from_today(result), second_opinion(result)
-    warnings = [note for note in result.notes if note.startswith("Warning")]
+    warnings = list(warnings_in(result.typed_notes))
     if isinstance(check, CrossCheck) and not check.passed:
         warnings.insert(0, check._conclusion())
     path = Path(problem.name)
@@ -95,7 +97,7 @@ def plan_page(result: Result) -> str:
         if isinstance(check, str)
         else [check._conclusion(), replace(check._grid(EVERYDAY[:7]), title="")],
         assumptions=story.assumptions(result),
-        notes=[note for note in result.notes if note not in warnings],
+        notes=sentences(note for note in result.typed_notes if not isinstance(note, WarningNote)),
     )
 
 

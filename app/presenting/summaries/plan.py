@@ -1,7 +1,6 @@
 """A result in words and tables."""
 
 from collections import Counter
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.measures import LABELS
@@ -10,6 +9,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import EVERYDAY, describe, figure, rounded_up, run_size, span
+from runcard.presenting.text.notes import noted
 from runcard.results.plan_facts import departures, moves, unit_records
 
 if TYPE_CHECKING:
@@ -27,13 +27,7 @@ def blocks(result: "Result") -> list[Block]:
     if result.problem.existing.any():
         found.append(" ".join(move_sentences(result.problem, result.plan)))
     found += [measures_grid(result), _cards_block(result)]
-    return found + noted(result.notes)
-
-
-def noted(notes: Iterable[str]) -> list[Block]:
-    return [
-        note if note.startswith("Warning") else f"Note: {note}" for note in dict.fromkeys(notes)
-    ]
+    return found + noted(result.typed_notes)
 
 
 def standing(result: "Result") -> str:

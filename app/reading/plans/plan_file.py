@@ -12,6 +12,8 @@ from runcard.reading.formats.text import read_text
 from runcard.reading.plans.run_cards import plan_from_cards
 
 FORMAT = 1
+# In a plan file, this is how a note is marked as a warning.
+WARNING_MARK = "Warning: "
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:

@@ -9,6 +9,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import MOST_SITES, MOST_UNITS, MOST_ZONES, check_size
 from runcard.models.data.geography import Locations, Sites, Zones
+from runcard.models.data.input_warnings import UnusedColumn
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.tables.headings import plain
@@ -52,7 +53,7 @@ def read_sites(given: Any) -> Sites:
             "Raise its capacity, or require fewer.",
         )
     notes = tuple(
-        f'{table.source}: column "{heading}" is not used. Did you mean "{key}"?'
+        UnusedColumn(table.source, heading, key)
         for key in _COUNTS
         if table.find(key) is None
         for heading in table.header

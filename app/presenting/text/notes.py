@@ -1,0 +1,155 @@
+"""Each kind of note, in words."""
+
+from collections.abc import Iterable
+
+from runcard.models.checks.phrases import counted, listed, some
+from runcard.models.data import input_warnings as of_input
+from runcard.models.data.measures import Measures
+from runcard.models.data.notes import Note, WarningNote
+from runcard.models.search import notes as of_search
+from runcard.presenting.text.figures import figure
+from runcard.reading.plans.plan_file import WARNING_MARK
+from runcard.results import notes as of_job
+
+
+def sentence(note: Note) -> str:
+    words = _on_input(note) or _on_figures(note) or _on_search(note) or _on_job(note)
+    assert words, f"{note} has no words"
+    return WARNING_MARK + words if isinstance(note, WarningNote) else words
+
+
+def sentences(notes: Iterable[Note]) -> tuple[str, ...]:
+    """The public form of notes. Each is said once."""
+    return tuple(dict.fromkeys(map(sentence, notes)))
+
+
+def warnings_in(notes: Iterable[Note]) -> tuple[str, ...]:
+    return sentences(note for note in notes if isinstance(note, WarningNote))
+
+
+def noted(notes: Iterable[Note]) -> list[str]:
+    """As lines at the foot of a summary."""
+    lines = ("Note: " * (not isinstance(note, WarningNote)) + sentence(note) for note in notes)
+    return list(dict.fromkeys(lines))
+
+
+def _on_input(note: Note) -> str | None:
+    match note:
+        case of_input.UnusedColumn(source, heading, key):
+            return f'{source}: column "{heading}" is not used. Did you mean "{key}"?'
+        case of_input.LongDrives(minutes, unit_stated=False):
+            return (
+                f"the median travel time is {minutes:,.0f} minutes, so the times look like "
+                'seconds, or distances. Under [travel], give unit = "s", or "min" if they are '
+                "right."
+            )
+        case of_input.LongDrives(minutes):
+            return (
+                f"the median travel time is {minutes:,.0f} minutes. Check the unit, the speed, and "
+                "the signs of any coordinates."
+            )
+        case of_input.SwappedCoordinates(source, ids):
+            return (
+                f"in {source}, longitude and latitude look swapped for {some(ids)}. Check the "
+                "columns."
+            )
+        case of_input.FarFromTheRest(source, ids):
+            return f"in {source}, {some(ids)} is far from the rest. Check its signs."
+        case of_job.SiteRuleBroken(site, units, rule, stated):
+            return f'Site "{site}" has {counted(units, "unit")}, but its {rule} is {stated}.'
+        case of_job.ShortCards(usual, zones):
+            return (
+                f"Run cards are shorter than the usual {usual} in {counted(zones, 'zone')}. No "
+                "other unit is sent when those on the card are busy."
+            )
+    return None
+
+
+def _on_figures(note: Note) -> str | None:
+    match note:
+        case of_job.Approximated(refusal, with_pairs):
+            cause = f"The exact hypercube {refusal}. " if refusal else ""
+            caveat = "" if with_pairs else ", and rougher than usual: only Larson's converged"
+            return f"{cause}These figures are approximate{caveat}. Simulate to confirm them."
+        case of_job.ConditionsLeftOut(departures):
+            return f"These figures leave out {listed(departures)}. A simulation includes that."
+        case of_job.ConditionsSimulated(departures):
+            return f"Simulated with {listed(departures)}."
+        case of_job.LogReplayed(calls, calls_per_hour):
+            return (
+                f"The log's {calls:,} calls ({calls_per_hour:.4g} an hour) were replayed from an "
+                "empty start, in place of the problem's demand. The intervals cover chance in "
+                "service and travel times, not how typical those days were."
+            )
+        case of_job.SamplesScaled(given, used):
+            return (
+                f"The service samples average {given:.4g} minutes, and were scaled to {used:.4g}."
+            )
+        case of_job.ZonesUnanswered(count):
+            return (
+                f"No call was answered in {counted(count, 'zone')} with demand, so the slowest "
+                "zone and the spread between zones leave them out. Simulate more calls."
+            )
+        case of_job.TooLargeToSolve():
+            return (
+                "The fleet is too large to solve exactly in the time, so these figures are "
+                "simulated."
+            )
+    return None
+
+
+def _on_search(note: Note) -> str | None:
+    match note:
+        case of_search.MethodChosen(method, reason):
+            return f"auto chose {method}: {reason}."
+        case of_search.SitesOnly():
+            return (
+                "Every set of sites was tried with closest-first run cards. That proves nothing "
+                "about the joint problem: other run cards may do better."
+            )
+        case of_search.PlacementsProposed(count):
+            return f"HiGHS proposed {counted(count, 'placement')}; the hypercube settled each."
+        case of_search.CardsTriedOneByOne():
+            return "For this objective, settling a placement means trying all its run cards."
+        case of_search.FirstGuessOnly():
+            return "HiGHS found no plan in the time, so this is only a quick first guess."
+        case of_job.OutOfTime():
+            return "Stopped at the time limit."
+        case of_job.Interrupted():
+            return "Stopped by Ctrl-C."
+        case of_job.SpeedGivenUp(objective, chosen, fastest):
+            return (
+                f"{objective} can improve by making everyone slow. This plan has {_speed(chosen)}. "
+                f"The fastest found has {_speed(fastest)}. Set --max-response to limit what is "
+                "given up."
+            )
+        case of_job.ManyLost(share):
+            return f"{share:.0%} of calls get no unit. Set --max-lost too."
+    return None
+
+
+def _speed(measures: Measures) -> str:
+    return (
+        f"a mean response of {figure('mean_response', measures.mean_response)} and coverage of "
+        f"{figure('coverage', measures.coverage)}"
+    )
+
+
+def _on_job(note: Note) -> str | None:
+    match note:
+        case of_job.BaselineUnfinished(name):
+            return (
+                f"HiGHS did not finish the {name} model in the time, so its plan is only the best "
+                "found."
+            )
+        case of_job.ProofOutdated():
+            return (
+                "The plan or the problem has changed since it was solved, so its proof is left out."
+            )
+        case of_job.SavedWarning(text):
+            return text
+        case of_job.PaperDataMissing():
+            return "Tables 5, 7 and 8 and section 6.2 need the case of 30 zones: give --data DIR."
+        case of_job.QuickPartOnly():
+            return "This was the quick part: 15 random toys, one load, and no Table 6."
+    return None

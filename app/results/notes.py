@@ -1,0 +1,89 @@
+"""What a job has to say of its result."""
+
+from typing import Literal
+
+from runcard.models.data.measures import Measures
+from runcard.models.data.notes import Note, WarningNote
+
+
+class SiteRuleBroken(Note):
+    site: str
+    units: int
+    rule: Literal["capacity", "required"]
+    stated: int
+
+
+class ShortCards(Note):
+    usual: int
+    zones: int
+
+
+class Approximated(Note):
+    exact_refusal: str | None
+    with_pairs: bool
+
+
+class ConditionsLeftOut(Note):
+    departures: tuple[str, ...]
+
+
+class ConditionsSimulated(Note):
+    departures: tuple[str, ...]
+
+
+class LogReplayed(Note):
+    calls: int
+    calls_per_hour: float
+
+
+class SamplesScaled(Note):
+    given_minutes: float
+    used_minutes: float
+
+
+class ZonesUnanswered(Note):
+    count: int
+
+
+class TooLargeToSolve(Note):
+    """The figures are simulated, but under the hypercube's assumptions."""
+
+
+class OutOfTime(Note):
+    """The time limit ended the search."""
+
+
+class Interrupted(Note):
+    """The user ended the search."""
+
+
+class SpeedGivenUp(WarningNote):
+    objective: str
+    chosen: Measures
+    fastest: Measures
+
+
+class ManyLost(WarningNote):
+    share: float
+
+
+class BaselineUnfinished(Note):
+    name: str
+
+
+class ProofOutdated(Note):
+    """A saved plan, or its problem, has changed since it was solved."""
+
+
+class SavedWarning(WarningNote):
+    """A plan file keeps only the words."""
+
+    text: str
+
+
+class PaperDataMissing(Note):
+    """The case of 30 zones was not given."""
+
+
+class QuickPartOnly(Note):
+    """Of the paper's experiments."""
