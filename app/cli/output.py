@@ -11,13 +11,13 @@ from runcard.models.checks.errors import NoPlanError
 from runcard.models.runtime.progress import Progress
 
 if TYPE_CHECKING:
-    from runcard.presenting.text.blocks import Displayed
+    from runcard.api.presented import Presented
 
 _SECONDS_BETWEEN_LINES = 2
 
 
 def run(
-    job: Callable[..., "Displayed"], as_json: bool, out: Path | None, page: str | None = None
+    job: Callable[..., "Presented"], as_json: bool, out: Path | None, page: str | None = None
 ) -> None:
     """Do a job, which takes a `progress` argument, then print and save its result.
 
@@ -25,9 +25,10 @@ def run(
     """
     from rich.console import Console
 
+    from runcard.api.presented import REPORT
     from runcard.presenting.exports.file_text import json_text
     from runcard.presenting.exports.folder import check_folder, write_files
-    from runcard.presenting.text.blocks import REPORT, show
+    from runcard.presenting.text.blocks import show
     from runcard.presenting.text.notes import warnings_in
 
     if out:

@@ -60,10 +60,10 @@ def init(
     paths = o.picked(locals(), ("calls", "stations", "zones", "travel"))
     stated = ("units", "service_minutes", "threshold_minutes", "turnout_minutes", "dates")
     options = o.picked(locals(), (*stated, "grid_km", "speed_kmh", "travel_unit", "xy_unit"))
-    from runcard.jobs.init import draft_problem
+    from runcard.api.init import init
     from runcard.reading.problems.overrides import parse_settings
 
-    run(partial(draft_problem, paths, options, parse_settings(settings or []), force), as_json, out)
+    run(partial(init, paths, options, parse_settings(settings or []), force=force), as_json, out)
     if not as_json:
         print("\nNext: runcard report", out / "problem.toml")
 

@@ -1,29 +1,19 @@
 """The plans that the usual location models would give."""
 
-from collections.abc import Callable
-
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.final_check import check_reach
-from runcard.jobs.search.options import DEFAULT_SECONDS, task_for
+from runcard.jobs.search.options import Options, limited_task
 from runcard.models.data.problem import Problem
-from runcard.models.runtime.progress import Progress
+from runcard.models.runtime.progress import Listener
 from runcard.models.search.scores import closest_cards
 from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
 
 
-def baselines(
-    problem: Problem,
-    *,
-    max_moves: int | None = None,
-    time_limit: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> dict[str, Result]:
-    """The p-median, maximal covering and MEXCLP plans, with closest-first run cards."""
+def baselines(problem: Problem, options: Options, progress: Listener | None) -> dict[str, Result]:
     from runcard.heuristics.baselines import BASELINES, solve_baseline  # It brings in Pyomo.
 
-    given = {"max_moves": max_moves, "time_limit": time_limit}
-    task, results = task_for("baselines", problem, None, given, progress, DEFAULT_SECONDS), {}
+    task, results = limited_task(problem, None, options, progress), {}
     with task.clock.minding_compiles():
         for done, name in enumerate(reversed(BASELINES)):
             with task.clock.share(1 / (len(BASELINES) - done)):

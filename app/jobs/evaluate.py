@@ -1,6 +1,6 @@
 """How a given plan performs."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from runcard.jobs.plan_notes import left_out, plan_notes
@@ -19,7 +19,7 @@ from runcard.models.evaluation.plan_measures import (
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.evaluation.response_times import shares_within
 from runcard.models.runtime.array_types import Cards, Ints
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import Task
 from runcard.results.notes import Approximated
 from runcard.results.plan import Result
@@ -33,7 +33,7 @@ def evaluate(
     plan: Plan | Iterable[str],
     *,
     model: str = "auto",
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Result:
     """The measures of a plan, or of a list of sites with closest-first run cards."""
     if model not in MODELS:

@@ -67,7 +67,7 @@ def _row(name: str, before: Result, after: Result) -> list[str]:
 
 def _simulated_change(then: tuple[Problem, Plan], now: tuple[Problem, Plan]) -> Change | None:
     try:
-        comparison = compare({"today": then, "plan": now}, calls=2 * _CALLS)
+        comparison = compare({"today": then, "plan": now}, Effort(calls=2 * _CALLS), None)
     except InputError:
         return None
     (before, after), found = comparison.results.values(), comparison.differences["plan"]

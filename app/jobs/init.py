@@ -1,6 +1,6 @@
 """Putting the problem together from what the tables give, and assuming the rest openly."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from math import ceil
 from pathlib import Path
@@ -16,10 +16,10 @@ from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Locations, Sites
 from runcard.models.data.settings import TravelUnit
-from runcard.models.runtime.progress import Clock, Progress
-from runcard.presenting.exports.problem_file import Draft
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.call_logs import zoning
-from runcard.reading.call_logs.load import Account, Load, read_load
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.load import Load, read_load
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.problem_file import LogKeys, PlaceKeys, SiteKeys, TravelKeys
@@ -27,6 +27,7 @@ from runcard.reading.problems.travel import read_travel, travel_zones
 from runcard.reading.problems.zones_and_sites import read_locations, read_sites, read_zones
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.timestamps import DateOrder
+from runcard.results.draft import Draft
 
 _KM = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 _SERVICE_MINUTES, _UTILISATION, _SPEED_KMH = 60.0, 0.4, 35.0
@@ -58,8 +59,7 @@ def draft_problem(
     paths: Mapping[str, Path],
     options: Mapping[str, Any],
     overrides: Mapping[str, Any],
-    force: bool,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
 ) -> Draft:
     """`paths` has the files by role: calls, and any of stations, zones and travel."""
     keys = checked(_Keys, overridden(dict(options), overrides), "init")
@@ -89,9 +89,7 @@ def draft_problem(
     frames = {"zones": zones, "sites": stations} | ({} if travel is None else {"travel": travel})
     simulation = _simulation(load)
     outlines = tables["zones"].outlines if places and places.lonlat is not None else None
-    return Draft(
-        account, top, travel_keys, simulation, frames, outlines, problem.typed_notes, force
-    )
+    return Draft(account, top, travel_keys, simulation, frames, outlines, problem.typed_notes)
 
 
 @contextmanager

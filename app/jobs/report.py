@@ -1,7 +1,7 @@
 """The fullest account of a plan, for its report."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,7 +15,7 @@ from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.reading.formats.text import read_text
@@ -39,7 +39,7 @@ def reviewed(
     plan: Plan,
     saved: Path | None,
     seed: int,
-    progress: Callable[[Progress], None],
+    progress: Listener,
 ) -> Result:
     """Measured afresh, and checked. `saved` is the file that the plan came from."""
     clock, effort = Clock(progress=progress), checked(Effort, {"seed": seed}, "report")

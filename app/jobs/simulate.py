@@ -1,18 +1,17 @@
 """A plan's measures by simulation."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from runcard.jobs.plan_notes import plan_notes
-from runcard.models.checks.keys import checked
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
 from runcard.simulation.logbook import TRACE
@@ -24,21 +23,8 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    problem: Problem,
-    plan: Plan | Iterable[str],
-    *,
-    calls: int | None = None,
-    replications: int | None = None,
-    precision: float | None = None,
-    seed: int = 0,
-    workers: int | None = None,
-    scheduler: str | None = None,
-    trace: bool = False,
-    progress: Callable[[Progress], None] | None = None,
+    problem: Problem, plan: Plan | Iterable[str], effort: Effort, progress: Listener | None
 ) -> Result:
-    """Simulate a plan, or a list of sites with closest-first run cards."""
-    given = dict(locals())
-    effort = checked(Effort, {key: given[key] for key in Effort.model_fields}, "simulate")
     return simulated([(problem, fitted(problem, plan))], effort, Clock(progress=progress))[0][0]
 
 

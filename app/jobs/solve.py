@@ -1,4 +1,4 @@
-"""The front door: choose a method, run it, and report on the plan that it finds."""
+"""Choose a method, run it, and report on the plan that it finds."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -11,15 +11,14 @@ from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import finished
-from runcard.jobs.search.options import DEFAULT_SECONDS, Options, options_of, task_of
+from runcard.jobs.search.options import DEFAULT_SECONDS, Options, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import checked
 from runcard.models.checks.phrases import suggest
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.exact.search import solve_by_branching
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.task import Candidate, Outcome, Task
@@ -45,30 +44,14 @@ METHODS: dict[str, Callable[..., Outcome]] = {
 def solve(
     problem: Problem,
     *,
-    method: str = "auto",
-    objective: Aim | None = None,
-    max_response: float | None = None,
-    min_coverage: float | None = None,
-    max_lost: float | None = None,
-    max_moves: int | None = None,
-    min_units: bool = False,
-    time_limit: float | None = None,
-    gap: float = 1e-4,
-    seed: int = 0,
-    closest_first: bool = False,
-    verify: bool = False,
-    mip: Any = None,
-    population: int | None = None,
-    generations: int | None = None,
-    mutation_rate: float | None = None,
-    crossover_rate: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
+    method: str,
+    objective: Aim | None,
+    options: Options,
+    tuning: Tuning,
+    mip: Any,
+    progress: Listener | None,
 ) -> Result:
-    """Choose sites and run cards together. docs/python.md describes the arguments."""
-    given = dict(locals())
     check_problem(problem)
-    options = options_of("solve", given)
-    tuning = checked(Tuning, {key: given[key] for key in Tuning.model_fields}, "solve")
     method = "mip" if mip is not None and method == "auto" else method
     _check_method(method, options, tuning, mip)
     if mip is not None:
@@ -97,7 +80,7 @@ def solve(
         from runcard.jobs.validate import cross_checked
         from runcard.simulation.runs import Effort
 
-        check = cross_checked(result, Effort(seed=seed), Clock(progress=progress))
+        check = cross_checked(result, Effort(seed=options.seed), Clock(progress=progress))
         result = replace(result, check=check)
     return result
 

@@ -1,9 +1,10 @@
 """Checking the hypercube's figures for a plan against a simulation of it."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from runcard.api.presented import Presented
 from runcard.jobs.evaluate import evaluate, evaluated, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.keys import checked
@@ -11,9 +12,9 @@ from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.measures import LABELS, SINGLE
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.exports.file_text import frame_text, json_text
-from runcard.presenting.text.blocks import Block, Displayed, Grid
+from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, run_size, span
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
@@ -26,7 +27,7 @@ _MOST_ROWS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class CrossCheck(Displayed):
+class CrossCheck(Presented):
     """The model beside the simulation. `departures` are the reasons why they need not agree."""
 
     model: str
@@ -120,7 +121,7 @@ def validate(
     problem: Problem,
     plan: Plan | Iterable[str],
     *,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Listener | None = None,
     **simulation: Any,
 ) -> CrossCheck:
     """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""

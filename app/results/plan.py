@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from runcard.api.presented import REPORT, Presented
 from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note
@@ -17,7 +18,7 @@ from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import plan_features
 from runcard.presenting.exports.run_cards import card_rows, edited_cards, saved_rows
 from runcard.presenting.summaries import plan as summary
-from runcard.presenting.text.blocks import REPORT, Block, Displayed
+from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
 from runcard.results.plan_facts import unit_records
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result(Displayed):
+class Result(Presented):
     """A plan and its measures. The fields from `method` on are None unless it was solved for."""
 
     problem: Problem

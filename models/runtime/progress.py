@@ -24,6 +24,9 @@ class Progress:
         return None if self.value is None else relative_gap(self.value, self.bound)
 
 
+Listener = Callable[[Progress], None]
+
+
 def relative_gap(value: float, bound: float | None) -> float | None:
     if bound is None:
         return None
@@ -35,9 +38,7 @@ def relative_gap(value: float, bound: float | None) -> float | None:
 class Clock:
     """A job's clock. It stands still while Numba compiles."""
 
-    def __init__(
-        self, time_limit: float | None = None, progress: Callable[[Progress], None] | None = None
-    ) -> None:
+    def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
         self.deadline = inf if time_limit is None else time_limit
         self.interrupted = False
         self.failure: BaseException | None = None  # Raised when the time is next asked for.
@@ -121,14 +122,14 @@ class Clock:
 
         clock = self
 
-        class Listener(event.Listener):  # type: ignore[misc]
+        class Compiles(event.Listener):  # type: ignore[misc]
             def on_start(self, _: Any) -> None:
                 clock._compile_started()
 
             def on_end(self, _: Any) -> None:
                 clock._compile_ended()
 
-        with event.install_listener("numba:compile", Listener()):
+        with event.install_listener("numba:compile", Compiles()):
             yield
 
     def _compile_started(self) -> None:

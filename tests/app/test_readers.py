@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.jobs.init import draft_problem
+from runcard.api.init import init
 from runcard.models.checks import sizes
 
 import forms
@@ -237,7 +237,7 @@ def test_a_damaged_log_gives_a_sound_draft_or_an_input_error(tmp_path, name, zon
         data = forms.text(rows).encode()
         (tmp_path / role).write_bytes(damaged(data, damage) if role == name else data)
     with suppress(runcard.InputError):
-        draft = draft_problem({role: tmp_path / role for role in tables}, {}, {}, force=True)
+        draft = init({role: tmp_path / role for role in tables}, {}, {}, force=True)
         draft.save(tmp_path / "out")
         assert runcard.read_problem(tmp_path / "out" / "problem.toml").calls_per_hour > 0
 

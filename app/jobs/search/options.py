@@ -1,14 +1,12 @@
 """From a caller's arguments to the task that a search is given."""
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
-from runcard.models.checks.keys import checked
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.plan_measures import check_queue
-from runcard.models.runtime.progress import Clock, Progress
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.limits import LimitKeys
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.placements import placement_rules
@@ -27,25 +25,6 @@ class Options(LimitKeys):
     verify: bool = False
 
 
-def options_of(job: str, arguments: Mapping[str, Any]) -> Options:
-    return checked(Options, {key: arguments.get(key) for key in Options.model_fields}, job)
-
-
-def task_for(
-    job: str,
-    problem: Problem,
-    objective: Aim | None,
-    arguments: Mapping[str, Any],
-    progress: Callable[[Progress], None] | None,
-    default_seconds: float | None,
-) -> Task:
-    check_problem(problem)
-    options = options_of(job, arguments)
-    return task_of(
-        problem, objective, options, Clock(options.time_limit or default_seconds, progress)
-    )
-
-
 def task_of(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Task:
     check_queue(problem)
     return Task(
@@ -58,4 +37,14 @@ def task_of(problem: Problem, objective: Aim | None, options: Options, clock: Cl
         clock,
         options.limits(),
         search_model(problem.units),
+    )
+
+
+def limited_task(
+    problem: Problem, objective: Aim | None, options: Options, progress: Listener | None
+) -> Task:
+    """With a clock of its own, which has the usual limit unless the options give one."""
+    check_problem(problem)
+    return task_of(
+        problem, objective, options, Clock(options.time_limit or DEFAULT_SECONDS, progress)
     )

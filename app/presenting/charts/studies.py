@@ -2,25 +2,23 @@
 
 from collections import defaultdict
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runcard.presenting.charts.style import BLUE, GREY, WIDTH, literal, measure_axis, styled
-
-if TYPE_CHECKING:
-    from runcard.jobs.compare import Comparison
-    from runcard.jobs.frontier import Frontier
-    from runcard.jobs.sweep import Sweep
+from runcard.results.comparison import Comparison
+from runcard.results.frontier import Frontier, values_on
+from runcard.results.sweep import Sweep
 
 _MEASURES = ("mean_response", "coverage")
 _MOST_LEGEND = 12
 
 
 @styled
-def comparison_chart(comparison: "Comparison") -> Figure:
+def comparison_chart(comparison: Comparison) -> Figure:
     """Each bar is the paired interval on the change from the first case."""
     names, results = list(comparison.results), list(comparison.results.values())
     figure = Figure((WIDTH, 1.2 + 0.42 * len(names)))
@@ -42,7 +40,7 @@ def comparison_chart(comparison: "Comparison") -> Figure:
 
 
 @styled
-def sweep_chart(sweep: "Sweep") -> Figure:
+def sweep_chart(sweep: Sweep) -> Figure:
     """The key with the most values runs along the bottom, and the others pick the line."""
     seen = {key: list(dict.fromkeys(str(row[key]) for row in sweep.rows)) for key in sweep.varied}
     along = max(seen, key=lambda key: len(seen[key]))
@@ -75,7 +73,7 @@ def sweep_chart(sweep: "Sweep") -> Figure:
 
 
 @styled
-def frontier_chart(frontier: "Frontier") -> Figure:
+def frontier_chart(frontier: Frontier) -> Figure:
     figure = Figure((WIDTH, 4.6))
     axes = figure.subplots()
     for results, label, style in (
@@ -86,10 +84,10 @@ def frontier_chart(frontier: "Frontier") -> Figure:
         ),
         (frontier.plans, "Optimised run cards", {"color": BLUE, "marker": "o", "ms": 4}),
     ):
-        values = np.array([frontier._values(one) for one in results]).reshape(-1, 2)
+        values = np.array([values_on(frontier, one) for one in results]).reshape(-1, 2)
         # Steps, because nothing between two plans is on offer.
         axes.step(*values.T, where="post", lw=1.1, label=label, **style)
-    for which, aim in zip("xy", frontier._aims, strict=True):
+    for which, aim in zip("xy", frontier.aims, strict=True):
         if aim.measure:
             measure_axis(axes, which, aim.measure)
         else:

@@ -21,11 +21,11 @@ from runcard.models.data.notes import WarningNote
 from runcard.models.data.plan import plan_arrays
 from runcard.presenting.charts.plan import fleet_chart, response_chart, workload_chart
 from runcard.presenting.charts.plan_map import plan_map
-from runcard.presenting.charts.style import inline_svg, svg_file
+from runcard.presenting.charts.style import inline_svg
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report import story
 from runcard.presenting.summaries import plan as summary
-from runcard.presenting.text.blocks import REPORT, Block, Grid, as_html
+from runcard.presenting.text.blocks import Block, Grid, as_html
 from runcard.presenting.text.figures import EVERYDAY, figure
 from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.results.plan import Result
@@ -59,9 +59,8 @@ def _render(template: str, **values: Any) -> str:
     )
 
 
-def chart_pages(title: str, chart: Figure, blocks: Sequence[Block]) -> dict[str, str | bytes]:
-    page = _render("study.html", title=title, chart=chart, blocks=blocks)
-    return {REPORT: page, "chart.svg": svg_file(chart)}
+def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
+    return _render("study.html", title=title, chart=chart, blocks=blocks)
 
 
 def plan_page(result: Result) -> str:

@@ -1,7 +1,6 @@
 """What a call log says of the load: the call rate, its daily pattern, and the service time."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,30 +9,14 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.checks.phrases import counted
 from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.reading.call_logs.account import Account
 from runcard.reading.tables.numbers import is_missing
-from runcard.reading.tables.table import Table
 from runcard.reading.tables.timestamps import DateOrder, Times, read_times
 
 _DAY = 24 * 60
 _LONGEST_SERVICE = _DAY / 2
 _MOST_ROWS_AN_INCIDENT = 200
 _CALLS_AN_HOUR_OF_PROFILE = 25  # The fewest, on average, for a profile to be more than noise.
-
-
-@dataclass
-class Account:
-    """What was found, what was assumed, and which rows were left out of what."""
-
-    table: Table
-    found: list[str] = field(default_factory=list)
-    assumed: list[str] = field(default_factory=list)
-    left_out: list[tuple[int, str, str]] = field(default_factory=list)
-
-    def leave_out(self, rows: Flags, of: str, why: str) -> None:
-        self.left_out += [(self.table.lines[row], of, why) for row in np.flatnonzero(rows).tolist()]
-
-    def reasons(self) -> Counter[tuple[str, str]]:
-        return Counter((of, why) for _, of, why in self.left_out)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from runcard.models.checks.phrases import counted, some
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.data.geography import KM_A_DEGREE
 from runcard.models.runtime.array_types import Flags, Floats, Ints
-from runcard.reading.call_logs.load import Account
+from runcard.reading.call_logs.account import Account
 from runcard.reading.tables.numbers import is_missing
 from runcard.reading.tables.table import Table
 

@@ -1,0 +1,96 @@
+"""What every public result can do: print, turn into JSON, and save itself."""
+
+from abc import ABC, abstractmethod
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from runcard.presenting.exports.file_text import frame_text, json_text
+from runcard.presenting.exports.folder import write_files
+from runcard.presenting.text.blocks import Block, as_html, as_plain_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+REPORT = "report.html"
+
+
+class Presented(ABC):
+    """Any kind of result: it prints well, turns into JSON, and saves itself."""
+
+    @property
+    def passed(self) -> bool:
+        """False if a check in it failed, and the command would exit with status 1."""
+        return True
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints."""
+
+    @abstractmethod
+    def _blocks(self) -> list[Block]: ...
+
+    @abstractmethod
+    def _files(self) -> dict[str, str | bytes]: ...
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what --out writes."""
+        files = self._files()
+        try:
+            pages = self._pages()
+        except BaseException:
+            # The results are saved all the same, and no earlier report is left to pass for theirs.
+            pages = {REPORT: "<!doctype html><p>The report on these results was not finished.</p>"}
+            raise
+        finally:
+            write_files(Path(folder), self._beside(Path(folder), files | pages))
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        """The files, changed so as not to destroy work that is already in the folder."""
+        return files
+
+    def _pages(self) -> dict[str, str | bytes]:
+        """The files that are drawn."""
+        return {}
+
+    def __repr__(self) -> str:
+        return as_plain_text(self._blocks())
+
+    def _repr_html_(self) -> str:
+        return "\n".join(map(as_html, self._blocks()))
+
+
+class Tabulated(Presented):
+    """A result that is one table."""
+
+    @abstractmethod
+    def table(self) -> "pd.DataFrame": ...
+
+    def _record_and_table(self, name: str) -> dict[str, str | bytes]:
+        return {f"{name}.json": json_text(self.to_dict()), f"{name}.csv": frame_text(self.table())}
+
+
+class Charted(Tabulated):
+    """A result with one chart, and a page that shows it above the tables."""
+
+    _TITLE: ClassVar[str]
+
+    @abstractmethod
+    def plot(self) -> "Figure":
+        """The chart, as a Matplotlib figure."""
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        if (folder / "plan.json").exists():  # Then the report there is that plan's.
+            files[f"{type(self).__name__.lower()}.html"] = files.pop(REPORT)
+        return files
+
+    def _pages(self) -> dict[str, str | bytes]:
+        from runcard.presenting.charts.style import svg_file
+        from runcard.presenting.report.pages import study_page
+
+        chart = self.plot()
+        return {
+            REPORT: study_page(self._TITLE, chart, self._blocks()),
+            "chart.svg": svg_file(chart),
+        }

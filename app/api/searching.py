@@ -1,0 +1,110 @@
+"""The public jobs that search for plans."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from runcard.api.studies import Frontier
+from runcard.heuristics.paper_ga import Tuning
+from runcard.jobs import baselines as baselines_job
+from runcard.jobs import frontier as frontier_job
+from runcard.jobs import solve as solve_job
+from runcard.jobs.search.options import Options
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Listener
+from runcard.models.search.objectives import Aim
+from runcard.results.plan import Result
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "auto",
+    objective: Aim | None = None,
+    max_response: float | None = None,
+    min_coverage: float | None = None,
+    max_lost: float | None = None,
+    max_moves: int | None = None,
+    min_units: bool = False,
+    time_limit: float | None = None,
+    gap: float = 1e-4,
+    seed: int = 0,
+    closest_first: bool = False,
+    verify: bool = False,
+    mip: Any = None,
+    population: int | None = None,
+    generations: int | None = None,
+    mutation_rate: float | None = None,
+    crossover_rate: float | None = None,
+    progress: Listener | None = None,
+) -> Result:
+    """Choose sites and run cards together. docs/python.md describes the arguments."""
+    options = Options.of(
+        "solve",
+        max_response=max_response,
+        min_coverage=min_coverage,
+        max_lost=max_lost,
+        max_moves=max_moves,
+        time_limit=time_limit,
+        seed=seed,
+        min_units=min_units,
+        gap=gap,
+        closest_first=closest_first,
+        verify=verify,
+    )
+    tuning = Tuning.of(
+        "solve",
+        population=population,
+        generations=generations,
+        mutation_rate=mutation_rate,
+        crossover_rate=crossover_rate,
+    )
+    return solve_job.solve(
+        problem,
+        method=method,
+        objective=objective,
+        options=options,
+        tuning=tuning,
+        mip=mip,
+        progress=progress,
+    )
+
+
+def frontier(
+    problem: Problem,
+    objectives: Sequence[Aim] = ("response", "coverage"),
+    *,
+    points: int = 10,
+    max_response: float | None = None,
+    min_coverage: float | None = None,
+    max_lost: float | None = None,
+    max_moves: int | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> Frontier:
+    """The plans that no other beats on both objectives. `points` is how many searches to run."""
+    options = Options.of(
+        "frontier",
+        max_response=max_response,
+        min_coverage=min_coverage,
+        max_lost=max_lost,
+        max_moves=max_moves,
+        time_limit=time_limit,
+        seed=seed,
+    )
+    found = frontier_job.frontier(
+        problem, objectives, points=points, options=options, progress=progress
+    )
+    return Frontier(**vars(found))
+
+
+def baselines(
+    problem: Problem,
+    *,
+    max_moves: int | None = None,
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+) -> dict[str, Result]:
+    """The p-median, maximal covering and MEXCLP plans, with closest-first run cards."""
+    options = Options.of("baselines", max_moves=max_moves, time_limit=time_limit)
+    return baselines_job.baselines(problem, options, progress)

@@ -1,0 +1,56 @@
+"""The public jobs that simulate."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from runcard.api.studies import Comparison
+from runcard.jobs import compare as compare_job
+from runcard.jobs import simulate as simulate_job
+from runcard.jobs.compare import Case
+from runcard.models.checks.keys import checked
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.progress import Listener
+from runcard.results.plan import Result
+from runcard.simulation.runs import Effort
+
+
+def simulate(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    calls: int | None = None,
+    replications: int | None = None,
+    precision: float | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    trace: bool = False,
+    progress: Listener | None = None,
+) -> Result:
+    """Simulate a plan, or a list of sites with closest-first run cards."""
+    effort = Effort.of(
+        "simulate",
+        calls=calls,
+        replications=replications,
+        precision=precision,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        trace=trace,
+    )
+    return simulate_job.simulate(problem, plan, effort, progress)
+
+
+def compare(
+    cases: Mapping[str, Case],
+    *,
+    progress: Listener | None = None,
+    **simulation: Any,
+) -> Comparison:
+    """Compare named cases with the first. Each is a result, or a (problem, plan) pair.
+
+    `simulation` is as for `simulate`.
+    """
+    effort = checked(Effort, simulation, "compare")
+    return Comparison(**vars(compare_job.compare(cases, effort, progress)))

@@ -1,0 +1,121 @@
+"""The public results of the jobs that look at many plans."""
+
+from typing import TYPE_CHECKING, Any
+
+from runcard.api.presented import Charted, Tabulated
+from runcard.presenting.exports import json_records
+from runcard.presenting.exports.file_text import json_text
+from runcard.presenting.exports.table_rows import as_frame, comparison_rows, frontier_rows
+from runcard.presenting.summaries.comparison import comparison_blocks
+from runcard.presenting.summaries.frontier import frontier_blocks
+from runcard.presenting.summaries.paper_check import paper_blocks
+from runcard.presenting.summaries.sweep import sweep_blocks
+from runcard.presenting.text.blocks import Block
+from runcard.presenting.text.notes import sentences
+from runcard.results import comparison, frontier, paper_check, sweep
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class Comparison(comparison.Comparison, Charted):
+    """`results` by name, and the `differences` of each from the first, by measure."""
+
+    _TITLE = "Plans and scenarios compared"
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each case and measure."""
+        return as_frame(comparison_rows(self))
+
+    def plot(self) -> "Figure":
+        from runcard.presenting.charts.studies import comparison_chart
+
+        return comparison_chart(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.comparison_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return comparison_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return self._record_and_table("comparison")
+
+
+class Sweep(sweep.Sweep, Charted):
+    """`rows` has one record for each point, which starts with the `varied` keys."""
+
+    _TITLE = "A sweep of settings"
+
+    def table(self) -> "pd.DataFrame":
+        table = as_frame(self.rows)
+        return table[[*table.columns.drop("message"), "message"]]
+
+    def plot(self) -> "Figure":
+        from runcard.presenting.charts.studies import sweep_chart
+
+        return sweep_chart(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.sweep_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return sweep_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return self._record_and_table("sweep")
+
+
+class Frontier(frontier.Frontier, Charted):
+    """`plans` run from the best on the first objective to the best on the second.
+
+    `closest_first` is the same with closest-first run cards only. `complete` tells whether every
+    plan was tried.
+    """
+
+    _TITLE = "The trade-off between two objectives"
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each plan of both frontiers."""
+        return as_frame(frontier_rows(self))
+
+    def plot(self) -> "Figure":
+        from runcard.presenting.charts.studies import frontier_chart
+
+        return frontier_chart(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.frontier_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return frontier_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        plans: dict[str, str | bytes] = {
+            f"plans/{name}.json": json_text(result.to_dict())
+            for results in frontier.named_plans(self).values()
+            for name, result in results.items()
+        }
+        return plans | self._record_and_table("frontier")
+
+
+class PaperCheck(paper_check.PaperCheck, Tabulated):
+    """The paper's figures beside ours. It fails if one differs for no known reason."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return sentences(self.typed_notes)
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each figure."""
+        return as_frame(self.to_dict()["rows"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.paper_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return paper_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return self._record_and_table("paper")

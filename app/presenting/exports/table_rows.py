@@ -1,0 +1,37 @@
+"""Each kind of result as the rows of a table, for a data frame or a CSV file."""
+
+from typing import TYPE_CHECKING, Any
+
+from runcard.models.data.measures import SINGLE
+from runcard.results.comparison import Comparison
+from runcard.results.frontier import Frontier, named_plans, values_on
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Rows = list[dict[str, Any]]
+
+
+def as_frame(rows: Rows) -> "pd.DataFrame":
+    import pandas as pd  # It is slow to import.
+
+    return pd.DataFrame(rows)
+
+
+def comparison_rows(comparison: Comparison) -> Rows:
+    return [
+        {"case": name, "measure": measure, "value": result.measures[measure]}
+        | dict(comparison.differences.get(name, {}).get(measure, {}))
+        for name, result in comparison.results.items()
+        for measure in SINGLE
+    ]
+
+
+def frontier_rows(frontier: Frontier) -> Rows:
+    return [
+        {"plan": name, "cards": kind, "sites": ",".join(result.plan.units.values())}
+        | dict(zip(("first", "second"), values_on(frontier, result), strict=True))
+        | {measure: result.measures[measure] for measure in SINGLE}
+        for kind, results in named_plans(frontier).items()
+        for name, result in results.items()
+    ]
