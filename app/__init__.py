@@ -9,11 +9,11 @@ from runcard.models.runtime.lazy_names import lazy_names
 
 _HOMES = {
     "Comparison": "runcard.api.studies",
-    "CrossCheck": "runcard.jobs.validate",
+    "CrossCheck": "runcard.api.results",
     "InputError": "runcard.models.checks.errors",
     "validate_paper": "runcard.api.paper",
     "PaperCheck": "runcard.api.studies",
-    "FleetCurve": "runcard.results.fleet_curve",
+    "FleetCurve": "runcard.api.results",
     "baselines": "runcard.api.searching",
     "frontier": "runcard.api.searching",
     "Frontier": "runcard.api.studies",
@@ -22,36 +22,38 @@ _HOMES = {
     "Plan": "runcard.models.data.plan",
     "Problem": "runcard.api.problem",
     "Progress": "runcard.models.runtime.progress",
-    "Result": "runcard.results.plan",
+    "Result": "runcard.api.results",
     "Sweep": "runcard.api.studies",
     "compare": "runcard.api.simulating",
-    "evaluate": "runcard.jobs.evaluate",
+    "evaluate": "runcard.api.evaluating",
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
     "simulate": "runcard.api.simulating",
     "solve": "runcard.api.searching",
     "sweep": "runcard.api.sweep",
-    "validate": "runcard.jobs.validate",
+    "validate": "runcard.api.simulating",
     "what_if": "runcard.jobs.what_if",
 }
 
 if TYPE_CHECKING:
+    from runcard.api.evaluating import evaluate as evaluate
     from runcard.api.paper import validate_paper as validate_paper
     from runcard.api.problem import Problem as Problem
     from runcard.api.problem import read_problem as read_problem
+    from runcard.api.results import CrossCheck as CrossCheck
+    from runcard.api.results import FleetCurve as FleetCurve
+    from runcard.api.results import Result as Result
     from runcard.api.searching import baselines as baselines
     from runcard.api.searching import frontier as frontier
     from runcard.api.searching import solve as solve
     from runcard.api.simulating import compare as compare
     from runcard.api.simulating import simulate as simulate
+    from runcard.api.simulating import validate as validate
     from runcard.api.studies import Comparison as Comparison
     from runcard.api.studies import Frontier as Frontier
     from runcard.api.studies import PaperCheck as PaperCheck
     from runcard.api.studies import Sweep as Sweep
     from runcard.api.sweep import sweep as sweep
-    from runcard.jobs.evaluate import evaluate as evaluate
-    from runcard.jobs.validate import CrossCheck as CrossCheck
-    from runcard.jobs.validate import validate as validate
     from runcard.jobs.what_if import what_if as what_if
     from runcard.models.checks.errors import InputError as InputError
     from runcard.models.checks.errors import NoPlanError as NoPlanError
@@ -59,8 +61,6 @@ if TYPE_CHECKING:
     from runcard.models.data.plan import Plan as Plan
     from runcard.models.runtime.progress import Progress as Progress
     from runcard.reading.plans.plan_file import read_plan as read_plan
-    from runcard.results.fleet_curve import FleetCurve as FleetCurve
-    from runcard.results.plan import Result as Result
 else:
     __all__ = list(_HOMES)
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

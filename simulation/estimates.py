@@ -7,7 +7,6 @@ An estimate pools all the replications. Its standard error comes from leaving ou
 from typing import Any
 
 import numpy as np
-from scipy.special import stdtrit
 
 from runcard.models.data.measures import Measures
 from runcard.models.runtime.array_types import Floats
@@ -92,6 +91,8 @@ class Estimates:
 
     def _spread(self, left_out: Floats, risk: float) -> Floats:
         """Half an interval, from the estimates with each replication left out."""
+        from scipy.special import stdtrit  # It is slow to import.
+
         error = np.sqrt(self._groups - 1) * left_out.std(axis=0)
         return -stdtrit(self._groups - 1, risk / 2) * error
 

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
+from runcard.api.results import Result, public_result
 from runcard.api.studies import Frontier
 from runcard.heuristics.paper_ga import Tuning
 from runcard.jobs import baselines as baselines_job
 from runcard.jobs import frontier as frontier_job
 from runcard.jobs import solve as solve_job
 from runcard.jobs.search.options import Options
+from runcard.models.checks.errors import NoPlanError
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim
-from runcard.results.plan import Result
 
 
 def solve(
@@ -58,15 +59,21 @@ def solve(
         mutation_rate=mutation_rate,
         crossover_rate=crossover_rate,
     )
-    return solve_job.solve(
-        problem,
-        method=method,
-        objective=objective,
-        options=options,
-        tuning=tuning,
-        mip=mip,
-        progress=progress,
-    )
+    try:
+        return public_result(
+            solve_job.solve(
+                problem,
+                method=method,
+                objective=objective,
+                options=options,
+                tuning=tuning,
+                mip=mip,
+                progress=progress,
+            )
+        )
+    except NoPlanError as error:
+        error.nearest = error.nearest and public_result(error.nearest)
+        raise
 
 
 def frontier(
@@ -95,7 +102,10 @@ def frontier(
     found = frontier_job.frontier(
         problem, objectives, points=points, options=options, progress=progress
     )
-    return Frontier(**vars(found))
+    plans, closest_first = (
+        tuple(map(public_result, one)) for one in (found.plans, found.closest_first)
+    )
+    return Frontier(plans, closest_first, found.complete, found.aims)
 
 
 def baselines(
@@ -107,4 +117,5 @@ def baselines(
 ) -> dict[str, Result]:
     """The p-median, maximal covering and MEXCLP plans, with closest-first run cards."""
     options = Options.of("baselines", max_moves=max_moves, time_limit=time_limit)
-    return baselines_job.baselines(problem, options, progress)
+    found = baselines_job.baselines(problem, options, progress)
+    return {name: public_result(result) for name, result in found.items()}

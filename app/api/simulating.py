@@ -1,17 +1,20 @@
 """The public jobs that simulate."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from runcard.api.results import CrossCheck, Result, public_result
 from runcard.api.studies import Comparison
 from runcard.jobs import compare as compare_job
 from runcard.jobs import simulate as simulate_job
+from runcard.jobs import validate as validate_job
 from runcard.jobs.compare import Case
+from runcard.jobs.report import reviewed
 from runcard.models.checks.keys import checked
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
-from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
 
@@ -39,7 +42,19 @@ def simulate(
         scheduler=scheduler,
         trace=trace,
     )
-    return simulate_job.simulate(problem, plan, effort, progress)
+    return public_result(simulate_job.simulate(problem, plan, effort, progress))
+
+
+def validate(
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    progress: Listener | None = None,
+    **simulation: Any,
+) -> CrossCheck:
+    """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
+    effort = checked(Effort, simulation, "validate")
+    return CrossCheck(**vars(validate_job.validate(problem, plan, effort, progress)))
 
 
 def compare(
@@ -53,4 +68,14 @@ def compare(
     `simulation` is as for `simulate`.
     """
     effort = checked(Effort, simulation, "compare")
-    return Comparison(**vars(compare_job.compare(cases, effort, progress)))
+    found = compare_job.compare(cases, effort, progress)
+    results = {name: public_result(result) for name, result in found.results.items()}
+    return Comparison(results, found.differences, found.exact)
+
+
+def review(
+    problem: Problem, plan: Plan, saved: Path | None, seed: int, progress: Listener
+) -> Result:
+    """For `runcard report`: a given plan, checked, with any proof that its file still holds."""
+    effort = Effort.of("report", seed=seed)
+    return public_result(reviewed(problem, plan, saved, effort, progress))

@@ -1,8 +1,10 @@
 """The public results of the jobs that look at many plans."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from runcard.api.presented import Charted, Tabulated
+from runcard.api.results import Result
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.file_text import json_text
 from runcard.presenting.exports.table_rows import as_frame, comparison_rows, frontier_rows
@@ -23,6 +25,8 @@ class Comparison(comparison.Comparison, Charted):
     """`results` by name, and the `differences` of each from the first, by measure."""
 
     _TITLE = "Plans and scenarios compared"
+
+    results: Mapping[str, Result]
 
     def table(self) -> "pd.DataFrame":
         """A row for each case and measure."""
@@ -76,6 +80,9 @@ class Frontier(frontier.Frontier, Charted):
 
     _TITLE = "The trade-off between two objectives"
 
+    plans: tuple[Result, ...]
+    closest_first: tuple[Result, ...]
+
     def table(self) -> "pd.DataFrame":
         """A row for each plan of both frontiers."""
         return as_frame(frontier_rows(self))
@@ -93,7 +100,7 @@ class Frontier(frontier.Frontier, Charted):
 
     def _files(self) -> dict[str, str | bytes]:
         plans: dict[str, str | bytes] = {
-            f"plans/{name}.json": json_text(result.to_dict())
+            f"plans/{name}.json": json_text(json_records.result_record(result))
             for results in frontier.named_plans(self).values()
             for name, result in results.items()
         }

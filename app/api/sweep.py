@@ -7,12 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from runcard.api.evaluating import evaluate
 from runcard.api.problem import read_problem
 from runcard.api.searching import solve
 from runcard.api.simulating import simulate
 from runcard.api.studies import Sweep
 from runcard.jobs import sweep as sweep_job
-from runcard.jobs.evaluate import evaluate
 from runcard.jobs.what_if import Changes, with_demand
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest

@@ -77,7 +77,7 @@ def report(
 ) -> None:
     """Write the report on a plan, checked by simulation. With no plan, solve first."""
     options = o.picked(locals(), o.SEARCH)
-    from runcard.jobs.report import reviewed
+    from runcard.api.simulating import review
 
     problem, is_page = o.load_problem(path, settings), out.suffix.lower() in (".html", ".htm")
     page = out if is_page else out / "report.html"
@@ -86,7 +86,7 @@ def report(
         return run(job, as_json, page.parent, page.name if is_page else None)
     if unused := sorted(options.keys() - {"seed"}):
         raise InputError(f"--{unused[0].replace('_', '-')} is for solving. Drop it, or the plan.")
-    job = partial(reviewed, problem, o.load_plan(problem, plan, sites), plan, seed)
+    job = partial(review, problem, o.load_plan(problem, plan, sites), plan, seed)
     return run(job, as_json, page.parent, page.name)
 
 

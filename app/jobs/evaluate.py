@@ -35,7 +35,6 @@ def evaluate(
     model: str = "auto",
     progress: Listener | None = None,
 ) -> Result:
-    """The measures of a plan, or of a list of sites with closest-first run cards."""
     if model not in MODELS:
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     clock = Clock(progress=progress)
@@ -74,5 +73,5 @@ def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
         measures=measures_of(problem, plan.units, sites, cards, found),
         model=model,
         typed_notes=tuple(notes),
-        _within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
+        share_within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
     )

@@ -45,7 +45,7 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         intervals=run.estimates.intervals(),
         simulation=run.size(),
         trace=None if run.trace is None else _trace_table(run),
-        _within=partial(_stepped, *run.estimates.response_curve()),
+        share_within=partial(_stepped, *run.estimates.response_curve()),
     )
 
 

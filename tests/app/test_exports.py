@@ -71,9 +71,7 @@ def test_geojson_has_each_zone_and_site_where_it_was(saved):
 
 
 def test_saving_again_keeps_edited_cards_and_a_plans_report(tmp_path, monkeypatch):
-    monkeypatch.setattr(
-        "runcard.presenting.report.pages.plan_page", lambda result: "the plan's report"
-    )
+    monkeypatch.setattr("runcard.presenting.report.pages.plan_page", lambda *_: "the plan's report")
     result, cards = runcard.evaluate(cases.toy(), ["1", "2", "3"]), tmp_path / "run_cards.csv"
     for _ in range(2):
         result.save(tmp_path)

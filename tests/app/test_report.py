@@ -98,7 +98,7 @@ def test_a_saved_proof_is_reported_only_for_the_same_plan_and_problem(
 
 def test_a_report_that_fails_loses_no_plan_and_leaves_no_stale_page(tmp_path, monkeypatch):
     (tmp_path / "report.html").write_text("an earlier plan's report")
-    monkeypatch.setattr(pages, "plan_page", lambda result: 1 / 0)
+    monkeypatch.setattr(pages, "plan_page", lambda *_: 1 / 0)
     result = runcard.evaluate(cases.toy(), ["1", "2", "3"])
     with pytest.raises(ZeroDivisionError):
         result.save(tmp_path)

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 # The paper prints three decimals, some rounded and some cut off.
 LAST_DIGIT = 0.001 + 1e-9
@@ -35,6 +34,8 @@ def number(table: str, item: str, printed: float, ours: float, why: str = "") ->
 
 def mean_interval(values: Sequence[float]) -> tuple[float, float, float]:
     """The mean, and its 95% interval."""
+    from scipy.special import stdtrit  # It is slow to import.
+
     mean, error = np.mean(values), np.std(values, ddof=1) / np.sqrt(len(values))
     width = stdtrit(len(values) - 1, 0.975) * error
     return float(mean), float(mean - width), float(mean + width)

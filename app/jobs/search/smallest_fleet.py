@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from math import floor, inf
+from typing import Any
 
 from runcard.heuristics.ga import solve_by_ga
 from runcard.jobs.evaluate import quickly_evaluated
@@ -12,6 +13,7 @@ from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.measures import SINGLE
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import offered_load
 from runcard.models.runtime.progress import Clock
@@ -51,11 +53,16 @@ def smallest_fleet(
     ):
         if sizes.least <= other <= sizes.most and not clock.expired:
             sizes.quickly(other)
-    rows = [FleetCurve._row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
+    rows = [_curve_row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
     result, curve = sizes.results[units], FleetCurve(units, proved, rows)
     if result.measures.lost > _MANY_LOST and options.max_lost is None:
         result = result.with_notes(ManyLost(result.measures.lost))
     return replace(result, min_units=curve)
+
+
+def _curve_row(result: Result, meets: bool) -> dict[str, Any]:
+    start = {"units": result.problem.units, "meets": meets, "model": result.model}
+    return start | {name: result.measures[name] for name in SINGLE}
 
 
 class _Sizes:

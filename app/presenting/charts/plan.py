@@ -1,7 +1,5 @@
 """The charts of one plan."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
@@ -21,15 +19,13 @@ from runcard.presenting.charts.style import (
     styled,
 )
 from runcard.presenting.charts.zone_shapes import can_map
-
-if TYPE_CHECKING:
-    from runcard.results.plan import Result
+from runcard.results.plan import Result
 
 _MOST_NAMED = 60
 
 
 @styled
-def workload_chart(result: "Result") -> Figure:
+def workload_chart(result: Result) -> Figure:
     workloads, sites = result.measures.workloads, result.plan.units
     units = sorted(workloads, key=lambda unit: -workloads[unit])
     shares = [workloads[unit] for unit in units]
@@ -55,15 +51,15 @@ def workload_chart(result: "Result") -> Figure:
 
 
 @styled
-def response_chart(result: "Result", today: "Result | None" = None) -> Figure:
+def response_chart(result: Result, today: Result | None = None) -> Figure:
     standard, measures = result.problem.threshold_minutes, result.measures
     longest = np.nanmax([1.5 * standard, 1.6 * measures.response_p90, 1e-3])
     minutes = np.union1d(np.linspace(0, longest, 240), [standard])
     figure = Figure((WIDTH, 3.3))
     axes = figure.subplots()
     if today:
-        axes.plot(minutes, today._within(minutes), color=GREY, lw=1.6, label="Today")
-    axes.plot(minutes, result._within(minutes), color=BLUE, lw=2.2, label="This plan")
+        axes.plot(minutes, today.share_within(minutes), color=GREY, lw=1.6, label="Today")
+    axes.plot(minutes, result.share_within(minutes), color=BLUE, lw=2.2, label="This plan")
     axes.axvline(standard, color=ORANGE, ls="--", lw=1.2, label=f"Standard: {standard:g} min")
     axes.plot(standard, measures.coverage, "o", color=BLUE)
     axes.annotate(
@@ -82,10 +78,10 @@ def response_chart(result: "Result", today: "Result | None" = None) -> Figure:
 
 
 @styled
-def fleet_chart(result: "Result") -> Figure:
+def fleet_chart(result: Result) -> Figure:
     """A panel for each limit."""
     assert result.min_units
-    rows, chosen = result.min_units._rows, result.min_units.units
+    rows, chosen = result.min_units.rows, result.min_units.units
     limits = {LIMITED[k].measure: v for k, v in (result.limits or {}).items() if k in LIMITED}
     figure = Figure((WIDTH, 3.2))
     panels = figure.subplots(1, len(limits), squeeze=False)[0]
@@ -110,7 +106,7 @@ _CHARTS = {
 }
 
 
-def plan_chart(result: "Result", kind: str) -> Figure:
+def plan_chart(result: Result, kind: str) -> Figure:
     if kind not in _CHARTS:
         raise InputError(f'there is no plot "{kind}". {suggest(str(kind), _CHARTS)}')
     if kind == "map" and not can_map(result.problem):

@@ -1,6 +1,6 @@
 """The map of a plan: districts on one side, and response by zone on the other."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -16,10 +16,8 @@ from runcard.models.data.plan import plan_arrays
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.presenting.charts.style import GREY, INK, ORANGE, PALE, WIDTH, literal, styled
 from runcard.presenting.charts.zone_shapes import Layout, layout_of
+from runcard.results.plan import Result
 from runcard.results.plan_facts import moves
-
-if TYPE_CHECKING:
-    from runcard.results.plan import Result
 
 _TINTS = (
     *("#9ec5e8", "#f6c690", "#a9d8b4", "#cdb6e0", "#f3e597"),
@@ -31,7 +29,7 @@ _MOST_ARROWS = 8
 
 
 @styled
-def plan_map(result: "Result") -> Figure:
+def plan_map(result: Result) -> Figure:
     layout = layout_of(result.problem)
     sites, cards = plan_arrays(result.problem, result.plan)
     corners = [ring for rings in layout.shapes for ring in rings]
@@ -100,7 +98,7 @@ def _draw_districts(axes: Axes, layout: Layout, first: Ints) -> None:
     axes.set_title("Sites, and the zones that call each first")
 
 
-def _draw_responses(axes: Axes, layout: Layout, result: "Result") -> None:
+def _draw_responses(axes: Axes, layout: Layout, result: Result) -> None:
     """Blue is within the standard, and orange past it."""
     minutes = np.array(list(result.measures.zone_response.values()))
     standard = result.problem.threshold_minutes
@@ -128,7 +126,7 @@ def _draw_responses(axes: Axes, layout: Layout, result: "Result") -> None:
     axes.set_title("Mean response by zone")
 
 
-def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: "Result") -> None:
+def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
     problem, used = result.problem, np.flatnonzero(counts)
     named = len(used) <= _MOST_LABELS
     keys = [Line2D([], [], ls="", marker="o", ms=8, color=INK, label="Units wait here")]

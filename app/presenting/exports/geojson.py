@@ -1,17 +1,15 @@
 """A plan as GeoJSON, for a GIS."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from runcard.models.runtime.array_types import Floats
-
-if TYPE_CHECKING:
-    from runcard.results.plan import Result
+from runcard.results.plan import Result
 
 
-def plan_features(result: "Result") -> dict[str, Any] | None:
+def plan_features(result: Result) -> dict[str, Any] | None:
     """A feature for each zone and site, or None without longitudes and latitudes."""
     problem, plan, measures = result.problem, result.plan, result.measures
     zones, sites, features = problem._zones, problem._sites, []

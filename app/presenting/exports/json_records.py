@@ -3,18 +3,62 @@
 from dataclasses import asdict
 from typing import Any
 
+from runcard.models.data.fingerprint import fingerprint
 from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
 from runcard.results.comparison import Comparison
+from runcard.results.cross_check import CrossCheck
 from runcard.results.draft import Draft
+from runcard.results.fleet_curve import FleetCurve
 from runcard.results.frontier import Frontier, named_plans, values_on
 from runcard.results.paper_check import PaperCheck
+from runcard.results.plan import Result
 from runcard.results.sweep import Sweep
+
+
+def result_record(result: Result) -> dict[str, Any]:
+    solved = (
+        ("method", "status", "objective", "value", "bound", "gap", "limits")
+        if result.method
+        else ()
+    )
+    return {
+        "format": FORMAT,
+        **{name: getattr(result, name) for name in solved},
+        "model": result.model,
+        "plan": result.plan.to_dict(),
+        "districts": result.plan.districts,
+        "measures": result.measures.to_dict(),
+        **(
+            {"intervals": result.intervals, "simulation": result.simulation}
+            if result.intervals
+            else {}
+        ),
+        **({"check": check_record(result.check)} if result.check else {}),
+        **({"min_units": fleet_record(result.min_units)} if result.min_units else {}),
+        **({"fingerprint": fingerprint([result.problem, result.plan])} if result.method else {}),
+        "notes": list(sentences(result.typed_notes)),
+    }
+
+
+def fleet_record(curve: FleetCurve) -> dict[str, Any]:
+    return {"units": curve.units, "proved": curve.proved, "curve": curve.rows}
+
+
+def check_record(check: CrossCheck) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "verdict": check.verdict,
+        "model": check.model,
+        "departures": list(check.departures),
+        "simulation": dict(check.simulation),
+        "rows": [asdict(row) | {"error": row.error, "agrees": row.agrees} for row in check.rows],
+    }
 
 
 def comparison_record(comparison: Comparison) -> dict[str, Any]:
     cases = [
-        {"name": name, **result.to_dict(), "differences": comparison.differences.get(name)}
+        {"name": name, **result_record(result), "differences": comparison.differences.get(name)}
         | {"exact": comparison.exact[name].measures.to_dict() if comparison.exact else None}
         for name, result in comparison.results.items()
     ]
@@ -33,7 +77,7 @@ def sweep_record(sweep: Sweep) -> dict[str, Any]:
 def frontier_record(frontier: Frontier) -> dict[str, Any]:
     plans, closest_first = (
         [
-            {"name": name, "values": values_on(frontier, result), **result.to_dict()}
+            {"name": name, "values": values_on(frontier, result), **result_record(result)}
             for name, result in results.items()
         ]
         for results in named_plans(frontier).values()

@@ -3,8 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.measures import SINGLE
+from runcard.presenting.exports.run_cards import card_rows
 from runcard.results.comparison import Comparison
 from runcard.results.frontier import Frontier, named_plans, values_on
+from runcard.results.plan import Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,4 +36,14 @@ def frontier_rows(frontier: Frontier) -> Rows:
         | {measure: result.measures[measure] for measure in SINGLE}
         for kind, results in named_plans(frontier).items()
         for name, result in results.items()
+    ]
+
+
+def zone_rows(result: Result) -> Rows:
+    header, *cards = card_rows(result.plan)
+    means, shares = result.measures.zone_response, result.problem.call_share.tolist()
+    return [
+        {"zone": zone, "call_share": share, "mean_response": means[zone]}
+        | dict(zip(header[1:], card, strict=True))
+        for (zone, *card), share in zip(cards, shares, strict=True)
     ]

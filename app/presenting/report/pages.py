@@ -15,8 +15,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
-from runcard.jobs.evidence import Change, change_from_today, second_opinion
-from runcard.jobs.validate import CrossCheck
+from runcard.models.data.measures import LABELS
 from runcard.models.data.notes import WarningNote
 from runcard.models.data.plan import plan_arrays
 from runcard.presenting.charts.plan import fleet_chart, response_chart, workload_chart
@@ -25,14 +24,18 @@ from runcard.presenting.charts.style import inline_svg
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report import story
 from runcard.presenting.summaries import plan as summary
+from runcard.presenting.summaries.cross_check import check_conclusion, check_grid
+from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.text.blocks import Block, Grid, as_html
-from runcard.presenting.text.figures import EVERYDAY, figure
+from runcard.presenting.text.figures import EVERYDAY, figure, span
 from runcard.presenting.text.notes import sentences, warnings_in
+from runcard.results.evidence import Change, Evidence
 from runcard.results.plan import Result
 from runcard.results.plan_facts import unit_records
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _LISTED_ZONES, _LISTED_RANKS, _SHOWN_RANKS = 2000, 5, 40
+_COMPARED = [name for name in EVERYDAY if name not in ("all_busy", "coverage_standard")]
 _TILES = {
     "mean_response": "Mean response",
     "coverage": "Reached within the standard",
@@ -63,12 +66,12 @@ def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
     return _render("study.html", title=title, chart=chart, blocks=blocks)
 
 
-def plan_page(result: Result) -> str:
+def plan_page(result: Result, evidence: Evidence) -> str:
     problem = result.problem
-    change, check = change_from_today(result), second_opinion(result)
+    change, check = evidence.change, evidence.check
     warnings = list(warnings_in(result.typed_notes))
-    if isinstance(check, CrossCheck) and not check.passed:
-        warnings.insert(0, check._conclusion())
+    if check and not check.passed:
+        warnings.insert(0, check_conclusion(check))
     path = Path(problem.name)
     return _render(
         "plan.html",
@@ -79,7 +82,7 @@ def plan_page(result: Result) -> str:
         summary=list(story.summary(result, change, check)),
         warnings=warnings,
         tiles=_tiles(result, change),
-        change=change,
+        change=change and _change_grid(change),
         moves=summary.move_sentences(problem, result.plan) if problem.existing.any() else [],
         map=plan_map(result) if can_map(problem) else None,
         is_sketch=not problem._zones.outlines,
@@ -91,10 +94,9 @@ def plan_page(result: Result) -> str:
         responses=response_chart(result, change.before if change else None),
         measures=replace(summary.measures_grid(result), title=""),
         fleet=fleet_chart(result) if result.min_units else None,
+        fleet_blocks=fleet_blocks(result.min_units) if result.min_units else [],
         proof=list(story.proof(result)),
-        check=[check]
-        if isinstance(check, str)
-        else [check._conclusion(), replace(check._grid(EVERYDAY[:7]), title="")],
+        check=_check_blocks(evidence),
         assumptions=story.assumptions(result),
         notes=sentences(note for note in result.typed_notes if not isinstance(note, WarningNote)),
     )
@@ -168,3 +170,28 @@ def _zone_data(result: Result) -> dict[str, Any]:
         "zones": zones,
         "first": int(problem.call_share.argmax()),
     }
+
+
+def _change_grid(change: Change) -> Grid:
+    header, rows = ["Measure", "Today", "This plan", "Change"], []
+    for name in _COMPARED:
+        old, new = change.before.measures[name], change.after.measures[name]
+        difference = figure(name, round(new - old, 9) + 0.0, sign="+")
+        rows.append([LABELS[name][0], figure(name, old), figure(name, new), difference])
+    if (found := change.differences) is None:
+        return Grid("", header, rows)
+    for name, row in zip(_COMPARED, rows, strict=True):
+        row.append(span(name, found[name]["low"], found[name]["high"], "+"))
+    footnote = (
+        "Both plans were simulated afresh on the same calls, so this plan's figures differ a "
+        "little from those elsewhere in the report."
+    )
+    return Grid("", [*header, "95% interval"], rows, 1, footnote)
+
+
+def _check_blocks(evidence: Evidence) -> list[Block]:
+    if check := evidence.check:
+        return [check_conclusion(check), replace(check_grid(check, EVERYDAY[:7]), title="")]
+    if evidence.failure:
+        return [f"The plan could not be simulated: {evidence.failure}"]
+    return ["The figures in this report come from the simulation itself."]

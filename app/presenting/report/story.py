@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 
-from runcard.jobs.evidence import Change
-from runcard.jobs.validate import CrossCheck
 from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.measures import LABELS
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
+from runcard.presenting.summaries.fleet_curve import fleet_conclusion
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import figure, rounded_up
+from runcard.results.cross_check import CrossCheck
+from runcard.results.evidence import Change
 from runcard.results.plan import Result
 from runcard.results.plan_facts import departures, moves
 
@@ -47,7 +48,7 @@ def headline(result: Result) -> str:
     return f"{start} at {('sites ' if len(sites) > 1 else 'site ') * numbered}{listed(sites)}."
 
 
-def summary(result: Result, change: Change | None, check: CrossCheck | str) -> Iterator[str]:
+def summary(result: Result, change: Change | None, check: CrossCheck | None) -> Iterator[str]:
     problem, measures = result.problem, result.measures
     yield (
         f"A unit would arrive in {measures.mean_response:.1f} minutes on average, and reach "
@@ -66,9 +67,9 @@ def summary(result: Result, change: Change | None, check: CrossCheck | str) -> I
         if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
             yield f"The slowest zone's average is {_duration(longer)} longer than today's slowest."
     if result.min_units:
-        yield f"The aim was {listed(_limits(result))}. {result.min_units._sentence()}"
-    if isinstance(check, CrossCheck) and problem.simulation.departures():
-        seen = {row.measure: row.simulated for row in check._rows if row.id is None}
+        yield f"The aim was {listed(_limits(result))}. {fleet_conclusion(result.min_units)}"
+    if check and problem.simulation.departures():
+        seen = {row.measure: row.simulated for row in check.rows if row.id is None}
         yield (
             f"Simulated with {listed(problem.simulation.departures())}, the figures are "
             f"{seen['mean_response']:.1f} minutes and {seen['coverage']:.1%}."

@@ -1,25 +1,25 @@
 """A result in words and tables."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from runcard.models.data.measures import LABELS
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import OBJECTIVES
+from runcard.presenting.summaries.cross_check import check_blocks
+from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import EVERYDAY, describe, figure, rounded_up, run_size, span
 from runcard.presenting.text.notes import noted
+from runcard.results.plan import Result
 from runcard.results.plan_facts import departures, moves, unit_records
-
-if TYPE_CHECKING:
-    from runcard.results.plan import Result
 
 _MOST_CARDS = 10
 _MOST_RANKS = 8
 
 
-def blocks(result: "Result") -> list[Block]:
+def plan_blocks(result: Result) -> list[Block]:
     found: list[Block] = [describe(result.problem)]
     if result.method:
         found.append(standing(result))
@@ -27,10 +27,13 @@ def blocks(result: "Result") -> list[Block]:
     if result.problem.existing.any():
         found.append(" ".join(move_sentences(result.problem, result.plan)))
     found += [measures_grid(result), _cards_block(result)]
-    return found + noted(result.typed_notes)
+    found += noted(result.typed_notes)
+    if result.min_units:
+        found += fleet_blocks(result.min_units)
+    return found + (check_blocks(result.check) if result.check else [])
 
 
-def standing(result: "Result") -> str:
+def standing(result: Result) -> str:
     """How the plan was found, and what is known of better ones."""
     limits = ", ".join(f"{name} {value:g}" for name, value in (result.limits or {}).items())
     start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
@@ -45,7 +48,7 @@ def standing(result: "Result") -> str:
     )
 
 
-def units_grid(result: "Result") -> Grid:
+def units_grid(result: Result) -> Grid:
     rows = [
         [unit, site, f"{workload:.1%}", str(zones), f"{share:.1%}"]
         for unit, site, workload, zones, share in map(
@@ -56,12 +59,12 @@ def units_grid(result: "Result") -> Grid:
     return Grid("Where the units wait", header, rows, text_columns=2)
 
 
-def shown_measures(result: "Result") -> list[str]:
+def shown_measures(result: Result) -> list[str]:
     aim = OBJECTIVES.get(result.objective or "")
     return list(dict.fromkeys([*EVERYDAY, *([aim.measure] if aim else [])]))
 
 
-def measures_grid(result: "Result") -> Grid:
+def measures_grid(result: Result) -> Grid:
     names = shown_measures(result)
     rows = [[LABELS[name][0], figure(name, result.measures[name])] for name in names]
     title = f"How the service performs ({result.model})"
@@ -88,7 +91,7 @@ def move_sentences(problem: Problem, plan: Plan) -> list[str]:
     return sentences or ["Every unit stays where it is today."]
 
 
-def _cards_block(result: "Result") -> Block:
+def _cards_block(result: Result) -> Block:
     found = departures(result.problem, result.plan)
     if not found:
         return "Every run card is closest-first."

@@ -1,0 +1,112 @@
+"""The public results of the jobs that look at one plan."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from runcard.api.presented import REPORT, Presented, Tabulated
+from runcard.api.problem import Problem
+from runcard.presenting.exports import json_records
+from runcard.presenting.exports.plan_files import plan_files
+from runcard.presenting.exports.run_cards import edited_cards
+from runcard.presenting.exports.table_rows import as_frame, zone_rows
+from runcard.presenting.summaries.cross_check import check_blocks
+from runcard.presenting.summaries.plan import plan_blocks
+from runcard.presenting.text.blocks import Block
+from runcard.presenting.text.notes import sentences
+from runcard.results import cross_check, fleet_curve, plan
+from runcard.results.plan_facts import unit_records
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class FleetCurve(fleet_curve.FleetCurve):
+    """`units` is the smallest fleet found, and `proved` tells whether no smaller one will do."""
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each size tried, with the measures of the best plan found."""
+        return as_frame(self.rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.fleet_record(self)
+
+
+class CrossCheck(cross_check.CrossCheck, Tabulated):
+    """The model beside the simulation. `departures` are the reasons why they need not agree."""
+
+    def table(self) -> "pd.DataFrame":
+        """A row for each measure, unit and zone."""
+        return as_frame(self.to_dict()["rows"])
+
+    def to_dict(self) -> dict[str, Any]:
+        return json_records.check_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return check_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return self._record_and_table("check")
+
+
+class Result(plan.Result, Presented):
+    """A plan and its measures. The fields from `method` on are None unless it was solved for."""
+
+    problem: Problem
+    check: CrossCheck | None
+    min_units: FleetCurve | None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader should know."""
+        return sentences(self.typed_notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints, and plan.json holds."""
+        return json_records.result_record(self)
+
+    def unit_table(self) -> "pd.DataFrame":
+        """By unit: its site, workload, and the zones and share of calls in its district."""
+        return as_frame(unit_records(self.problem, self.plan, self.measures)).set_index("unit")
+
+    def zone_table(self) -> "pd.DataFrame":
+        """By zone: its share of calls, mean response and run card."""
+        return as_frame(zone_rows(self)).set_index("zone")
+
+    def plot(self, kind: str = "map") -> "Figure":
+        """One of the report's charts: map, workloads, response-times or fleet-size."""
+        from runcard.presenting.charts.plan import plan_chart
+
+        return plan_chart(self, kind)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write what --out writes."""
+        super().save(folder)
+        if not self.min_units:  # An earlier plan's would pass for this one's.
+            Path(folder, "fleet_size.csv").unlink(missing_ok=True)
+
+    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+        return {**edited_cards(folder), **files}
+
+    def _blocks(self) -> list[Block]:
+        return plan_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return plan_files(self)
+
+    def _pages(self) -> dict[str, str | bytes]:
+        # These bring in SimPy and Matplotlib, which are slow to import.
+        from runcard.jobs.evidence import gather_evidence
+        from runcard.presenting.report.pages import plan_page
+
+        return {REPORT: plan_page(self, gather_evidence(self))}
+
+
+def public_result(result: plan.Result) -> Result:
+    check, curve = result.check, result.min_units
+    parts: dict[str, Any] = {
+        "check": check and CrossCheck(**vars(check)),
+        "min_units": curve and FleetCurve(**vars(curve)),
+    }
+    return Result(**vars(result) | parts)

@@ -1,0 +1,33 @@
+"""What a report needs beyond the result: today's figures, and a second opinion."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from runcard.results.cross_check import CrossCheck
+from runcard.results.plan import Result
+
+
+@dataclass(frozen=True)
+class Change:
+    """Today's plan and the result's, measured in the same way."""
+
+    before: Result
+    after: Result
+    differences: Mapping[str, Mapping[str, Any]] | None = None  # By measure, if simulated.
+
+    @property
+    def is_real(self) -> bool:
+        """Whether the change in the mean response is more than chance."""
+        found = self.differences
+        return found is None or found["mean_response"]["verdict"] in ("better", "worse")
+
+    def in_measure(self, name: str) -> float:
+        return self.after.measures[name] - self.before.measures[name]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    change: Change | None  # None if today's plan is not known, or is this one.
+    check: CrossCheck | None  # None if the result is itself the simulation, or that failed.
+    failure: str | None = None  # Why the plan could not be simulated.
