@@ -8,7 +8,17 @@ from typing import Annotated
 
 import typer
 
-from runcard.cli import checking, exploring, planning, starting
+from runcard.cli.commands.compare import compare
+from runcard.cli.commands.evaluate import evaluate
+from runcard.cli.commands.example import example
+from runcard.cli.commands.export_mip import export_mip
+from runcard.cli.commands.frontier import frontier
+from runcard.cli.commands.init import init
+from runcard.cli.commands.report import report
+from runcard.cli.commands.simulate import simulate
+from runcard.cli.commands.solve import solve
+from runcard.cli.commands.sweep import sweep
+from runcard.cli.commands.validate import validate
 from runcard.models.checks.errors import InputError, NoPlanError
 
 app = typer.Typer(
@@ -19,17 +29,17 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    starting.example,
-    starting.init,
-    planning.solve,
-    planning.report,
-    planning.evaluate,
-    checking.simulate,
-    checking.validate,
-    exploring.compare,
-    exploring.sweep,
-    exploring.frontier,
-    planning.export_mip,
+    example,
+    init,
+    solve,
+    report,
+    evaluate,
+    simulate,
+    validate,
+    compare,
+    sweep,
+    frontier,
+    export_mip,
 ):
     app.command()(command)
 

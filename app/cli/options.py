@@ -1,7 +1,6 @@
 """Arguments that several commands share, and how they become problems and plans."""
 
 import csv
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -63,21 +62,14 @@ Workers = Annotated[int | None, Option(metavar="W", help="Processes. Default: on
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
 
-SIMULATION = ("calls", "replications", "precision", "seed", "workers", "scheduler")
-SEARCH = (
-    *("method", "objective", "max_moves", "time_limit", "gap", "seed", "closest_first", "verify"),
-    *("max_response", "min_coverage", "max_lost", "min_units"),
-    *("population", "generations", "mutation_rate", "crossover_rate"),
-)
 
-
-def picked(arguments: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Those of a command's arguments that were given, to pass on under the same names."""
-    return {name: arguments[name] for name in names if arguments.get(name) is not None}
+def given(**arguments: Any) -> dict[str, Any]:
+    """Those that the user gave, so that the job's own defaults stand for the rest."""
+    return {name: value for name, value in arguments.items() if value is not None}
 
 
 def load_problem(path: Path, settings: list[str] | None) -> "Problem":
-    from runcard.api.problem import read_problem
+    from runcard import read_problem
     from runcard.reading.problems.overrides import parse_settings
 
     return read_problem(path, parse_settings(settings or []))
@@ -99,3 +91,6 @@ def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan
         return fitted(
             problem, next(csv.reader([" ".join(sites.splitlines())], skipinitialspace=True))
         )
+
+
+Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]

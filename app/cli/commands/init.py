@@ -1,4 +1,4 @@
-"""The commands that give a problem to start from."""
+"""`runcard init`."""
 
 from functools import partial
 from pathlib import Path
@@ -6,11 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-import runcard
 from runcard.cli import options as o
 from runcard.cli.output import run
-
-Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]
 
 
 def init(
@@ -53,32 +50,25 @@ def init(
             help="How to read a table, such as calls.time=Received or stations.encoding=cp1252.",
         ),
     ] = None,
-    force: Force = False,
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Write a problem file and its tables, from a call log and a station list."""
-    paths = o.picked(locals(), ("calls", "stations", "zones", "travel"))
-    stated = ("units", "service_minutes", "threshold_minutes", "turnout_minutes", "dates")
-    options = o.picked(locals(), (*stated, "grid_km", "speed_kmh", "travel_unit", "xy_unit"))
+    paths = o.given(calls=calls, stations=stations, zones=zones, travel=travel)
+    options = o.given(
+        units=units,
+        service_minutes=service_minutes,
+        threshold_minutes=threshold_minutes,
+        turnout_minutes=turnout_minutes,
+        dates=dates,
+        grid_km=grid_km,
+        speed_kmh=speed_kmh,
+        travel_unit=travel_unit,
+        xy_unit=xy_unit,
+    )
     from runcard.api.init import init
     from runcard.reading.problems.overrides import parse_settings
 
     run(partial(init, paths, options, parse_settings(settings or []), force=force), as_json, out)
     if not as_json:
         print("\nNext: runcard report", out / "problem.toml")
-
-
-def example(
-    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")],
-    force: Force = False,
-) -> None:
-    """Copy out the paper's toy, a synthetic county, and a synthetic call log."""
-    from runcard.presenting.exports.folder import write_new_files
-
-    source = Path(runcard.__file__).parent / "examples"
-    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
-    write_new_files(folder, files, force=force)
-    print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
-    print("A synthetic county: runcard solve", folder / "county" / "problem.toml")
-    log, stations = (folder / "town" / name for name in ("calls.csv", "stations.csv"))
-    print("A synthetic log:    runcard init", log, "--stations", stations, "--out town")

@@ -1,0 +1,25 @@
+"""`runcard example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+import runcard
+from runcard.cli import options as o
+
+
+def example(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put them.")],
+    force: o.Force = False,
+) -> None:
+    """Copy out the paper's toy, a synthetic county, and a synthetic call log."""
+    from runcard.presenting.exports.folder import write_new_files
+
+    source = Path(runcard.__file__).parent / "examples"
+    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
+    write_new_files(folder, files, force=force)
+    print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
+    print("A synthetic county: runcard solve", folder / "county" / "problem.toml")
+    log, stations = (folder / "town" / name for name in ("calls.csv", "stations.csv"))
+    print("A synthetic log:    runcard init", log, "--stations", stations, "--out town")
