@@ -1,0 +1,17 @@
+"""A result's limits, in words."""
+
+from collections.abc import Callable
+
+from runcard.models.checks.phrases import counted
+from runcard.results.plan import Result
+
+_LIMITS: dict[str, Callable[[float], str]] = {
+    "max_response": "a mean response of at most {:g} minutes".format,
+    "min_coverage": "at least {:.1%} of calls reached in time".format,
+    "max_lost": "at most {:.2%} of calls without a unit".format,
+    "max_moves": lambda most: f"at most {counted(int(most), 'move')}",
+}
+
+
+def limits_in_words(result: Result) -> list[str]:
+    return [_LIMITS[name](value) for name, value in (result.limits or {}).items()]
