@@ -23,6 +23,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p runcard
+	$(BIN)/lint-imports
 
 benchmarks: install
 	$(BIN)/python benchmarks/run.py
