@@ -4,7 +4,7 @@ from pathlib import Path
 
 import runcard
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[3]
 
 
 def test_help_imports_nothing_heavy():

@@ -1,0 +1,46 @@
+import pytest
+
+import runcard
+
+import cases
+import reference
+
+
+def smallest_by_reference(problem, coverage):
+    for units in range(1, len(problem.sites) + 1):
+        sized = problem.replace(units=units)
+        if cases.best_by_reference(sized, "coverage", -1) >= coverage:
+            return units
+    return None
+
+
+@pytest.mark.parametrize("coverage", [0.2, 0.6, 0.72])
+def test_the_smallest_fleet_is_that_of_plain_enumeration(coverage):
+    problem = cases.scattered(
+        2, 4, 1, units=2, calls_per_hour=0.8, service_minutes=60, threshold_minutes=12
+    )
+    result = runcard.solve(problem, min_units=True, min_coverage=coverage)
+    assert (
+        len(result.plan.units) == result.min_units.units == smallest_by_reference(problem, coverage)
+    )
+    assert result.min_units.proved
+    curve = result.min_units.table()
+    assert (curve["meets"] == (curve["coverage"] >= coverage)).all()
+    assert curve["units"].tolist() == [1, 2, 3, 4]
+
+
+def test_the_call_rate_stays_as_the_fleet_changes(command, tmp_path):
+    arguments = ("solve", cases.TOY, "--min-units", "--max-lost", 0.05)
+    found = command(*arguments, "--json", "--out", tmp_path).json["min_units"]
+    assert (found["units"], found["proved"]) == (4, True)
+    lost = [reference.erlang_levels(1.5, row["units"])[-1] for row in found["curve"]]
+    assert [row["lost"] for row in found["curve"]] == pytest.approx(lost)
+    assert "Smallest: 4" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "up to 5 units" in command(*arguments[:-1], 0.001, status=1).err
+    assert "needs a standard" in command(*arguments[:-2], status=2).err
+
+
+def test_a_search_that_proves_nothing_says_smallest_found():
+    most = runcard.solve(cases.toy(), objective="coverage").value
+    result = runcard.solve(cases.toy(), method="ga", min_units=True, min_coverage=most + 1e-5)
+    assert (result.min_units.units, result.min_units.proved) == (4, False)
