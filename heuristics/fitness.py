@@ -1,22 +1,17 @@
 """What a placement is worth, at three depths, each worked out once."""
 
-from collections.abc import Callable, Iterable
-from typing import Any
-
 import numpy as np
 
 from runcard.heuristics.card_annealing import annealed
 from runcard.models.evaluation.erlang import loss_is_fixed
 from runcard.models.runtime.array_types import Ints
-from runcard.models.runtime.kernels import cores
+from runcard.models.runtime.kernels import Spread, cores
 from runcard.models.search.card_improvement import improved
 from runcard.models.search.scores import Score, closest_cards
 from runcard.models.search.task import Candidate, Task
 
 _MOST_SCREENED_BYTES = 100_000_000
 _MOST_REFINED_BYTES = 100_000_000
-
-Spread = Callable[..., Iterable[Any]]  # `map`, or a thread pool's.
 
 
 class Fitness:

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from runcard.heuristics.card_offsets import with_fitted_offsets, with_searched_offsets
-from runcard.heuristics.fitness import Fitness, Spread
+from runcard.heuristics.fitness import Fitness
 from runcard.heuristics.medians import first_placements, p_median, settled, when_busy
 from runcard.heuristics.population import Population
 from runcard.heuristics.site_descent import Descent
 from runcard.models.evaluation.sampled_calls import SAMPLED_CALLS
+from runcard.models.runtime.kernels import Spread
 from runcard.models.search.card_improvement import improved
 from runcard.models.search.limits import Limit
 from runcard.models.search.scores import aimed_at

@@ -11,7 +11,6 @@ from runcard.jobs import simulate as simulate_job
 from runcard.jobs import validate as validate_job
 from runcard.jobs.compare import Case
 from runcard.jobs.report import reviewed
-from runcard.models.checks.keys import checked
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
@@ -53,7 +52,7 @@ def validate(
     **simulation: Any,
 ) -> CrossCheck:
     """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
-    effort = checked(Effort, simulation, "validate")
+    effort = Effort.of("validate", **simulation)
     return CrossCheck(**vars(validate_job.validate(problem, plan, effort, progress)))
 
 
@@ -67,7 +66,7 @@ def compare(
 
     `simulation` is as for `simulate`.
     """
-    effort = checked(Effort, simulation, "compare")
+    effort = Effort.of("compare", **simulation)
     found = compare_job.compare(cases, effort, progress)
     results = {name: public_result(result) for name, result in found.results.items()}
     return Comparison(results, found.differences, found.exact)

@@ -11,11 +11,11 @@ import pandas as pd
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys, NotNegative, Positive, checked
+from runcard.models.checks.keys import Keys, NotNegative, Positive
 from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Locations, Sites
-from runcard.models.data.settings import TravelUnit
+from runcard.models.data.settings import KILOMETRES, TravelUnit
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.call_logs import zoning
 from runcard.reading.call_logs.account import Account
@@ -29,7 +29,7 @@ from runcard.reading.tables.table import Table
 from runcard.reading.tables.timestamps import DateOrder
 from runcard.results.draft import Draft
 
-_KM = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
+_KM = KILOMETRES | {"ft": 0.0003048}
 _SERVICE_MINUTES, _UTILISATION, _SPEED_KMH = 60.0, 0.4, 35.0
 
 
@@ -62,7 +62,7 @@ def draft_problem(
     progress: Listener | None = None,
 ) -> Draft:
     """`paths` has the files by role: calls, and any of stations, zones and travel."""
-    keys = checked(_Keys, overridden(dict(options), overrides), "init")
+    keys = _Keys.of("init", **overridden(dict(options), overrides))
     if not {"stations", "travel"} & paths.keys():
         raise InputError("init needs to know the stations. Give --stations, --travel or both.")
     Clock(progress=progress).report("Reading the call log")

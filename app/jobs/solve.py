@@ -13,6 +13,7 @@ from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import finished
 from runcard.jobs.search.options import DEFAULT_SECONDS, Options, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
+from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.data.problem import Problem, check_problem
@@ -24,6 +25,7 @@ from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.results.notes import SpeedGivenUp
 from runcard.results.plan import Result
+from runcard.simulation.runs import Effort
 
 
 def _solve_by_mip(task: Task, given: Any = None) -> Outcome:
@@ -77,9 +79,6 @@ def solve(
     if options.max_moves is not None:
         result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
     if options.verify and not clock.interrupted:
-        from runcard.jobs.validate import cross_checked
-        from runcard.simulation.runs import Effort
-
         check = cross_checked(result, Effort(seed=options.seed), Clock(progress=progress))
         result = replace(result, check=check)
     return result

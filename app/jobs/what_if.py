@@ -10,7 +10,7 @@ from pydantic import Field
 from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
-from runcard.models.checks.keys import Keys, Positive, checked
+from runcard.models.checks.keys import Keys, Positive
 from runcard.models.data.plan import Plan, existing_sites, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock
@@ -44,7 +44,7 @@ def what_if(
     """
     given: dict[str, Any] = {"close": close, "add": add, "remove": remove}
     given = {key: [value] if isinstance(value, str) else value for key, value in given.items()}
-    changes = checked(Changes, given | {"demand": demand, "units": units}, "what-if")
+    changes = Changes.of("what-if", **given | {"demand": demand, "units": units})
     fleet = _Fleet(problem, fitted(problem, plan), changes)
     for site in changes.remove:
         fleet.remove(fleet.last_at(site))

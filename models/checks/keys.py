@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any, Self, TypeVar, get_args
+from typing import Annotated, Any, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
@@ -23,8 +23,11 @@ class Keys(BaseModel):
 
     @classmethod
     def of(cls, source: str, /, **values: Any) -> Self:
-        """The values, or an InputError that names their source."""
-        return checked(cls, values, source)
+        """The values, or an InputError about the first that does not fit."""
+        try:
+            return cls.model_validate(builtin(values))
+        except ValidationError as failure:
+            raise InputError(f"{source}: {_complaint(cls, failure)}") from None
 
     @model_validator(mode="before")
     @classmethod
@@ -34,29 +37,21 @@ class Keys(BaseModel):
         return {k: v for k, v in values.items() if v is not None or k not in cls.model_fields}
 
 
-Checked = TypeVar("Checked", bound=BaseModel)
-
-
-def checked(model: type[Checked], values: Mapping[str, Any], source: str) -> Checked:
-    """The values as a `model`, or an InputError about the first that does not fit."""
-    try:
-        return model.model_validate(builtin(values))
-    except ValidationError as failure:
-        # A misspelt key is often the cause of a missing one, so it is reported first.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+def _complaint(model: type[BaseModel], failure: ValidationError) -> str:
+    # A misspelt key is often the cause of a missing one, so it is reported first.
+    error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     path = [part for part in error["loc"] if isinstance(part, str)]
     key = ".".join(path)
     if error["type"] == "extra_forbidden":
-        message = f'"{key}" is not a known key. {_nearest_key(model, path)}'
-    elif error["type"] == "missing":
-        message = f'"{key}" is missing. Add it.'
-    elif error["type"] == "model_type":
-        message = f'"{key}" must be a table. Write [{key}], with its keys beneath.'
+        return f'"{key}" is not a known key. {_nearest_key(model, path)}'
+    if error["type"] == "missing":
+        return f'"{key}" is missing. Add it.'
+    if error["type"] == "model_type":
+        return f'"{key}" must be a table. Write [{key}], with its keys beneath.'
     else:
         rule = error["msg"].replace("Input should", "It must").removeprefix("Value error, ")
         rule = rule.replace("greater than or equal to 0.000000001", "more than 0")
-        message = f"{key} is {repr(error['input'])[:60]}. {rule}."
-    raise InputError(f"{source}: {message}")
+        return f"{key} is {repr(error['input'])[:60]}. {rule}."
 
 
 def _nearest_key(model: type[BaseModel], path: list[str]) -> str:

@@ -8,7 +8,6 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import checked
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Conditions
@@ -75,7 +74,7 @@ class Problem:
         changed = copy.copy(self)
         if "simulation" in changes:
             changed._set(simulation=changes.pop("simulation") or Conditions())
-        changed._derive(checked(Settings, self._settings.model_dump() | changes, self.name))
+        changed._derive(Settings.of(self.name, **self._settings.model_dump() | changes))
         return changed
 
     def _with_sites(self, **columns: Any) -> Self:

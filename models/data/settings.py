@@ -13,7 +13,7 @@ from runcard.models.checks.sizes import MOST_UNITS
 TravelUnit = Literal["min", "s", "h", "m", "km", "mi"]
 
 _MINUTES = {"min": 1.0, "s": 1 / 60, "h": 60.0}
-_KILOMETRES = {"m": 0.001, "km": 1.0, "mi": 1.609344}
+KILOMETRES = {"m": 0.001, "km": 1.0, "mi": 1.609344}
 
 
 class Service(Keys):
@@ -74,10 +74,10 @@ class Settings(Service):
 
     def minutes_per_travel_unit(self, source: str, *, haversine: bool) -> float:
         unit = self.travel_unit or ("km" if haversine else "min")
-        if unit in _KILOMETRES:
+        if unit in KILOMETRES:
             if self.speed_kmh is None:
                 raise InputError(f"{source}: travel is a distance, so give speed_kmh as well.")
-            return (1.0 if haversine else _KILOMETRES[unit]) * 60 / self.speed_kmh
+            return (1.0 if haversine else KILOMETRES[unit]) * 60 / self.speed_kmh
         if haversine:
             raise InputError(
                 f'{source}: haversine gives distances, but the travel unit is "{unit}". '

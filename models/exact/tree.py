@@ -1,10 +1,9 @@
 """Best-first branch and bound over the run cards of any number of placements."""
 
 import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from runcard.models.exact.nodes import node_bound, raise_floor, round_and_branch
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.relaxation import Process
 from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.kernels import Spread
 from runcard.models.search.card_improvement import improved
 from runcard.models.search.scores import TIE, closest_cards, column_of
 from runcard.models.search.task import Candidate, Task
@@ -70,10 +70,10 @@ class Tree:
 
     def search(
         self,
-        spread: Callable[..., Iterable[Any]] = map,
+        spread: Spread = map,
         go_on: Callable[[], bool] = lambda: True,
     ) -> None:
-        """Branch until the gap is met or time is up. `spread` is `map`, or a thread pool's."""
+        """Branch until the gap is met or time is up."""
         task, grace = self.task, self.nodes + _GRACE_NODES
         node_bytes = 600 + (16 << task.problem.units)
         while self._open and len(self._open) * node_bytes < _MOST_BYTES:

@@ -8,6 +8,7 @@ import numpy as np
 
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.plan_notes import left_out
+from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.measures import LABELS
@@ -21,6 +22,7 @@ from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
 from runcard.results.notes import Interrupted, OutOfTime, TooLargeToSolve
 from runcard.results.plan import Result
+from runcard.simulation.runs import Effort
 
 # Gives the name of the method that it ran, and that method's outcome.
 Search = Callable[[Task], tuple[str, Outcome]]
@@ -59,9 +61,6 @@ def _is_affordable(task: Task, seconds: float) -> bool:
 
 def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Result:
     """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
-    from runcard.jobs.simulate import simulated
-    from runcard.simulation.runs import Effort
-
     case = problem.replace(simulation=None), plan
     effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
     hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)

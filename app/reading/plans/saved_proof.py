@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys, checked
+from runcard.models.checks.keys import Keys
 from runcard.reading.formats.text import read_text
 from runcard.reading.plans.plan_file import WARNING_MARK, is_json
 
@@ -33,7 +33,7 @@ def solved_record(path: Path) -> dict[str, Any] | None:
 
 
 def saved_proof(record: Mapping[str, Any], path: Path) -> SavedProof:
-    standing = checked(Standing, {key: record.get(key) for key in Standing.model_fields}, str(path))
+    standing = Standing.of(str(path), **{key: record.get(key) for key in Standing.model_fields})
     try:
         marked = [text for text in record["notes"] if text.startswith(WARNING_MARK)]
         sizes = _fleet_sizes(record["min_units"]) if record.get("min_units") else None

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from runcard.models.checks.keys import checked
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Settings
 from runcard.reading.problems.simulation_table import read_conditions
@@ -22,7 +21,7 @@ def assemble_problem(
     name: str,
 ) -> Problem:
     """`keys` are those of `Settings`, and `name` is what messages call the problem."""
-    settings = checked(Settings, keys, name)
+    settings = Settings.of(name, **keys)
     zones = read_zones(zones)
     sites = None if sites is None else read_sites(sites)
     values, sites = read_travel(travel, zones, sites, unreachable, settings.travel_unit)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys, Positive, checked
+from runcard.models.checks.keys import Keys, Positive
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Service, TravelUnit
 from runcard.reading.formats.table_file import read_table
@@ -110,7 +110,7 @@ def read_problem_file(path: Path, overrides: Mapping[str, Any] | None = None) ->
             f"{path}: this is not valid TOML: {error}. Write each line as key = value, with "
             "text in straight quotation marks and a point for decimals."
         ) from None
-    keys = checked(ProblemFile, overridden(document, overrides or {}), str(path))
+    keys = ProblemFile.of(str(path), **overridden(document, overrides or {}))
     travel = keys.travel
     if (travel.file is None) == (travel.metric is None):
         raise InputError(f"{path}: [travel] needs either a file or a metric. Give just one.")

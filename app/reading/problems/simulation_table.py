@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
-from runcard.models.checks.keys import Keys, NotNegative, Positive, checked
+from runcard.models.checks.keys import Keys, NotNegative, Positive
 from runcard.models.data.conditions import CallLog, Conditions, Shift
 from runcard.models.data.geography import Zones
 from runcard.models.runtime.array_types import Floats
@@ -46,7 +46,7 @@ def read_conditions(given: Mapping[str, Any] | None, zones: Zones, source: str) 
     if not (stated := dict(given or {})):
         return Conditions()
     samples, log = stated.pop("service_samples", None), stated.pop("call_log", None)
-    keys = checked(_Nested, {"simulation": stated}, source).simulation
+    keys = _Nested.of(source, simulation=stated).simulation
     service = keys.service or ("exponential" if samples is None else "sampled")
     for broken, message in (
         (
