@@ -66,10 +66,9 @@ def _fleet_model(task: Task) -> Any:
 
 
 def _solved(task: Task, model: Any, guess: Ints) -> Baseline:
-    highs = Highs(model, _GAP)
-    if not highs.solve(task.clock, lambda bound: True).proposed:
+    if not (solutions := Highs(model, _GAP).solve(task.clock).solutions):
         return Baseline(guess, False)
-    counts = [round(highs.value(units)) for units in model.units_at.values()]
+    counts = [round(solutions[0].value(units)) for units in model.units_at.values()]
     return Baseline(np.repeat(np.arange(len(counts)), counts), not task.clock.expired)
 
 

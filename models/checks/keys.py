@@ -48,10 +48,9 @@ def _complaint(model: type[BaseModel], failure: ValidationError) -> str:
         return f'"{key}" is missing. Add it.'
     if error["type"] == "model_type":
         return f'"{key}" must be a table. Write [{key}], with its keys beneath.'
-    else:
-        rule = error["msg"].replace("Input should", "It must").removeprefix("Value error, ")
-        rule = rule.replace("greater than or equal to 0.000000001", "more than 0")
-        return f"{key} is {repr(error['input'])[:60]}. {rule}."
+    rule = error["msg"].replace("Input should", "It must").removeprefix("Value error, ")
+    rule = rule.replace("greater than or equal to 0.000000001", "more than 0")
+    return f"{key} is {repr(error['input'])[:60]}. {rule}."
 
 
 def _nearest_key(model: type[BaseModel], path: list[str]) -> str:

@@ -15,10 +15,8 @@ from runcard.models.exact.tree import MOST_UNITS, Tree
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import threads
 from runcard.models.search.all_placements import all_placements, count_placements
-from runcard.models.search.card_improvement import improved
-from runcard.models.search.enumeration import best_closest
+from runcard.models.search.first_plan import first_plan
 from runcard.models.search.median_bound import median_bound
-from runcard.models.search.placements import destinations, in_order, place, shuffled_places
 from runcard.models.search.scores import TIE
 from runcard.models.search.task import Candidate, Outcome, Task
 
@@ -105,19 +103,3 @@ def _prices(tree: Tree, pricing: Pricing, cutoff: float, placements: Ints) -> Fl
         over = bounds(limit, placements[rows], limit.value + TIE) > limit.value + TIE
         prices[rows[over]] = np.inf
     return prices
-
-
-def first_plan(task: Task) -> Candidate:
-    """Something to prune against: single moves from a random start, then better cards."""
-    rules = task.rules
-    start = place(rules, shuffled_places(rules, np.random.default_rng(task.seed)))
-    best, before = best_closest(task, in_order(rules, start[None])), None
-    while best is not before:
-        before = best
-        for unit in range(len(start)):
-            to: Ints = destinations(rules, best.sites, unit)[: task.scores_in(0.05)]
-            if len(to) and not task.clock.expired:
-                moves = np.tile(best.sites, (len(to), 1))
-                moves[:, unit] = to
-                best = min(best, best_closest(task, in_order(rules, moves)))
-    return improved(task, best)

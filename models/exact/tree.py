@@ -30,7 +30,6 @@ _GRACE_NODES = 60
 class Node:
     bound: float
     sites: Ints
-    ranks: Masks | None  # (zones, backup): the units allowed at each rank, if not all.
     orders: tuple[tuple[int, int, int], ...] = ()  # Each is a zone, and what precedes what there.
     floors: Floats | None = None
     h: Floats | None = None
@@ -60,13 +59,12 @@ class Tree:
         known = self.best.score[1] if self.best and np.isfinite(self.best.score[1]) else 0.0
         return Pricing.at(self.task, self.task.column, known)
 
-    def add(self, sites: Ints, bound: float, ranks: Masks | None = None) -> None:
+    def add(self, sites: Ints, bound: float) -> None:
         """A placement that may hold a plan as good as the best. Even a tie is worth a look."""
         if bound > self.upper + TIE * (1 + abs(self.upper)):
             return
-        if ranks is None:
-            self._offer(improved(self.task, self.task.scored(sites)))
-        self._push(Node(bound, sites, ranks))
+        self._offer(improved(self.task, self.task.scored(sites)))
+        self._push(Node(bound, sites))
 
     def search(
         self,
@@ -128,10 +126,10 @@ class Tree:
         cards = np.empty((len(edges), units), np.int16)
         zone, one, other = round_and_branch(process, edges, h, p, cards)
         idle = task.data.share == 0
-        if node.ranks is None and idle.any():
+        if idle.any():
             cards[idle] = closest_cards(task.data, node.sites)[idle]
         found = task.scored(node.sites, cards)
-        if node.ranks is None and (self.best is None or found.score[1] < self.upper + TIE):
+        if self.best is None or found.score[1] < self.upper + TIE:
             found = improved(task, found)
         if zone < 0:
             return found, []
@@ -198,8 +196,6 @@ class Tree:
         data, units = self.task.data, len(node.sites)
         reaches = np.isfinite(data.minutes[node.sites])
         ranks = np.repeat((reaches.T @ (1 << np.arange(units)))[:, None], data.backup, axis=1)
-        if node.ranks is not None:
-            ranks &= node.ranks
         lengths = np.clip(reaches.sum(axis=0), 1, data.backup)
         edges = open_edges(ranks.astype(np.int32), lengths, units)
         for zone, first, second in node.orders:

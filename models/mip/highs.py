@@ -1,111 +1,142 @@
-"""One HiGHS instance that holds a Pyomo model from round to round.
+"""A Pyomo model as HiGHS's matrix, with the cuts that are added to it from round to round.
 
-Pyomo compiles the model to a matrix, and highspy is then driven directly. Pyomo's own wrapper takes
-over the terminal while it solves, and offers no callback for progress or Ctrl-C.
+Pyomo's own wrapper takes over the terminal while it solves, and offers no callback for progress or
+Ctrl-C.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from runcard.models.checks.errors import InputError
+from runcard.models.mip.highs_process import run_highs
+from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
 
-# HiGHS works to about this tolerance, so its bounds are lowered by it before they are believed.
-_MARGIN = 1e-7
-_STATUS = highspy.HighsModelStatus
-_MIXED = StandardFormFormat.MIXED_STANDARD_FORM
+USUAL_TOLERANCE = 1e-6  # HiGHS's own, for a MIP.
+# Costs are scaled up to this. HiGHS's tolerances are absolute, and would swallow small ones.
+_LARGEST_COST = 1e3
 
 
-class Round(NamedTuple):
-    proposed: bool  # Whether there is a solution to read.
-    bound: float  # On the objective as minimised. Infinite if no solution is left.
-
-
-class Highs:
-    def __init__(self, model: Any, gap: float) -> None:
-        self._highs = highspy.Highs()
-        for option, value in {"output_flag": False, "mip_rel_gap": gap, "mip_abs_gap": 0.0}.items():
-            self._highs.setOptionValue(option, value)
-        self._values: Sequence[float] = ()
-        self._column: dict[int, int] = {}
-        try:
-            form = LinearStandardFormCompiler().write(model, format=_MIXED)
-        except InfeasibleConstraintException:
-            return
-        except ValueError as error:
-            raise InputError(f"mip: {error} Make every added constraint linear.") from None
-        self._column = {id(variable): at for at, variable in enumerate(form.columns)}
-        self._costs, self._offsets = form.c.toarray(), form.c_offset
-        self._highs.passModel(_as_lp(form))
-
-    def solve(self, clock: Clock, on_bound: Callable[[float], bool]) -> Round:
-        """`on_bound` hears of the bound as it rises, and says whether to go on."""
-        if not self._column:
-            return Round(False, np.inf)
-
-        def check(event: Any) -> None:
-            if not on_bound(_believed(event.data_out.mip_dual_bound)) or clock.expired:
-                event.interrupt()
-
-        highs = self._highs
-        highs.setOptionValue("time_limit", max(clock.left, 1e-3))
-        highs.cbMipInterrupt.subscribe(check)
-        try:
-            highs.run()
-        finally:
-            highs.cbMipInterrupt.unsubscribe(check)
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
-            return Round(False, np.inf)
-        if status not in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kInterrupt):
-            return Round(False, -np.inf)
-        self._values = highs.getSolution().col_value
-        return Round(info.primal_solution_status == 2, _believed(info.mip_dual_bound))
-
-    def break_ties(self, value: float) -> None:
-        """Hold the first objective to `value`, and minimise the second from now on."""
-        columns = np.arange(len(self._column), dtype=np.int32)
-        most = value + _MARGIN * (1 + abs(value)) - self._offsets[0]
-        self._highs.addRow(-np.inf, most, len(columns), columns, self._costs[0])
-        self._highs.changeColsCost(len(columns), columns, self._costs[1])
-        self._highs.changeObjectiveOffset(self._offsets[1])
+@dataclass(frozen=True)
+class Solution:
+    _column: Mapping[int, int]
+    _values: Floats
 
     def value(self, variable: Any) -> float:
-        return self._values[self._column[id(variable)]]
+        return float(self._values[self._column[id(variable)]])
 
     def is_one(self, variable: Any) -> bool:
         return self.value(variable) > 0.5
 
-    def forbid(self, variables: Sequence[Any]) -> None:
-        """Cut off the values that these binary variables have in the last solution."""
-        signs = np.array([1.0 if self.is_one(variable) else -1.0 for variable in variables])
-        columns = np.array([self._column[id(variable)] for variable in variables], np.int32)
-        self._highs.addRow(-np.inf, (signs > 0).sum() - 1.0, len(columns), columns, signs)
+
+class Round(NamedTuple):
+    solutions: list[Solution]  # All that were met under the cutoff, best first.
+    bound: float  # On the objective as minimised. Infinite if the model has no solution.
 
 
-def _believed(bound: float) -> float:
-    return bound - _MARGIN * (1 + abs(bound)) if np.isfinite(bound) else -np.inf
+class Highs:
+    """HiGHS works to `tolerance`, so its bounds are lowered by that before they are believed."""
+
+    def __init__(self, model: Any, gap: float, tolerance: float = USUAL_TOLERANCE) -> None:
+        self._tolerance = tolerance
+        self._options = {
+            "mip_rel_gap": gap,
+            "mip_abs_gap": 0.0,
+            "mip_feasibility_tolerance": tolerance,
+            "primal_feasibility_tolerance": min(tolerance, 1e-7),
+            "dual_feasibility_tolerance": min(tolerance, 1e-7),
+            "small_matrix_value": 1e-12,
+        }
+        self._column: dict[int, int] = {}
+        try:
+            form = LinearStandardFormCompiler().write(
+                model, format=StandardFormFormat.MIXED_STANDARD_FORM
+            )
+        except InfeasibleConstraintException:
+            return
+        self._column = {id(variable): at for at, variable in enumerate(form.columns)}
+        costs = form.c.toarray()[0]
+        self._scale = _LARGEST_COST / np.abs(costs).max() if costs.any() else 1e30
+        self._offset = float(form.c_offset[0])
+        rows, sides = form.A.tocsr(), np.array([row.bound_type for row in form.rows])
+        self._matrix = {
+            "col_cost_": self._scale * costs,
+            "col_lower_": np.array(
+                [-np.inf if c.lb is None else c.lb for c in form.columns], float
+            ),
+            "col_upper_": np.array([np.inf if c.ub is None else c.ub for c in form.columns], float),
+            "integrality_": np.array([column.is_integer() for column in form.columns]),
+            "row_lower_": np.where(sides <= 0, form.rhs, -np.inf),
+            "row_upper_": np.where(sides >= 0, form.rhs, np.inf),
+            "start_": rows.indptr,
+            "index_": rows.indices,
+            "value_": rows.data,
+        }
+
+    def solve(
+        self,
+        clock: Clock,
+        cutoff: float = np.inf,
+        go_on: Callable[[float], bool] = lambda bound: True,
+    ) -> Round:
+        """Only values up to `cutoff` are wanted. `go_on` hears of the bound as it rises."""
+        if not self._column:
+            return Round([], np.inf)
+        found: list[Floats] = []
+        bound, most = -np.inf, (cutoff - self._offset) * self._scale
+        most += 10 * self._tolerance * (1 + abs(most))
+
+        def tell(kind: str, value: Any) -> bool:
+            nonlocal bound
+            if kind == "solution":
+                found.append(value)
+            elif kind == "bound" and np.isfinite(value):
+                bound = max(bound, min(value, most))
+            elif kind == "status":
+                bound = _after(value, bound, most)
+            return go_on(self._believed(bound)) and not clock.expired
+
+        options = self._options | {"time_limit": max(clock.left, 1e-3)}
+        if self._matrix["integrality_"].any() and abs(most) < 1e15:
+            options["objective_bound"] = most
+        run_highs(self._matrix, options, tell)
+        costs = self._matrix["col_cost_"]
+        kept = sorted((one for one in found if costs @ one <= most), key=lambda one: costs @ one)
+        return Round([Solution(self._column, one) for one in kept], self._believed(bound))
+
+    def forbid(self, solution: Solution, variables: Sequence[Any]) -> None:
+        """Cut off the values that these binary variables have in the solution."""
+        signs = [1.0 if solution.is_one(variable) else -1.0 for variable in variables]
+        row: dict[str, Any] = {
+            "row_lower_": -np.inf,
+            "row_upper_": signs.count(1.0) - 1.0,
+            "start_": len(self._matrix["index_"]) + len(signs),
+            "index_": np.array([self._column[id(variable)] for variable in variables], int),
+            "value_": signs,
+        }
+        for name, more in row.items():
+            self._matrix[name] = np.append(self._matrix[name], more)
+
+    def _believed(self, bound: float) -> float:
+        if not np.isfinite(bound):
+            return bound
+        return (bound - self._tolerance * (1 + abs(bound))) / self._scale + self._offset
 
 
-def _as_lp(form: Any) -> Any:
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_, lp.offset_ = form.c.toarray()[0], float(form.c_offset[0])
-    lp.col_lower_ = [-np.inf if column.lb is None else column.lb for column in form.columns]
-    lp.col_upper_ = [np.inf if column.ub is None else column.ub for column in form.columns]
-    sides = np.array([row.bound_type for row in form.rows])
-    lp.row_lower_ = np.where(sides <= 0, form.rhs, -np.inf)
-    lp.row_upper_ = np.where(sides >= 0, form.rhs, np.inf)
-    kinds = highspy.HighsVarType
-    lp.integrality_ = [
-        kinds.kInteger if c.is_integer() else kinds.kContinuous for c in form.columns
-    ]
-    lp.a_matrix_.format_ = highspy.MatrixFormat.kColwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    return lp
+def _after(status: str, bound: float, most: float) -> float:
+    """What the status with which HiGHS ended makes of its bound."""
+    # Every objective here is bounded, so "or unbounded" can only mean infeasible.
+    if status in ("kInfeasible", "kUnboundedOrInfeasible"):
+        return most
+    if status in ("kModelError", "kProcessEnded"):
+        cause = "a number in it is too large" if status == "kModelError" else "memory ran out"
+        raise InputError(
+            f"HiGHS could not take the model, probably because {cause}. Rescale any constraints "
+            "of your own, or use the method auto or ga."
+        )
+    return bound if status in ("kOptimal", "kInterrupt", "kTimeLimit") else -np.inf

@@ -49,6 +49,24 @@ def build_mip(
 
 
 def model_for(task: Task) -> Any:
+    """The decisions, with a relaxation of the hypercube for an objective."""
+    model, places = decision_model(task)
+    add_relaxed_measures(model, task, places, placed_in(model), ranked_in(model))
+    sizes = {part.local_name: len(part) for part in model.component_objects(descend_into=False)}
+    model.origin = Origin(task, places, sizes, str(model.objective.expr))
+    return model
+
+
+def placed_in(model: Any) -> Any:
+    return getattr(model, "placed", model.x)
+
+
+def ranked_in(model: Any) -> Any:
+    return getattr(model, "ranked", model.y)
+
+
+def decision_model(task: Task) -> tuple[Any, dict[str, Place]]:
+    """Constraints 2, 3 and 7 to 10, the sites' rules, and no objective."""
     problem = task.problem
     check_queue(problem)
     if task.objective.function:
@@ -68,18 +86,13 @@ def model_for(task: Task) -> Any:
     model.places = pyo.Set(initialize=list(places))
     model.x = pyo.Var(model.sites, domain=pyo.Binary, doc="Equation 3.")
     model.y = pyo.Var(model.sites, model.zones, model.ranks, domain=pyo.Binary, doc="Equation 7.")
-    if tuple(places) == problem.sites:
-        placed, ranked = model.x, model.y
-    else:
-        placed, ranked = _add_places(model, places)
-    _add_paper(model, problem, placed, ranked)
-    _add_fleet(model, task, places, placed)
-    add_relaxed_measures(model, task, places, placed, ranked)
+    if tuple(places) != problem.sites:
+        _add_places(model, places)
+    _add_paper(model, problem, placed_in(model), ranked_in(model))
+    _add_fleet(model, task, places, placed_in(model))
     if task.rules.kept:
         model.moves = moves_block(model, task.rules)
-    sizes = {part.local_name: len(part) for part in model.component_objects(descend_into=False)}
-    model.origin = Origin(task, places, sizes, str(model.objective.expr))
-    return model
+    return model, places
 
 
 def _add_paper(model: Any, problem: Problem, placed: Any, ranked: Any) -> None:
@@ -105,7 +118,7 @@ def _add_paper(model: Any, problem: Problem, placed: Any, ranked: Any) -> None:
         return sum(ranked[place, zone, rank] for place in model.places) == 1
 
 
-def _add_places(model: Any, places: dict[str, Place]) -> tuple[Any, Any]:
+def _add_places(model: Any, places: dict[str, Place]) -> None:
     model.placed = pyo.Var(model.places, domain=pyo.Binary)
     model.ranked = pyo.Var(model.places, model.zones, model.ranks, domain=pyo.Binary)
 
@@ -127,8 +140,6 @@ def _add_places(model: Any, places: dict[str, Place]) -> tuple[Any, Any]:
     @model.Constraint([name for name, place in places.items() if place.follows])
     def places_fill_in_order(model: Any, place: str) -> Any:
         return model.placed[place] <= model.placed[places[place].follows]
-
-    return model.placed, model.ranked
 
 
 def _add_fleet(model: Any, task: Task, places: dict[str, Place], placed: Any) -> None:

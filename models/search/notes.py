@@ -20,5 +20,9 @@ class CardsTriedOneByOne(Note):
     """The objective is not linear."""
 
 
+class CardsFromLocalSearch(Note):
+    """HiGHS had no time to choose them, or the model was too large."""
+
+
 class FirstGuessOnly(Note):
     """HiGHS had no time to find a plan."""

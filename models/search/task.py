@@ -70,6 +70,7 @@ class Outcome:
     best: Candidate
     bound: float | None = None  # On the score's objective, for every plan that the task allows.
     notes: tuple[Note, ...] = ()
+    constraints: tuple[str, ...] = ()  # The names of the user's own, which the bound assumes too.
 
 
 @dataclass(frozen=True, eq=False)

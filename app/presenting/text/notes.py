@@ -108,9 +108,17 @@ def _on_search(note: Note) -> str | None:
                 "about the joint problem: other run cards may do better."
             )
         case of_search.PlacementsProposed(count):
-            return f"HiGHS proposed {counted(count, 'placement')}; the hypercube settled each."
+            return f"HiGHS proposed {counted(count, 'placement')}, and each was settled in turn."
         case of_search.CardsTriedOneByOne():
-            return "For this objective, settling a placement means trying all its run cards."
+            return (
+                "This objective is not linear in the model, so HiGHS chose only the sites. Each "
+                "placement's run cards were tried one by one."
+            )
+        case of_search.CardsFromLocalSearch():
+            return (
+                "The run cards come from a local search. HiGHS had no time to choose them, or "
+                "their model was too large."
+            )
         case of_search.FirstGuessOnly():
             return "HiGHS found no plan in the time, so this is only a quick first guess."
         case of_job.OutOfTime():

@@ -77,8 +77,9 @@ def test_no_bound_exceeds_the_enumerated_optimum(problem, objective):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed):
+def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed, monkeypatch):
     """With no help from local search, an invalid floor or branch would lose the optimum."""
+    monkeypatch.setattr("runcard.models.exact.tree.improved", lambda task, start: start)
     rng = np.random.default_rng(seed)
     units, backup, zones = [(4, 4, 3), (4, 4, 4), (5, 5, 2), (4, 2, 4), (7, 1, 5)][seed % 5]
     problem = runcard.Problem(
@@ -94,7 +95,7 @@ def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed):
     sites = np.arange(units)
     optimum = best_cards(task, sites)[0].value
     tree, bounds = Tree(task, None), []
-    tree.add(sites, -np.inf, np.full((zones, backup), 2**units - 1, np.int32))
+    tree.add(sites, -np.inf)
     tree.search(go_on=lambda: bounds.append(tree.bound) is None)
     assert max([*bounds, tree.bound]) <= optimum + 1e-9
     assert (tree.upper, tree.bound) == pytest.approx((optimum, optimum), abs=1e-9)
