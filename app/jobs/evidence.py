@@ -9,6 +9,7 @@ from runcard.models.data.plan import Plan
 from runcard.models.runtime.progress import Clock
 from runcard.results.evidence import Change, Evidence
 from runcard.results.plan import Result
+from runcard.results.plan_facts import takes_in_conditions
 from runcard.simulation.runs import Effort
 
 # In each replication. Saving a result must stay quick, and `runcard report` runs a longer check.
@@ -17,7 +18,7 @@ _CALLS = 5000
 
 def gather_evidence(result: Result) -> Evidence:
     change = _change_from_today(result)
-    is_whole = not (result.method and result.problem.simulation.departures())
+    is_whole = takes_in_conditions(result) or not result.problem.simulation.departures()
     if result.check or (result.model == "simulated" and is_whole):
         return Evidence(change, result.check)
     try:
@@ -28,7 +29,7 @@ def gather_evidence(result: Result) -> Evidence:
 
 def _change_from_today(result: Result) -> Change | None:
     # Only `simulate` goes past the hypercube's assumptions, and today's figures must match.
-    simulated = result.model == "simulated" and not result.method
+    simulated = takes_in_conditions(result)
     problem = result.problem if simulated else result.problem.replace(simulation=None)
     try:
         then = today(problem)

@@ -13,6 +13,7 @@ from runcard.jobs.search.final_check import meets_limits
 from runcard.jobs.search.options import Options, limited_task
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import Keys
+from runcard.models.data.plan import card_length
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim, Objective, choose_objective
@@ -47,6 +48,7 @@ def frontier(
     if not plans:
         what = " and ".join(map(str, task.limits)) or "the need to reach every zone"
         start = "no plan meets" if complete else "no plan was found that meets"
+        what += f" among those with {card_length(problem)}" * complete
         raise NoPlanError(f"{start} {what}. To see how near one comes, use solve.", complete)
     return Frontier(plans, closest_first, complete, (task.objective, second))
 

@@ -49,7 +49,8 @@ def _with_proof(result: Result, proof: SavedProof) -> Result:
         return result
     return replace(
         result,
-        **known.model_dump(exclude={"limits"}),
+        **known.model_dump(exclude={"limits", "constraints"}),
+        constraints=tuple(known.constraints),
         limits={k: v for k, v in known.limits.items() if k in (*LIMITED, "max_moves")},
         value=OBJECTIVES[known.objective].of(result.measures),
         min_units=FleetCurve(*proof.min_units) if proof.min_units else None,

@@ -49,6 +49,10 @@ class TooLargeToSolve(Note):
     """The figures are simulated, but under the hypercube's assumptions."""
 
 
+class ShorterCardsMayCover(Note):
+    """A bound on coverage holds only among cards of the usual length."""
+
+
 class OutOfTime(Note):
     """The time limit ended the search."""
 

@@ -37,6 +37,7 @@ class Result:
     value: float | None = None
     bound: float | None = None
     limits: Mapping[str, float] | None = None
+    constraints: tuple[str, ...] | None = None  # The names of those in the user's Pyomo model.
     min_units: FleetCurve | None = None
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
 

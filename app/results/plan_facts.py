@@ -7,6 +7,8 @@ import numpy as np
 from runcard.models.data.measures import Measures
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.results.notes import TooLargeToSolve
+from runcard.results.plan import Result
 
 
 def unit_records(problem: Problem, plan: Plan, measures: Measures) -> list[dict[str, Any]]:
@@ -62,3 +64,8 @@ def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]
         )
         for j in rows
     ]
+
+
+def takes_in_conditions(result: Result) -> bool:
+    """Whether the figures include the [simulation] table, which the hypercube leaves out."""
+    return result.model == "simulated" and TooLargeToSolve() not in result.typed_notes

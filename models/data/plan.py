@@ -171,3 +171,9 @@ def _card(zone: str, given: object, units: Mapping[str, str]) -> tuple[str, ...]
         twice = next(unit for unit in card if card.count(unit) > 1)
         raise InputError(f'{where} names unit "{twice}" twice. Name each unit once.')
     return card
+
+
+def card_length(problem: Problem) -> str:
+    """The run cards that a search considers, in words. A user's own may be shorter."""
+    full = problem.backup == problem.units
+    return "full run cards" if full else f"run cards of {counted(problem.backup, 'unit')}"

@@ -45,6 +45,12 @@ def add_relaxed_measures(
     model.objective = pyo.Objective(expr=_objective(model, task, places), sense=sense)
 
 
+def is_exact(task: Task) -> bool:
+    """Up to three units, knowing who is busy at each level is knowing the state."""
+    is_modelled = task.objective.per_call or task.column == WORST_ZONE
+    return is_modelled and _by_level(task) and task.problem.units <= 3
+
+
 def _by_level(task: Task) -> bool:
     """Levels leave out the calls that wait, and equation 11 is no mean over true dispatches."""
     return loss_is_fixed(task.problem) and not task.data.wait and task.column != COVERAGE_PAPER

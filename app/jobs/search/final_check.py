@@ -12,7 +12,7 @@ from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.measures import LABELS
-from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.plan import Plan, card_length, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
@@ -20,7 +20,7 @@ from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
-from runcard.results.notes import Interrupted, OutOfTime, TooLargeToSolve
+from runcard.results.notes import Interrupted, OutOfTime, ShorterCardsMayCover, TooLargeToSolve
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
@@ -86,6 +86,7 @@ def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) ->
             bound = sign * min(float(outcome.bound), sign * value)
     gap = relative_gap(value, bound)
     proved = exact and gap is not None and gap <= max(task.gap, 1e-9)
+    caveats = [ShorterCardsMayCover()] * (bound is not None and _gains_by_refusing(task))
     return replace(
         result,
         method=method,
@@ -94,8 +95,17 @@ def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) ->
         value=value,
         bound=bound,
         limits={limit.name: limit.value for limit in task.limits},
-        typed_notes=(*result.typed_notes, *outcome.notes),
+        constraints=outcome.constraints,
+        typed_notes=(*result.typed_notes, *outcome.notes, *caveats),
     )
+
+
+def _gains_by_refusing(task: Task) -> bool:
+    """Whether keeping a unit back from calls that it cannot reach in time could raise coverage."""
+    problem = task.problem
+    is_coverage = task.objective.measure in ("coverage", "coverage_paper")
+    can_refuse = problem.backup > 1 and problem.when_busy == "lost"
+    return is_coverage and can_refuse and bool((task.data.covered < 1).any())
 
 
 def meets_limits(task: Task, result: Result) -> bool:
@@ -104,6 +114,7 @@ def meets_limits(task: Task, result: Result) -> bool:
 
 def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
     wanted = " and ".join(map(str, task.limits))
+    among = f" among those with {card_length(nearest.problem)}" * proved
     start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
     reached = "; ".join(
         f"{LABELS[limit.aim.measure][0].lower()} {limit.aim.of(nearest.measures):.6g}"
@@ -113,7 +124,7 @@ def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlan
     others = ["make room for more units"] if full else ["add units"] * (not fleet)
     others += ["allow more time"] * (not proved and not fleet)
     remedy = ", or ".join(["Ease the limit", *others]) + "."
-    message = f"{start}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
+    message = f"{start}{among}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
     return NoPlanError(message, proved, replace(nearest, method=None, status=None))
 
 

@@ -25,6 +25,7 @@ def result_record(result: Result) -> dict[str, Any]:
     return {
         "format": FORMAT,
         **{name: getattr(result, name) for name in solved},
+        **({"constraints": list(result.constraints or ())} if result.method else {}),
         "model": result.model,
         "plan": result.plan.to_dict(),
         "districts": result.plan.districts,

@@ -22,7 +22,10 @@ def fleet_blocks(curve: FleetCurve) -> list[Block]:
 def fleet_conclusion(curve: FleetCurve) -> str:
     fleet = counted(curve.units, "unit")
     if curve.proved:
-        return f"The smallest fleet that keeps to the limits is {fleet}. That is proved."
+        return (
+            f"The smallest fleet that keeps to the limits is {fleet}. That is proved, among plans "
+            "whose run cards have the usual length."
+        )
     return (
         f"The smallest fleet found to keep to the limits is {fleet}. That is not proved: a "
         "smaller one may do."

@@ -6,6 +6,7 @@ import numpy as np
 
 from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import LABELS
+from runcard.models.data.plan import card_length
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import describe, figure, site_list
 from runcard.presenting.text.notes import noted
@@ -17,7 +18,8 @@ _MOST_ROWS = 20
 
 def frontier_blocks(frontier: Frontier) -> list[Block]:
     extent = (
-        "Every plan was tried, so this is the whole frontier."
+        f"Every plan with {card_length(frontier.plans[0].problem)} was tried, so this is "
+        "their whole frontier."
         if frontier.complete
         else "These are the best plans found. Better ones, and others between them, may exist."
     )

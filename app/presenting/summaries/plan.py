@@ -11,6 +11,7 @@ from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import EVERYDAY, describe, figure, rounded_up, run_size, span
+from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
 from runcard.results.plan import Result
 from runcard.results.plan_facts import departures, moves, unit_records
@@ -37,7 +38,9 @@ def standing(result: Result) -> str:
     """How the plan was found, and what is known of better ones."""
     limits = ", ".join(f"{name} {value:g}" for name, value in (result.limits or {}).items())
     start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
-    no_plan = f"No plan within the limits ({limits})" if limits else "No plan"
+    no_plan = f"No plan {plans_considered(result)}" + f", within the limits ({limits})," * bool(
+        limits
+    )
     if result.gap is None:
         return start + "feasible. This is the best plan found; a better one may exist."
     if result.status == "optimal" and result.gap < 1e-9:

@@ -1,8 +1,9 @@
-"""A result's limits, in words."""
+"""What a search was held to, in words."""
 
 from collections.abc import Callable
 
 from runcard.models.checks.phrases import counted
+from runcard.models.data.plan import card_length
 from runcard.results.plan import Result
 
 _LIMITS: dict[str, Callable[[float], str]] = {
@@ -15,3 +16,11 @@ _LIMITS: dict[str, Callable[[float], str]] = {
 
 def limits_in_words(result: Result) -> list[str]:
     return [_LIMITS[name](value) for name, value in (result.limits or {}).items()]
+
+
+def plans_considered(result: Result) -> str:
+    """What a proof is about, to follow the word "plan" or "plans"."""
+    words = f"with {card_length(result.problem)}"
+    if result.constraints:
+        words += f" and your own constraints ({', '.join(result.constraints)})"
+    return words

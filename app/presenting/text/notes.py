@@ -121,6 +121,12 @@ def _on_search(note: Note) -> str | None:
             )
         case of_search.FirstGuessOnly():
             return "HiGHS found no plan in the time, so this is only a quick first guess."
+        case of_job.ShorterCardsMayCover():
+            return (
+                "Shorter run cards can score higher on coverage, by refusing calls that are too "
+                "far to reach in time. Those calls then get no unit, so such cards were not "
+                "considered."
+            )
         case of_job.OutOfTime():
             return "Stopped at the time limit."
         case of_job.Interrupted():

@@ -6,6 +6,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic import Field
+
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
 from runcard.reading.formats.text import read_text
@@ -18,6 +20,7 @@ class Standing(Keys):
     objective: str
     bound: float | None = None
     limits: dict[str, float]
+    constraints: list[str] = Field(default_factory=list)
 
 
 class SavedProof(NamedTuple):

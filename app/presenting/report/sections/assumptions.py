@@ -9,6 +9,7 @@ from runcard.presenting.text.figures import figure
 from runcard.presenting.text.notes import sentences
 from runcard.results.evidence import Evidence
 from runcard.results.plan import Result
+from runcard.results.plan_facts import takes_in_conditions
 
 
 def assumptions_section(result: Result, evidence: Evidence) -> str:
@@ -23,9 +24,7 @@ def _assumptions(result: Result) -> Grid:
         "Goes to another service, taken to arrive in "
         f"{figure('mean_response', problem.outside_minutes)}"
     )
-    varying = (
-        problem.simulation.departures() if result.model == "simulated" and not result.method else []
-    )
+    varying = problem.simulation.departures() if takes_in_conditions(result) else []
     spread = (
         f"varies about its mean (CV {problem.travel_cv:g})" if problem.travel_cv else "is fixed"
     )

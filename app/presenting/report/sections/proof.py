@@ -7,7 +7,7 @@ from runcard.models.data.measures import LABELS
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.figures import rounded_up
-from runcard.presenting.text.limits import limits_in_words
+from runcard.presenting.text.limits import limits_in_words, plans_considered
 from runcard.results.evidence import Evidence
 from runcard.results.plan import Result
 
@@ -26,6 +26,7 @@ def _claims(result: Result) -> Iterator[str]:
     yield (
         f"The plan was chosen to do best on {goal}{', with ' + listed(limits) if limits else ''}."
     )
+    yield f"It was chosen from among plans {plans_considered(result)}."
     if result.gap is None:
         yield "It is the best that the search found. That is not a proof: a better plan may exist."
     elif result.status == "optimal" and result.gap < 1e-9:
@@ -37,7 +38,7 @@ def _claims(result: Result) -> Iterator[str]:
         )
     else:
         yield (
-            "It is the best that the search found, and is not proved optimal. No plan can "
+            "It is the best that the search found, and is not proved optimal. No such plan can "
             "do better "
             f"by more than {rounded_up(100 * result.gap)}%."
         )
