@@ -37,6 +37,10 @@ class Limit:
         """The weight at which 1% of the limit counts as much as 1% of an objective's value."""
         return max(abs(value), 1e-3) / max(abs(self.value), 1e-3)
 
+    def excess(self, measures: Measures) -> float:
+        """How far the measures are outside the limit, as a share of it."""
+        return max(self.aim.sign * self.aim.of(measures) - self.cap, 0) / max(abs(self.cap), 1e-3)
+
     def is_met(self, measures: Measures) -> bool:
         return self.aim.sign * self.aim.of(measures) <= self.cap
 

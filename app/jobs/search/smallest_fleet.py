@@ -27,6 +27,8 @@ from runcard.results.plan import Result
 Search = Callable[[Task, Sequence[Candidate]], tuple[str, Outcome]]
 
 _NEIGHBOURS = 3
+_ALWAYS_SEARCHED = 5  # A full search of so few units costs little, and can prove.
+_NEAR_MISS = 0.05  # As a share of a limit.
 _MANY_LOST = 0.05
 
 
@@ -147,29 +149,35 @@ class _Sizes:
         return self.meets(units)
 
     def smallest_from(self, guess: int) -> int:
-        units = next(
-            filter(self.fully, range(guess, min(guess + _NEIGHBOURS, self.most) + 1)), None
-        )
-        if units is None:
-            assert self._failure
-            if not self._failure.nearest:
-                raise self._failure
-            tried = self._failure.nearest.problem.units
-            fleet = f", in fleets of up to {counted(tried, 'unit')}"
-            proved = tried == self.most and all(
-                map(self.is_impossible, range(self.least, tried + 1))
-            )
-            raise missed(self.task(tried), self._failure.nearest, proved, fleet)
-        # A smaller fleet can do better than a larger, so one failure ends the search only if
-        # it is not proved.
-        for fewer in range(units - 1, self.least - 1, -1):
+        """A smaller fleet can do better than a larger, so every smaller size has its turn."""
+        near = range(guess, min(guess + _NEIGHBOURS, self.most) + 1)
+        units = next(filter(self.fully, near), None)
+        is_close = units is not None
+        for fewer in range(guess - 1, self.least - 1, -1):
             if self.clock.expired or self.is_impossible(fewer):
                 continue
-            if self.fully(fewer):
-                units = fewer
-            elif not self._impossible[fewer]:
-                break
+            # Away from a size that works, a quick search tells whether a full one could pay.
+            is_close = (is_close or self._may_do(fewer)) and self.fully(fewer)
+            units = fewer if is_close else units
+        if units is None:
+            raise self._refusal(near[-1])
         return units
+
+    def _may_do(self, units: int) -> bool:
+        return units <= _ALWAYS_SEARCHED or self.quickly(units) < _NEAR_MISS
+
+    def _refusal(self, tried: int) -> NoPlanError:
+        assert self._failure
+        if not self.results:
+            return self._failure
+        proved = tried == self.most and all(map(self.is_impossible, range(self.least, tried + 1)))
+        nearest = min(self.results, key=lambda units: (self._excess(units), -units))
+        fleet = f", in fleets of up to {counted(tried, 'unit')}"
+        return missed(self.task(nearest), self.results[nearest], proved, fleet)
+
+    def _excess(self, units: int) -> float:
+        measures = self.results[units].measures
+        return sum(limit.excess(measures) for limit in self.task(units).limits)
 
     def is_impossible(self, units: int) -> bool:
         if units not in self._impossible and not self.clock.expired:
