@@ -12,7 +12,7 @@ from runcard.models.data.measures import Measures
 from runcard.models.runtime.array_types import Floats
 from runcard.simulation.counted_measures import Counter
 from runcard.simulation.logbook import Tally
-from runcard.simulation.scenario import Scenario
+from runcard.simulation.scenario import Scenario, must_agree
 
 Interval = tuple[Floats, Floats]
 
@@ -71,23 +71,69 @@ class Estimates:
         if "_cv" in name:
             # Noise in the parts adds to their spread. Twice the jackknife's measure of that bias
             # is enough even when the true spread is 0.
-            low -= 2 * np.maximum((self._groups - 1) * (self._without[name].mean() - value), 0)
+            low -= 2 * max(self._bias(self._without[name], value), 0)
         return np.maximum(low, 0), np.minimum(high, 1 if name in _SHARES else np.inf)
 
     def difference(self, base: "Estimates", name: str) -> tuple[float, float, float]:
         """This less `base`, with its 95% interval. The two must have met the same calls."""
         change = float((self.values[name] - base.values[name])[0])
-        if name == "response_p90":  # The jackknife fails on a quantile.
-            each = [[one._p90(row)[0] for row in one._within] for one in (self, base)]
-            width = self._spread(np.subtract(each[0], each[1])[:, None] / (self._groups - 1), 0.05)
-            # Where few response times are possible, replications can all agree by chance.
-            ends = [one._p90_interval(0.5) for one in (self, base)]
-            width = np.maximum(width, max(float((high - low)[0]) / 2 for low, high in ends))
-        else:
-            width = self._spread(self._without[name] - base._without[name], 0.05)
-        if change or width[0]:
-            width = np.hypot(width, np.maximum(self._unseen(name, 0.05), base._unseen(name, 0.05)))
-        return change, change - float(width[0]), change + float(width[0])
+        if must_agree(self.scenario, base.scenario, name):
+            return change, change, change
+        if name == "response_p90":
+            return change, *self._p90_difference(base)
+        left_out = self._without[name] - base._without[name]
+        unseen = np.maximum(self._unseen(name, 0.05), base._unseen(name, 0.05))
+        width = float(np.hypot(self._spread(left_out, 0.05), unseen)[0])
+        if name == "worst_zone":
+            return change, *self._worst_difference(base, change - width, change + width)
+        # Noise adds to a CV, and more so where the true spread is small.
+        width += abs(self._bias(left_out, change)) * 2 * ("_cv" in name)
+        return change, change - width, change + width
+
+    def _bias(self, left_out: Floats, value: Floats | float) -> float:
+        """The jackknife's measure of how far an estimate runs high."""
+        return float(np.mean((self._groups - 1) * (left_out.mean() - value)))
+
+    def _worst_difference(self, base: "Estimates", low: float, high: float) -> tuple[float, float]:
+        """Each side may run high, by as much as its slowest zone was only the unluckiest."""
+        ours, theirs = (
+            one.values["worst_zone"][0] - one._worst_interval(0.5)[0][0] for one in (self, base)
+        )
+        return low - float(ours), high + float(theirs)
+
+    def _p90_difference(self, base: "Estimates") -> tuple[float, float]:
+        """The jackknife fails on a quantile, but not on the share of calls within a time.
+
+        The errors in the two shares have a joint region. This is the range of the difference in
+        the percentiles over it, which takes in any jump where few response times are possible.
+        """
+        if not (self._within.size and base._within.size):
+            return np.nan, np.nan
+        pooled = [one._within.sum(axis=0) for one in (self, base)]
+        left_out = np.array(
+            [
+                one._shares_without()[:, np.abs(seen / seen[-1] - 0.9).argmin()]
+                for one, seen in zip((self, base), pooled, strict=True)
+            ]
+        )
+        if not np.isfinite(left_out).all():
+            return np.nan, np.nan
+        radius = self._spread(np.array([-1.0, 1.0]), 0.05)
+        covariance = radius**2 * np.cov(left_out, bias=True)
+        covariance += np.diag([(np.log(0.025) / seen[-1]) ** 2 for seen in pooled])
+        disc = np.outer(np.linspace(0, 1, 9), np.exp(2j * np.pi * np.arange(360) / 360)).ravel()
+        errors = np.linalg.cholesky(covariance) @ [disc.real, disc.imag]
+        ours, theirs = (
+            one._times[np.searchsorted(seen / seen[-1], np.minimum(0.9 + error, 1) - 1e-12)]
+            for one, seen, error in zip((self, base), pooled, errors, strict=True)
+        )
+        return float((ours - theirs).min()), float((ours - theirs).max())
+
+    def _shares_without(self) -> Floats:
+        """(groups, times): the share of responses within each time, with one group left out."""
+        pooled = self._within.sum(axis=0)
+        with np.errstate(invalid="ignore"):
+            return (pooled - self._within) / (pooled[-1] - self._within[:, -1:])
 
     def _spread(self, left_out: Floats, risk: float) -> Floats:
         """Half an interval, from the estimates with each replication left out."""
@@ -142,9 +188,7 @@ class Estimates:
         pooled = self._within.sum(axis=0)
         if not len(pooled):
             return self._times, self._times
-        with np.errstate(invalid="ignore"):
-            without = (pooled - self._within) / (pooled[-1] - self._within[:, -1:])
-        width = np.hypot(self._spread(without, risk), np.log(risk / 2) / pooled[-1])
+        width = np.hypot(self._spread(self._shares_without(), risk), np.log(risk / 2) / pooled[-1])
         share = pooled / pooled[-1]
         surely = np.append((share - width >= 0.9)[:-1], True)
         low, high = self._times[[np.argmax(share + width >= 0.9)]], self._times[[np.argmax(surely)]]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from runcard.models.data.conditions import DAYS, Conditions, Shift
+from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
@@ -96,3 +97,22 @@ def _joined(stretches: Rota) -> Rota:
         else:
             joined.append((start, end))
     return joined
+
+
+def must_agree(one: Scenario, other: Scenario, measure: str) -> bool:
+    """Whether the measure is the same in both by its nature, and not just in the calls seen."""
+    if measure == "lost" and one.queues and other.queues:
+        return True
+    ignored = {"name", "units"}
+    if measure in ("lost", "all_busy", "workload_cv") and not (one.drives or other.drives):
+        ignored |= {"travel", "travel_cv", "turnout", "threshold", "outside"}
+        if measure != "workload_cv" and _is_pooled(one) and _is_pooled(other):
+            ignored |= {"zones", "cards", "share"}
+    facts = ([v for k, v in vars(each).items() if k not in ignored] for each in (one, other))
+    return len(set(map(fingerprint, facts))) == 1
+
+
+def _is_pooled(scenario: Scenario) -> bool:
+    """Whether any unit will do for any call, so that only the number busy matters."""
+    alike = len(set(scenario.task_minutes)) == 1 and not scenario.rotas
+    return alike and all(len(card) == len(scenario.units) for card in scenario.cards)

@@ -6,12 +6,19 @@ from itertools import count
 import simpy
 from simpy.events import Event, ProcessGenerator
 
+from runcard.models.checks.errors import InputError
 from runcard.simulation.calls import Call, Calls
 from runcard.simulation.logbook import Logbook, Tally
 from runcard.simulation.scenario import WEEK, Rota, Scenario
-from runcard.simulation.stability import overloaded
 
 _LONGEST_QUEUE = 200_000
+
+
+def overloaded(scenario: Scenario, evidence: str) -> InputError:
+    return InputError(
+        f"{scenario.name}: the queue is overloaded. {evidence}, so waits grow without end. "
+        'Add units, lengthen the run cards, or set when_busy = "lost".'
+    )
 
 
 def replicate(

@@ -3,14 +3,11 @@
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.runtime.array_types import Floats
 from runcard.simulation.scenario import WEEK, Scenario
+from runcard.simulation.service import overloaded, replicate
 
-
-def overloaded(scenario: Scenario, evidence: str) -> InputError:
-    return InputError(
-        f"{scenario.name}: the queue is overloaded. {evidence}, so waits grow without end. "
-        'Add units, lengthen the run cards, or set when_busy = "lost".'
-    )
+_TRIAL_CALLS = (20_000, 100_000, 500_000)
 
 
 def warm_up_calls(scenario: Scenario) -> int:
@@ -21,11 +18,7 @@ def warm_up_calls(scenario: Scenario) -> int:
     spread = max(scenario.conditions.service_cv or 1, 1) ** 2
     minutes = 20 * spread * scenario.busy_minutes()[listed].max()
     if scenario.queues:
-        load = _queue_load(scenario)
-        if load >= 1 - 1e-9:
-            raise overloaded(
-                scenario, f"Calls bring {load:.3g} times the work that their units can do"
-            )
+        load = _stable_load(scenario)
         # Several times the relaxation time of a single-server queue at this load.
         minutes += 5 * spread * load / (1 - np.sqrt(load)) ** 2 / scenario.calls_per_minute
         minutes += WEEK if scenario.rotas or scenario.conditions.hourly_profile is not None else 0
@@ -38,32 +31,88 @@ def warm_up_calls(scenario: Scenario) -> int:
     return calls
 
 
-def _queue_load(scenario: Scenario) -> float:
-    """The utilisation of the most pressed units, were they never idle while on duty."""
-    units = len(scenario.units)
+def _stable_load(scenario: Scenario) -> float:
+    """About how loaded the most pressed units are, if the queue settles.
+
+    The load lies between two figures. Where they fall on either side of 1, a trial run decides.
+    """
     may_send = np.zeros(scenario.travel.shape, bool)
     for zone, card in enumerate(scenario.cards):
-        may_send[zone, card] = True
-    weights = may_send * scenario.share[:, None]
-    minutes = (weights * np.where(may_send, scenario.busy_minutes(), 0)).sum(axis=0)
-    rates = np.divide(weights.sum(axis=0), minutes, out=np.zeros(units), where=minutes > 0)
-    for unit, rota in scenario.rotas.items():
-        rates[unit] *= sum(end - start for start, end in rota) / WEEK
-    if may_send.all():
-        return scenario.calls_per_minute / rates.sum()
-    from scipy import optimize, sparse
+        may_send[zone, card] = scenario.share[zone] > 0
+    minutes = np.where(may_send, scenario.busy_minutes(), 0)
+    if may_send[scenario.share > 0].all():
+        # A unit takes whichever call has waited longest, so it meets the zones in proportion.
+        minutes = np.where(may_send, scenario.share @ minutes, 0)
+    slowest = np.where(may_send, minutes.max(axis=0), 0)
+    duty, with_overruns = _duty_shares(scenario, minutes.max(axis=0))
+    least = _least_load(scenario, minutes, with_overruns)
+    if least >= 1 - 1e-9:
+        work = f"{least:.3g} times the work that their units can do"
+        raise overloaded(scenario, f"Calls bring {work}")
+    is_known = not scenario.rotas and np.array_equal(slowest, minutes)
+    if (most := least if is_known else _least_load(scenario, slowest, duty)) < 0.99 or is_known:
+        return most
+    # A single-server queue at load r holds r / (1 - r) calls.
+    backlog = _settled_backlog(scenario)
+    return max(least, min(backlog / (1 + backlog), 0.99))
 
-    # Share each kind of card's calls among its units, so as to spare the busiest unit.
-    kinds, kind_of = np.unique(may_send, axis=0, return_inverse=True)
-    calls = np.bincount(kind_of.ravel(), scenario.share) * scenario.calls_per_minute / rates.sum()
-    kind, unit_of = np.nonzero(kinds)
-    flows, ones = np.arange(len(kind)), np.ones(len(kind))
-    by_unit = sparse.coo_array((ones, (unit_of, flows)), (units, len(kind)))
+
+def _duty_shares(scenario: Scenario, longest: Floats) -> tuple[Floats, Floats]:
+    """Each unit's share of time on duty, and at most that at work: it finishes its last call.
+
+    Lorden's inequality bounds the mean overrun of a call whose mean is at most `longest`.
+    """
+    conditions = scenario.conditions
+    samples = conditions.service_samples
+    cv = (conditions.service_cv or 0) if samples is None else samples.std() / samples.mean()
+    factor = 1 + max(cv, scenario.travel_cv) ** 2
+    if conditions.service == "exponential":
+        factor = 2 + scenario.travel_cv**2 if scenario.drives else 1
+    duty, with_overruns = np.ones(len(longest)), np.ones(len(longest))
+    for unit, rota in scenario.rotas.items():
+        duty[unit] = sum(end - start for start, end in rota) / WEEK
+        with_overruns[unit] = min(duty[unit] + len(rota) * factor * longest[unit] / WEEK, 1)
+    return duty, with_overruns
+
+
+def _least_load(scenario: Scenario, minutes: Floats, at_work: Floats) -> float:
+    """The busiest unit's utilisation, if calls were shared out so as to spare it.
+
+    `minutes` is (zones, units): the busy time, or 0 where the unit is not sent.
+    """
+    with_calls = scenario.share > 0
+    kinds, kind_of = np.unique(minutes[with_calls], axis=0, return_inverse=True)
+    calls = np.bincount(kind_of.ravel(), scenario.share[with_calls]) * scenario.calls_per_minute
+    kind, unit = np.nonzero(kinds)
+    work = calls[kind] * kinds[kind, unit] / at_work[unit]  # Were the unit to take all that kind.
+    if len(kinds) == 1:
+        return float(1 / (1 / work).sum())
+    from scipy import optimize, sparse  # They are slow to import.
+
+    shares, ones, units = np.arange(len(kind)), np.ones(len(kind)), len(at_work)
+    by_unit = sparse.coo_array((work, (unit, shares)), (units, len(kind)))
     best = optimize.linprog(
         np.append(0 * ones, 1),
-        A_ub=sparse.hstack([by_unit, sparse.coo_array(-rates[:, None] / rates.sum())]),
+        A_ub=sparse.hstack([by_unit, sparse.coo_array(-np.ones((units, 1)))]),
         b_ub=np.zeros(units),
-        A_eq=sparse.coo_array((ones, (kind, flows)), (len(kinds), len(kind) + 1)),
-        b_eq=calls,
+        A_eq=sparse.coo_array((ones, (kind, shares)), (len(kinds), len(kind) + 1)),
+        b_eq=np.ones(len(kinds)),
     )
     return float(best.fun)
+
+
+def _settled_backlog(scenario: Scenario) -> float:
+    """The mean number waiting in a trial run, if they keep coming back to where they were early."""
+    in_ten_weeks = int(10 * WEEK * scenario.calls_per_minute)
+    for calls in (max(one, min(in_ten_weeks, _TRIAL_CALLS[-1])) for one in _TRIAL_CALLS):
+        trace = np.concatenate(replicate(scenario, 0, 0, 1, calls, trace=True).trace)
+        came, sent = np.sort(trace[:, 0]), np.sort(trace[:, 0] + trace[:, 3])
+        waiting = np.arange(1, len(came) + 1) - np.searchsorted(sent, came, side="right")
+        early, late = waiting[: calls // 10], waiting[calls // 2 :]
+        growth, chance = late.min() - early.mean(), np.sqrt(calls)
+        if growth > 6 * chance:
+            break
+        # A queue that wanders as far as chance would take it has not shown that it settles.
+        if growth <= 0 and late.mean() - early.mean() < chance / 5:
+            return float(late.mean())
+    raise overloaded(scenario, f"In a trial run it kept growing, to {waiting[-1]:,} calls")
