@@ -6,6 +6,8 @@ from typing import Any
 
 from runcard.models.checks.errors import InputError
 
+_SECONDS_FOR_A_WORKER = 10
+
 # Like itertools.starmap: a function, and the arguments for each of its calls.
 Spread = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]]
 
@@ -36,6 +38,14 @@ def _client(address: str) -> Any:
     except ImportError:
         raise InputError('a scheduler needs Dask. In a clone, run: pip install ".[dask]"') from None
     try:
-        return Client(address, timeout=10)
+        client = Client(address, timeout=10)
     except (OSError, ValueError) as error:
         raise InputError(f"no Dask scheduler answers at {address} ({error}). Check it.") from None
+    try:
+        client.wait_for_workers(1, timeout=_SECONDS_FOR_A_WORKER)
+    except TimeoutError:
+        client.close()
+        raise InputError(
+            f"the Dask scheduler at {address} has no workers. Start one with: dask worker {address}"
+        ) from None
+    return client

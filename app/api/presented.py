@@ -1,12 +1,13 @@
 """What every public result can do: print, turn into JSON, and save itself."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from runcard.presenting.exports.file_text import frame_text, json_text
-from runcard.presenting.exports.folder import write_files
+from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.text.blocks import Block, as_html, as_plain_text
 
 if TYPE_CHECKING:
@@ -36,7 +37,8 @@ class Presented(ABC):
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write what --out writes."""
-        files = self._files()
+        with write_errors(Path(folder)):  # A workbook is made in a temporary file.
+            files = self._files()
         try:
             pages = self._pages()
         except BaseException:
@@ -46,7 +48,9 @@ class Presented(ABC):
         finally:
             write_files(Path(folder), self._beside(Path(folder), files | pages))
 
-    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+    def _beside(
+        self, folder: Path, files: dict[str, str | bytes]
+    ) -> Mapping[str, str | bytes | None]:
         """The files, changed so as not to destroy work that is already in the folder."""
         return files
 
@@ -80,7 +84,9 @@ class Charted(Tabulated):
     def plot(self) -> "Figure":
         """The chart, as a Matplotlib figure."""
 
-    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
+    def _beside(
+        self, folder: Path, files: dict[str, str | bytes]
+    ) -> Mapping[str, str | bytes | None]:
         if (folder / "plan.json").exists():  # Then the report there is that plan's.
             files[f"{type(self).__name__.lower()}.html"] = files.pop(REPORT)
         return files

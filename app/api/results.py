@@ -1,6 +1,6 @@
 """The public results of the jobs that look at one plan."""
 
-from os import PathLike
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -80,14 +80,12 @@ class Result(plan.Result, Presented):
 
         return plan_chart(self, kind)
 
-    def save(self, folder: str | PathLike[str]) -> None:
-        """Write what --out writes."""
-        super().save(folder)
-        if not self.min_units:  # An earlier plan's would pass for this one's.
-            Path(folder, "fleet_size.csv").unlink(missing_ok=True)
-
-    def _beside(self, folder: Path, files: dict[str, str | bytes]) -> dict[str, str | bytes]:
-        return {**edited_cards(folder), **files}
+    def _beside(
+        self, folder: Path, files: dict[str, str | bytes]
+    ) -> Mapping[str, str | bytes | None]:
+        # What an earlier plan left would pass for this one's.
+        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson"))
+        return {**edited_cards(folder), **stale, **files}
 
     def _blocks(self) -> list[Block]:
         return plan_blocks(self)

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import signal
 import sys
 from typing import Annotated
 
@@ -20,6 +21,7 @@ from runcard.cli.commands.solve import solve
 from runcard.cli.commands.sweep import sweep
 from runcard.cli.commands.validate import validate
 from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import printable
 
 app = typer.Typer(
     add_completion=False,
@@ -70,13 +72,14 @@ def main(arguments: list[str] | None = None) -> None:
         # exit, would take a fifth of a short command's time.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        # A job scheduler's SIGTERM then keeps the best plan so far, and ends the workers.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="runcard")
     except (InputError, NoPlanError) as error:
-        # A message may quote a damaged file, whose control characters must not reach the terminal.
-        text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(error))
+        text = printable(str(error))
         is_input = isinstance(error, InputError)
         print("Error:" if is_input else "No plan:", text, file=sys.stderr)
         sys.exit(2 if is_input else 1)

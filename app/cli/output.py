@@ -8,6 +8,7 @@ from time import monotonic
 from typing import TYPE_CHECKING
 
 from runcard.models.checks.errors import NoPlanError
+from runcard.models.checks.phrases import printable
 from runcard.models.runtime.progress import Progress
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def run(
         if as_json:
             print(json_text(result.to_dict()), end="")
             for warning in warnings_in(getattr(result, "typed_notes", ())):
-                print(warning, file=sys.stderr)
+                print(printable(warning), file=sys.stderr)
         else:
             show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
     if not result.passed:

@@ -1,5 +1,6 @@
 """Counts, lists and suggestions, as a message words them."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
@@ -27,3 +28,13 @@ def listed(words: Sequence[str]) -> str:
 def counted(number: int, noun: str) -> str:
     """For example "1 unit" or "3 units"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(text: str) -> str:
+    """With control characters spelt out. A file's own must not reach a terminal."""
+    return text if text.isprintable() else "".join(map(_shown, text))
+
+
+def _shown(character: str) -> str:
+    is_space = unicodedata.category(character) == "Zs"
+    return character if character.isprintable() or is_space else repr(character)[1:-1]

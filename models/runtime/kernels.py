@@ -5,12 +5,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 from numba.core.caching import FunctionCache
-from numba.core.dispatcher import Dispatcher
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,16 +23,15 @@ _OPTIONS = {
     # Sums may be reordered, so that they vectorise. Infinity and NaN keep their meaning.
     "fastmath": {"reassoc", "contract", "nsz"},
 }
-_fingerprints: dict[str, str] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, and keep the machine code on disk.
 
-    Numba notices a change to a kernel's own file, but not to the kernels that it calls. It names
-    the cache after the function, so the name is made to carry a fingerprint of them all.
+    Numba notices a change to a kernel's own file, but not to the kernels and constants that it
+    takes in. It names the cache after the function, so the name carries a fingerprint of them all.
     """
-    function.__qualname__ += "_" + _fingerprint(function)
+    function.__qualname__ += "_" + _fingerprint()
     compiled = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError):  # There may be nowhere to write a cache.
         compiled._cache = _QuickCache(function)
@@ -50,17 +49,28 @@ class _QuickCache(FunctionCache):  # type: ignore[misc]
             rtsys.initialize(context)
             return self._load_overload(signature, context)
         except Exception:  # These are Numba's insides, so leave anything unforeseen to Numba.
+            pass
+        try:
             return super().load_overload(signature, context)
+        except Exception:  # The cache is damaged. Empty it, and the kernel is compiled afresh.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):  # A full disk or a damaged index must not cost the answer.
+            super().save_overload(signature, compiled)
 
 
-def _fingerprint(function: Callable[..., Any]) -> str:
-    if function.__module__ not in _fingerprints:
-        digest = hashlib.sha256(Path(function.__code__.co_filename).read_bytes())
-        for imported in function.__globals__.values():
-            if isinstance(imported, Dispatcher):
-                digest.update(imported.py_func.__qualname__.encode())
-        _fingerprints[function.__module__] = digest.hexdigest()[:8]
-    return _fingerprints[function.__module__]
+@cache
+def _fingerprint() -> str:
+    """Of every file with a kernel in it, and of the folders that they take constants from."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    for path in sorted((*package.glob("models/**/*.py"), *package.glob("heuristics/**/*.py"))):
+        source = path.read_bytes()
+        if b"@kernel" in source or path.parent.name in ("evaluation", "hypercube", "runtime"):
+            digest.update(source)
+    return digest.hexdigest()[:12]
 
 
 def cores() -> int:

@@ -100,21 +100,27 @@ class Clock:
 
     @contextmanager
     def catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C only asks the job to finish. A second one stops it."""
+        """The first Ctrl-C only asks the job to finish. A second one stops it.
+
+        That goes for SIGTERM too, wherever it has been made to act as Ctrl-C.
+        """
         on_main = threading.current_thread() is threading.main_thread()
-        if not on_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
+        signals = (signal.SIGINT, signal.SIGTERM) if on_main else ()
+        caught = [one for one in signals if signal.getsignal(one) is signal.default_int_handler]
+
+        def handle_with(handler: Any) -> None:
+            for one in caught:
+                signal.signal(one, handler)
 
         def note(*_: object) -> None:
             self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            handle_with(signal.default_int_handler)
 
-        signal.signal(signal.SIGINT, note)
+        handle_with(note)
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            handle_with(signal.default_int_handler)
 
     @contextmanager
     def minding_compiles(self) -> Iterator[None]:

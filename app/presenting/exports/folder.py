@@ -3,47 +3,73 @@
 import os
 import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from runcard.models.checks.errors import InputError
 
 
 def check_folder(folder: Path) -> None:
     """Find out before a long job, not after, that its results could not be saved."""
-    with _explained(folder):
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        TemporaryFile(dir=nearest).close()
+    with write_errors(folder):
+        there = [path for path in (folder, *folder.absolute().parents) if path.exists()]
+        if not there:
+            raise InputError(f"{folder}: there is no such drive. Choose another folder.")
+        # tempfile would try name after name, for ever, where Windows denies access.
+        probe = _hidden(there[0] / "runcard", "part")
+        probe.touch(exist_ok=False)
+        probe.unlink()
 
 
-def write_files(folder: Path, contents: Mapping[str, str | bytes]) -> None:
-    """Every file is complete on disk before the first takes its name."""
-    drafts: dict[Path, Path] = {}
+def write_files(folder: Path, contents: Mapping[str, str | bytes | None]) -> None:
+    """All of the files are replaced, or none. A content of None removes the file."""
+    drafts: dict[Path, Path | None] = {}
     try:
-        with _explained(folder):
+        with write_errors(folder):
             for name, content in contents.items():
                 path = folder / name
                 if path.is_dir():
                     raise InputError(
                         f"{path}: a folder has this name. Move it, or write elsewhere."
                     )
-                path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
-                with drafts[path].open("xb") as file:
-                    file.write(content.encode() if isinstance(content, str) else content)
-                    file.flush()
-                    os.fsync(file.fileno())
-            for path, draft in drafts.items():
-                draft.replace(path)
+                drafts[path] = draft = None if content is None else _hidden(path, "part")
+                if draft and content is not None:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    with draft.open("xb") as file:
+                        file.write(content.encode() if isinstance(content, str) else content)
+                        file.flush()
+                        os.fsync(file.fileno())
+            _swap_in(drafts)
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        for draft in filter(None, drafts.values()):
+            with suppress(OSError):
+                draft.unlink()
+
+
+def _swap_in(drafts: Mapping[Path, Path | None]) -> None:
+    """Any one may fail, as when Excel holds a workbook open. The others then go back."""
+    earlier = []
+    with ExitStack() as undo:
+        for path, draft in drafts.items():
+            if path.exists():
+                earlier.append(path.replace(_hidden(path, "old")))
+                undo.callback(earlier[-1].replace, path)
+            if draft:
+                draft.replace(path)
+                undo.callback(path.unlink)
+        undo.pop_all()
+    for path in earlier:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _hidden(path: Path, suffix: str) -> Path:
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.{suffix}")
 
 
 def write_new_files(folder: Path, contents: Mapping[str, bytes], *, force: bool) -> None:
     """For files that people edit: one that is there and differs stays, unless forced."""
-    with _explained(folder):
+    with write_errors(folder):
         for name, content in contents.items():
             path = folder / name
             if not force and path.is_file() and path.read_bytes() != content:
@@ -52,11 +78,11 @@ def write_new_files(folder: Path, contents: Mapping[str, bytes], *, force: bool)
 
 
 @contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def write_errors(folder: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot write here ({error.strerror}). Choose another folder, or close any "
-            "of its files that another program has open."
+            f"{folder}: cannot write here ({error.strerror}), so nothing was changed. Choose "
+            "another folder, or close any of its files that another program has open."
         ) from None

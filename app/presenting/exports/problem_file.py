@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from runcard.models.checks.phrases import printable
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import feature, polygons
 from runcard.results.draft import Draft
@@ -47,7 +48,9 @@ def _problem_lines(draft: Draft) -> Iterator[str]:
     for title, facts in (("Found", draft.account.found), ("Assumed", draft.account.assumed)):
         yield f"# {title} by runcard init:"
         for sentence in facts:
-            yield textwrap.fill(sentence, 96, initial_indent="# - ", subsequent_indent="#   ")
+            yield textwrap.fill(
+                printable(sentence), 96, initial_indent="# - ", subsequent_indent="#   "
+            )
     yield from ("", "format = 1", *_lines(draft.top))
     yield (
         '# when_busy = "queue"  # If calls wait for a unit. Otherwise another service takes them.'

@@ -1,6 +1,7 @@
 """Results as a few sentences and tables, and how those look in a terminal or a notebook."""
 
 import io
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
@@ -9,6 +10,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
+
+from runcard.models.checks.phrases import printable
 
 
 @dataclass(frozen=True)
@@ -29,24 +32,33 @@ def show(blocks: Sequence[Block], console: Console) -> None:
         if at and (isinstance(block, Grid) or isinstance(blocks[at - 1], Grid)):
             console.print()
         if isinstance(block, str):
-            console.print(Text(block), soft_wrap=True)
+            console.print(_plain(block), soft_wrap=True)
             continue
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
         for column, heading in enumerate(block.header):
             is_text = column < block.text_columns
-            table.add_column(Text(heading), justify="left" if is_text else "right", overflow="fold")
+            table.add_column(
+                _plain(heading), justify="left" if is_text else "right", overflow="fold"
+            )
         for row in block.rows:
-            table.add_row(*map(Text, row))
-        console.print(Text(block.title, style="bold"), soft_wrap=True)
+            table.add_row(*map(_plain, row))
+        console.print(_plain(block.title, "bold"), soft_wrap=True)
         console.print(table)
         if block.footnote:
-            console.print(Text(block.footnote), soft_wrap=True)
+            console.print(_plain(block.footnote), soft_wrap=True)
+
+
+def _plain(text: str, style: str = "") -> Text:
+    return Text("\n".join(map(printable, text.split("\n"))), style=style)
 
 
 def as_plain_text(blocks: Sequence[Block]) -> str:
-    text = io.StringIO()
+    """In the characters that standard output can take, so that `print` works on any console."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    text = io.TextIOWrapper(io.BytesIO(), encoding, "backslashreplace")
     show(blocks, Console(file=text, width=100, force_jupyter=False, color_system=None))
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+    text.seek(0)
+    return "\n".join(line.rstrip() for line in text.read().splitlines())
 
 
 def as_html(block: Block) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.sizes import check_cells
+from runcard.models.checks.sizes import MOST_COLUMNS, check_cells, check_size
 from runcard.reading.tables.header_row import Row, table_columns
 from runcard.reading.tables.table import Table
 
@@ -19,6 +19,7 @@ GUARDED = r"'*[=+\-@]"
 def delimited_table(path: Path, text: str, chosen: Mapping[str, str], decimal: str | None) -> Table:
     delimiter = _delimiter(text)
     check_cells(str(path), text.count(delimiter) + text.count("\n"))
+    _check_width(path, text, delimiter)
     rows = _rows(path, text, delimiter)
     if re.search(f"'{GUARDED}", text):
         rows = ((line, [re.sub(f"^'(?={GUARDED})", "", c) for c in cells]) for line, cells in rows)
@@ -28,6 +29,14 @@ def delimited_table(path: Path, text: str, chosen: Mapping[str, str], decimal: s
     header, columns, lines = table_columns(str(path), rows, chosen, row_names)
     doubtful = "," if delimiter == "," else ".,"
     return Table(str(path), header, columns, lines, "line", chosen, decimal, doubtful)
+
+
+def _check_width(path: Path, text: str, delimiter: str) -> None:
+    """Before any row is split, since each column costs far more than its separator."""
+    if text.count(delimiter) >= MOST_COLUMNS:
+        widest = max(line.count(delimiter) for line in io.StringIO(text))
+        remedy = "Remove the columns that are not needed."
+        check_size(str(path), widest + 1, MOST_COLUMNS, "columns", remedy)
 
 
 def _delimiter(text: str) -> str:

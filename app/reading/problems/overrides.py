@@ -1,10 +1,10 @@
 """Changes to a problem file's keys, as --set gives them."""
 
-import tomllib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from runcard.models.checks.errors import InputError
+from runcard.reading.formats.toml import parse_toml
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -25,8 +25,8 @@ def parse_value(text: str) -> Any:
         return None
     for spelling in (text, f"[{text}]", f"0{text}"):
         try:
-            return tomllib.loads(f"value = {spelling}")["value"]
-        except tomllib.TOMLDecodeError:
+            return parse_toml(f"value = {spelling}")["value"]
+        except ValueError:
             continue
     return text
 
@@ -38,7 +38,7 @@ def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[s
 
 
 def _override(document: dict[str, Any], key: str, value: Any) -> None:
-    *tables, last = key.split(".")
+    *tables, last = key.split(".", 8)
     for table in tables:
         if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
             document[table] = {"file": document[table]}

@@ -1,6 +1,5 @@
 """The problem file: TOML, with tables beside it."""
 
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,6 +12,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Service, TravelUnit
 from runcard.reading.formats.table_file import read_table
 from runcard.reading.formats.text import read_text
+from runcard.reading.formats.toml import parse_toml
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.simulation_table import ConditionKeys
@@ -103,9 +103,10 @@ class ProblemFile(Service):
 
 def read_problem_file(path: Path, overrides: Mapping[str, Any] | None = None) -> Problem:
     """`overrides` replaces keys (dotted for tables), and None removes one."""
+    text = read_text(path)
     try:
-        document = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        document = parse_toml(text)
+    except ValueError as error:
         raise InputError(
             f"{path}: this is not valid TOML: {error}. Write each line as key = value, with "
             "text in straight quotation marks and a point for decimals."
