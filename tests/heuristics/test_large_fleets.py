@@ -37,8 +37,7 @@ def test_a_large_fleets_figures_are_simulated_and_beat_the_baselines():
         result.value, abs=1.5 * (high - low)
     )
     assert result.bound < low
-    assert all(one["mean_response"]["high"] > 0 for one in others.differences.values())
-    assert others.differences["mexclp"]["mean_response"]["verdict"] == "worse"
+    assert [one["mean_response"]["verdict"] for one in others.differences.values()] == ["worse"] * 3
 
 
 def test_the_large_search_finds_the_best_sites_where_they_can_be_listed():
@@ -82,3 +81,15 @@ def test_ctrl_c_on_a_large_fleet_still_gives_simulated_figures(stage):
     result = runcard.solve(city(), method="ga", progress=interrupt)
     assert result.model == "simulated"
     assert 5 <= result.simulation["replications"] < 40
+
+
+def test_a_report_on_a_large_given_plan_claims_no_conditions_that_it_left_out(
+    command, files, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("runcard.jobs.report.cross_checked", lambda *_: None)
+    top = 'units = 25\nutilisation = 0.3\nsimulation.service = "fixed"'
+    flags = ("--sites", ",".join(["North"] * 25), "--out", tmp_path)
+    command("report", files(top, sites="site,capacity\nNorth,25\nSouth,1\n"), *flags)
+    assumptions = (tmp_path / "report.html").read_text(encoding="utf-8").split("Assumptions")[-1]
+    assert "leave out fixed service times" in assumptions
+    assert "Simulated with fixed" not in assumptions

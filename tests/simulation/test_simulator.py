@@ -239,3 +239,28 @@ def test_the_simulation_table_reads_from_a_file(command, files, tmp_path):
 def test_a_bad_simulation_table_is_explained(simulation, message):
     with pytest.raises(InputError, match=message):
         single(simulation)
+
+
+@pytest.mark.parametrize("cv", [0, 0.3])
+def test_the_interval_on_a_change_in_the_90th_percentile_covers_it(cv):
+    """With fixed travel, few times are possible, and the percentile jumps between them."""
+    pairs = {}
+    for name, load in (("123", 0.5), ("124", 0.42)):
+        problem = cases.toy(utilisation=load, **{"travel.cv": cv})
+        pairs[name] = problem, Plan.closest_first(problem, list(name))
+    one, other = (reference.measures(*pair)["response_p90"] for pair in pairs.values())
+    runs = (runcard.compare(pairs, calls=300, replications=8, seed=seed) for seed in range(80))
+    found = [run.differences["124"]["response_p90"] for run in runs]
+    assert np.mean([f["low"] <= other - one <= f["high"] for f in found]) >= 0.9
+    assert np.median([f["high"] - f["low"] for f in found]) <= 3
+
+
+def test_a_difference_too_rare_to_be_seen_is_not_called_the_same():
+    problem = cases.toy(utilisation=0.002)
+    pairs = {"now": (problem, list("123")), "moved": (problem, list("124"))}
+    pairs["busier"] = runcard.what_if(*pairs["now"], demand=1.5)
+    found = runcard.compare(pairs, calls=500).differences
+    truth = np.diff([reference.erlang_levels(load, 3)[-1] for load in (0.006, 0.009)])[0]
+    lost = found["busier"]["lost"]
+    assert (lost["change"], lost["verdict"], lost["high"] > truth) == (0, "within chance", True)
+    assert found["moved"]["lost"]["verdict"] == "same"  # Erlang's share, wherever units wait.

@@ -21,7 +21,7 @@ QUICK = {"calls": 1500, "replications": 12}
 
 @settings(max_examples=25)
 @given(cases.problems(units=(1, 4), zones=(2, 4), sites=(2, 4), loads=cases.STEADY), st.booleans())
-def test_mip_ga_and_simulation_agree(problem, queue):
+def test_mip_exact_enumeration_ga_and_simulation_agree(problem, queue):
     problem = cases.queued(problem) if queue else problem
     proved = runcard.solve(problem, method="mip", gap=1e-8)
     searched = runcard.solve(problem, method="ga")
@@ -30,6 +30,9 @@ def test_mip_ga_and_simulation_agree(problem, queue):
         reference.measures(problem, proved.plan)[measure], abs=1e-8
     )
     assert proved.bound - 1e-9 <= searched.value <= proved.bound + 1e-6
+    for method in ["enumerate", "exact"][: 1 + (problem.backup == problem.units)]:
+        other = runcard.solve(problem, method=method, gap=1e-8)
+        assert (other.status, other.value) == (proved.status, pytest.approx(proved.value, abs=1e-7))
     for plan in (proved.plan, searched.plan):
         check = runcard.validate(problem, plan, **QUICK)
         assert check.verdict == "agree", check

@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 import runcard
@@ -44,3 +45,25 @@ def test_a_search_that_proves_nothing_says_smallest_found():
     most = runcard.solve(cases.toy(), objective="coverage").value
     result = runcard.solve(cases.toy(), method="ga", min_units=True, min_coverage=most + 1e-5)
     assert (result.min_units.units, result.min_units.proved) == (4, False)
+
+
+@pytest.mark.parametrize("method", ["auto", "ga"])
+def test_one_unit_is_found_where_larger_fleets_miss_the_standard(method):
+    zones = {"x": [5, 9, 8, 5, 0], "y": [6, 4, 1, 3, 6], "demand": [10, 1, 6, 18, 2]}
+    zones = pd.DataFrame({"zone": list("12345"), **zones})
+    problem = runcard.Problem(zones, "manhattan", units=3, calls_per_hour=3, service_minutes=60)
+    result = runcard.solve(problem, method=method, min_units=True, max_response=2.19)
+    assert (result.min_units.units, result.min_units.proved) == (1, True)
+    assert result.value == pytest.approx((10 * 3 + 1 * 5 + 6 * 5 + 2 * 8) / 37)
+    assert "Warning: 75% of calls get no unit. Set --max-lost too." in result.notes
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_smaller_fleet_meets_a_limit_on_the_mean_response(seed):
+    load = {"calls_per_hour": 1 + seed % 4, "service_minutes": 60}
+    problem = cases.scattered(2, 4, seed, units=4, **load)
+    sizes = (problem.replace(units=units) for units in (1, 2, 3))
+    least = [cases.best_by_reference(sized, "mean_response") for sized in sizes]
+    cap = least[seed % 3] + 1e-6
+    found = runcard.solve(problem, min_units=True, max_response=cap).min_units.units
+    assert found == 1 + [value <= cap for value in least].index(True)

@@ -213,3 +213,19 @@ def test_auto_says_what_it_chose():
     assert 0 < searched.bound < searched.value
     assert "auto chose ga: exact cannot take short run cards." in searched.notes
     assert runcard.solve(cases.toy(backup=2)).method == "enumerate"
+
+
+def test_optimal_says_among_which_plans_since_shorter_cards_can_beat_it():
+    problem = cases.toy()
+    result = runcard.solve(problem, objective="coverage")
+    plan = runcard.Plan.closest_first(problem, list("234"))
+    near = {
+        zone: [u for u in card if times[problem.sites.index(plan.units[u])] <= 7]
+        for (zone, card), times in zip(plan.lists.items(), problem.travel_minutes, strict=True)
+    }
+    assert reference.measures(problem, runcard.Plan(plan.units, near))["coverage"] > result.value
+    assert "optimal. No plan with full run cards is better" in repr(result)
+    assert "Shorter run cards can score higher" in repr(result)
+    assert "run cards of 2 units" in repr(runcard.solve(cases.toy(backup=2)))
+    with pytest.raises(runcard.NoPlanError, match="among those with full run cards"):
+        runcard.solve(problem, min_coverage=0.74)

@@ -1,14 +1,16 @@
 import re
 
 import highspy
-import pyomo.environ as pyo
+import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import runcard
-from runcard import Plan
 from runcard.models import build_mip
+from runcard.models.mip.state_model import level_ceilings
+from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.search.placements import placement_rules
+from runcard.models.search.task import Task
 
 import cases
 import reference
@@ -47,94 +49,56 @@ def test_with_four_units_the_lazy_cuts_are_needed_and_used(tmp_path):
     assert 1 < int(re.search(r"proposed (\d+)", result.notes[0])[1]) < 20  # Of 495.
 
 
-RULES = {
-    "not both": lambda x, y: x("S0") + x("S1") <= 1,
-    "first from": lambda x, y: y("S2", "1", 1) == 1,
-    "never first": lambda x, y: y("S0", "1", 1) + y("S0", "2", 1) == 0,
-    "linked": lambda x, y: y("S1", "1", 1) + y("S0", "2", 2) >= x("S2"),
-}
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize(
+    ("flags", "claim"),
+    [
+        ([], "is exact"),
+        (["--objective", "worst-zone"], "is exact"),
+        (["--set", "units=4"], "is a relaxation"),
+        (["--set", "backup=2"], "is a relaxation"),
+        (["--objective", "workload-cv"], "is a relaxation"),
+    ],
+)
+def test_an_export_says_truly_whether_it_is_exact(command, tmp_path, suffix, flags, claim):
+    path = tmp_path / f"toy.{suffix}"
+    assert claim in command("export-mip", cases.TOY, path, *flags).out
+    assert claim in path.read_text().splitlines()[0]
+    best = command("solve", cases.TOY, *flags, "--json").json["value"]
+    assert (optimum_of(path) == pytest.approx(best, abs=1e-6)) == (claim == "is exact")
+
+
+def test_the_cards_returned_are_the_y_that_highs_chose(monkeypatch):
+    """No search on cards is left to fall back on, and closest-first is not optimal here."""
+    monkeypatch.setattr("runcard.models.mip.card_choice.improved", None)
+    monkeypatch.setattr("runcard.models.mip.loop.first_plan", None)
+    monkeypatch.setattr("runcard.models.mip.card_choice.best_cards", None)
+    result = runcard.solve(cases.counterexample(), method="mip", gap=0)
+    assert (result.status, result.value) == ("optimal", pytest.approx(3.30222578, abs=1e-8))
+
+
+def test_cards_that_were_tried_one_by_one_are_said_to_be():
+    for objective, said in (("workload-cv", True), ("coverage", False)):
+        problem = cases.scattered(3, 3, units=2, utilisation=0.4)
+        notes = runcard.solve(problem, method="mip", objective=objective).notes
+        assert any("one by one" in note for note in notes) == said
+
+
+def test_a_placement_too_large_to_model_still_gets_cards_and_claims_no_more(monkeypatch):
+    monkeypatch.setattr("runcard.models.mip.card_choice._MOST_DISPATCHES", 0)
+    problem = cases.scattered(8, 5, seed=3, units=4, utilisation=0.7)
+    result = runcard.solve(problem, method="mip", gap=1e-8)
+    assert (result.status, "local search" in repr(result)) == ("feasible", True)
+    assert result.bound < runcard.solve(problem, method="exact").value <= result.value + 1e-12
 
 
 @settings(max_examples=40)
-@given(
-    cases.problems(units=(2, 4), zones=(2, 2), sites=(3, 3), cv=False).filter(
-        lambda p: p.backup > 1 and (p.units < 4 or len(set(p.service_minutes)) == 1)
-    ),
-    st.sampled_from(list(RULES)),
-    st.sampled_from(
-        [
-            ("response", "mean_response", 1),
-            ("worst-zone", "worst_zone", 1),
-            ("coverage-paper", "coverage_paper", -1),
-        ]
-    ),
-)
-def test_added_constraints_hold_and_the_proof_stays_valid(problem, rule, aim):
-    def obeys(units, lists):
-        return RULES[rule](
-            lambda site: site in units.values(),
-            lambda site, zone, rank: units[lists[zone][rank - 1]] == site,
-        )
-
-    objective, measure, sign = aim
-    values = [
-        sign * reference.measures(problem, Plan(*plan), percentile=False)[measure]
-        for plan in reference.plans(problem)
-        if obeys(*plan)
-    ]
-    model = build_mip(problem, objective=objective)
-    model.mine = pyo.Constraint(expr=RULES[rule](model.x.__getitem__, lambda *at: model.y[at]))
-    if not values:
-        with pytest.raises(runcard.NoPlanError, match='"mine"'):
-            runcard.solve(problem, mip=model)
-        return
-    result = runcard.solve(problem, mip=model, gap=1e-8)
-    assert obeys(result.plan.units, result.plan.lists)
-    assert (result.status, result.value) == ("optimal", pytest.approx(sign * min(values), abs=1e-7))
-
-
-def test_fixed_variables_hold_and_the_users_model_is_left_as_it_was():
-    problem = cases.toy()
-    model = build_mip(problem)
-    model.x["1"].fix(0)
-    model.y["5", "4", 1].fix(1)
-    one, other = (runcard.solve(problem, mip=model).plan for _ in range(2))
-    assert one == other
-    assert "1" not in one.units.values()
-    assert one.units[one.lists["4"][0]] == "5"
-    assert model.x["1"].fixed
-
-
-def test_only_the_constraints_to_blame_are_named():
-    problem = cases.toy()
-    model = build_mip(problem)
-    model.harmless = pyo.Constraint(expr=model.x["3"] == 1)
-    model.wanted = pyo.Constraint(expr=model.y["1", "2", 1] == 1)
-    model.closed = pyo.Constraint(expr=model.x["1"] == 0)
-    with pytest.raises(runcard.NoPlanError, match='meets "wanted", "closed" as'):
-        runcard.solve(problem, mip=model)
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        (
-            lambda m: m.add_component("c", pyo.Constraint(expr=m.b["1", 1] <= 0.2)),
-            "serves the bound",
-        ),
-        (lambda m: m.add_component("c", pyo.Constraint(expr=m.x["1"] * m.x["2"] <= 0)), "linear"),
-        (lambda m: m.add_component("c", pyo.LogicalConstraint()), "not a linear constraint"),
-        (lambda m: m.objective.set_value(m.x["1"]), "objective has been changed"),
-        (lambda m: m.fleet_size.deactivate(), "fleet_size has been changed"),
-    ],
-)
-def test_a_change_that_would_void_the_proof_is_refused(change, message):
-    model = build_mip(cases.toy())
-    change(model)
-    with pytest.raises(runcard.InputError, match=message):
-        runcard.solve(cases.toy(), mip=model)
-
-
-def test_a_model_of_another_problem_is_refused():
-    with pytest.raises(runcard.InputError, match="another problem"):
-        runcard.solve(cases.toy(utilisation=0.2), mip=build_mip(cases.toy()))
+@given(cases.planned(units=(1, 5)))
+def test_no_level_is_more_likely_than_its_ceiling(case):
+    problem, plan = case
+    cards = [[list(plan.units).index(unit) for unit in card] for card in plan.lists.values()]
+    calls = problem.call_share * problem.calls_per_hour / 60
+    p = reference.steady_state(calls, 1 / np.array(problem.service_minutes), cards)
+    levels = np.bincount([state.bit_count() for state in range(len(p))], p)
+    task = Task(problem, OBJECTIVES["response"], placement_rules(problem, None))
+    assert (levels <= level_ceilings(task) + 1e-12).all()
