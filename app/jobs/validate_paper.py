@@ -13,6 +13,7 @@ from runcard.results.paper_check import PaperCheck
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.hanover import table_6
 from runcard.validation.paper.midsize import LOADS, coverage_comparison, table_8, tables_5_and_7
+from runcard.validation.paper.reproduced import held
 from runcard.validation.paper.runs import Bench
 from runcard.validation.paper.toys import table_2, toy_study
 from runcard.validation.paper.tuning import tuning_experiment
@@ -55,4 +56,4 @@ def validate_paper(
             yield from tuning_experiment(midsize, _RUNS, seed, clock)
 
     with clock.minding_compiles():
-        return PaperCheck(list(findings()), tuple(notes))
+        return PaperCheck(list(map(held, findings())), tuple(notes))

@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from runcard.validation.paper import toys
+from runcard.models.runtime.progress import Clock
+from runcard.validation.paper import hanover, midsize, toys
+from runcard.validation.paper.reproduced import held
+from runcard.validation.paper.runs import Bench
 from runcard.validation.paper.tuning import wilcoxon_interval
+
+import cases
 
 
 def test_the_quick_part_of_the_paper_holds(command):
@@ -35,3 +40,36 @@ def test_the_wilcoxon_interval_is_where_scipys_test_does_not_reject(count):
     shifts = (low - 1e-9, low + 1e-9, high - 1e-9, high + 1e-9)
     rejected = [stats.wilcoxon(values - shift, method="exact").pvalue <= 0.05 for shift in shifts]
     assert rejected == [True, False, False, True]
+
+
+@pytest.mark.parametrize("wrong", ["printed", "ours"])
+def test_a_stated_reason_does_not_excuse_any_figure(monkeypatch, wrong):
+    """With four units at this load, every reason about equation 4 applies."""
+    bench, row = Bench(cases.public("paper30")), midsize._TABLES_5_AND_7[4, 0.9]
+    monkeypatch.setattr(midsize, "_TABLES_5_AND_7", {(4, 0.9): row})
+
+    def verdict():
+        return held(next(midsize.tables_5_and_7(bench, [0.9], 2, 0, Clock()))).verdict
+
+    assert verdict() == "differs"
+    if wrong == "printed":
+        midsize._TABLES_5_AND_7[4, 0.9] = (9.999, *row[1:])
+    else:
+        bench = Bench(bench.problem.replace(travel_unit="s"))
+    assert verdict() == "unexplained"
+
+
+def test_table_6_fails_if_a_stand_ins_figures_move(monkeypatch):
+    def verdicts(figures):
+        monkeypatch.setattr(hanover, "_row", lambda *_: figures)
+        found = hanover.table_6("the synthetic county", None, 5, 0, Clock())
+        return [held(one).verdict for one in found][:4]
+
+    assert verdicts([5.94, -3.1, 0.807, 0.828]) == ["stand-in"] * 4
+    assert verdicts([4.53, -12, 0.88, float("nan")]) == ["unexplained"] * 4
+
+
+def test_rows_that_rest_on_an_assumed_threshold_say_so(monkeypatch):
+    monkeypatch.setattr(midsize, "_coverage_case", lambda bench, load: [7 + load, 8, 19, 1])
+    found = list(midsize.coverage_comparison(Bench(cases.toy()), Clock()))
+    assert ["assumed threshold" in one.why for one in found] == [True] * 4

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import nan
 
 import numpy as np
 
@@ -17,18 +18,22 @@ class Finding:
     ours: str
     verdict: str  # matches, better, differs, stand-in, not printed, or unexplained.
     why: str = ""
+    value: float = nan  # The number behind `ours`.
+    runs: int | None = None  # Of the paper's GA, if the value is their mean or median.
 
 
-def judged(table: str, item: str, printed: str, ours: str, matches: bool, why: str = "") -> Finding:
+def judged(
+    table: str, item: str, printed: str, ours: str, matches: bool, why: str = "", value: float = nan
+) -> Finding:
     """`why` is the known reason for a difference, and is given only if its evidence holds."""
     if matches:
-        return Finding(table, item, printed, ours, "matches")
-    return Finding(table, item, printed, ours, "differs" if why else "unexplained", why)
+        return Finding(table, item, printed, ours, "matches", "", value)
+    return Finding(table, item, printed, ours, "differs" if why else "unexplained", why, value)
 
 
 def number(table: str, item: str, printed: float, ours: float, why: str = "") -> Finding:
     return judged(
-        table, item, f"{printed:.3f}", f"{ours:.4f}", abs(ours - printed) <= LAST_DIGIT, why
+        table, item, f"{printed:.3f}", f"{ours:.4f}", abs(ours - printed) <= LAST_DIGIT, why, ours
     )
 
 
@@ -47,5 +52,11 @@ def interval(
     """Each is a percentage with its interval. They match if the intervals overlap."""
     shown = ("{:.2f}% ({:.2f} to {:.2f})".format(*one) for one in (printed, ours))
     return judged(
-        table, item, next(shown), next(shown), ours[1] <= printed[2] and printed[1] <= ours[2], why
+        table,
+        item,
+        next(shown),
+        next(shown),
+        ours[1] <= printed[2] and printed[1] <= ours[2],
+        why,
+        ours[0],
     )

@@ -17,7 +17,8 @@ _TABLE_6 = {
 }
 _WHY = (
     "The Hanover County data are not public. These stand-ins have its five units, cards of three "
-    "and loads, but other places and calls, so only the pattern can be compared."
+    "and loads, but other places and calls, and an assumed threshold. So only the pattern can be "
+    "compared with the paper's, and each figure is held to our own earlier run."
 )
 
 
@@ -35,5 +36,12 @@ def table_6(name: str, bench: Bench, runs: int, seed: int, clock: Clock) -> Iter
     for (load, figures), row in zip(_TABLE_6.items(), rows, strict=True):
         for column, printed, ours in zip(_COLUMNS, figures, row, strict=True):
             yield Finding(
-                table, f"ρ = {load}: {column}", f"{printed:.2f}", f"{ours:.2f}", "stand-in", _WHY
+                table,
+                f"ρ = {load}: {column}",
+                f"{printed:.2f}",
+                f"{ours:.2f}",
+                "stand-in",
+                _WHY,
+                ours,
+                runs if column.startswith("Gap") else None,
             )

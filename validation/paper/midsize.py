@@ -72,6 +72,10 @@ _ZERO_TIME = (
     "The paper's zone means count a lost call as answered in no time, as equation 4 does. Worked "
     "out that way, the same plan gives the printed figure."
 )
+_NOT_THE_LEAST = (
+    "Both sides say that they tried every set of sites, so neither can be better. We match at "
+    "three loads, and at the others find sets under the printed least. We do not know why."
+)
 _MISPRINT = (
     "The other column of this row fits our best plan, and no near plan has this CV. It may be a "
     "misprint."
@@ -115,8 +119,9 @@ def tables_5_and_7(
         yield number("Table 5", f"{name}: MRT", mrt, ours, why)
         mean, low, high = mean_interval(case.gaps)
         shown = (f"{printed_gap:.2f}%", f"{mean:.2f}% ({low:.2f} to {high:.2f})")
-        yield judged(
-            "Table 5", f"{name}: Gap", *shown, low <= printed_gap <= high, SELECTION * (high > -5)
+        matches = low <= printed_gap <= high
+        yield replace(
+            judged("Table 5", f"{name}: Gap", *shown, matches, SELECTION, mean), runs=runs
         )
     columns = {"workload CV": "workload_cv", "Ind. MRT CV": "response_cv_paper"}
     for (name, (_, _, *spreads)), case in zip(named, cases, strict=True):
@@ -140,15 +145,20 @@ def _least_spread(bench: Bench, load: float) -> tuple[float, float]:
 
 def table_8(bench: Bench, loads: Sequence[float], clock: Clock) -> Iterator[Finding]:
     whys = {
-        "Enum.": "Enumeration finds a closest-first plan with a lower CV than the printed least.",
-        "Loc./Disp.": "Our GA finds a lower CV, with no more MRT than the paper gave up.",
+        "Enum.": ("differs", _NOT_THE_LEAST),
+        "Loc./Disp.": (
+            "better",
+            "Our GA finds a lower CV, with no more MRT than the paper gave up.",
+        ),
     }
     found = each(clock, "Table 8", partial(_least_spread, bench), loads)
     for load, values in zip(loads, found, strict=True):
-        for (column, why), printed, ours in zip(whys.items(), _TABLE_8[load], values, strict=False):
+        for (column, (verdict, why)), printed, ours in zip(
+            whys.items(), _TABLE_8[load], values, strict=False
+        ):
             finding = number("Table 8", f"ρ = {load}: {column}", printed, ours)
             lower = ours < printed - LAST_DIGIT
-            yield replace(finding, verdict="better", why=why) if lower else finding
+            yield replace(finding, verdict=verdict, why=why) if lower else finding
 
 
 def _coverage_case(bench: Bench, load: float) -> list[float]:
@@ -163,7 +173,16 @@ def _coverage_case(bench: Bench, load: float) -> list[float]:
 
 
 def coverage_comparison(bench: Bench, clock: Clock) -> Iterator[Finding]:
-    """With three units. The paper does not state its threshold, so this uses the problem's."""
+    """With three units."""
+    assumed = (
+        "This rests on an assumed threshold: the paper states none, and we take "
+        f"{bench.problem.threshold_minutes:g}."
+    )
+    for finding in _coverage_findings(bench, clock):
+        yield replace(finding, why=f"{finding.why} {assumed}".strip())
+
+
+def _coverage_findings(bench: Bench, clock: Clock) -> Iterator[Finding]:
     table = "Section 6.2"
     *columns, joint = np.array(each(clock, table, partial(_coverage_case, bench), LOADS)).T
     printed = {
@@ -176,6 +195,6 @@ def coverage_comparison(bench: Bench, clock: Clock) -> Iterator[Finding]:
     item, ours = "Coverage gained by run cards", f"{joint.min():.2f}% to {joint.max():.2f}%"
     if joint.max() > 1e-6:
         why = "Our GA finds run cards that beat the best closest-first plan."
-        yield Finding(table, item, "none", ours, "better", why)
+        yield Finding(table, item, "none", ours, "better", why, joint.max())
     else:
-        yield Finding(table, item, "none", ours, "matches")
+        yield Finding(table, item, "none", ours, "matches", "", joint.max())

@@ -92,6 +92,7 @@ def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Fin
         f"in {count - beaten} of {count}; at worst {slower.max():.2f}% over",
         not beaten,
         "The claim is false. Enumeration finds plans that beat every closest-first one.",
+        slower.max(),
     )
     own = _tie_cost(toy.at(0.1), toy.at(0.1).best_of_all(MRT).sites)
     yield judged(
@@ -101,6 +102,7 @@ def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Fin
         f"{ties.max():.1f}%",
         ties.max() < 2,
         f"The paper's own Table 1 loses {own:.1f}% at ρ = 0.1." * (own > 2),
+        ties.max(),
     )
     yield judged(
         _STUDY,
@@ -118,6 +120,7 @@ def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Fin
         less_covered.max() < 3.8,
         "The most of a few hundred draws is a matter of luck."
         * bool((less_covered > 3.8).mean() < 0.02),
+        less_covered.max(),
     )
     if layouts < 30:  # These are too skewed for the mean of a few to say anything.
         return

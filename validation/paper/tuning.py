@@ -1,6 +1,7 @@
 """Section 6.1: the GA under each of Table 3's settings."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -52,8 +53,15 @@ def tuning_experiment(bench: Bench, runs: int, seed: int, clock: Clock) -> Itera
         item = "Setting {}: Pm {}, Pc {}, population {}".format(number, *_TABLE_3[number - 1])
         ours = wilcoxon_interval(found)
         if number in _TABLE_4:
-            yield interval("Table 4", item, _TABLE_4[number], ours, SELECTION * (ours[2] > -5))
+            yield replace(interval("Table 4", item, _TABLE_4[number], ours, SELECTION), runs=runs)
         else:
             yield Finding(
-                "Table 4", item, "", "{:.2f}% ({:.2f} to {:.2f})".format(*ours), "not printed"
+                "Table 4",
+                item,
+                "",
+                "{:.2f}% ({:.2f} to {:.2f})".format(*ours),
+                "not printed",
+                "",
+                ours[0],
+                runs,
             )

@@ -93,7 +93,8 @@ def frontier_record(frontier: Frontier) -> dict[str, Any]:
 
 
 def paper_record(check: PaperCheck) -> dict[str, Any]:
-    rows = list(map(asdict, check.findings))
+    keys = ("table", "item", "printed", "ours", "verdict", "why")
+    rows = [{key: getattr(one, key) for key in keys} for one in check.findings]
     return {
         "format": FORMAT,
         "passed": check.passed,
