@@ -10,6 +10,7 @@ from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.problem_file import read_problem_file
 from runcard.reading.problems.simulation_table import read_conditions
+from runcard.reading.problems.travel_cells import TravelMarks
 
 
 class Problem(plain.Problem):
@@ -62,7 +63,7 @@ class Problem(plain.Problem):
             travel,
             sites,
             keys,
-            unreachable=unreachable is True,
+            marks=TravelMarks(unreachable=unreachable is True),
             simulation=simulation,
             name=name,
         )

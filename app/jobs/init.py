@@ -23,8 +23,14 @@ from runcard.reading.call_logs.load import Load, read_load
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.problem_file import LogKeys, PlaceKeys, SiteKeys, TravelKeys
-from runcard.reading.problems.travel import read_travel, travel_zones
-from runcard.reading.problems.zones_and_sites import read_locations, read_sites, read_zones
+from runcard.reading.problems.travel import read_travel_table, travel_zones
+from runcard.reading.problems.travel_cells import TravelMarks
+from runcard.reading.problems.zones_and_sites import (
+    read_locations,
+    read_sites,
+    read_zones,
+    zone_table,
+)
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.timestamps import DateOrder
 from runcard.results.draft import Draft
@@ -81,7 +87,7 @@ def draft_problem(
         travel_keys.get("metric", travel),
         stations,
         top | {"travel_unit": travel_keys.get("unit"), "speed_kmh": travel_keys.get("speed_kmh")},
-        unreachable=keys.travel.unreachable,
+        marks=TravelMarks(unreachable=keys.travel.unreachable or keys.travel.no_route is not None),
         name="init",
     )
     if problem.utilisation > 0.7:
@@ -178,8 +184,8 @@ def _travel(
     speed, unit = keys.speed_kmh or keys.travel.speed_kmh, keys.travel_unit or keys.travel.unit
     if "travel" in tables:
         stated = keys.travel
-        values, found = read_travel(
-            tables["travel"], read_zones(zones), sites, stated.unreachable, unit
+        values, found = read_travel_table(
+            tables["travel"], read_zones(zone_table(zones)), sites, stated.marks(unit)
         )
         if unit is None:
             account.assumed.append("Travel is in minutes. --travel-unit changes that.")
@@ -189,7 +195,7 @@ def _travel(
             "unit": unit,
             "speed_kmh": speed,
             "cv": stated.cv,
-            "unreachable": stated.unreachable,
+            "unreachable": stated.unreachable or stated.no_route is not None,
         }
         return frame, found, {"file": "travel.csv"} | {k: v for k, v in given.items() if v}
     assert sites

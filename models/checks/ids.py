@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from runcard.models.checks.phrases import suggest
 
@@ -31,7 +31,19 @@ class KnownIds:
                 f'{start} There is "{known}": a spreadsheet may have dropped leading or '
                 "trailing zeros. Store the ids as text, spelt the same everywhere."
             )
+        if not "".join((name, *self.ids)).isascii() and (known := self._but_for_code_page(name)):
+            return (
+                f'{start} There is "{known}": one of the files is in another code page than it '
+                'was read in, or lost letters when it was saved. Save both as "CSV UTF-8", or give '
+                'the code page with a key such as encoding = "cp1250".'
+            )
         return f"{start} {suggest(name, self.ids)}"
+
+    def _but_for_code_page(self, name: str) -> str | None:
+        for known in self.ids[:2000]:
+            if name in _misreadings(known) or known in _misreadings(name):
+                return known
+        return None
 
     def but_for_zeros(self, name: str) -> str | None:
         """A known id that differs from this one only in leading or trailing zeros."""
@@ -40,6 +52,13 @@ class KnownIds:
     @cached_property
     def _zeroless(self) -> dict[str, str]:
         return {_without_zeros(name): name for name in self.ids}
+
+
+@lru_cache(8)
+def _misreadings(name: str) -> set[str]:
+    """What the name becomes if it is saved in some code page, and read in Western Europe's."""
+    pages = (*(f"cp{n}" for n in (*range(1250, 1259), 437, 850, 932, 936)), "mac_roman", "utf-8")
+    return {name.encode(page, "replace").decode("cp1252", "replace") for page in pages} - {name}
 
 
 def _fold(name: str) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats, Ints
 
 
@@ -26,7 +25,6 @@ class Sites(Locations):
     capacity: Ints
     existing: Ints
     required: Ints
-    notes: tuple[Note, ...] = ()
 
 
 KM_A_DEGREE = 111.195

@@ -1,7 +1,9 @@
 """A plan: where each unit waits, and each zone's run card."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -93,6 +95,8 @@ def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str]
 
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
     """Each unit's site and each zone's card, by position, if the plan fits the problem."""
+    if len(plan.units) > problem.units:
+        _check_for_a_slip(plan)
     sites = _site_positions(problem, list(plan.units.values()))
     zones = KnownIds("zone", problem.zones)
     unit_at = {unit: n for n, unit in enumerate(plan.units)}
@@ -117,6 +121,23 @@ def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
             f'"{site}" cannot reach the zone. Take it off the card.'
         )
     return sites, cards
+
+
+def _check_for_a_slip(plan: Plan) -> None:
+    """In edited cards, a mistyped name makes one unit too many, which stands on few of them."""
+    uses = Counter(unit for card in plan.lists.values() for unit in card)
+    rare = min(reversed(list(plan.units)), key=uses.__getitem__)
+    cards = {zone: card for zone, card in plan.lists.items() if rare in card}
+    meant = [
+        unit
+        for unit, site in plan.units.items()
+        if site == plan.units[rare] and not any(unit in card for card in cards.values())
+    ]
+    if cards and meant:
+        raise InputError(
+            f'the plan has a unit too many: "{rare}" is only on the run card of zone '
+            f'{some(cards)}. Did you mean "{get_close_matches(rare, meant, 1, 0)[0]}"?'
+        )
 
 
 def _card_times(problem: Problem, sites: Ints, cards: Cards | Ints) -> Floats:

@@ -52,6 +52,7 @@ class Problem:
     _sites: Sites
     _travel: Floats
     _metric: str | None
+    _reading_notes: tuple[Note, ...]
 
     def __init__(
         self,
@@ -62,11 +63,12 @@ class Problem:
         *,
         metric: str | None = None,
         simulation: Conditions | None = None,
+        notes: Sequence[Note] = (),
         name: str = "problem",
     ) -> None:
         """`travel` is (zones, sites), in the unit that the settings name."""
         self._set(name=name, _zones=zones, _sites=sites, _travel=travel, _metric=metric)
-        self._set(simulation=simulation or Conditions())
+        self._set(simulation=simulation or Conditions(), _reading_notes=tuple(notes))
         self._derive(settings)
 
     def replace(self, **changes: Any) -> Self:
@@ -121,7 +123,7 @@ class Problem:
             outside_minutes=longest if outside is None else outside,
             travel_cv=settings.travel_cv,
             typed_notes=(
-                *self._sites.notes,
+                *self._reading_notes,
                 *warnings_on_times(
                     travel_minutes, bool(settings.travel_unit or settings.speed_kmh)
                 ),

@@ -7,7 +7,8 @@ from pathlib import Path
 from runcard.models.checks.errors import InputError
 from runcard.reading.formats.delimited import delimited_table
 from runcard.reading.formats.geojson import feature_table
-from runcard.reading.formats.text import decoded, read_bytes
+from runcard.reading.formats.text import read_bytes, table_text
+from runcard.reading.notes import CodePageAssumed
 from runcard.reading.tables.table import Table
 
 
@@ -33,7 +34,8 @@ def read_table(
         raise InputError(f"{path}: this is not a workbook, so it has no sheets. Remove sheet.")
     keyed = role != "run_cards"  # A plan is named on its own, with nowhere to put keys.
     remedy = ', or give its code page, such as encoding = "cp1252"' if keyed else " or xlsx"
-    text = decoded(path, data, encoding, remedy)
-    if re.match(r'\s*\{\s*"', text):
-        return feature_table(path, text, chosen, decimal)
-    return delimited_table(path, text, chosen, decimal)
+    text, assumed = table_text(path, data, encoding, remedy)
+    is_json = re.match(r'\s*\{\s*"', text)
+    table = (feature_table if is_json else delimited_table)(path, text, chosen, decimal)
+    table.notes.extend([CodePageAssumed(str(path))] * assumed)
+    return table

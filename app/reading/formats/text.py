@@ -1,6 +1,7 @@
 """A file's text, in whichever encoding it was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from runcard.models.checks.errors import InputError
@@ -36,8 +37,21 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The text, with its line ends as newlines. A code page is never guessed."""
+    """The text, with its line ends as newlines. It must be Unicode."""
     return decoded(path, read_bytes(path), None, "")
+
+
+def table_text(path: Path, data: bytes, encoding: str | None, remedy: str) -> tuple[str, bool]:
+    """With whether a code page was assumed. Excel's plain CSV is in Windows's own."""
+    try:
+        return decoded(path, data, encoding, remedy), False
+    except InputError:
+        # Mostly valid UTF-8 is damaged UTF-8, and not a code page.
+        valid = len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore")))
+        is_damaged = valid > data.decode(errors="replace").count("\ufffd")
+        if encoding or is_damaged or data.startswith(tuple(dict(_MARKS))):
+            raise
+    return decoded(path, data, "cp1252", remedy), True
 
 
 def decoded(path: Path, data: bytes, encoding: str | None, remedy: str) -> str:

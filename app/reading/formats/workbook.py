@@ -4,16 +4,18 @@ import io
 import re
 import warnings
 import zipfile
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
-from runcard.models.checks.sizes import check_cells
+from runcard.models.checks.sizes import MOST_COLUMNS, check_cells
 from runcard.reading.formats.text import check_file_size
 from runcard.reading.tables.header_row import Row, table_columns
 from runcard.reading.tables.headings import plain
@@ -23,6 +25,8 @@ from runcard.reading.tables.table import Table
 _UNCALCULATED = re.compile(
     rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
 )
+_FORMULA = re.compile(rb'<c r="(\w+)"[^>]*><f[^<]*(?:</f>)?<v>([^<]*)</v>')
+_MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
 def sheet_table(
@@ -40,13 +44,52 @@ def sheet_table(
         for one in book.worksheets:
             one.reset_dimensions()  # Some programs state them wrongly.
         found = _sheet(path, book.worksheets, sheet, role)
-        if formula := _UNCALCULATED.search(archive.read(found._worksheet_path)):
+        source, xml = f'{path}, sheet "{found.title}"', archive.read(found._worksheet_path)
+        if cell := _uncalculated(xml, book.calculation and book.calculation.fullCalcOnLoad):
             raise InputError(
-                f'{path}, sheet "{found.title}": the formula in {formula[1].decode()} has no saved '
-                "value. Open the workbook in a spreadsheet, and save it."
+                f"{source}: the formula in {cell} has never been worked out. Open the workbook in "
+                "a spreadsheet, and save it."
             )
-        source, rows = f'{path}, sheet "{found.title}"', list(_rows(path, found))
+        rows = _unmerged(list(_rows(path, found)), xml)
     return Table(source, *table_columns(source, iter(rows), chosen), "row", chosen, decimal, ".,")
+
+
+def _uncalculated(xml: bytes, asks_for_it: bool) -> str | None:
+    """A script saves a formula with no value, or with 0 and a request to work them all out."""
+    if empty := _UNCALCULATED.search(xml):
+        return empty[1].decode()
+    formulas = _FORMULA.findall(xml) if asks_for_it else []
+    all_zero = formulas and all(value == b"0" for _, value in formulas)
+    return formulas[0][0].decode() if all_zero else None
+
+
+def _unmerged(rows: list[Row], xml: bytes) -> list[Row]:
+    """A merged cell's value goes to each row that it covers, and a number to each column too.
+
+    Text across columns is a title, or a banner over the headings. A banner's row is dropped.
+    """
+    by_number = {number: list(cells) for number, cells in rows}
+    covered, banners = Counter[int](), Counter[int]()
+    for cells in _MERGED.findall(xml):
+        left, top, right, bottom = range_boundaries(cells.decode())
+        if (value := next(iter(by_number.get(top, [])[left - 1 :]), "")) == "":
+            continue
+        is_text = isinstance(value, str)
+        covered[top] += bottom > top
+        banners[top] += is_text and right > left and bottom == top
+        columns = range(left - 1, left if is_text else min(right, MOST_COLUMNS))
+        for row in filter(None, map(by_number.get, range(top, min(bottom, rows[-1][0]) + 1))):
+            row += [""] * (columns.stop - len(row))
+            row[columns.start : columns.stop] = [value] * len(columns)
+
+    def is_banner(number: int, cells: Sequence[Any]) -> bool:
+        filled = sum(cell != "" for cell in cells)
+        return (
+            bool(banners[number] and covered[number])
+            and filled == banners[number] + covered[number]
+        )
+
+    return [(number, cells) for number, cells in by_number.items() if not is_banner(number, cells)]
 
 
 @contextmanager

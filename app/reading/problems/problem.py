@@ -1,13 +1,24 @@
 """A problem from its tables, whether they came from files or from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Settings
+from runcard.reading.problems.metrics import straight_line_travel
 from runcard.reading.problems.simulation_table import read_conditions
-from runcard.reading.problems.travel import read_travel
-from runcard.reading.problems.zones_and_sites import read_sites, read_zones
+from runcard.reading.problems.travel import located, read_travel_table, travel_table
+from runcard.reading.problems.travel_cells import TravelMarks
+from runcard.reading.problems.zones_and_sites import (
+    plain_sites,
+    read_sites,
+    read_zones,
+    site_table,
+    zone_table,
+)
+from runcard.reading.tables.table import Table
 
 
 def assemble_problem(
@@ -16,21 +27,32 @@ def assemble_problem(
     sites: Any,
     keys: Mapping[str, Any],
     *,
-    unreachable: bool = False,
+    marks: TravelMarks,
     simulation: Mapping[str, Any] | None = None,
+    notes: Sequence[Note] = (),
     name: str,
 ) -> Problem:
     """`keys` are those of `Settings`, and `name` is what messages call the problem."""
-    settings = Settings.of(name, **keys)
-    zones = read_zones(zones)
-    sites = None if sites is None else read_sites(sites)
-    values, sites = read_travel(travel, zones, sites, unreachable, settings.travel_unit)
+    settings, notes = Settings.of(name, **keys), list(notes)
+    tables = [zone_table(zones), *([] if sites is None else [site_table(sites)])]
+    zones = read_zones(tables[0])
+    sites = None if sites is None else read_sites(tables[1])
+    if isinstance(travel, str):
+        sites = located(sites or plain_sites(zones.source, zones.ids), zones)
+        values = straight_line_travel(travel, zones, sites)
+    else:
+        tables.append(travel_table(travel, zones, sites))
+        marks = replace(marks, unit=settings.travel_unit)
+        values, sites = read_travel_table(tables[-1], zones, sites, marks)
+    conditions = read_conditions(simulation, zones, name)
+    tables += [one for one in (simulation or {}).values() if isinstance(one, Table)]
     return Problem(
         zones,
         sites,
         values,
         settings,
         metric=travel if isinstance(travel, str) else None,
-        simulation=read_conditions(simulation, zones, name),
+        simulation=conditions,
+        notes=[*notes, *(note for table in tables for note in table.all_notes())],
         name=name,
     )

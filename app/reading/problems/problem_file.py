@@ -1,21 +1,26 @@
 """The problem file: TOML, with tables beside it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, Positive
+from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Service, TravelUnit
 from runcard.reading.formats.table_file import read_table
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
+from runcard.reading.notes import KeysUnused
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.simulation_table import ConditionKeys
+from runcard.reading.problems.travel_cells import TravelMarks
+from runcard.reading.tables.durations import DurationForm
 from runcard.reading.tables.headings import SPELLINGS
 from runcard.reading.tables.table import Table
 
@@ -27,6 +32,14 @@ class TableKeys(Keys):
     sheet: str | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
+    durations: DurationForm | None = None
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _a_heading_is_text(cls, value: Any, about: ValidationInfo) -> Any:
+        """A column or a sheet may be named 2024."""
+        is_name = about.field_name in (*SPELLINGS, "sheet")
+        return str(value) if is_name and type(value) is int else value
 
     def read(self, problem_file: Path, name: str) -> Table:
         if self.file is None:
@@ -35,9 +48,10 @@ class TableKeys(Keys):
 
     def read_from(self, path: Path, role: str) -> Table:
         chosen = {key: heading for key, heading in self if key in SPELLINGS and heading}
-        return read_table(
+        table = read_table(
             path, chosen, role=role, sheet=self.sheet, encoding=self.encoding, decimal=self.decimal
         )
+        return replace(table, durations=self.durations)
 
 
 class PlaceKeys(TableKeys):
@@ -67,6 +81,10 @@ class TravelKeys(TableKeys):
     speed_kmh: Positive | None = None
     cv: Annotated[float, Field(ge=0, le=10)] = 0.0
     unreachable: bool = False
+    no_route: float | None = None
+
+    def marks(self, unit: str | None) -> TravelMarks:
+        return TravelMarks(unit, self.unreachable, self.no_route)
 
 
 class LogKeys(TableKeys):
@@ -121,7 +139,18 @@ def read_problem_file(path: Path, overrides: Mapping[str, Any] | None = None) ->
         keys.sites.read(path, "sites") if keys.sites else None,
         {key: getattr(keys, key) for key in Service.model_fields}
         | {"travel_unit": travel.unit, "speed_kmh": travel.speed_kmh, "travel_cv": travel.cv},
-        unreachable=travel.unreachable,
+        marks=travel.marks(travel.unit),
+        notes=list(_unused_keys(keys, path)),
         simulation=keys.simulation.read(path) if keys.simulation else None,
         name=str(path),
     )
+
+
+def _unused_keys(keys: ProblemFile, path: Path) -> Iterator[Note]:
+    """They are no error, since a file that has them was accepted before."""
+    travel, simulation = keys.travel, keys.simulation
+    for_files = TravelKeys.model_fields.keys() - {"metric", "unit", "speed_kmh", "cv"}
+    if travel.metric and (unused := travel.model_fields_set & for_files):
+        yield KeysUnused(f"in {path} under [travel], with no file", tuple(sorted(unused)))
+    if simulation and simulation.dates and not simulation.call_log:
+        yield KeysUnused(f"in {path} under [simulation], with no call_log", ("dates",))

@@ -13,7 +13,7 @@ from runcard.models.data.conditions import CallLog, Conditions, Shift
 from runcard.models.data.geography import Zones
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.formats.data_frame import frame_table
-from runcard.reading.problems.travel import column_positions
+from runcard.reading.tables.id_columns import column_positions
 from runcard.reading.tables.table import Table
 
 
@@ -89,11 +89,13 @@ def _samples(given: Any) -> Floats:
     alone = len(table.header) == 1 and not table.chosen
     if alone and table.header[0][:1].isdigit():
         raise InputError(f'{table.source}: there is no header. Put "minutes" on the first line.')
+    columns = [0 if alone else table.need("value", "service", "value", "minutes")]
     minutes = table.numbers(
-        [0 if alone else table.need("value", "service", "value", "minutes")],
+        columns,
         lambda row, column, shown: f"the service time is {shown}",
         "Give minutes, 0 or more.",
         least=0,
+        parse=table.minutes_parser(columns),
     )[:, 0]
     if not minutes.any():
         raise InputError(f"{table.source}: there are no service times above 0. Add some.")

@@ -13,14 +13,13 @@ from runcard.models.data.input_warnings import UnusedColumn
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.tables.headings import plain
+from runcard.reading.tables.numbers import as_count
 from runcard.reading.tables.table import Table
 
 _COUNTS = {"capacity": 1, "existing": 0, "required": 0}
 
 
-def read_zones(given: Any) -> Zones:
-    """From a table, a data frame, demand by id, or demand alone (the ids are then 1, 2, ...)."""
-    table = _zone_table(given)
+def read_zones(table: Table) -> Zones:
     check_size(table.source, len(table), MOST_ZONES, "zones", "Merge neighbouring zones.")
     ids = _ids(table, "zone")
     demand = table.numbers(
@@ -40,9 +39,7 @@ def read_locations(table: Table, noun: str) -> Locations:
     return Locations(table.source, ids, *_coordinates(table, ids, noun))
 
 
-def read_sites(given: Any) -> Sites:
-    """From a table, a data frame, or a list of ids."""
-    table = _site_table(given)
+def read_sites(table: Table) -> Sites:
     check_size(table.source, len(table), MOST_SITES, "sites", "List fewer candidates.")
     ids = _ids(table, "site")
     capacity, existing, required = (_count(table, ids, key) for key in _COUNTS)
@@ -52,7 +49,7 @@ def read_sites(given: Any) -> Sites:
             f'site "{ids[row]}" has required {required[row]} but capacity {capacity[row]}. '
             "Raise its capacity, or require fewer.",
         )
-    notes = tuple(
+    table.notes.extend(
         UnusedColumn(table.source, heading, key)
         for key in _COUNTS
         if table.find(key) is None
@@ -60,7 +57,7 @@ def read_sites(given: Any) -> Sites:
         if get_close_matches(plain(heading), [key], cutoff=0.75)
     )
     points = _coordinates(table, ids, "site")
-    return Sites(table.source, ids, *points, capacity, existing, required, notes)
+    return Sites(table.source, ids, *points, capacity, existing, required)
 
 
 def plain_sites(source: str, ids: Sequence[str]) -> Sites:
@@ -69,7 +66,8 @@ def plain_sites(source: str, ids: Sequence[str]) -> Sites:
     return Sites(source, tuple(ids), None, None, capacity, existing, required)
 
 
-def _zone_table(given: Any) -> Table:
+def zone_table(given: Any) -> Table:
+    """From a table, a data frame, demand by id, or demand alone (the ids are then 1, 2, ...)."""
     if isinstance(given, Table):
         return given
     if hasattr(given, "columns"):
@@ -84,7 +82,8 @@ def _zone_table(given: Any) -> Table:
     return Table("zones", ["zone", "demand"], [ids, demand], range(1, len(ids) + 1), "row")
 
 
-def _site_table(given: Any) -> Table:
+def site_table(given: Any) -> Table:
+    """From a table, a data frame, or a list of ids."""
     if isinstance(given, Table):
         return given
     if hasattr(given, "columns"):
@@ -115,10 +114,11 @@ def _count(table: Table, ids: Sequence[str], key: str) -> Ints:
     counts = table.numbers(
         [column],
         lambda row, _, shown: f'{key} is {shown} for site "{ids[row]}"',
-        "Give a whole number of units, 0 or more.",
+        "Give a whole number of units, 0 or more, or Yes or No.",
         least=0,
         missing=_COUNTS[key],
         whole=True,
+        parse=as_count,
     )
     return np.minimum(counts[:, 0], MOST_UNITS + 1).astype(np.int64)
 

@@ -4,8 +4,19 @@ import re
 
 # The headings that each kind of column may go by. Earlier ones win.
 SPELLINGS = {
-    "zone": ("zone", "zoneid", "zonename", "tract", "destination", "to"),
-    "site": ("site", "siteid", "sitename", "station", "stationid", "stationname", "origin", "from"),
+    "zone": ("zone", "zoneid", "zonename", "tract", "destination", "to", "toid", "destinationid"),
+    "site": (
+        "site",
+        "siteid",
+        "sitename",
+        "station",
+        "stationid",
+        "stationname",
+        "origin",
+        "from",
+        "fromid",
+        "originid",
+    ),
     "id": ("id", "name", "featureid"),
     "demand": ("demand", "calls", "weight", "population"),
     "x": ("x", "easting"),
@@ -38,9 +49,9 @@ SPELLINGS = {
     "value": ("value",),
     "minutes": (
         *("minutes", "travelminutes", "traveltime", "driveminutes", "drivetime", "time"),
-        *("seconds", "duration"),
+        *("seconds", "duration", "totaltraveltime", "totalminutes", "totaltime", "totalcost"),
     ),
-    "distance": ("distance", "miles", "km", "metres", "meters"),
+    "distance": ("distance", "miles", "km", "metres", "meters", "totalmiles", "totalkilometers"),
 }
 
 

@@ -8,6 +8,7 @@ from numbers import Real
 from runcard.models.checks.ids import as_text
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", "-", "inf", "infinity"}
+_ANSWERS = dict.fromkeys(("yes", "y", "true"), 1) | dict.fromkeys(("no", "n", "false"), 0)
 _SPACED = re.compile(r"[+-]?\d{1,3}([ \u00a0\u202f\u2009'\u2019]\d{3})+([.,]\d*)?")
 _GAPS = re.compile(r"[ \u00a0\u202f\u2009'\u2019]")
 
@@ -32,6 +33,12 @@ def as_number(cell: object, decimal: str) -> float:
     if not _GRAMMARS[decimal].fullmatch(text):
         return nan
     return float(text.replace("," if decimal == "." else ".", "").replace(",", "."))
+
+
+def as_count(cell: object, decimal: str) -> float:
+    """As `as_number`, with Yes for 1 and No for 0."""
+    answer = _ANSWERS.get(as_text(cell).casefold())
+    return as_number(cell, decimal) if answer is None else answer
 
 
 def decimal_mark(cells: Iterable[object]) -> str | None:

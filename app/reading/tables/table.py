@@ -11,9 +11,15 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_id, as_text, id_fault
 from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import LARGEST_NUMBER
+from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats, Ints
+from runcard.reading.notes import KeysUnused
+from runcard.reading.tables.durations import DurationForm, as_minutes, clock_parts
 from runcard.reading.tables.headings import SPELLINGS, plain
 from runcard.reading.tables.numbers import as_number, decimal_mark, is_missing, reads_two_ways
+
+# From a cell and the decimal mark to a number, or NaN.
+Parser = Callable[[object, str], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +36,10 @@ class Table:
     doubtful: str = ","
     # For each row, the rings of its outline, if the file had polygons.
     outlines: Sequence[Sequence[Floats]] | None = None
+    durations: DurationForm | None = None
+    # These two grow as the table is read: what was guessed, and the keys that were looked for.
+    notes: list[Note] = field(default_factory=list)
+    asked: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -40,6 +50,7 @@ class Table:
     def find(self, key: str, *kinds: str) -> int | None:
         """The column that `key` chose, or else the first with a usual heading for `kinds`."""
         headings = [plain(heading) for heading in self.header]
+        self.asked.add(key)
         if (wanted := self.chosen.get(key)) is not None:
             if self.header.count(wanted) == 1:
                 return self.header.index(wanted)
@@ -68,6 +79,11 @@ class Table:
                 f'Rename one, or name it with the key {key} = "...".'
             )
         return column
+
+    def all_notes(self) -> list[Note]:
+        """Once it has been read."""
+        unused = tuple(sorted(self.chosen.keys() - self.asked))
+        return self.notes + [KeysUnused(f"for {self.source}", unused)] * bool(unused)
 
     def labels(self, column: int, noun: str) -> tuple[list[str], Ints]:
         """The column's distinct ids in order of appearance, and which of them each row has."""
@@ -102,17 +118,23 @@ class Table:
         *,
         least: float = -LARGEST_NUMBER,
         missing: float | None = None,
+        placeholder: float | None = None,
         whole: bool = False,
+        parse: Parser = as_number,
     ) -> Floats:
         """The columns as (rows, columns) of numbers, with `missing` in cells that have none.
 
-        `describe(row, column, shown)` words the start of a complaint about a cell.
+        A cell that holds `placeholder` is infinite. `describe(row, column, shown)` words the start
+        of a complaint about a cell.
         """
         decimal = self._decimal(columns)
         values = np.empty((len(self), len(columns)))
         for at, column in enumerate(columns):
-            found = values[:, at] = _parse(self.columns[column], decimal)
+            found = values[:, at] = _parse(self.columns[column], decimal, parse)
             good = (found >= least) & (found <= LARGEST_NUMBER)
+            if placeholder is not None:
+                good |= found == placeholder
+                values[found == placeholder, at] = np.inf
             if whole:
                 good &= found == np.round(found)
             for row in np.flatnonzero(~good).tolist():
@@ -124,10 +146,30 @@ class Table:
                 values[row, at] = missing
         return values
 
-    def numbers_or_nan(self, columns: Sequence[int]) -> Floats:
+    def numbers_or_nan(self, columns: Sequence[int], parse: Parser = as_number) -> Floats:
         """For a log, whose bad rows are left out and listed."""
         decimal = self._decimal(columns)
-        return np.column_stack([_parse(self.columns[column], decimal) for column in columns])
+        return np.column_stack([_parse(self.columns[column], decimal, parse) for column in columns])
+
+    def minutes_parser(self, columns: Sequence[int]) -> Parser:
+        """For lengths of time. It is `as_number` itself unless some are written as 0:02:30."""
+        seen = 0
+        for column in (self.columns[at] for at in columns):
+            if isinstance(column, np.ndarray) or ":" not in "".join(map(str, column)):
+                continue
+            for row, cell in enumerate(column):
+                if (parts := clock_parts(cell)) == 2 and not self.durations:
+                    raise self.error(
+                        row,
+                        f'"{as_text(cell)}" could be minutes and seconds, or hours and minutes. '
+                        'Say which with the key durations = "m:ss" or "h:mm".',
+                    )
+                seen += parts
+        if not seen:
+            return as_number
+        return lambda cell, decimal: (
+            as_minutes(cell, self.durations) if clock_parts(cell) else as_number(cell, decimal)
+        )
 
     def _decimal(self, columns: Sequence[int]) -> str:
         if self.decimal:
@@ -153,10 +195,10 @@ class Table:
         return [self.columns[column] for column in found if column is not None]
 
 
-def _parse(column: Sequence[Any], decimal: str) -> Floats:
+def _parse(column: Sequence[Any], decimal: str, parse: Parser) -> Floats:
     if decimal == ".":
         try:
             return np.array(column, np.float64)
         except (TypeError, ValueError, OverflowError):
             pass
-    return np.array([as_number(cell, decimal) for cell in column])
+    return np.array([parse(cell, decimal) for cell in column])

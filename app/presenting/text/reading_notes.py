@@ -1,0 +1,37 @@
+"""Each kind of note on a user's tables, in words."""
+
+from runcard.models.checks.phrases import counted, some
+from runcard.models.data.notes import Note
+from runcard.reading import notes
+
+
+def on_tables(note: Note) -> str | None:
+    match note:
+        case notes.CodePageAssumed(source):
+            return (
+                f"{source} is not UTF-8, and was read in the Western European code page, cp1252. "
+                'If names look wrong, give its own with a key such as encoding = "cp1250".'
+            )
+        case notes.ColumnTaken(source, heading, key):
+            return (
+                f'{source}: "{heading}" was taken for {key}. The key {key} = "..." names another.'
+            )
+        case notes.KeysUnused(where, keys):
+            return f"{where}, {some(keys, 9)} had no effect. Check that, or remove it."
+        case notes.SitesLeftOut(source, ids):
+            return (
+                f"{source} has times for site {some(ids)}, which the sites table does not list. "
+                "No unit can be placed there."
+            )
+        case notes.TravelReversed(source):
+            return (
+                f"{source} runs from the zones to the sites. The drive from a site to a zone is "
+                "taken to be as long."
+            )
+        case notes.NoRoutePlaceholder(source, value, count):
+            return (
+                f'in {source}, {value:g} ({counted(count, "cell")}) looks like a mark for "no '
+                f'route", but was read as travel. If it is, give no_route = {value:g} under '
+                "[travel]."
+            )
+    return None
