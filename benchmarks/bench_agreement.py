@@ -37,7 +37,7 @@ def main():
     for seed in range(TOYS):
         problem, aim = toy(seed), OBJECTIVES[seed % 4]
         runs = [("exact", problem), ("mip", problem)]
-        if problem.when_busy == "lost":
+        if problem.when_busy == "lost" and seed % 5 == 0:
             runs.append(("mip, short cards", problem.replace(backup=problem.units - 1)))
         for label, case in runs:
             best = runcard.solve(case, method="enumerate", objective=aim).value

@@ -23,6 +23,17 @@ _TOLERANCE = 5e-10
 _MOST_DISPATCHES = 150_000
 _MOST_UNITS_CLOSED_FULLY = 4  # Past this, the last of a gap costs HiGHS far more than the rest.
 _MOST_REJECTIONS = 30
+# On the state model, HiGHS's heuristics and strong branching cost more than they save.
+_JUST_BRANCH: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Settled(NamedTuple):
@@ -51,7 +62,7 @@ class CardModel:
             return self._unsettled(proposal, -np.inf)
         states = StateModel(task, proposal.sites)
         # With no cards to follow it is an LP, and that is enough to rule out most placements.
-        bound = Highs(states.block, 0, _TOLERANCE).solve(task.clock).bound
+        policies, bound = Highs(states.block, 0, _TOLERANCE).solve(task.clock)
         if bound >= cutoff:
             return Settled(None, bound)
         if task.clock.expired:
@@ -59,20 +70,41 @@ class CardModel:
         model, zones = self._model, task.problem.zones
         for name, placed in placed_in(model).items():
             placed.bounds = (int(name in proposal.places),) * 2
-        states.follow_cards(lambda n, j, rank: ranked_in(model)[proposal.places[n], zones[j], rank])
+
+        def ranked(unit: int, zone: int, rank: int) -> Any:
+            return ranked_in(model)[proposal.places[unit], zones[zone], rank]
+
+        states.follow_cards(ranked)
         model.del_component("states")
         model.states = states.block
         is_small = task.problem.units <= _MOST_UNITS_CLOSED_FULLY and not task.limits
-        highs = Highs(model, 0 if is_small else task.gap / 2, _TOLERANCE)
-        found = self._checked(highs, proposal, cutoff)
-        bound = max(bound, found.bound)
-        if found.best is None and bound < cutoff:
+        gap, best = 0 if is_small else task.gap / 2, None
+        # In most zones the LP's choices already are a run card. With those held, the MIP is easy.
+        held = [
+            ranked(unit, zone, rank)
+            for zone in (states.zones if policies else ())
+            for rank, unit in enumerate(states.card_followed(policies[0], zone), 1)
+        ]
+        if held:
+            best = self._checked(proposal, cutoff, gap, held).best
+        if best is None or best.value - bound > max(gap, 2 * _TOLERANCE) * abs(best.value):
+            found = self._checked(proposal, min(cutoff, best.value) if best else cutoff, gap, [])
+            best, bound = (
+                min(filter(None, (best, found.best)), default=None),
+                max(bound, found.bound),
+            )
+        if best is None and bound < cutoff:
             return self._unsettled(proposal, bound)
-        return Settled(found.best, bound)
+        return Settled(best, bound)
 
-    def _checked(self, highs: Highs, proposal: Proposal, cutoff: float) -> Settled:
+    def _checked(self, proposal: Proposal, cutoff: float, gap: float, held: list[Any]) -> Settled:
         """The hypercube and the user's own model have the last word. What they reject is cut."""
         model, user = self._model, self.user
+        for y in held:
+            y.setlb(1)
+        highs = Highs(model, gap, _TOLERANCE, **_JUST_BRANCH)
+        for y in held:
+            y.setlb(0)
         doubted = np.inf  # A bound on rejected plans that might have passed with other values.
         for _ in range(_MOST_REJECTIONS):
             solutions, bound = highs.solve(self.task.clock, cutoff, lambda bound: self._report())

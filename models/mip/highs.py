@@ -42,7 +42,9 @@ class Round(NamedTuple):
 class Highs:
     """HiGHS works to `tolerance`, so its bounds are lowered by that before they are believed."""
 
-    def __init__(self, model: Any, gap: float, tolerance: float = USUAL_TOLERANCE) -> None:
+    def __init__(
+        self, model: Any, gap: float, tolerance: float = USUAL_TOLERANCE, **options: Any
+    ) -> None:
         self._tolerance = tolerance
         self._options = {
             "mip_rel_gap": gap,
@@ -51,6 +53,7 @@ class Highs:
             "primal_feasibility_tolerance": min(tolerance, 1e-7),
             "dual_feasibility_tolerance": min(tolerance, 1e-7),
             "small_matrix_value": 1e-12,
+            **options,
         }
         self._column: dict[int, int] = {}
         try:

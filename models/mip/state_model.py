@@ -7,6 +7,7 @@ ones. docs/proofs.md has the model.
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations, permutations
 from typing import Any
 
@@ -21,6 +22,7 @@ from runcard.models.evaluation.formulas import (
     MEAN_RESPONSE_ALL,
     MEAN_RESPONSE_PAPER,
 )
+from runcard.models.mip.highs import Solution
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.search.scores import column_of
 from runcard.models.search.task import Task
@@ -171,6 +173,22 @@ class StateModel:
             return at_once(data.minutes) + data.outside * (unsent + all_busy), some_free + all_busy
         total = at_once(data.covered) if column == COVERAGE else unsent + all_busy
         return total, some_free + all_busy
+
+    def card_followed(self, solution: Solution, zone: int) -> list[int]:
+        """The run card that makes all of the zone's dispatches in a solution, or else nothing."""
+
+        def chance(state: int, unit: int) -> float:
+            return solution.value(self.block.w[state, zone, unit])
+
+        card: list[int] = []
+        for _ in range(self.task.data.backup):
+            busy = sum(1 << unit for unit in card)
+            card.append(max(self.free(busy), key=partial(chance, busy)))
+        for state in range(self.full):
+            first = next((unit for unit in card if not state >> unit & 1), None)
+            if any(chance(state, unit) > 1e-9 for unit in self.free(state) if unit != first):
+                return []
+        return card
 
     def follow_cards(self, ranked: Ranked) -> None:
         """Allow only the dispatches that the run cards make."""
