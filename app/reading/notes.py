@@ -33,3 +33,43 @@ class NoRoutePlaceholder(WarningNote):
     source: str
     value: float
     count: int
+
+
+class CrsTakenAsFlat(WarningNote):
+    source: str
+
+
+class CrsBorrowed(Note):
+    source: str
+    lender: str
+
+
+class DegreesAssumed(Note):
+    source: str
+
+
+class DegreesAsDistances(WarningNote):
+    source: str
+
+
+class GroundDistances(Note):
+    source: str
+
+
+class FarFromRoads(WarningNote):
+    source: str
+    ids: tuple[str, ...]
+    furthest_km: float
+
+
+class OutsideTheRoads(WarningNote):
+    source: str
+    ids: tuple[str, ...]
+    roads: str
+
+
+class RoadsLeftOut(WarningNote):
+    """They are not joined both ways to the largest part of the network."""
+
+    source: str
+    share: float

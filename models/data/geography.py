@@ -1,7 +1,9 @@
 """Zones and sites, checked and frozen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from runcard.models.runtime.array_types import Floats, Ints
 
@@ -12,6 +14,7 @@ class Locations:
     ids: tuple[str, ...]
     xy: Floats | None
     lonlat: Floats | None
+    crs: str | None = field(default=None, kw_only=True)  # Of `xy`, if it is known.
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,3 +31,23 @@ class Sites(Locations):
 
 
 KM_A_DEGREE = 111.195
+
+
+def longitudes_near(longitudes: Floats, centre: float) -> Floats:
+    """The same meridians, within half a turn of `centre`. That closes the gap at 180 degrees."""
+    return longitudes - 360 * np.round((longitudes - centre) / 360)
+
+
+def unbroken(lonlat: Floats) -> Floats:
+    """The points, with no jump in longitude among them. NaN stays NaN."""
+    angles = np.radians(lonlat[np.isfinite(lonlat[:, 0]), 0])
+    centre = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum()))
+    return np.column_stack([longitudes_near(lonlat[:, 0], centre), lonlat[:, 1]])
+
+
+@dataclass(frozen=True, eq=False)
+class Roads:
+    """For drawing."""
+
+    lines: Floats  # (points, 2) of longitude and latitude, with NaN between one line and the next.
+    credit: str

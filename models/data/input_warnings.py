@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from runcard.models.data.geography import Locations
+from runcard.models.data.geography import Locations, longitudes_near, unbroken
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.runtime.array_types import Floats
 
@@ -44,8 +44,11 @@ def warnings_on_coordinates(zones: Locations, sites: Locations) -> Iterator[Note
     """Swapped, a place falls near a pole, or far from the zones but near their mirror image."""
     located = [(one, one.lonlat) for one in (zones, sites) if one.lonlat is not None]
     for places, points in located:
-        centre = np.median(located[0][1], axis=0)
-        away, swapped = (np.hypot(*(way - centre).T) for way in (points, points[:, ::-1]))
+        centre = np.median(unbroken(located[0][1]), axis=0)
+        away, swapped = (
+            np.hypot(longitudes_near(lon, centre[0]) - centre[0], lat - centre[1])
+            for lon, lat in (points.T, points.T[::-1])
+        )
         polar = ((points[:, 1] < -60) | (points[:, 1] > 79)) & (np.abs(points[:, 0]) < 72)
         if odd := [places.ids[row] for row in np.flatnonzero(polar | (away > 1 + 5 * swapped))]:
             yield SwappedCoordinates(places.source, tuple(odd))

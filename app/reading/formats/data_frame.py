@@ -1,15 +1,17 @@
 """A pandas data frame as a table."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from runcard.models.checks.ids import as_id
+from runcard.reading.formats.map_layer import Layer, layer_table
 from runcard.reading.tables.table import Table
 
 
 def frame_table(source: str, frame: Any) -> Table:
-    """A data frame as a table. An index that is not just the row numbers is its first column."""
+    """An index that is not just the row numbers is the first column. Geometry is read too."""
     header = [as_id(heading) for heading in frame.columns]
     series = [frame.iloc[:, at] for at in range(len(header))]
     numbered = frame.index.names == [None] and frame.index.equals(
@@ -26,4 +28,11 @@ def frame_table(source: str, frame: Any) -> Table:
         else one.to_numpy(dtype=object, na_value=None).tolist()
         for one in series
     ]
-    return Table(source, header, columns, range(1, len(frame) + 1), "row")
+    table = Table(source, header, columns, range(1, len(frame) + 1), "row")
+    shapes = getattr(frame, "active_geometry_name", None)
+    if shapes is None or table.spelt("lon") is not None or table.spelt("x") is not None:
+        return table
+    named = dict(zip(header, map(list, columns), strict=True))
+    layer = Layer(source, named, named.pop(as_id(shapes)), frame.crs and frame.crs.to_string())
+    located = layer_table(layer, {}, None)
+    return replace(located, line_word="row")

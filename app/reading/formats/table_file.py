@@ -6,7 +6,8 @@ from pathlib import Path
 
 from runcard.models.checks.errors import InputError
 from runcard.reading.formats.delimited import delimited_table
-from runcard.reading.formats.geojson import feature_table
+from runcard.reading.formats.geojson import geojson_table
+from runcard.reading.formats.map_layer import is_map, layer_table, read_layer
 from runcard.reading.formats.text import read_bytes, table_text
 from runcard.reading.notes import CodePageAssumed
 from runcard.reading.tables.table import Table
@@ -18,6 +19,7 @@ def read_table(
     *,
     role: str = "",
     sheet: str | None = None,
+    layer: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Table:
@@ -26,6 +28,10 @@ def read_table(
     In a workbook of several sheets, the one named after the table's `role` is taken.
     """
     chosen, data = chosen or {}, read_bytes(path)
+    if sheet is None and is_map(data):
+        return layer_table(read_layer(path, data, layer, role, encoding), chosen, decimal)
+    if layer is not None:
+        raise InputError(f"{path}: this is not a map with layers. Remove layer.")
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from runcard.reading.formats.workbook import sheet_table  # openpyxl is slow to import.
 
@@ -36,6 +42,6 @@ def read_table(
     remedy = ', or give its code page, such as encoding = "cp1252"' if keyed else " or xlsx"
     text, assumed = table_text(path, data, encoding, remedy)
     is_json = re.match(r'\s*\{\s*"', text)
-    table = (feature_table if is_json else delimited_table)(path, text, chosen, decimal)
+    table = (geojson_table if is_json else delimited_table)(path, text, chosen, decimal)
     table.notes.extend([CodePageAssumed(str(path))] * assumed)
     return table

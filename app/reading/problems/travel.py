@@ -58,6 +58,7 @@ def located(sites: Sites, zones: Zones) -> Sites:
         sites,
         xy=None if zones.xy is None else zones.xy[at],
         lonlat=None if zones.lonlat is None else zones.lonlat[at],
+        crs=zones.crs,
     )
 
 

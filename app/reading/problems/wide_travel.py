@@ -70,7 +70,7 @@ def wide_columns(table: Table) -> tuple[int, list[int]]:
     """The column of row ids, and those of the times. An index saved by pandas or R is neither."""
     if len(table.header) < 2:
         raise InputError(f"{table.source}: there is only one column. Add the travel times.")
-    headed = [at for key in ("zone", "site", "id") if (at := table.find(key)) is not None]
+    headed = [at for key in ("zone", "site", "id") if (at := table.spelt(key)) is not None]
     indexed = plain(table.header[0]) in ("", "unnamed0", "index")
     corner = headed[0] if headed else int(indexed and plain(table.header[1]) in ("", "unnamed0"))
     return corner, [at for at in range(int(indexed), len(table.header)) if at != corner]

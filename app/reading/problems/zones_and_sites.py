@@ -12,8 +12,10 @@ from runcard.models.data.geography import Locations, Sites, Zones
 from runcard.models.data.input_warnings import UnusedColumn
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.formats.data_frame import frame_table
+from runcard.reading.maps.crs import to_lonlat
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.numbers import as_count
+from runcard.reading.tables.positions import read_positions
 from runcard.reading.tables.table import Table
 
 _COUNTS = {"capacity": 1, "existing": 0, "required": 0}
@@ -30,13 +32,21 @@ def read_zones(table: Table) -> Zones:
     )[:, 0]
     if not demand.any():
         raise InputError(f"{table.source}: no zone has any demand. Give at least one some calls.")
-    return Zones(table.source, ids, *_coordinates(table, ids, "zone"), demand, table.outlines)
+    located = _located(table, ids, "zone")
+    return Zones(**vars(located), demand=demand, outlines=outlines_of(table, located))
+
+
+def outlines_of(table: Table, located: Locations) -> Sequence[Sequence[Floats]] | None:
+    """In longitude and latitude, wherever the zones have those."""
+    if not table.outlines or not table.crs or located.lonlat is None:
+        return table.outlines
+    moved = [[to_lonlat(ring, table.crs, table.source) for ring in one] for one in table.outlines]
+    return None if moved[0][0] is None else [[r for r in one if r is not None] for one in moved]
 
 
 def read_locations(table: Table, noun: str) -> Locations:
     """Ids and coordinates alone."""
-    ids = _ids(table, noun)
-    return Locations(table.source, ids, *_coordinates(table, ids, noun))
+    return _located(table, _ids(table, noun), noun)
 
 
 def read_sites(table: Table) -> Sites:
@@ -56,8 +66,8 @@ def read_sites(table: Table) -> Sites:
         for heading in table.header
         if get_close_matches(plain(heading), [key], cutoff=0.75)
     )
-    points = _coordinates(table, ids, "site")
-    return Sites(table.source, ids, *points, capacity, existing, required)
+    located = _located(table, ids, "site")
+    return Sites(**vars(located), capacity=capacity, existing=existing, required=required)
 
 
 def plain_sites(source: str, ids: Sequence[str]) -> Sites:
@@ -103,7 +113,7 @@ def _ids(table: Table, noun: str) -> tuple[str, ...]:
     if not len(table):
         raise InputError(f"{table.source}: there are no {noun}s. Add a row for each.")
     unnamed_index = table.line_word == "row" and table.header[:1] == [""]
-    if unnamed_index and table.find("id", noun, "id") is None:
+    if unnamed_index and table.spelt("id", noun, "id") is None:
         return table.ids(0, noun)
     return table.ids(table.need("id", noun, "id"), noun)
 
@@ -123,19 +133,22 @@ def _count(table: Table, ids: Sequence[str], key: str) -> Ints:
     return np.minimum(counts[:, 0], MOST_UNITS + 1).astype(np.int64)
 
 
-def _coordinates(
-    table: Table, ids: Sequence[str], noun: str
-) -> tuple[Floats | None, Floats | None]:
-    def pair(first: str, second: str) -> Floats | None:
-        if table.find(first) is None and table.find(second) is None:
-            return None
-        return table.numbers(
-            [table.need(first), table.need(second)],
-            lambda row, column, shown: f'{table.header[column]} is {shown} for {noun} "{ids[row]}"',
-            "Give a number.",
-        )
+def _located(table: Table, ids: tuple[str, ...], noun: str) -> Locations:
+    def numbers(columns: list[int]) -> Floats:
+        def fault(row: int, column: int, shown: str) -> str:
+            is_bare = table.line_word == "feature" or table.crs
+            if is_bare and table.columns[column][row] is None:
+                return f'{noun} "{ids[row]}" has no geometry'
+            return f'{table.header[column]} is {shown} for {noun} "{ids[row]}"'
 
-    lonlat = pair("lon", "lat")
+        return table.numbers(columns, fault, "Give its position, or remove it.")
+
+    xy, lonlat, _ = read_positions(table, numbers)
+    for points in (one for one in (xy, lonlat) if one is not None):
+        for row in np.flatnonzero(np.isnan(points).any(axis=1)).tolist():
+            raise table.error(
+                row, f'{noun} "{ids[row]}" has no position that can be read. Give one.'
+            )
     if lonlat is not None:
         for row in np.flatnonzero((np.abs(lonlat) > (360, 90)).any(axis=1)).tolist():
             lon, lat = lonlat[row]
@@ -145,4 +158,4 @@ def _coordinates(
                 f'{noun} "{ids[row]}" is at longitude {lon:g} and latitude {lat:g}, which is not '
                 f"on Earth. {cause or 'Give degrees, or head the columns x and y.'}",
             )
-    return pair("x", "y"), lonlat
+    return Locations(table.source, ids, xy, lonlat, crs=table.crs)

@@ -1,9 +1,9 @@
 """A user's table, from a file or a data frame, that can say where each of its cells came from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import chain
-from typing import Any
+from dataclasses import dataclass, field, replace
+from itertools import chain, compress
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,11 +12,12 @@ from runcard.models.checks.ids import as_id, as_text, id_fault
 from runcard.models.checks.phrases import some, suggest
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.data.notes import Note
-from runcard.models.runtime.array_types import Floats, Ints
-from runcard.reading.notes import KeysUnused
+from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.reading.notes import ColumnTaken, KeysUnused
 from runcard.reading.tables.durations import DurationForm, as_minutes, clock_parts
-from runcard.reading.tables.headings import SPELLINGS, plain
+from runcard.reading.tables.headings import SPELLINGS, WORDS, plain
 from runcard.reading.tables.numbers import as_number, decimal_mark, is_missing, reads_two_ways
+from runcard.reading.tables.value_kinds import sample_of
 
 # From a cell and the decimal mark to a number, or NaN.
 Parser = Callable[[object, str], float]
@@ -36,6 +37,8 @@ class Table:
     doubtful: str = ","
     # For each row, the rings of its outline, if the file had polygons.
     outlines: Sequence[Sequence[Floats]] | None = None
+    crs: str | None = None  # Of the columns x and y, if it is known.
+    files: Sequence[str] | None = None  # For each row, if several files were joined.
     durations: DurationForm | None = None
     # These two grow as the table is read: what was guessed, and the keys that were looked for.
     notes: list[Note] = field(default_factory=list)
@@ -45,9 +48,18 @@ class Table:
         return len(self.lines)
 
     def error(self, row: int, message: str) -> InputError:
-        return InputError(f"{self.source}, {self.line_word} {self.lines[row]}: {message}")
+        source = self.files[row] if self.files else self.source
+        return InputError(f"{source}, {self.line_word} {self.lines[row]}: {message}")
 
     def find(self, key: str, *kinds: str) -> int | None:
+        """The column that `key` chose, or else the likeliest for `kinds`."""
+        column = self.spelt(key, *kinds)
+        if column is None and (likely := self.worded(*kinds or [key])):
+            column = likely[0]
+            self.note(ColumnTaken(self.source, self.header[column], key))
+        return column
+
+    def spelt(self, key: str, *kinds: str) -> int | None:
         """The column that `key` chose, or else the first with a usual heading for `kinds`."""
         headings = [plain(heading) for heading in self.header]
         self.asked.add(key)
@@ -62,7 +74,9 @@ class Table:
             spellings = [plain(wanted)]
         else:
             taken = {plain(heading) for heading in self.chosen.values()}
-            spellings = [s for kind in kinds or [key] for s in SPELLINGS[kind] if s not in taken]
+            spellings = [
+                s for kind in kinds or [key] for s in SPELLINGS.get(kind, ()) if s not in taken
+            ]
         for spelling in spellings:
             if headings.count(spelling) > 1:
                 heading = self.header[headings.index(spelling)]
@@ -70,6 +84,38 @@ class Table:
             if spelling in headings:
                 return headings.index(spelling)
         return None
+
+    def worded(self, *kinds: str) -> list[int]:
+        """The columns whose headings and values both suggest one of `kinds`, likeliest first."""
+        taken = {plain(heading) for heading in self.chosen.values()}
+        ranked = sorted(
+            (order, rank, column)
+            for order, kind in enumerate(kind for kind in kinds if kind in WORDS)
+            for column, heading in enumerate(self.header)
+            if (rank := WORDS[kind].rank(heading))
+            and plain(heading) not in taken
+            and WORDS[kind].values(sample_of(self.columns[column]))
+        )
+        return [column for *_, column in ranked]
+
+    def note(self, note: Note) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def rows(self, kept: Flags) -> Self:
+        """Those rows alone, still knowing where each came from."""
+        flags = kept.tolist()
+
+        def some_of(cells: Sequence[Any]) -> list[Any]:
+            return list(compress(cells, flags))
+
+        return replace(
+            self,
+            columns=list(map(some_of, self.columns)),
+            lines=some_of(self.lines),
+            outlines=self.outlines and some_of(self.outlines),
+            files=self.files and some_of(self.files),
+        )
 
     def need(self, key: str, *kinds: str) -> int:
         if (column := self.find(key, *kinds)) is None:
@@ -191,7 +237,7 @@ class Table:
 
     def _columns_of_numbers(self) -> list[Sequence[Any]]:
         """Those known by their headings. An id such as 12.01 says nothing of the decimal mark."""
-        found = (self.find(key) for key in ("demand", "x", "y", "lon", "lat"))
+        found = (self.spelt(key) for key in ("demand", "x", "y", "lon", "lat"))
         return [self.columns[column] for column in found if column is not None]
 
 

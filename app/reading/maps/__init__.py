@@ -1,0 +1,1 @@
+"""Geometry, and the coordinate systems that it comes in."""

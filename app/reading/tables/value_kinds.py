@@ -1,0 +1,72 @@
+"""Whether a sample of a column's filled cells looks like what its heading suggests."""
+
+import re
+from collections.abc import Callable, Sequence
+from math import isfinite
+from typing import Any
+
+from runcard.models.checks.ids import as_text
+from runcard.reading.tables.numbers import as_count, as_number, decimal_mark, is_missing
+
+_DATE = (
+    r"\b\d{1,4}[-/.](\d\d?|[A-Za-z]{3})[-/.]\d{1,4}(\b|T)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}"
+    r"|\d\d? [A-Za-z]{3,9} \d{4}|\d{4} [A-Za-z]{3} \d"
+)
+_MIDNIGHT = r"[ T](00?:00(:00)?(?![:\d]| ?[AP]M)|12:00(:00)? ?AM)"
+_CLOCK = r"\d:\d\d|^[2-6]\d{4}[.,]\d+$"  # The second is a spreadsheet's count of days.
+
+
+def sample_of(column: Sequence[Any]) -> list[str]:
+    """A few hundred filled cells, from all through the column."""
+    cells = (as_text(cell) for cell in column[:: len(column) // 500 + 1])
+    return [cell for cell in cells if not is_missing(cell)]
+
+
+def _mostly(sample: Sequence[str], fits: Callable[[str], object]) -> bool:
+    return 2 * sum(bool(fits(cell)) for cell in sample) > len(sample)
+
+
+def _number(cell: str) -> float:
+    return as_number(cell, decimal_mark([cell]) or ".")
+
+
+def are_filled(sample: Sequence[str]) -> bool:
+    return bool(sample) and not are_times(sample)
+
+
+def have_clocks(sample: Sequence[str]) -> bool:
+    """Midnight throughout is how a spreadsheet writes a date alone."""
+    is_midnight = re.compile(_MIDNIGHT).search
+    return _mostly(sample, re.compile(_CLOCK).search) and not all(map(is_midnight, sample))
+
+
+def are_dates(sample: Sequence[str]) -> bool:
+    return _mostly(sample, re.compile(_DATE).search)
+
+
+def are_times(sample: Sequence[str]) -> bool:
+    return are_dates(sample) or have_clocks(sample)
+
+
+def are_numbers(sample: Sequence[str]) -> bool:
+    return _mostly(sample, lambda cell: isfinite(_number(cell)))
+
+
+def are_degrees(sample: Sequence[str], most: float) -> bool:
+    return _mostly(sample, lambda cell: abs(_number(cell)) <= most)
+
+
+def are_counts(sample: Sequence[str]) -> bool:
+    """Of units at a site. Larger numbers are more likely the units' names."""
+    return bool(sample) and all(as_count(cell, ".") in range(13) for cell in sample)
+
+
+def are_distinct(sample: Sequence[str]) -> bool:
+    return are_filled(sample) and len(set(sample)) == len(sample)
+
+
+def are_keys(sample: Sequence[str]) -> bool:
+    """Such as incident numbers: each has a digit, and few rows share one."""
+    has_digits = _mostly(sample, re.compile(r"^\S*\d\S*$").search) and not are_times(sample)
+    is_position = _mostly(sample, re.compile(r"^-?\d{1,3}\.\d{3}").search)
+    return has_digits and not is_position and 4 * len(set(sample)) > len(sample)
