@@ -6,20 +6,22 @@ from pathlib import Path
 from typing import Any, Self
 
 from runcard.models.data import problem as plain
+from runcard.models.runtime.progress import Listener
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.problem_file import read_problem_file
 from runcard.reading.problems.simulation_table import read_conditions
 from runcard.reading.problems.travel_cells import TravelMarks
+from runcard.reading.roads.road_travel import RoadFile
 
 
 class Problem(plain.Problem):
     """Checked on the way in, and frozen after that.
 
     `zones` is a data frame with the columns of a zones table, or demand by zone id, or a list of
-    demands. `travel` is a wide or long data frame, an array of zones by sites, or the name of a
-    metric. `sites` is a data frame or a list of ids. The other arguments are the keys of the
-    problem file, and `name` is what messages call the problem.
+    demands. `travel` is a wide or long data frame, an array of zones by sites, the name of a
+    metric, or the `Path` of a file of roads. `sites` is a data frame or a list of ids. The other
+    arguments are the keys of the problem file, and `name` is what messages call the problem.
     """
 
     def __init__(
@@ -40,6 +42,8 @@ class Problem(plain.Problem):
         travel_unit: str | None = None,
         speed_kmh: float | None = None,
         travel_cv: float = 0.0,
+        travel_factor: float = 1.0,
+        travel_fixed_minutes: float = 0.0,
         unreachable: bool = False,
         simulation: Mapping[str, Any] | None = None,
         name: str = "problem",
@@ -57,10 +61,12 @@ class Problem(plain.Problem):
             "travel_unit": travel_unit,
             "speed_kmh": speed_kmh,
             "travel_cv": travel_cv,
+            "travel_factor": travel_factor,
+            "travel_fixed_minutes": travel_fixed_minutes,
         }
         problem = assemble_problem(
             zones,
-            travel,
+            RoadFile(Path(travel)) if isinstance(travel, PathLike) else travel,
             sites,
             keys,
             marks=TravelMarks(unreachable=unreachable is True),
@@ -84,8 +90,13 @@ class Problem(plain.Problem):
         return super().replace(**changes)
 
 
-def read_problem(path: str | PathLike[str], overrides: Mapping[str, Any] | None = None) -> Problem:
+def read_problem(
+    path: str | PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    progress: Listener | None = None,
+) -> Problem:
     """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
     problem = Problem.__new__(Problem)
-    problem._set(**vars(read_problem_file(Path(path), overrides)))
+    problem._set(**vars(read_problem_file(Path(path), overrides, progress)))
     return problem

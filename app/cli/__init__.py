@@ -13,6 +13,7 @@ from runcard.cli.commands.compare import compare
 from runcard.cli.commands.evaluate import evaluate
 from runcard.cli.commands.example import example
 from runcard.cli.commands.export_mip import export_mip
+from runcard.cli.commands.export_travel import export_travel
 from runcard.cli.commands.frontier import frontier
 from runcard.cli.commands.init import init
 from runcard.cli.commands.report import report
@@ -41,6 +42,7 @@ for command in (
     compare,
     sweep,
     frontier,
+    export_travel,
     export_mip,
 ):
     app.command()(command)

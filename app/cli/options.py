@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from runcard.cli.output import shown_progress
 from runcard.models.checks.errors import InputError, within
 
 if TYPE_CHECKING:
@@ -72,7 +73,8 @@ def load_problem(path: Path, settings: list[str] | None) -> "Problem":
     from runcard import read_problem
     from runcard.reading.problems.overrides import parse_settings
 
-    return read_problem(path, parse_settings(settings or []))
+    with shown_progress() as progress:
+        return read_problem(path, parse_settings(settings or []), progress=progress)
 
 
 def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":

@@ -35,7 +35,7 @@ def run(
     if out:
         check_folder(out)
     try:
-        with _progress() as report:
+        with shown_progress() as report:
             result = job(progress=report)
     except NoPlanError as error:
         if as_json:
@@ -51,7 +51,7 @@ def run(
     # Each of the two is done even if the other fails.
     try:
         if out:
-            with _progress():
+            with shown_progress():
                 if page:
                     write_files(out, {page: result._pages()[REPORT]})
                 else:
@@ -69,7 +69,7 @@ def run(
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[Progress], None]]:
+def shown_progress() -> Iterator[Callable[[Progress], None]]:
     """One line that keeps changing on a terminal, and a line now and then in a log."""
     if sys.stderr.isatty():
         from rich.console import Console

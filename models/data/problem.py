@@ -11,7 +11,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Conditions
-from runcard.models.data.geography import Sites, Zones
+from runcard.models.data.geography import Roads, Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
 from runcard.models.data.notes import Note
 from runcard.models.data.settings import Settings
@@ -52,6 +52,7 @@ class Problem:
     _sites: Sites
     _travel: Floats
     _metric: str | None
+    _roads: Roads | None
     _reading_notes: tuple[Note, ...]
 
     def __init__(
@@ -62,6 +63,7 @@ class Problem:
         settings: Settings,
         *,
         metric: str | None = None,
+        roads: Roads | None = None,
         simulation: Conditions | None = None,
         notes: Sequence[Note] = (),
         name: str = "problem",
@@ -69,6 +71,7 @@ class Problem:
         """`travel` is (zones, sites), in the unit that the settings name."""
         self._set(name=name, _zones=zones, _sites=sites, _travel=travel, _metric=metric)
         self._set(simulation=simulation or Conditions(), _reading_notes=tuple(notes))
+        self._set(_roads=roads)
         self._derive(settings)
 
     def replace(self, **changes: Any) -> Self:
@@ -98,10 +101,12 @@ class Problem:
     def _derive(self, settings: Settings) -> None:
         self._check_fleet(settings)
         calls_per_hour, service_minutes = settings.load(self.name)
-        scale = settings.minutes_per_travel_unit(self.name, haversine=self._metric == "haversine")
-        travel_minutes = self._travel if scale == 1 else self._travel * scale
+        travel_minutes = self._table_minutes(settings)
+        if (settings.travel_factor, settings.travel_fixed_minutes) != (1, 0):
+            travel_minutes = settings.travel_fixed_minutes + settings.travel_factor * travel_minutes
         longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
         longest += settings.turnout_minutes
+        unit_stated = bool(settings.travel_unit or settings.speed_kmh or self._roads)
         outside = settings.outside_minutes
         self._set(
             _settings=settings,
@@ -124,12 +129,15 @@ class Problem:
             travel_cv=settings.travel_cv,
             typed_notes=(
                 *self._reading_notes,
-                *warnings_on_times(
-                    travel_minutes, bool(settings.travel_unit or settings.speed_kmh)
-                ),
+                *warnings_on_times(travel_minutes, unit_stated),
                 *warnings_on_coordinates(self._zones, self._sites),
             ),
         )
+
+    def _table_minutes(self, settings: Settings) -> Floats:
+        """Travel before its factor and its fixed minutes."""
+        scale = settings.minutes_per_travel_unit(self.name, haversine=self._metric == "haversine")
+        return self._travel if scale == 1 else self._travel * scale
 
     def _check_fleet(self, settings: Settings) -> None:
         sites, units = self._sites, settings.units

@@ -71,6 +71,8 @@ class Settings(Service):
     travel_unit: TravelUnit | None = None
     speed_kmh: Positive | None = None
     travel_cv: Annotated[float, Field(ge=0, le=10)] = 0.0
+    travel_factor: Positive = 1.0
+    travel_fixed_minutes: NotNegative = 0.0
 
     def minutes_per_travel_unit(self, source: str, *, haversine: bool) -> float:
         unit = self.travel_unit or ("km" if haversine else "min")

@@ -43,6 +43,11 @@ def plan_map(result: Result) -> Figure:
         axes.set_axis_off()
     _draw_districts(districts, layout, sites[cards[:, 0]])
     _draw_responses(responses, layout, result)
+    if layout.roads is not None:
+        for axes in (districts, responses):
+            axes.plot(*layout.roads.T, color=INK, alpha=0.25, lw=0.35, zorder=1.5)
+        credit = result.problem._roads.credit if result.problem._roads else ""
+        figure.text(0.012, 0.008, credit, ha="left", va="bottom", fontsize=7, color=GREY)
     if layout.sites is not None:
         counts = np.bincount(sites, minlength=len(layout.sites))
         _draw_sites(districts, layout.sites, counts, result)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree, Voronoi
 
-from runcard.models.data.geography import KM_A_DEGREE
+from runcard.models.data.geography import KM_A_DEGREE, unbroken
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats, Ints
 
@@ -19,6 +19,7 @@ class Layout:
     edges: Floats  # (edges, 2, 2): lines between zones, where they are known.
     sides: Ints  # (edges, 2): the zones that each lies between.
     in_km: bool
+    roads: Floats | None  # (points, 2), with NaN between lines.
 
 
 def can_map(problem: Problem) -> bool:
@@ -28,10 +29,12 @@ def can_map(problem: Problem) -> bool:
 def layout_of(problem: Problem) -> Layout:
     zones, sites = problem._zones, problem._sites
     both_plane = zones.xy is not None and sites.xy is not None and sites.lonlat is None
-    on_globe = zones.lonlat is not None and (bool(zones.outlines) or not both_plane)
+    on_globe = zones.lonlat is not None and (
+        bool(zones.outlines or problem._roads) or not both_plane
+    )
     given = zones.lonlat if on_globe else zones.xy
     assert given is not None
-    centre = np.median(given, axis=0)
+    centre = np.median(unbroken(given) if on_globe else given, axis=0)
 
     def flat(points: Floats) -> Floats:
         if not on_globe:
@@ -41,12 +44,13 @@ def layout_of(problem: Problem) -> Layout:
 
     at = sites.lonlat if on_globe else sites.xy
     points, stations = flat(given), None if at is None else flat(at)
+    roads = flat(problem._roads.lines) if problem._roads else None
     if zones.outlines:
         shapes = [[flat(ring) for ring in rings] for rings in zones.outlines]
         return Layout(
-            points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), on_globe
+            points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), on_globe, roads
         )
-    return Layout(points, stations, *_nearest_cells(points), on_globe)
+    return Layout(points, stations, *_nearest_cells(points), on_globe, roads)
 
 
 def _nearest_cells(points: Floats) -> tuple[list[list[Floats]], Floats, Ints]:

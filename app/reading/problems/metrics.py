@@ -1,38 +1,103 @@
 """Travel worked out from coordinates alone."""
 
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Sites, Zones
+from runcard.models.data.geography import Locations, Sites, Zones, unbroken
+from runcard.models.data.notes import Note
+from runcard.models.data.settings import KILOMETRES
 from runcard.models.runtime.array_types import Floats
+from runcard.reading.maps.crs import to_lonlat
+from runcard.reading.maps.gis import has_gis
+from runcard.reading.notes import CrsBorrowed, DegreesAsDistances, DegreesAssumed, GroundDistances
+from runcard.reading.tables.positions import look_like_degrees
 
 METRICS = ("manhattan", "euclidean", "haversine")
 _EARTH_RADIUS_KM = 6371.0088
+# A flat map's own distances stand if they are this near to the sphere's, which is not exact either.
+_LEAST_DISTORTION = 0.01
+
+Place = TypeVar("Place", bound=Locations)
 
 
-def straight_line_travel(metric: str, zones: Zones, sites: Sites) -> Floats:
+def on_the_globe(places: Place, others: Locations, notes: list[Note], needed: bool) -> Place:
+    """With longitudes and latitudes, if x and y are in the others' system, or are degrees."""
+    if places.lonlat is not None or places.xy is None or places.crs:
+        return places
+    if others.crs and others.lonlat is not None:
+        lonlat = to_lonlat(places.xy, others.crs, places.source)
+        if lonlat is not None and not look_like_degrees(places.xy) and np.isfinite(lonlat).all():
+            notes.append(CrsBorrowed(places.source, others.source))
+            return replace(places, lonlat=lonlat, crs=others.crs)
+    if needed and look_like_degrees(places.xy):
+        notes.append(DegreesAssumed(places.source))
+        return replace(places, lonlat=places.xy, xy=None)
+    return places
+
+
+def straight_line_travel(
+    metric: str, zones: Zones, sites: Sites, unit: str | None, notes: list[Note]
+) -> Floats:
+    """(zones, sites), in km for haversine and otherwise in `unit`."""
     if metric not in METRICS:
         raise InputError(f'travel: there is no metric "{metric}". {suggest(metric, METRICS)}')
     check_pairs(sites.source, len(zones.ids), len(sites.ids))
-    points = []
-    for places in (zones, sites):
-        found = places.lonlat if metric == "haversine" else places.xy
-        if found is None:
-            columns = "lon and lat" if metric == "haversine" else "x and y"
-            other = metric != "haversine" and places.lonlat is not None
-            raise InputError(
-                f"{places.source}: the {metric} metric needs columns {columns}. Add them, or "
-                + ('use metric = "haversine".' if other else "give a travel table.")
-            )
-        points.append(found)
-    (x, y), (site_x, site_y) = points[0].T[:, :, None], points[1].T
-    if metric == "manhattan":
-        return np.abs(x - site_x) + np.abs(y - site_y)
-    if metric == "euclidean":
-        return np.hypot(x - site_x, y - site_y)
-    x, y, site_x, site_y = (np.radians(degrees) for degrees in (x, y, site_x, site_y))
+    if metric == "haversine":
+        return great_circle_km(*(_points(one.lonlat, one, metric) for one in (zones, sites)))
+    is_mapped = (zones.crs or sites.crs) and unit in KILOMETRES
+    if is_mapped and zones.lonlat is not None and sites.lonlat is not None:
+        return _on_the_ground(metric, zones, sites, KILOMETRES[str(unit)], notes)
+    points = [_points(one.xy, one, metric) for one in (zones, sites)]
+    if unit in KILOMETRES and look_like_degrees(np.concatenate(points)):
+        notes.append(DegreesAsDistances(zones.source))
+    return _on_the_plane(metric, *points)
+
+
+def _points(points: Floats | None, places: Locations, metric: str) -> Floats:
+    if points is not None:
+        return points
+    columns = "lon and lat" if metric == "haversine" else "x and y"
+    remedy = "give a travel table."
+    if metric != "haversine" and places.lonlat is not None:
+        remedy = 'use metric = "haversine".'
+    elif places.crs and not has_gis():
+        remedy = 'install the gis extra, which works them out: pip install ".[gis]"'
+    raise InputError(
+        f"{places.source}: the {metric} metric needs columns {columns}. Add them, or {remedy}"
+    )
+
+
+def _on_the_plane(metric: str, zones: Floats, sites: Floats) -> Floats:
+    east, north = zones.T[:, :, None] - sites.T[:, None]
+    return np.abs(east) + np.abs(north) if metric == "manhattan" else np.hypot(east, north)
+
+
+def great_circle_km(zones: Floats, sites: Floats) -> Floats:
+    (x, y), (site_x, site_y) = np.radians(zones).T[:, :, None], np.radians(sites).T
     across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
     chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
     return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
+
+
+def _on_the_ground(
+    metric: str, zones: Zones, sites: Sites, km_a_unit: float, notes: list[Note]
+) -> Floats:
+    """A map's own metres can be far from true: at 60 degrees north, Web Mercator's are halves."""
+    assert zones.lonlat is not None
+    assert sites.lonlat is not None
+    true = great_circle_km(zones.lonlat, sites.lonlat) / km_a_unit
+    if zones.crs == sites.crs and zones.xy is not None and sites.xy is not None:
+        points = [zones.xy, sites.xy]
+        if np.allclose(_on_the_plane("euclidean", *points), true, _LEAST_DISTORTION, 1e-9):
+            return _on_the_plane(metric, *points)
+    else:
+        both = unbroken(np.concatenate([zones.lonlat, sites.lonlat]))
+        points = np.split(both * (np.cos(np.radians(both[:, 1].mean())), 1), [len(zones.ids)])
+    notes.append(GroundDistances(zones.source))
+    straight = np.maximum(_on_the_plane("euclidean", *points), 1e-300)
+    return true * _on_the_plane(metric, *points) / straight

@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from runcard.models.checks.errors import InputError
 from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem
 from runcard.models.data.settings import Settings
-from runcard.reading.problems.metrics import straight_line_travel
+from runcard.reading.problems.metrics import on_the_globe, straight_line_travel
 from runcard.reading.problems.simulation_table import read_conditions
 from runcard.reading.problems.travel import located, read_travel_table, travel_table
 from runcard.reading.problems.travel_cells import TravelMarks
@@ -18,6 +19,7 @@ from runcard.reading.problems.zones_and_sites import (
     site_table,
     zone_table,
 )
+from runcard.reading.roads.road_travel import RoadFile, road_travel
 from runcard.reading.tables.table import Table
 
 
@@ -37,9 +39,21 @@ def assemble_problem(
     tables = [zone_table(zones), *([] if sites is None else [site_table(sites)])]
     zones = read_zones(tables[0])
     sites = None if sites is None else read_sites(tables[1])
-    if isinstance(travel, str):
+    roads = None
+    if isinstance(travel, str | RoadFile):
         sites = located(sites or plain_sites(zones.source, zones.ids), zones)
-        values = straight_line_travel(travel, zones, sites)
+        needed = travel not in ("manhattan", "euclidean")
+        zones = on_the_globe(zones, sites, notes, needed)
+        sites = on_the_globe(sites, zones, notes, needed)
+        if isinstance(travel, str):
+            values = straight_line_travel(travel, zones, sites, settings.travel_unit, notes)
+        elif settings.travel_unit not in (None, "min") or settings.speed_kmh:
+            raise InputError(
+                f"{name}: roads have their own speeds, and give minutes. Remove unit and "
+                "speed_kmh. To make every drive slower or faster, give a factor."
+            )
+        else:
+            values, roads = road_travel(travel, zones, sites, notes)
     else:
         tables.append(travel_table(travel, zones, sites))
         marks = replace(marks, unit=settings.travel_unit)
@@ -52,7 +66,8 @@ def assemble_problem(
         values,
         settings,
         metric=travel if isinstance(travel, str) else None,
+        roads=roads,
         simulation=conditions,
-        notes=[*notes, *(note for table in tables for note in table.all_notes())],
+        notes=[*(note for table in tables for note in table.all_notes()), *notes],
         name=name,
     )

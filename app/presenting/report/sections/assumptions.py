@@ -70,6 +70,14 @@ def _assumptions(result: Result) -> Grid:
 
 
 def _travel(problem: Problem) -> str:
+    factor, fixed = problem._settings.travel_factor, problem._settings.travel_fixed_minutes
+    scaled = f", times {factor:g}" * (factor != 1) + f", plus {fixed:g} minutes" * bool(fixed)
+    return _travel_source(problem) + scaled
+
+
+def _travel_source(problem: Problem) -> str:
+    if problem._roads:
+        return "The quickest route by road, with no traffic and no sirens"
     speed = problem._settings.speed_kmh
     at_speed = f" at {speed:g} km/h" if speed else ""
     if problem._metric:
