@@ -16,6 +16,8 @@ _HOMES = {
     "FleetCurve": "runcard.api.results",
     "baselines": "runcard.api.searching",
     "frontier": "runcard.api.searching",
+    "Draft": "runcard.api.init",
+    "init": "runcard.api.init",
     "Frontier": "runcard.api.studies",
     "Measures": "runcard.models.data.measures",
     "NoPlanError": "runcard.models.checks.errors",
@@ -37,6 +39,8 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from runcard.api.evaluating import evaluate as evaluate
+    from runcard.api.init import Draft as Draft
+    from runcard.api.init import init as init
     from runcard.api.paper import validate_paper as validate_paper
     from runcard.api.problem import Problem as Problem
     from runcard.api.problem import read_problem as read_problem

@@ -97,6 +97,10 @@ def read_problem(
     progress: Listener | None = None,
 ) -> Problem:
     """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
-    problem = Problem.__new__(Problem)
-    problem._set(**vars(read_problem_file(Path(path), overrides, progress)))
-    return problem
+    return public_problem(read_problem_file(Path(path), overrides, progress))
+
+
+def public_problem(problem: plain.Problem) -> Problem:
+    public = Problem.__new__(Problem)
+    public._set(**vars(problem))
+    return public

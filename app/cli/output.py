@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import printable
@@ -18,11 +18,15 @@ _SECONDS_BETWEEN_LINES = 2
 
 
 def run(
-    job: Callable[..., "Presented"], as_json: bool, out: Path | None, page: str | None = None
+    job: Callable[..., "Presented"],
+    as_json: bool,
+    out: Path | None,
+    page: str | None = None,
+    save: Callable[[Any], None] | None = None,
 ) -> None:
     """Do a job, which takes a `progress` argument, then print and save its result.
 
-    If `page` is given, only the report is saved, under that name.
+    If `page` is given, only the report is saved, under that name. `save` saves in its own way.
     """
     from rich.console import Console
 
@@ -54,6 +58,8 @@ def run(
             with shown_progress():
                 if page:
                     write_files(out, {page: result._pages()[REPORT]})
+                elif save:
+                    save(result)
                 else:
                     result.save(out)
             print(f"Saved {out / page}" if page else f"Saved in {out}", file=sys.stderr)

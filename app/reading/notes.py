@@ -73,3 +73,34 @@ class RoadsLeftOut(WarningNote):
 
     source: str
     share: float
+
+
+class NoRowMatches(WarningNote):
+    source: str
+    heading: str
+    value: str
+
+
+class MixedKinds(WarningNote):
+    role: str  # Of the table: calls or stations.
+    heading: str
+    counts: tuple[tuple[str, int], ...]
+    where: str  # The clause that would leave the likely ones.
+
+
+class TimesInUtc(WarningNote):
+    """They say so, and no local zone was given."""
+
+
+class BusyAtNight(WarningNote):
+    peak_hour: int
+
+
+class FewZones(WarningNote):
+    heading: str
+    count: int
+
+
+class ColumnsNotShared(WarningNote):
+    source: str
+    headings: tuple[str, ...]

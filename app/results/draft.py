@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.notes import Note
+from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.call_logs.account import Account
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Draft:
+    problem: Problem
     account: Account
     top: Mapping[str, Any]  # The problem file's keys, as are the next two.
     travel: Mapping[str, Any]

@@ -15,13 +15,13 @@ class KnownIds:
     def __init__(self, noun: str, ids: Sequence[str]) -> None:
         self.noun, self.ids = noun, ids
         self._exact = {name: at for at, name in enumerate(ids)}
-        folded = [_fold(name) for name in ids]
-        counts = Counter(folded)
-        self._folded = {name: at for at, name in enumerate(folded) if counts[name] == 1}
+        keys = [folded(name) for name in ids]
+        counts = Counter(keys)
+        self._folded = {name: at for at, name in enumerate(keys) if counts[name] == 1}
 
     def find(self, name: str) -> int | None:
         at = self._exact.get(name)
-        return self._folded.get(_fold(name)) if at is None else at
+        return self._folded.get(folded(name)) if at is None else at
 
     def unknown(self, name: str) -> str:
         """A complaint about an id that is not known, with its likely cause."""
@@ -61,7 +61,7 @@ def _misreadings(name: str) -> set[str]:
     return {name.encode(page, "replace").decode("cp1252", "replace") for page in pages} - {name}
 
 
-def _fold(name: str) -> str:
+def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFC", name).casefold().split())
 
 

@@ -6,12 +6,18 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import runcard
 from runcard.cli import options as o
 from runcard.cli.output import run
 
 
 def init(
-    calls: Annotated[Path, Argument(metavar="CALLS", help="The log: a time and a place a row.")],
+    calls: Annotated[
+        list[Path],
+        Argument(
+            metavar="CALLS...", help="The log, in one file or several: a time and a place a row."
+        ),
+    ],
     out: Annotated[Path, Option("--out", metavar="DIR", help="Where to write the problem.")],
     stations: Annotated[
         Path | None, Option("--stations", "--sites", metavar="FILE", help="The station list.")
@@ -19,7 +25,22 @@ def init(
     travel: Annotated[
         Path | None, Option(metavar="FILE", help="Travel from each station to each zone.")
     ] = None,
-    zones: Annotated[Path | None, Option(metavar="FILE", help="Where the log's zones are.")] = None,
+    zones: Annotated[
+        Path | None, Option(metavar="FILE", help="Your own zones, as points or polygons.")
+    ] = None,
+    roads: Annotated[
+        Path | None, Option(metavar="FILE", help="An OpenStreetMap extract, or lines with speeds.")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN=A,B",
+            help="Keep only these calls or stations. Also != and *. Repeatable.",
+        ),
+    ] = None,
+    timezone: Annotated[
+        str | None, Option(metavar="NAME", help="The local time zone, such as America/Chicago.")
+    ] = None,
     units: Annotated[int | None, Option(metavar="N", help="The fleet. Default: today's.")] = None,
     service_minutes: Annotated[
         float | None, Option(metavar="X", help="Default: from the log's clear times.")
@@ -33,7 +54,7 @@ def init(
         Option(metavar="ORDER", help="day-first or month-first, if the log cannot tell."),
     ] = None,
     grid_km: Annotated[
-        float | None, Option(metavar="X", help="The side of a zone, if the log names none.")
+        float | None, Option(metavar="X", help="Make the zones squares of this side.")
     ] = None,
     speed_kmh: Annotated[
         float | None, Option(metavar="X", help="To turn distances into times.")
@@ -54,21 +75,26 @@ def init(
     as_json: o.Json = False,
 ) -> None:
     """Write a problem file and its tables, from a call log and a station list."""
-    paths = o.given(calls=calls, stations=stations, zones=zones, travel=travel)
+    from runcard.reading.problems.overrides import parse_settings
+
     options = o.given(
+        stations=stations,
+        travel=travel,
+        zones=zones,
+        roads=roads,
+        where=where,
         units=units,
         service_minutes=service_minutes,
         threshold_minutes=threshold_minutes,
         turnout_minutes=turnout_minutes,
         dates=dates,
+        timezone=timezone,
         grid_km=grid_km,
         speed_kmh=speed_kmh,
         travel_unit=travel_unit,
         xy_unit=xy_unit,
     )
-    from runcard.api.init import init
-    from runcard.reading.problems.overrides import parse_settings
-
-    run(partial(init, paths, options, parse_settings(settings or []), force=force), as_json, out)
+    job = partial(runcard.init, calls, overrides=parse_settings(settings or []), **options)
+    run(job, as_json, out, save=lambda draft: draft.save(out, force=force))
     if not as_json:
         print("\nNext: runcard report", out / "problem.toml")

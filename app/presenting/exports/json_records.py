@@ -108,6 +108,7 @@ def draft_record(draft: Draft) -> dict[str, Any]:
     return {
         "format": FORMAT,
         **draft.top,
+        "columns": {key: account.table.header[at] for key, at in account.columns.items()},
         "found": account.found,
         "assumed": account.assumed,
         "left_out": [

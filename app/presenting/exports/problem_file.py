@@ -1,8 +1,10 @@
 """A drafted problem as a problem file, with its tables."""
 
 import json
+import os
 import textwrap
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.phrases import printable
@@ -13,10 +15,10 @@ from runcard.results.draft import Draft
 _COMMENTS = {
     "units": "How many ambulances are on duty.",
     "calls_per_hour": "The mean over the log.",
-    "service_minutes": "How long a call keeps a unit, from dispatch until it is free again.",
+    "service_minutes": "How long a call keeps its units, from dispatch until they are free.",
     "threshold_minutes": "The response standard.",
     "turnout_minutes": "Added to every drive.",
-    "metric": 'Straight lines. For road times, put file = "travel.csv" in place of these keys.',
+    "metric": 'Straight lines. For road times, put roads = "FILE" in place of these keys.',
     "unit": "Of the travel figures.",
     "unreachable": "An empty cell means that there is no route.",
     "service_cv": "The spread of the log's service times.",
@@ -24,12 +26,13 @@ _COMMENTS = {
 }
 
 
-def draft_files(draft: Draft) -> dict[str, str]:
-    header = [draft.account.table.line_word, "left_out_of", "why"]
+def draft_files(draft: Draft, folder: Path) -> dict[str, str]:
+    log = draft.account.table
+    left_out = [("file", log.line_word, "left_out_of", "why"), *sorted(draft.account.left_out)]
     texts = {
-        "problem.toml": "\n".join(_problem_lines(draft)) + "\n",
+        "problem.toml": "\n".join(_problem_lines(draft, folder)) + "\n",
         **{f"{name}.csv": frame_text(table) for name, table in draft.tables.items()},
-        "left_out.csv": csv_text([header, *sorted(draft.account.left_out)]),
+        "left_out.csv": csv_text(row if log.files else row[1:] for row in left_out),
     }
     if draft.outlines:
         zones = draft.tables["zones"][["zone", "demand"]].itertuples(index=False)
@@ -44,7 +47,7 @@ def draft_files(draft: Draft) -> dict[str, str]:
     return texts
 
 
-def _problem_lines(draft: Draft) -> Iterator[str]:
+def _problem_lines(draft: Draft, folder: Path) -> Iterator[str]:
     for title, facts in (("Found", draft.account.found), ("Assumed", draft.account.assumed)):
         yield f"# {title} by runcard init:"
         for sentence in facts:
@@ -58,13 +61,23 @@ def _problem_lines(draft: Draft) -> Iterator[str]:
     zones = "zones.geojson" if draft.outlines else "zones.csv"
     yield from ("", "[zones]", f'file = "{zones}"  # Demand is the number of calls in the log.')
     yield from ("", "[sites]", 'file = "sites.csv"  # Add rows for sites that you could open.')
-    yield from ("", "[travel]", *_lines(draft.travel))
+    travel = dict(draft.travel)
+    if "roads" in travel:
+        travel["roads"] = _seen_from(folder, Path(travel["roads"]))
+    yield from ("", "[travel]", *_lines(travel))
     if draft.simulation:
         yield from (
             "",
             "[simulation]  # Only the simulator uses these.",
             *_lines(draft.simulation),
         )
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # They are on different drives.
+        return path.resolve().as_posix()
 
 
 def _lines(keys: Mapping[str, Any]) -> Iterator[str]:
@@ -74,4 +87,4 @@ def _lines(keys: Mapping[str, Any]) -> Iterator[str]:
             rows = (", ".join(map(str, value[at : at + 12])) for at in range(0, len(value), 12))
             yield from (f"{key} = [{comment}", *(f"  {row}," for row in rows), "]")
         else:
-            yield f"{key} = {json.dumps(value)}{comment}"
+            yield f"{key} = {json.dumps(value, ensure_ascii=False)}{comment}"

@@ -8,13 +8,13 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.figures import figure
-from runcard.presenting.text.reading_notes import on_maps, on_tables
+from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
 
 
 def sentence(note: Note) -> str:
-    topics = (on_tables, on_maps, _on_input, _on_figures, _on_search, _on_job)
+    topics = (on_tables, on_maps, on_call_logs, _on_input, _on_figures, _on_search, _on_job)
     words = next(filter(None, (topic(note) for topic in topics)), None)
     assert words, f"{note} has no words"
     return WARNING_MARK + words if isinstance(note, WarningNote) else words

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +10,30 @@ from runcard.models.runtime.array_types import Flags
 from runcard.reading.tables.table import Table
 
 
+class LeftOut(NamedTuple):
+    file: str  # Empty unless the log is in several.
+    line: int
+    of: str
+    why: str
+
+
 @dataclass
 class Account:
     """What was found, what was assumed, and which rows were left out of what."""
 
     table: Table
+    columns: dict[str, int] = field(default_factory=dict)  # By the key that would choose each.
+    selected_by: set[int] = field(default_factory=set)  # The columns that --where names.
     found: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
-    left_out: list[tuple[int, str, str]] = field(default_factory=list)
+    left_out: list[LeftOut] = field(default_factory=list)
 
     def leave_out(self, rows: Flags, of: str, why: str) -> None:
-        self.left_out += [(self.table.lines[row], of, why) for row in np.flatnonzero(rows).tolist()]
+        files, lines = self.table.files, self.table.lines
+        self.left_out += [
+            LeftOut(files[row] if files else "", lines[row], of, why)
+            for row in np.flatnonzero(rows).tolist()
+        ]
 
     def reasons(self) -> Counter[tuple[str, str]]:
-        return Counter((of, why) for _, of, why in self.left_out)
+        return Counter((one.of, one.why) for one in self.left_out)

@@ -1,17 +1,16 @@
 """Where a log's calls come from: its own zones, or the squares of a grid."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import KnownIds, as_text
+from runcard.models.checks.ids import KnownIds, as_text, folded
 from runcard.models.checks.phrases import counted, some
-from runcard.models.checks.sizes import LARGEST_NUMBER
-from runcard.models.data.geography import KM_A_DEGREE
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.points import Points
+from runcard.reading.maps.polygons import polygon_of
 from runcard.reading.tables.numbers import is_missing
 from runcard.reading.tables.table import Table
 
@@ -19,56 +18,18 @@ _GRID_KM = (0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0)
 _DEMAND = "demand by zone"
 
 
-@dataclass(frozen=True)
-class Points:
-    axes: tuple[str, str]
-    values: Floats  # (rows, 2), with NaN where a row has no usable position.
-    km_a_unit: tuple[float, float]  # Along each axis.
-
-
-def log_zones(table: Table) -> tuple[list[str], Ints] | None:
+def log_zones(table: Table, column: int) -> tuple[list[str], Ints] | None:
     """The zones that the log names, and which each row has, or -1."""
-    if (column := table.find("zone")) is None:
-        return None
     names = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
     # The first spelling stands for those that differ only in letter case or spacing.
     index: dict[str, tuple[int, str]] = {}
     codes = {
-        cell: -1
-        if is_missing(name)
-        else index.setdefault(" ".join(name.casefold().split()), (len(index), name))[0]
+        cell: -1 if is_missing(name) else index.setdefault(folded(name), (len(index), name))[0]
         for cell, name in names.items()
     }
     rows = np.array([codes.get(cell, -1) for cell in table.columns[column]], np.int64)
     ids = [name for _, name in index.values()]
     return (ids, rows) if ids else None
-
-
-def log_points(table: Table, km_a_unit: float | None) -> Points | None:
-    """Positions of 0, 0, and those far outside the rest, are placeholders or slips."""
-    axes = next((a for a in (("lon", "lat"), ("x", "y")) if table.find(a[0]) is not None), None)
-    if axes is None:
-        return None
-    values = table.numbers_or_nan([table.need(axis) for axis in axes])
-    values[~(np.abs(values) < LARGEST_NUMBER).all(axis=1)] = np.nan
-    if axes[0] == "lon":
-        off_earth = (np.abs(values) > (360, 90)).any(axis=1)
-        if 2 * off_earth.sum() > len(table):
-            raise table.error(
-                int(np.argmax(off_earth)),
-                "this longitude and latitude are not on Earth, nor are most. If they are swapped, "
-                "exchange the headings. If they are not degrees, head them x and y.",
-            )
-        values[off_earth | ~values.all(axis=1)] = np.nan
-    if np.isnan(values).all():
-        return None
-    centre = np.nanmedian(values, axis=0)
-    scale = (km_a_unit or np.nan,) * 2
-    if axes[0] == "lon":
-        scale = (KM_A_DEGREE * float(np.cos(np.radians(centre[1]))), KM_A_DEGREE)
-    away = np.hypot(*((values - centre) * np.nan_to_num(scale, nan=1)).T)
-    values[away > 20 * np.nanquantile(away, 0.9) + 20] = np.nan
-    return Points(axes, values, (scale[0], scale[1]))
 
 
 def on_grid(
@@ -121,6 +82,34 @@ def among(
         strays = [ids[at] for at in np.unique(rows[unknown])]
         account.leave_out(unknown, _DEMAND, f"the zone is not in {source}: {some(strays)}")
     return np.where(is_call, positions, -1)
+
+
+def within_zones(
+    account: Account,
+    points: Floats,
+    is_call: Flags,
+    centres: Floats,
+    outlines: Sequence[Sequence[Floats]] | None,
+) -> Ints:
+    """Each call's zone, or -1: the polygon that it is in, or else the nearest centre."""
+    placed = np.flatnonzero(is_call & ~np.isnan(points[:, 0]))
+    rows = np.full(len(points), -1)
+    if outlines:
+        rows[placed] = polygon_of(points[placed], outlines, account.table.source)
+    else:
+        from scipy.spatial import KDTree  # It is slow to import.
+
+        account.assumed.append("Each call is in the zone whose centre is nearest to it.")
+        rows[placed] = KDTree(centres).query(points[placed])[1]
+    has_none = is_call & np.isnan(points[:, 0])
+    account.leave_out(has_none, _DEMAND, "the position is missing, or far from all others")
+    account.leave_out(is_call & (rows < 0) & ~has_none, _DEMAND, "it is outside every zone")
+    if 2 * (rows >= 0).sum() < len(placed):
+        raise InputError(
+            f"{account.table.source}: most calls are outside every zone. Check the coordinate "
+            "system of each file, or keep only your own area with --where."
+        )
+    return rows
 
 
 def centres(points: Points, rows: Ints, zones: int) -> Floats:

@@ -27,6 +27,7 @@ class ConditionKeys(Keys):
     hourly_profile: list[NotNegative] | None = None
     shifts: list[Shift] = Field(default_factory=list)
     dates: Literal["day-first", "month-first"] | None = None
+    timezone: str | None = None
 
     @field_validator("hourly_profile")
     @classmethod
@@ -103,15 +104,20 @@ def _samples(given: Any) -> Floats:
 
 
 def _call_log(given: Any, zones: Zones, keys: ConditionKeys) -> CallLog:
-    from runcard.reading.tables.timestamps import read_times  # It brings in pandas.
+    from runcard.reading.tables.timestamps import TimeKeys, read_times  # It brings in pandas.
 
     if not isinstance(given, Table) and not hasattr(given, "columns"):
         raise InputError("call_log: give a data frame with the columns time and zone.")
     table = given if isinstance(given, Table) else frame_table("call_log", given)
     when = table.need("time")
     where = column_positions(table, table.need("zone"), KnownIds("zone", zones.ids))
-    remedy = 'In [simulation], give dates = "day-first" or "month-first".'
-    on_clock, elapsed = read_times(table, [when], keys.dates, remedy)[0]
+    stated = TimeKeys(
+        keys.dates,
+        keys.timezone,
+        'In [simulation], give dates = "day-first" or "month-first".',
+        'In [simulation], give the local time zone, such as timezone = "America/Chicago".',
+    )
+    on_clock, elapsed, _ = read_times(table, [when], stated)[0]
     for row in np.flatnonzero(np.isnan(elapsed)).tolist():
         shown = as_text(table.columns[when][row])[:40]
         raise table.error(row, f'the time is "{shown}". Give one such as 2024-03-01 14:05:00.')

@@ -12,11 +12,12 @@ import pandas as pd
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.runtime.array_types import Floats
+from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
+from runcard.reading.tables.time_zones import MONDAY, Times, in_zone
 
 DateOrder = Literal["day-first", "month-first"]
 
-_MONDAY = np.datetime64("1970-01-05", "us")
 _EXCEL_MONDAY = 25573  # The same day as a spreadsheet counts it.
 _OFFSET = r"(?<=[\dMm]) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)$"
 _CLOCKS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S %p", "%I:%M %p", "%I:%M%p", "%I:%M:%S%p")
@@ -27,15 +28,17 @@ _PLAIN_DATES = (
 _EITHER_WAY = [f"%d{mark}%m{mark}{year}" for mark in "/.-" for year in ("%y", "%Y")]
 
 
-class Times(NamedTuple):
-    """Minutes since a Monday midnight, or NaN where a cell is not a date and time."""
+class TimeKeys(NamedTuple):
+    """What the user has said of the times, and how they could say it."""
 
-    on_clock: Floats  # As the local clock showed it.
-    elapsed: Floats  # With any stated offset from UTC taken off, so that differences are true.
+    order: DateOrder | None
+    timezone: str | None
+    order_remedy: str
+    timezone_remedy: str
 
 
 def read_times(
-    table: Table, at: Sequence[int], order: DateOrder | None, remedy: str
+    table: Table, at: Sequence[int], keys: TimeKeys, dates_alone: bool = False
 ) -> list[Times]:
     """Columns that share one order of day and month. If both orders fit, that is an error.
 
@@ -49,12 +52,32 @@ def read_times(
         days = [re.sub(r"[ T,]+\d?\d:\d\d.*", "", as_text(cell)) for cell in table.columns[date]]
         for column in compress(columns, undated):
             column[:] = map(" ".join, zip(days, column, strict=True))
-    times = _read_dated(table, columns, order, remedy)
+    times = _read_dated(table, columns, keys.order, keys.order_remedy, dates_alone)
+    for place, one in zip(at, times, strict=True):
+        one.has_offset[:] |= bool({"utc", "gmt"} & {*words_of(table.header[place])})
     for later in compress(times[1:], undated[1:]):
         overnight = 24 * 60 * (later.on_clock < times[0].on_clock - 60)
         later.on_clock[:] += overnight
         later.elapsed[:] += overnight
+    if keys.timezone:
+        return in_zone(times, keys.timezone)
+    _check_one_clock(table, times, columns, keys.timezone_remedy)
     return times
+
+
+def _check_one_clock(
+    table: Table, times: Sequence[Times], cells: Sequence[Sequence[str]], remedy: str
+) -> None:
+    """A time with an offset from UTC cannot be set against one without, in an unknown zone."""
+    read = np.array([~np.isnan(one.on_clock) for one in times])
+    stated = np.array([one.has_offset for one in times])
+    if (read & stated).any() and (read & ~stated).any():
+        (column, row), other = np.argwhere(read & stated)[0], np.argwhere(read & ~stated)[0]
+        raise table.error(
+            int(row),
+            f'"{cells[column][row]}" is in UTC or has an offset from it, but '
+            f'"{cells[other[0]][other[1]]}" has none. {remedy}',
+        )
 
 
 def _is_clock(column: Sequence[str]) -> bool:
@@ -63,9 +86,13 @@ def _is_clock(column: Sequence[str]) -> bool:
 
 
 def _read_dated(
-    table: Table, columns: Sequence[Sequence[str]], order: DateOrder | None, remedy: str
+    table: Table,
+    columns: Sequence[Sequence[str]],
+    order: DateOrder | None,
+    remedy: str,
+    dates_alone: bool,
 ) -> list[Times]:
-    readings = [_Column(column) for column in columns]
+    readings = [_Column(column, dates_alone) for column in columns]
     if order is None:
         ways: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
         day, month = (np.concatenate([one.read(way).on_clock for one in readings]) for way in ways)
@@ -87,16 +114,18 @@ def _read_dated(
 
 
 class _Column:
-    def __init__(self, cells: Sequence[str]) -> None:
+    def __init__(self, cells: Sequence[str], dates_alone: bool) -> None:
+        self._clocks = [""] * dates_alone + [m + c for m in (" ", "T", ", ") for c in _CLOCKS]
         text = pd.Series(cells, dtype=object)
-        self._offset = np.zeros(len(text))
+        self._offset, self._has_offset = np.zeros(len(text)), np.zeros(len(text), bool)
         sample = text.iloc[:: len(text) // 500 + 1]
         if any(":" in cell and re.search(_OFFSET, cell) for cell in sample):
             sign, hours, minutes = text.str.extract(_OFFSET).fillna("0").to_numpy().T
             self._offset = np.where(sign == "-", -1, 1) * (
                 60 * hours.astype(int) + minutes.astype(int)
             )
-            text = text.str.replace(_OFFSET, "", regex=True)
+            bare = text.str.replace(_OFFSET, "", regex=True)
+            self._has_offset, text = (bare != text).to_numpy(), bare
         self._text, self._filled = text, (text != "").to_numpy()
         self._minutes = np.full(len(text), np.nan)
         self._fill(self._minutes, _PLAIN_DATES)
@@ -109,21 +138,23 @@ class _Column:
             dates = [d if order == "day-first" else f"%m{d[2]}%d{d[5:]}" for d in _EITHER_WAY]
             self._read[order] = self._minutes.copy()
             self._fill(self._read[order], dates)
-        return Times(self._read[order], self._read[order] - self._offset)
+        return Times(self._read[order], self._read[order] - self._offset, self._has_offset.copy())
 
     def _fill(self, minutes: Floats, dates: Sequence[str]) -> None:
         """Find a format that fits some unread cell, read all that it fits, and go round again."""
-        formats = ["".join(parts) for parts in product(dates, (" ", "T", ", "), _CLOCKS)]
+        formats = ["".join(parts) for parts in product(dates, self._clocks)]
         while len(unread := np.flatnonzero(np.isnan(minutes) & self._filled)):
             sample = self._text.iloc[unread[:: len(unread) // 40 + 1]]
-            timed = pd.Series([cell for cell in sample if ":" in cell], dtype=object)
+            timed = pd.Series(
+                [cell for cell in sample if ":" in cell or "" in self._clocks], dtype=object
+            )
             seen = set(map(_marks, timed))
             fitting = (f for f in formats if _marks(f) in seen and _parsed(timed, f).notna().any())
             if (found := next(fitting, None)) is None:
                 return
             formats.remove(found)
             parsed = _parsed(self._text.iloc[unread], found).to_numpy("datetime64[us]")
-            minutes[unread] = (parsed - _MONDAY) / np.timedelta64(1, "m")
+            minutes[unread] = (parsed - MONDAY) / np.timedelta64(1, "m")
 
 
 def _marks(text: str) -> str:

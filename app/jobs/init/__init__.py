@@ -1,0 +1,1 @@
+"""A first problem, from a call log and a list of stations."""

@@ -1,0 +1,137 @@
+"""The zones of a drafted problem, and how many calls each has."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runcard.jobs.init.inputs import KM_A_UNIT, InitKeys
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import some
+from runcard.models.data.geography import Locations, Sites, longitudes_near, unbroken
+from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.reading.call_logs import zoning
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.columns import zone_column
+from runcard.reading.call_logs.points import Points, log_points
+from runcard.reading.notes import FewZones
+from runcard.reading.problems.travel import travel_zones
+from runcard.reading.problems.zones_and_sites import outlines_of
+from runcard.reading.tables.table import Table
+
+_FEWEST_ZONES = 10  # With fewer, and fewer than two to a station, a grid would do much better.
+
+
+def zone_frame(
+    account: Account,
+    keys: InitKeys,
+    tables: Mapping[str, Table],
+    is_call: Flags,
+    sites: Sites | None,
+    places: Locations | None,
+) -> pd.DataFrame:
+    log, has_travel = account.table, "travel" in tables
+    maps = [one for one in (places, sites) if one]
+    points = log_points(account, KM_A_UNIT.get(keys.xy_unit or ""), maps)
+    ids, rows = _zones_of_calls(account, keys, tables, is_call, points, sites, places)
+    demand = np.bincount(rows[rows >= 0], minlength=len(ids))
+    if not demand.any():
+        raise InputError(f"{log.source}: no call has both a time and a zone. Add them.")
+    frame = pd.DataFrame({"zone": pd.Series(ids, dtype=object), "demand": demand})
+    if places and (places.xy is not None or places.lonlat is not None):
+        frame = frame.assign(**coordinate_columns(keys, places))
+    elif points:
+        at = zoning.centres(points, rows, len(ids))
+        unplaced = np.isnan(at[:, 0])
+        if not has_travel and (lost := unplaced & (demand > 0)).any():
+            names = some(frame["zone"][lost])
+            raise InputError(f"{log.source}: no call in zone {names} has a position. Give --zones.")
+        if not has_travel or not unplaced.any():
+            if points.axes[0] == "x":
+                at *= KM_A_UNIT.get(keys.xy_unit or "", 1)
+            else:
+                at[:, 0] = longitudes_near(at[:, 0], 0)
+            frame = frame.assign(**dict(zip(points.axes, np.round(at, 6).T, strict=True)))[
+                ~unplaced
+            ]
+    account.found.append(zoning.describe_demand(frame["demand"].to_numpy()))
+    if (rows < 0)[is_call].any():
+        account.assumed.append(
+            "Calls with no usable place count in the rate, spread as others are."
+        )
+    return frame.reset_index(drop=True)
+
+
+def _zones_of_calls(
+    account: Account,
+    keys: InitKeys,
+    tables: Mapping[str, Table],
+    is_call: Flags,
+    points: Points | None,
+    sites: Sites | None,
+    places: Locations | None,
+) -> tuple[Sequence[str], Ints]:
+    """By the log's own zones, or else the user's zones on a map, or else a grid."""
+    log, given = account.table, tables.get("zones", tables.get("travel"))
+
+    def known(seen: Sequence[str]) -> Sequence[str]:
+        return places.ids if places else travel_zones(given, seen, sites) if given else seen
+
+    column = None if keys.grid_km else zone_column(log, known if given else None)
+    if column is not None and (named := zoning.log_zones(log, column)):
+        account.columns["zone"], ids = column, known(named[0])
+        if points and sites and not given and len(ids) < min(_FEWEST_ZONES, 2 * len(sites.ids)):
+            log.note(FewZones(log.header[column], len(ids)))
+        return ids, zoning.among(account, *named, is_call, ids, (given or log).source)
+    if (
+        points
+        and places
+        and (centres := places.lonlat if points.axes[0] == "lon" else places.xy) is not None
+    ):
+        values, outlines = points.values.copy(), outlines_of(tables["zones"], places)
+        if points.axes[0] == "lon":
+            centres = unbroken(centres)
+            middle = float(np.median(centres[:, 0]))
+            values[:, 0] = longitudes_near(values[:, 0], middle)
+            if outlines:
+                outlines = [[_near(ring, middle) for ring in rings] for rings in outlines]
+            else:  # So that a degree is as long either way.
+                values, centres = values * points.km_a_unit, centres * points.km_a_unit
+        elif places.lonlat is not None:
+            outlines = tables["zones"].outlines if places.crs else None
+        return places.ids, zoning.within_zones(account, values, is_call, centres, outlines)
+    if points and not given:
+        if points.axes[0] == "x":
+            check_xy_unit(keys, log.source)
+        return zoning.on_grid(account, points, is_call, keys.grid_km)
+    wanted = (
+        f"no column holds the zones of {given.source}" if given else "the calls have no positions"
+    )
+    raise InputError(
+        f"{log.source}: {wanted}. Its columns are {some(log.header, 12)}. Name those that say "
+        'where a call was with the key zone = "...", or lon and lat, or point.'
+    )
+
+
+def _near(ring: Floats, longitude: float) -> Floats:
+    return np.column_stack([longitudes_near(ring[:, 0], longitude), ring[:, 1]])
+
+
+def check_xy_unit(keys: InitKeys, source: str) -> None:
+    if keys.xy_unit is None:
+        raise InputError(
+            f"{source}: x and y could be in any unit. Give --xy-unit m, km, ft or mi, or their "
+            'coordinate system with a key such as crs = "EPSG:2227". If they are degrees, head '
+            "them lon and lat."
+        )
+
+
+def coordinate_columns(keys: InitKeys, places: Locations) -> dict[str, Any]:
+    """x and y become kilometres, if their unit is known."""
+    found: dict[str, Any] = {}
+    if places.lonlat is not None:
+        found |= zip(("lon", "lat"), places.lonlat.T, strict=True)
+    if places.xy is not None and (keys.xy_unit or not (places.crs and found)):
+        found |= zip("xy", places.xy.T * KM_A_UNIT.get(keys.xy_unit or "", 1), strict=True)
+    return found

@@ -1,0 +1,94 @@
+"""Which column of a log is which."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from runcard.models.checks.ids import KnownIds
+from runcard.models.checks.phrases import some
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.other_services import kind_columns
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.table import Table
+from runcard.reading.tables.value_kinds import have_clocks, sample_of
+
+# Elsewhere these head a zone. In a log they more likely head the hospital.
+_DESTINATIONS = ("destination", "to", "toid", "destinationid")
+_KINDS = {
+    "time": "time",
+    "dispatch": "dispatch",
+    "clear": "clear",
+    "incident": "incident",
+    "zone": "area",
+    "lon": "lon",
+    "lat": "lat",
+}
+
+
+def load_columns(table: Table) -> dict[str, int]:
+    """Those that give the call rate and the service time, by the key that would choose each."""
+    found = {key: _time_column(table, key) for key in ("time", "dispatch", "clear")}
+    time, dispatch = found["time"], found["dispatch"]
+    is_dated = time is None or not ("time" in table.chosen or _has_clock(table, time))
+    if is_dated and dispatch is not None and (time is None or _has_clock(table, dispatch)):
+        found["time"] = dispatch
+    if found["time"] is None:
+        table.need("time")
+    for key in ("incident", "unit", *["service"] * (found["clear"] is None)):
+        found[key] = next(iter(_candidates(table, key)), None)
+    return {key: column for key, column in found.items() if column is not None}
+
+
+def _candidates(table: Table, key: str) -> list[int]:
+    spelt = table.spelt(key)
+    return ([] if spelt is None else [spelt]) + table.worded(key) * (key not in table.chosen)
+
+
+def _has_clock(table: Table, column: int) -> bool:
+    return have_clocks(sample_of(table.columns[column]))
+
+
+def _time_column(table: Table, key: str) -> int | None:
+    """One with a time of day, where there is a choice."""
+    columns = _candidates(table, key)
+    return min(columns, key=lambda column: not _has_clock(table, column), default=None)
+
+
+def zone_column(table: Table, known: Callable[[list[str]], Sequence[str]] | None) -> int | None:
+    """Any other column of areas will do only if it holds the zones that `known` gives for it."""
+    spelt = table.spelt("zone")
+    if spelt is not None and (
+        "zone" in table.chosen or plain(table.header[spelt]) not in _DESTINATIONS
+    ):
+        return spelt
+    if known is None:
+        return None
+
+    def share_known(column: int) -> float:
+        sample = sample_of(table.columns[column])
+        ids = KnownIds("zone", known(sample))
+        return sum(ids.find(cell) is not None for cell in sample) / (len(sample) or 1)
+
+    others = [at for at, h in enumerate(table.header) if plain(h) in _DESTINATIONS]
+    shares = {column: share_known(column) for column in (*table.worded("area"), *others)}
+    return max((at for at in shares if shares[at] > 0.5), key=shares.__getitem__, default=None)
+
+
+def describe_columns(account: Account) -> Iterator[str]:
+    """Every choice, and every other column that might have been meant."""
+    table, used = account.table, account.columns
+    yield (
+        "Columns: "
+        + ", ".join(f'{key} from "{table.header[at]}"' for key, at in used.items())
+        + "."
+    )
+    unused = {at: f"calls.{key}" for key, kind in _KINDS.items() for at in table.worded(kind)}
+    unused |= dict.fromkeys(kind_columns(table), "--where")
+    for column in range(len(table.header)):
+        if column not in unused and _has_clock(table, column):
+            unused[column] = "a time"
+    by_use: dict[str, list[str]] = {}
+    for column, use in sorted(unused.items()):
+        if column not in (*used.values(), *account.selected_by):
+            by_use.setdefault(use, []).append(table.header[column])
+    if by_use:
+        parts = (f"{some(headings, 8)} ({use})" for use, headings in by_use.items())
+        yield f"Not used: {'; '.join(parts)}. To use one, give such as --set calls.time=HEADING."

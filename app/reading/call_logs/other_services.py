@@ -1,0 +1,109 @@
+"""Noticing rows that are not an ambulance service's: fires in a log, or offices among stations."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+
+from runcard.models.checks.ids import as_text
+from runcard.models.data.notes import Note
+from runcard.reading.call_logs.where import clause_text
+from runcard.reading.notes import MixedKinds
+from runcard.reading.tables.headings import words_of
+from runcard.reading.tables.table import Table
+from runcard.reading.tables.value_kinds import are_filled, sample_of
+
+
+def _any_of(words: str) -> Callable[[str], bool]:
+    """A word that ends in * may go on."""
+    pattern = re.compile("|".join(rf"\b{word}\b".replace("*", r"\w*") for word in words.split()))
+    return lambda text: bool(pattern.search(" ".join(words_of(text))))
+
+
+_names_a_kind = _any_of(
+    "type kind nature category class problem service agency discipline title use description group"
+)
+_names_a_unit = _any_of("unit vehicle apparatus resource")
+_is_medical = _any_of("ems medic* med ambul* als bls paramedic* aid")
+_is_ambulance = _any_of("ems medic* ambul* amb als bls paramedic* private aid")
+_is_other_unit = _any_of(
+    "engine truck ladder chief pumper tanker tender quint brush police patrol fire"
+)
+_is_other_call = _any_of(
+    "fire* alarm* smoke hazmat hazard* leak spill odor odour stalled disabled obstruction "
+    "elevator wires police theft burglary parking noise"
+)
+_is_station = _any_of("station* post* base* depot* ems ambul*")
+_is_other_place = _any_of(
+    "office* admin* headquarters hq training academy warehouse storage maintenance shop garage "
+    "hospital* clinic* school* library police park* pool* museum"
+)
+_MOST_KINDS = 2000
+_WORTH_SAYING = 0.01
+
+
+def kind_columns(table: Table) -> list[int]:
+    """Those that sort the rows into a few kinds."""
+    return [
+        column
+        for column, heading in enumerate(table.header)
+        if _names_a_kind(heading)
+        and are_filled(sample := sample_of(table.columns[column]))
+        and (len(set(sample)) <= max(len(sample) / 2, 10))
+    ]
+
+
+def mixed_calls(table: Table, chosen: Collection[int]) -> Iterator[Note]:
+    """An ambulance that is sent to a fire is at work. So unit types decide, if the log has them."""
+    columns = {at: _counts(table, at) for at in kind_columns(table)}
+    for column, counts in columns.items():
+        is_units = _names_a_unit(table.header[column])
+        ambulances = [kind for kind in counts if is_units and _is_ambulance(kind)]
+        others = [
+            kind for kind in counts if is_units and _is_other_unit(kind) and kind not in ambulances
+        ]
+        if ambulances or others:
+            if others and len(others) < len(counts) and column not in chosen:
+                yield _mixed(table, column, counts, ambulances or others, keeps=bool(ambulances))
+            return
+    for column, counts in columns.items():
+        if all(":" in kind for kind in counts if kind):  # Such as "EMS: FALL".
+            counts = Counter(f"{kind.split(':')[0]}:*" for kind in counts.elements())
+        medical = [kind for kind in counts if _is_medical(kind)]
+        others = [kind for kind in counts if _is_other_call(kind) and kind not in medical]
+        is_mixed = counts.total() > sum(counts[k] for k in others) > _WORTH_SAYING * counts.total()
+        if is_mixed and column not in chosen:
+            # A list of complaints names few of its medical calls so. A list of services names all.
+            by_service = sum(counts[kind] for kind in medical) > counts.total() / 4
+            yield _mixed(table, column, counts, medical if by_service else others, by_service)
+            return
+
+
+def mixed_stations(table: Table, chosen: Collection[int]) -> Iterator[Note]:
+    for column in kind_columns(table):
+        counts = _counts(table, column)
+        others = [kind for kind in counts if _is_other_place(kind)]
+        stations = [kind for kind in counts if _is_station(kind) and kind not in others]
+        if 0 < len(stations or others) < len(counts) and column not in chosen:
+            yield _mixed(table, column, counts, stations or others, bool(stations), "stations")
+            return
+
+
+def _counts(table: Table, column: int) -> Counter[str]:
+    counts = Counter[str]()
+    for cell, count in Counter(table.columns[column]).most_common(_MOST_KINDS):
+        counts[as_text(cell)] += count
+    return counts
+
+
+def _mixed(
+    table: Table,
+    column: int,
+    counts: Counter[str],
+    values: list[str],
+    keeps: bool,
+    role: str = "calls",
+) -> Note:
+    heading = table.header[column]
+    return MixedKinds(
+        role, heading, tuple(counts.most_common()), clause_text(heading, values, keeps)
+    )
