@@ -22,6 +22,7 @@ from runcard.models.search.task import Candidate
 _TOLERANCE = 5e-10
 _MOST_DISPATCHES = 150_000
 _MOST_UNITS_CLOSED_FULLY = 4  # Past this, the last of a gap costs HiGHS far more than the rest.
+_MOST_OPEN_ZONES = 8  # Past both, HiGHS does not close the gap in minutes, and its LP is the bound.
 _MOST_REJECTIONS = 30
 # On the state model, HiGHS's heuristics and strong branching cost more than they save.
 _JUST_BRANCH: dict[str, Any] = {
@@ -80,21 +81,30 @@ class CardModel:
         is_small = task.problem.units <= _MOST_UNITS_CLOSED_FULLY and not task.limits
         gap, best = 0 if is_small else task.gap / 2, None
         # In most zones the LP's choices already are a run card. With those held, the MIP is easy.
+        cards = {j: states.nearest_card(policies[0], j) for j in states.zones} if policies else {}
+        open_zones = sum(not is_exact for _, is_exact in cards.values())
+        is_hard = task.problem.units > _MOST_UNITS_CLOSED_FULLY and open_zones > _MOST_OPEN_ZONES
         held = [
             ranked(unit, zone, rank)
-            for zone in (states.zones if policies else ())
-            for rank, unit in enumerate(states.card_followed(policies[0], zone), 1)
+            for zone, (card, is_exact) in cards.items()
+            for rank, unit in enumerate(card, 1)
+            if is_exact or is_hard
         ]
         if held:
-            best = self._checked(proposal, cutoff, gap, held).best
-        if best is None or best.value - bound > max(gap, 2 * _TOLERANCE) * abs(best.value):
+            best = self._checked(proposal, np.inf if is_hard else cutoff, gap, held).best
+
+        def is_closed() -> bool:
+            value = best.value if best else cutoff
+            return value < np.inf and value - bound <= max(gap, 2 * _TOLERANCE) * abs(value)
+
+        if best is None or not (is_hard or is_closed()):
             found = self._checked(proposal, min(cutoff, best.value) if best else cutoff, gap, [])
-            best, bound = (
-                min(filter(None, (best, found.best)), default=None),
-                max(bound, found.bound),
-            )
-        if best is None and bound < cutoff:
-            return self._unsettled(proposal, bound)
+            best = min(filter(None, (best, found.best)), default=None)
+            bound = max(bound, found.bound)
+        if (is_hard or task.clock.expired or best is None) and bound < cutoff and not is_closed():
+            stand_in = self._unsettled(proposal, bound)
+            if best is None or (stand_in.best and stand_in.best < best):
+                return stand_in
         return Settled(best, bound)
 
     def _checked(self, proposal: Proposal, cutoff: float, gap: float, held: list[Any]) -> Settled:

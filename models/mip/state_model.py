@@ -174,8 +174,8 @@ class StateModel:
         total = at_once(data.covered) if column == COVERAGE else unsent + all_busy
         return total, some_free + all_busy
 
-    def card_followed(self, solution: Solution, zone: int) -> list[int]:
-        """The run card that makes all of the zone's dispatches in a solution, or else nothing."""
+    def nearest_card(self, solution: Solution, zone: int) -> tuple[list[int], bool]:
+        """The run card most like a zone's dispatches in a solution, and whether it makes all."""
 
         def chance(state: int, unit: int) -> float:
             return solution.value(self.block.w[state, zone, unit])
@@ -187,8 +187,8 @@ class StateModel:
         for state in range(self.full):
             first = next((unit for unit in card if not state >> unit & 1), None)
             if any(chance(state, unit) > 1e-9 for unit in self.free(state) if unit != first):
-                return []
-        return card
+                return card, False
+        return card, True
 
     def follow_cards(self, ranked: Ranked) -> None:
         """Allow only the dispatches that the run cards make."""
