@@ -51,3 +51,13 @@ class Roads:
 
     lines: Floats  # (points, 2) of longitude and latitude, with NaN between one line and the next.
     credit: str
+
+
+_EARTH_RADIUS_KM = 6371.0088
+
+
+def great_circle_km(zones: Floats, sites: Floats) -> Floats:
+    (x, y), (site_x, site_y) = np.radians(zones).T[:, :, None], np.radians(sites).T
+    across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
+    chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
+    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError
-from runcard.reading.maps.features import features_table
+from runcard.reading.formats.features import features_table
 from runcard.reading.tables.table import Table
 
 

@@ -14,8 +14,8 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
+from runcard.reading.formats.features import features_table
 from runcard.reading.formats.text import check_file_size
-from runcard.reading.maps.features import features_table
 from runcard.reading.maps.gis import gis
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.table import Table

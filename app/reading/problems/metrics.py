@@ -8,7 +8,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Locations, Sites, Zones, unbroken
+from runcard.models.data.geography import Locations, Sites, Zones, great_circle_km, unbroken
 from runcard.models.data.notes import Note
 from runcard.models.data.settings import KILOMETRES
 from runcard.models.runtime.array_types import Floats
@@ -18,7 +18,6 @@ from runcard.reading.notes import CrsBorrowed, DegreesAsDistances, DegreesAssume
 from runcard.reading.tables.positions import look_like_degrees
 
 METRICS = ("manhattan", "euclidean", "haversine")
-_EARTH_RADIUS_KM = 6371.0088
 # A flat map's own distances stand if they are this near to the sphere's, which is not exact either.
 _LEAST_DISTORTION = 0.01
 
@@ -75,13 +74,6 @@ def _points(points: Floats | None, places: Locations, metric: str) -> Floats:
 def _on_the_plane(metric: str, zones: Floats, sites: Floats) -> Floats:
     east, north = zones.T[:, :, None] - sites.T[:, None]
     return np.abs(east) + np.abs(north) if metric == "manhattan" else np.hypot(east, north)
-
-
-def great_circle_km(zones: Floats, sites: Floats) -> Floats:
-    (x, y), (site_x, site_y) = np.radians(zones).T[:, :, None], np.radians(sites).T
-    across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
-    chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
 
 
 def _on_the_ground(

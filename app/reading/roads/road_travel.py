@@ -14,13 +14,12 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Roads, Sites, Zones, unbroken
+from runcard.models.data.geography import Roads, Sites, Zones, great_circle_km, unbroken
 from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.formats.text import read_bytes
 from runcard.reading.notes import FarFromRoads, OutsideTheRoads, RoadsLeftOut
-from runcard.reading.problems.metrics import great_circle_km
 from runcard.reading.roads.network import Network, RoadKeys, read_network
 
 _FAR_KM = 1.0
