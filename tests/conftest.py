@@ -5,7 +5,11 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import HealthCheck, settings
 
+import runcard
 from runcard.cli import main
+
+import forms
+import logs
 
 settings.register_profile(
     "seeded",
@@ -64,3 +68,24 @@ def files(tmp_path):
         return tmp_path / "problem.toml"
 
     return write
+
+
+@pytest.fixture
+def init(command, tmp_path):
+    def run(calls, *flags, status=0, **tables):
+        arguments = []
+        for role, rows in ({"calls": calls} | (tables or {"travel": logs.TRAVEL})).items():
+            (tmp_path / role).write_bytes(
+                rows if isinstance(rows, bytes) else forms.text(rows).encode()
+            )
+            arguments += [f"--{role}", tmp_path / role]
+        done = command("init", *arguments[1:], "--out", tmp_path / "out", *flags, status=status)
+        done.problem = None if status else runcard.read_problem(tmp_path / "out" / "problem.toml")
+        return done
+
+    return run
+
+
+@pytest.fixture(autouse=True)
+def _own_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("RUNCARD_CACHE_DIR", str(tmp_path / "cache"))

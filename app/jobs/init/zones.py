@@ -78,7 +78,7 @@ def _zones_of_calls(
     def known(seen: Sequence[str]) -> Sequence[str]:
         return places.ids if places else travel_zones(given, seen, sites) if given else seen
 
-    column = None if keys.grid_km else zone_column(log, known if given else None)
+    column = None if keys.grid_km and not given else zone_column(log, known if given else None)
     if column is not None and (named := zoning.log_zones(log, column)):
         account.columns["zone"], ids = column, known(named[0])
         if points and sites and not given and len(ids) < min(_FEWEST_ZONES, 2 * len(sites.ids)):

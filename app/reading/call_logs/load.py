@@ -115,7 +115,8 @@ def _first_rows(account: Account, called: Floats) -> Ints:
     """For each row, the first of its incident. Incident numbers may start again each year."""
     table, first = account.table, np.arange(len(called))
     if (column := account.columns.get("incident")) is None:
-        tied = np.flatnonzero(pd.Series(called).duplicated(keep=False) & (called % DAY_MINUTES > 0))
+        is_timed = (called % DAY_MINUTES > 0) | (not _are_placeholders(called))
+        tied = np.flatnonzero(pd.Series(called).duplicated(keep=False) & is_timed)
         copies = len(tied) - len(
             {tuple(one[row] for one in table.columns) for row in tied.tolist()}
         )

@@ -66,10 +66,12 @@ def mixed_calls(table: Table, chosen: Collection[int]) -> Iterator[Note]:
                 yield _mixed(table, column, counts, ambulances or others, keeps=bool(ambulances))
             return
     for column, counts in columns.items():
-        if all(":" in kind for kind in counts if kind):  # Such as "EMS: FALL".
+        if is_prefixed := all(":" in kind for kind in counts if kind):  # Such as "EMS: FALL".
             counts = Counter(f"{kind.split(':')[0]}:*" for kind in counts.elements())
         medical = [kind for kind in counts if _is_medical(kind)]
         others = [kind for kind in counts if _is_other_call(kind) and kind not in medical]
+        if is_prefixed and medical:
+            others = [kind for kind in counts if kind not in medical]
         is_mixed = counts.total() > sum(counts[k] for k in others) > _WORTH_SAYING * counts.total()
         if is_mixed and column not in chosen:
             # A list of complaints names few of its medical calls so. A list of services names all.

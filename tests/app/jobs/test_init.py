@@ -8,38 +8,7 @@ import runcard
 
 import cases
 import forms
-
-TRAVEL = [["zone", "North", "South"], ["01", 2, 9], ["02", 8, 3], ["03", 5, 5]]
-START = datetime(2024, 3, 4)
-
-
-def at(minutes, form="%Y-%m-%d %H:%M"):
-    return (START + timedelta(minutes=int(minutes))).strftime(form)
-
-
-def half_hourly(count=9):
-    """Two calls in three are from 01. Units are sent after 2 minutes, and are out for 30 or 50."""
-    rows = [
-        [at(30 * n), at(30 * n + 2), at(30 * n + 32 + 20 * (n % 2)), "02" if n % 3 == 2 else "01"]
-        for n in range(count)
-    ]
-    return [["Received", "Dispatched", "Cleared", "Zone"], *rows]
-
-
-@pytest.fixture
-def init(command, tmp_path):
-    def run(calls, *flags, status=0, **tables):
-        arguments = []
-        for role, rows in ({"calls": calls} | (tables or {"travel": TRAVEL})).items():
-            (tmp_path / role).write_bytes(
-                rows if isinstance(rows, bytes) else forms.text(rows).encode()
-            )
-            arguments += [f"--{role}", tmp_path / role]
-        done = command("init", *arguments[1:], "--out", tmp_path / "out", *flags, status=status)
-        done.problem = None if status else runcard.read_problem(tmp_path / "out" / "problem.toml")
-        return done
-
-    return run
+from logs import TRAVEL, at, half_hourly
 
 
 @pytest.mark.parametrize("form", forms.FORMS)
@@ -114,10 +83,10 @@ def test_zones_that_lost_their_zeros_are_not_quietly_left_out(init):
 
 
 def test_an_unknown_heading_can_be_named(init):
-    rows = [["Alarm", "Beat"], *([row[0], row[3]] for row in half_hourly()[1:])]
+    rows = [["Klok", "Wijk"], *([row[0], row[3]] for row in half_hourly()[1:])]
     assert "--set calls.KEY=VALUE" in init(rows, status=2).err
     assert (
-        init(rows, "--set", "calls.time=Alarm", "--set", "calls.zone=Beat").problem.calls_per_hour
+        init(rows, "--set", "calls.time=Klok", "--set", "calls.zone=Wijk").problem.calls_per_hour
         == 2
     )
 
@@ -145,13 +114,13 @@ def test_austins_log_gives_its_published_problem(command, tmp_path):
 
 
 @pytest.mark.parametrize("step", [1, -1])
-def test_an_incident_lasts_as_long_as_its_longest_row_in_any_order(init, step):
+def test_an_incident_takes_the_time_of_all_its_units_in_any_order(init, step):
     rows = [
         [at(60 * n + 5), at(60 * n + 5 + out), "01", f"E{n}"]
         for n in range(5)
         for out in (5, 50)[::step]
     ]
-    assert init([["time", "clear", "zone", "incident"], *rows]).problem.service_minutes[0] == 50
+    assert init([["time", "clear", "zone", "incident"], *rows]).problem.service_minutes[0] == 55
 
 
 def test_placeholders_are_not_taken_for_data(init):
@@ -165,10 +134,10 @@ def test_placeholders_are_not_taken_for_data(init):
 
 def test_a_log_that_cannot_be_what_it_seems_is_questioned(init):
     days = [["time", "zone"], *([at(1440 * (n // 3)), "01"] for n in range(30))]
-    assert "time of day" in init(days, status=2).err
+    assert "no times of day" in " ".join(init(days).out.split())
     rounded = [["time", "zone", "incident"], *([at(n), "01", "2.025E+11"] for n in range(300))]
     assert "rounded the numbers" in init(rounded, status=2).err
-    assert "3 rows repeat" in init(half_hourly() + half_hourly()[1:4]).out
+    assert "3 rows repeat" in init(half_hourly() + half_hourly()[1:4], "--force").out
 
 
 def test_zones_keep_their_polygons(init):

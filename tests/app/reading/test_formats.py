@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.api.init import init
 from runcard.models.checks import sizes
 
 import forms
@@ -81,10 +80,11 @@ def test_each_table_reads_the_same_in_each_form(read, name, form):
     assert_is_the_clean_problem(read(**{name: forms.FORMS[form](TABLES[name])}))
 
 
-def test_a_code_page_is_asked_for_and_then_used(read):
+def test_a_code_page_that_is_guessed_is_named(read):
     saved = forms.text(TABLES["zones"]).encode("cp1252")
-    with pytest.raises(runcard.InputError, match=r"line 2.*cp1252"):
-        read(zones=saved)
+    guessed = read(zones=saved)
+    assert guessed.zones == read().zones
+    assert "cp1252" in guessed.notes[0]
     assert_is_the_clean_problem(read(zones=saved, zones_keys='encoding = "cp1252"'))
 
 
@@ -237,8 +237,8 @@ def test_a_damaged_log_gives_a_sound_draft_or_an_input_error(tmp_path, name, zon
         data = forms.text(rows).encode()
         (tmp_path / role).write_bytes(damaged(data, damage) if role == name else data)
     with suppress(runcard.InputError):
-        draft = init({role: tmp_path / role for role in tables}, {}, {}, force=True)
-        draft.save(tmp_path / "out")
+        draft = runcard.init(**{role: tmp_path / role for role in tables})
+        draft.save(tmp_path / "out", force=True)
         assert runcard.read_problem(tmp_path / "out" / "problem.toml").calls_per_hour > 0
 
 
