@@ -18,7 +18,7 @@ from runcard.reading.tables.headings import plain
 from runcard.reading.tables.numbers import as_number, is_missing
 from runcard.reading.tables.time_zones import Times
 from runcard.reading.tables.timestamps import TimeKeys, read_times
-from runcard.reading.tables.value_kinds import have_clocks, sample_of
+from runcard.reading.tables.value_kinds import are_unix_times, have_clocks, sample_of
 
 _LONGEST_SERVICE = DAY_MINUTES / 2
 _MOST_ROWS_AN_INCIDENT = 200
@@ -40,7 +40,7 @@ def read_load(account: Account, keys: TimeKeys) -> Load:
         key: account.columns[key] for key in ("time", "dispatch", "clear") if key in account.columns
     }
     sample = sample_of(table.columns[given["time"]])
-    dates_alone = not have_clocks(sample) and bool(sample)
+    dates_alone = bool(sample) and not (have_clocks(sample) or are_unix_times(sample))
     if dates_alone:
         given = {"time": given["time"]}
     times = dict(

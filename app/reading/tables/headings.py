@@ -15,6 +15,7 @@ from runcard.reading.tables.value_kinds import (
     are_keys,
     are_numbers,
     are_times,
+    are_unix_times,
 )
 
 # The headings that each kind of column may go by. Earlier ones win.
@@ -95,6 +96,11 @@ class Words(NamedTuple):
         found = [at for at, word in enumerate(self.any_of.split()) if word in joined]
         return (found[0], len(words)) if found else None
 
+    def suits(self, heading: str, sample: Sequence[str]) -> bool:
+        if self.values is are_times and {"time", "date", "datetime"} & {*words_of(heading)}:
+            return are_times(sample) or are_unix_times(sample)
+        return self.values(sample)
+
 
 def words_of(heading: str) -> list[str]:
     """Split at spaces, punctuation and capitals: "Received DtTm" has received, dt and tm."""
@@ -137,7 +143,8 @@ WORDS = {
     "x": Words("x easting xcoord", are_numbers, _ELSEWHERE),
     "y": Words("y northing ycoord", are_numbers, _ELSEWHERE),
     "id": Words(
-        "name station facility site base post depot zone tract geoid id number code",
+        "name station facility site base post depot zone tract geoid zip zipcode postcode id "
+        "number code",
         are_distinct,
         f"{_NOT_IDS} lat lon latitude longitude x y",
     ),

@@ -31,7 +31,8 @@ class Positions(NamedTuple):
 
 def read_positions(table: Table, numbers: Numbers) -> Positions:
     """x and y give longitude and latitude too, if their coordinate system is known."""
-    degrees, plane = _pair(table, "lon", "lat"), _pair(table, "x", "y")
+    degrees = _pair(table, "lon", "lat")
+    plane = [] if degrees and _is_patchy(table, degrees) else _pair(table, "x", "y")
     xy = numbers(plane) if plane else None
     lonlat = numbers(degrees) if degrees and not (plane and table.crs) else None
     columns = [*(degrees if lonlat is not None else ()), *plane]
@@ -64,6 +65,15 @@ def _pair(table: Table, first: str, second: str) -> list[int]:
     if stated or (table.worded(first) and table.worded(second)):
         return [table.need(first), table.need(second)]
     return []
+
+
+def _is_patchy(table: Table, degrees: list[int]) -> bool:
+    """Whether x and y have gaps that the degrees do not. A GIS often fills in only some rows."""
+    plane = [at for key in "xy" for at in table.worded(key)[:1] if at not in degrees]
+    if not plane or table.crs or {"x", "y"} & table.chosen.keys():
+        return False
+    gaps = [np.isnan(table.numbers_or_nan(pair)).sum() for pair in (plane, degrees)]
+    return bool(gaps[0] > gaps[1])
 
 
 def _point_column(table: Table) -> int | None:

@@ -94,7 +94,7 @@ class Table:
             for column, heading in enumerate(self.header)
             if (rank := WORDS[kind].rank(heading))
             and plain(heading) not in taken
-            and WORDS[kind].values(sample_of(self.columns[column]))
+            and WORDS[kind].suits(heading, sample_of(self.columns[column]))
         )
         return [column for *_, column in ranked]
 

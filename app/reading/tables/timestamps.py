@@ -15,6 +15,7 @@ from runcard.models.runtime.array_types import Floats
 from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.time_zones import MONDAY, Times, in_zone
+from runcard.reading.tables.value_kinds import UNIX_TIME, are_unix_times
 
 DateOrder = Literal["day-first", "month-first"]
 
@@ -128,6 +129,8 @@ class _Column:
             self._has_offset, text = (bare != text).to_numpy(), bare
         self._text, self._filled = text, (text != "").to_numpy()
         self._minutes = np.full(len(text), np.nan)
+        if are_unix_times([cell for cell in sample if cell]):
+            self._minutes, self._has_offset = _from_unix(text), self._filled
         self._fill(self._minutes, _PLAIN_DATES)
         if (rest := np.isnan(self._minutes)).any():
             self._minutes[rest] = _from_spreadsheet(text[rest])
@@ -166,6 +169,11 @@ def _parsed(text: "pd.Series[Any]", form: str) -> "pd.Series[Any]":
     parsed = pd.to_datetime(text, format=form, errors="coerce")
     plausible = (parsed > datetime(1950, 1, 1)) & (parsed < datetime(2200, 1, 1))
     return parsed.where(plausible & ~text.isin(["now", "today"]))
+
+
+def _from_unix(text: "pd.Series[Any]") -> Floats:
+    count = pd.to_numeric(text.where(text.str.match(UNIX_TIME))).to_numpy(float)
+    return np.where(count > 1e11, count / 1000, count) / 60 - 4 * 24 * 60  # It began on a Thursday.
 
 
 def _from_spreadsheet(text: "pd.Series[Any]") -> Floats:

@@ -13,6 +13,8 @@ _DATE = (
     r"|\d\d? [A-Za-z]{3,9} \d{4}|\d{4} [A-Za-z]{3} \d"
 )
 _MIDNIGHT = r"[ T](00?:00(:00)?(?![:\d]| ?[AP]M)|12:00(:00)? ?AM)"
+# Seconds or milliseconds since 1970, from the years 2001 to 2039, as ArcGIS and Socrata give them.
+UNIX_TIME = r"^(1\d|2[01])\d{8}(\d{3})?(\.0*)?$"
 _CLOCK = r"\d:\d\d|^[2-6]\d{4}[.,]\d+$"  # The second is a spreadsheet's count of days.
 
 
@@ -46,6 +48,11 @@ def are_dates(sample: Sequence[str]) -> bool:
 
 def are_times(sample: Sequence[str]) -> bool:
     return are_dates(sample) or have_clocks(sample)
+
+
+def are_unix_times(sample: Sequence[str]) -> bool:
+    """Incident numbers can look the same, so the heading must name a time."""
+    return _mostly(sample, re.compile(UNIX_TIME).search)
 
 
 def are_numbers(sample: Sequence[str]) -> bool:

@@ -181,3 +181,18 @@ def test_san_franciscos_export_gives_the_load_that_its_rows_add_up_to():
     problem = runcard.init(**files, where="Unit Type=MEDIC,PRIVATE").problem
     assert problem.calls_per_hour == pytest.approx(12.06, abs=0.005)
     assert problem.utilisation * problem.units == pytest.approx(12.33, rel=0.02)
+
+
+@pytest.mark.parametrize("scale", [1, 1000])
+def test_times_counted_from_1970_are_read_as_utc(init, scale):
+    start = 1709510400  # 2024-03-04 00:00 UTC.
+    rows = [[scale * (start + 1800 * n + gap) for gap in (0, 2400)] + ["01"] for n in range(9)]
+    done = init([["Call_Date_Time", "Clear_Date_Time", "Zone"], *rows])
+    assert (load(done), "UTC" in done.out) == ((2, 40), True)
+
+
+def test_a_station_with_degrees_needs_no_x_and_y_and_postcodes_name_zones(init):
+    stations = [[*STATIONS[0], "X_COORD", "Y_COORD"], [*STATIONS[1], 5, 6], [*STATIONS[2], "", ""]]
+    zones = [["zip", "lon", "lat"], ["01", -87.6, 41.8], ["02", -87.7, 41.9]]
+    problem = init(half_hourly(), stations=stations, zones=zones).problem
+    assert (problem.sites, problem.zones) == (("A", "B"), ("01", "02"))
