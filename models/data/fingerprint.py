@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -21,11 +21,16 @@ def fingerprint(value: object) -> str:
 
 
 def _parts(value: Any) -> Iterator[bytes]:
+    # Saved proofs and sweeps hold these fingerprints, so the keys and their order must stay. What
+    # came after format 1 was released counts only where it is used.
     if isinstance(value, Problem):
-        # Saved proofs and sweeps hold these fingerprints, so the keys and their order must stay.
-        value = {k: v for k, v in vars(value).items() if k[0] != "_" and k not in _LEFT_OUT}
+        value = {
+            key: item
+            for key, item in vars(value).items()
+            if key[0] != "_" and key not in _LEFT_OUT and (key != "handling_minutes" or item)
+        }
     elif is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in fields(value)}
+        value = {one.name: getattr(value, one.name) for one in fields(value) if _counts(value, one)}
     if isinstance(value, Mapping):
         value = list(value.items())
     if isinstance(value, np.ndarray):
@@ -38,3 +43,11 @@ def _parts(value: Any) -> Iterator[bytes]:
         raise InputError("a saved sweep cannot tell if a function has changed. Leave out folder.")
     else:
         yield repr(value).encode()
+
+
+def _counts(value: Any, field: Field[Any]) -> bool:
+    """A keyword-only field with a default is one of the later ones."""
+    item = getattr(value, field.name)
+    default = field.default if field.default_factory is MISSING else field.default_factory()
+    is_unused = field.kw_only and not isinstance(item, np.ndarray) and item == default
+    return field.compare and not is_unused

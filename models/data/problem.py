@@ -40,6 +40,7 @@ class Problem:
     utilisation: float
     threshold_minutes: float
     turnout_minutes: float
+    handling_minutes: float
     backup: int
     when_busy: str
     outside_minutes: float
@@ -74,6 +75,11 @@ class Problem:
         self._set(_roads=roads)
         self._derive(settings)
 
+    @property
+    def lead_minutes(self) -> float:
+        """From the call until the wheels turn, if a unit is free."""
+        return self.handling_minutes + self.turnout_minutes
+
     def replace(self, **changes: Any) -> Self:
         """The same zones, sites and travel, with other settings or another `simulation`."""
         changed = copy.copy(self)
@@ -105,7 +111,7 @@ class Problem:
         if (settings.travel_factor, settings.travel_fixed_minutes) != (1, 0):
             travel_minutes = settings.travel_fixed_minutes + settings.travel_factor * travel_minutes
         longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
-        longest += settings.turnout_minutes
+        longest += settings.turnout_minutes + settings.handling_minutes
         unit_stated = bool(settings.travel_unit or settings.speed_kmh or self._roads)
         outside = settings.outside_minutes
         self._set(
@@ -123,6 +129,7 @@ class Problem:
             utilisation=calls_per_hour / sum(60 / minutes for minutes in service_minutes),
             threshold_minutes=settings.threshold_minutes,
             turnout_minutes=settings.turnout_minutes,
+            handling_minutes=settings.handling_minutes,
             backup=settings.backup or settings.units,
             when_busy=settings.when_busy,
             outside_minutes=longest if outside is None else outside,

@@ -25,6 +25,7 @@ class Service(Keys):
     utilisation: Positive | None = None
     threshold_minutes: NotNegative = 9.0
     turnout_minutes: NotNegative = 0.0
+    handling_minutes: NotNegative = 0.0
     backup: Annotated[int, Field(ge=1)] | None = None
     when_busy: Literal["lost", "queue"] = "lost"
     outside_minutes: NotNegative | None = None

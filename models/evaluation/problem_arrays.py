@@ -14,7 +14,7 @@ class Arrays(NamedTuple):
     share: Floats  # (zones,) of the calls.
     calls: Floats  # (zones,) a minute.
     service: Floats  # (units,) completions a busy minute.
-    minutes: Floats  # (sites, zones) response time, turnout included.
+    minutes: Floats  # (sites, zones) response time, with handling and turnout.
     covered: Floats  # (sites, zones) chance of a response within the threshold.
     backup: int
     threshold: float
@@ -37,7 +37,7 @@ def arrays(problem: Problem) -> Arrays:
             share=problem.call_share.copy(),
             calls=problem.call_share * problem.calls_per_hour / 60,
             service=1 / np.array(problem.service_minutes),
-            minutes=travel + problem.turnout_minutes,
+            minutes=travel + problem.lead_minutes,
             covered=chance_within(problem, travel, threshold),
             backup=problem.backup,
             threshold=threshold,

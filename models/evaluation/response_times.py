@@ -1,4 +1,4 @@
-"""The distribution of one response: any wait, turnout, then fixed or lognormal travel."""
+"""The distribution of one response: handling, any wait, turnout, then fixed or lognormal travel."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ _NODES = np.polynomial.legendre.leggauss(80)
 
 def chance_within(problem: Problem, travel: Floats, minutes: float) -> Floats:
     """For each mean travel time, the chance of a response in at most `minutes`."""
-    allowed = minutes - problem.turnout_minutes
+    allowed = minutes - problem.lead_minutes
     if problem.travel_cv < 1e-12 or allowed <= 0:
         return (travel <= allowed + SLACK_MINUTES).astype(np.float64)
     from scipy.special import ndtr
@@ -40,7 +40,7 @@ def mean_wait(problem: Problem) -> float:
 
 def chance_after_wait(problem: Problem, travel: Floats, minutes: float) -> Floats:
     """As `chance_within`, for a call that waits."""
-    allowed = minutes - problem.turnout_minutes
+    allowed = minutes - problem.lead_minutes
     if not travel.size or allowed <= 0:
         return np.zeros_like(travel)
     wait = mean_wait(problem)
@@ -70,7 +70,7 @@ def shares_within(problem: Problem, responses: Responses, minutes: Floats) -> Fl
     """The share of all calls reached within each time, for drawing."""
     travel, at_once, waiting = responses
     if len(travel) > 1000:  # Pool near times, keeping them to their side of the standard.
-        spare = problem.threshold_minutes - problem.turnout_minutes + SLACK_MINUTES
+        spare = problem.threshold_minutes - problem.lead_minutes + SLACK_MINUTES
         step = np.average(travel, weights=at_once + waiting) / 100 + SLACK_MINUTES
         steps, at = np.unique(np.ceil((travel - spare) / step), return_inverse=True)
         travel = np.maximum(spare + (steps - 0.5) * step, 0)
@@ -89,10 +89,10 @@ def percentile(problem: Problem, responses: Responses, share: float) -> float:
     if problem.travel_cv < 1e-12 and not waits:
         order = np.argsort(travel)
         reached = np.searchsorted(np.cumsum(at_once[order]), share - 1e-12)
-        return float(travel[order[reached]]) + problem.turnout_minutes
+        return float(travel[order[reached]]) + problem.lead_minutes
     # Markov's inequality gives the upper end.
     mean = float((at_once + waiting) @ travel + waiting.sum() * mean_wait(problem))
-    low, high = 0.0, problem.turnout_minutes + mean / (1 - share)
+    low, high = 0.0, problem.lead_minutes + mean / (1 - share)
     for _ in range(50):
         middle = (low + high) / 2
         within = at_once @ chance_within(problem, travel, middle)

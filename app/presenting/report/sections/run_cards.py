@@ -51,7 +51,7 @@ def zone_data(result: Result) -> dict[str, Any]:
     problem, plan = result.problem, result.plan
     sites, cards = plan_arrays(problem, plan)
     shown = cards[:, :_SHOWN_RANKS]
-    minutes = np.take_along_axis(problem.travel_minutes, sites[shown], 1) + problem.turnout_minutes
+    minutes = np.take_along_axis(problem.travel_minutes, sites[shown], 1) + problem.lead_minutes
     zones = [
         {
             "id": zone,
