@@ -1,32 +1,75 @@
 """What the hypercube assumes away, and only the simulator takes into account."""
 
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from runcard.models.checks.keys import Keys
+from runcard.models.checks.ids import id_fault
+from runcard.models.checks.keys import Keys, NotNegative, Positive
+from runcard.models.data.shifts import Shift, UnitNumbers
 from runcard.models.runtime.array_types import Floats, Ints
 
-Day = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
-DAYS: tuple[Day, ...] = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-Hour = Annotated[float, Field(ge=0, le=24)]
+Share = Annotated[float, Field(ge=0, le=1)]
 
 
-class Shift(Keys):
-    """Hours on duty. One that does not end after it starts runs into the next day."""
+class Priority(Keys):
+    """A class of calls. Where it gives no value of its own, the problem's holds."""
 
-    units: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1)]
-    start: Hour
-    end: Hour
-    days: Annotated[list[Day], Field(min_length=1)] = Field(default_factory=lambda: list(DAYS))
+    name: str
+    share: Share
+    threshold_minutes: NotNegative | None = None
+    handling_minutes: NotNegative | None = None
+    on_scene_minutes: Positive | None = None
+    transport_share: Share | None = None
+    travel_factor: Positive = 1.0
+    units: UnitNumbers | None = None
+    reserve: Annotated[int, Field(ge=0)] = 0
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _a_name_is_text(cls, name: Any) -> Any:
+        if isinstance(name, str) and id_fault(name.strip()):
+            raise ValueError("Give a name in plain text")
+        return str(name).strip() if type(name) in (int, str) else name
 
 
 @dataclass(frozen=True, eq=False)
 class CallLog:
     minutes: Floats  # Rising, from the Monday midnight before the first call.
     zones: Ints
+    _: KW_ONLY
+    # By column, with NaN where a call's value is left to chance. A priority is its position.
+    given: Mapping[str, Floats] = field(default_factory=dict)
+    # What was recorded: each response, or NaN; and each unit's name, or "".
+    responses: Floats | None = field(default=None, compare=False)
+    units: Any = field(default=None, compare=False)
+
+    def first(self, count: int) -> "CallLog":
+        return CallLog(
+            self.minutes[:count],
+            self.zones[:count],
+            given={name: values[:count] for name, values in self.given.items()},
+            responses=None if self.responses is None else self.responses[:count],
+            units=None if self.units is None else self.units[:count],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Drives:
+    """Those that start where a unit clears, in the travel table's own unit.
+
+    It clears at a place: the zones come first, and then the hospitals.
+    """
+
+    hospitals: tuple[str, ...]
+    to_hospital: Floats  # (zones, hospitals), and infinite to one that is closed.
+    home: Floats  # (places, sites)
+    # These two are for dispatch from the road.
+    onward: Floats | None  # (places, zones)
+    points: Floats | None  # (places + sites, 2), on a flat map.
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +82,19 @@ class Conditions:
     hourly_profile: Floats | None = None  # (168,) from Monday midnight, with a mean of 1.
     shifts: tuple[Shift, ...] = ()
     call_log: CallLog | None = None
+    _: KW_ONLY
+    handling_cv: float = 0.0
+    priorities: tuple[Priority, ...] = ()
+    transport_share: float = 0.0
+    handover_minutes: float = 0.0
+    dispatch_from: str = "site"
+    return_factor: float = 1.0
+    drives: Drives | None = None
+    optimise: bool = field(default=False, compare=False)
+
+    @property
+    def varies_by_hour(self) -> bool:
+        return self.hourly_profile is not None or bool(self.shifts or self.call_log)
 
     def departures(self) -> list[str]:
         """How these conditions leave the hypercube's assumptions."""
@@ -49,5 +105,9 @@ class Conditions:
             "call rates that vary by the hour": varies,
             "shifts": bool(self.shifts),
             "a replayed call log": self.call_log is not None,
+            "handling times that vary": self.handling_cv > 0,
+            "priorities": bool(self.priorities),
+            "transport to hospital": bool(self.drives and self.drives.hospitals),
+            "dispatch from the road": self.dispatch_from == "road",
         }
         return [words for words, holds in found.items() if holds]

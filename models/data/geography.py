@@ -28,6 +28,7 @@ class Sites(Locations):
     capacity: Ints
     existing: Ints
     required: Ints
+    homes: Sequence[tuple[str, ...]] = ()  # For each site, the names of the units that live there.
 
 
 KM_A_DEGREE = 111.195
@@ -61,3 +62,13 @@ def great_circle_km(zones: Floats, sites: Floats) -> Floats:
     across = np.cos(y) * np.cos(site_y) * np.sin((x - site_x) / 2) ** 2
     chord = np.sqrt(np.sin((y - site_y) / 2) ** 2 + across)
     return 2 * _EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1))
+
+
+def on_one_plane(groups: Sequence[Locations]) -> Floats | None:
+    """All their points in turn, true to shape, if they have the same kind of coordinates."""
+    degrees = [one.lonlat for one in groups if one.lonlat is not None]
+    if len(degrees) == len(groups):
+        points = unbroken(np.concatenate(degrees))
+        return points * (np.cos(np.radians(points[:, 1].mean())), 1)
+    flat = [one.xy for one in groups if one.xy is not None]
+    return np.concatenate(flat) if len(flat) == len(groups) else None

@@ -1,7 +1,8 @@
 """How a plan performs."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
+from math import nan
 from typing import Any
 
 
@@ -24,16 +25,44 @@ class Measures:
     response_cv_paper: float
     workloads: Mapping[str, float]
     zone_response: Mapping[str, float]
+    mean_wait: float = 0.0
+    unit_hour_utilisation: float = nan
+    # These two are empty unless simulated, with priorities and with a day's shape.
+    by_priority: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    by_hour: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
-        return vars(self)[name]
+        return looked_up(vars(self), name)
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
 
 BY_ID = ("workloads", "zone_response")
-SINGLE = tuple(field.name for field in fields(Measures) if field.name not in BY_ID)
+BY_GROUP = ("by_priority", "by_hour")
+SINGLE = tuple(one.name for one in fields(Measures) if one.name not in (*BY_ID, *BY_GROUP))
+# What each priority and each hour has.
+OF_A_GROUP = ("mean_response", "response_p90", "coverage", "mean_wait", "lost")
+
+
+def parts_of(name: str) -> tuple[str, str, str]:
+    """From such as by_priority.high.coverage. The first two are empty for the whole service."""
+    rest, _, measure = name.rpartition(".")
+    kind, _, group = rest.partition(".")
+    return kind, group, measure
+
+
+def looked_up(figures: Mapping[str, Any], name: str) -> Any:
+    """In anything that is shaped like the measures."""
+    kind, group, measure = parts_of(name)
+    return figures[kind][group][measure] if kind else figures[measure]
+
+
+def single_names(figures: Mapping[str, Any]) -> list[str]:
+    """Every figure that is one number, those of the groups too."""
+    groups = [f"{kind}.{group}" for kind in BY_GROUP for group in figures.get(kind, ())]
+    whole = [name for name in SINGLE if name in figures]
+    return whole + [f"{group}.{name}" for group in groups for name in OF_A_GROUP]
 
 
 # Each measure's label, and its unit.
@@ -51,6 +80,17 @@ LABELS = {
     "mean_response_paper": ("Mean response, as in the paper", "min"),
     "coverage_paper": ("Coverage, as in the paper", "%"),
     "response_cv_paper": ("Response CV, as in the paper", ""),
+    "mean_wait": ("Mean wait for a unit", "min"),
+    "unit_hour_utilisation": ("Share of duty time spent on calls", "%"),
     "workloads": ("Busy", "%"),
     "zone_response": ("Mean response", "min"),
 }
+
+
+def label_of(name: str) -> str:
+    kind, group, measure = parts_of(name)
+    return LABELS[measure][0] + (f", {kind.removeprefix('by_')} {group}" if kind else "")
+
+
+def unit_of(name: str) -> str:
+    return LABELS[parts_of(name)[2]][1]

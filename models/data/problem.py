@@ -14,7 +14,9 @@ from runcard.models.data.conditions import Conditions
 from runcard.models.data.geography import Roads, Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
 from runcard.models.data.notes import Note
+from runcard.models.data.provenance import Provenance
 from runcard.models.data.settings import Settings
+from runcard.models.data.shifts import most_at_once
 from runcard.models.runtime.array_types import Floats, Ints
 
 
@@ -54,6 +56,7 @@ class Problem:
     _travel: Floats
     _metric: str | None
     _roads: Roads | None
+    _provenance: Provenance
     _reading_notes: tuple[Note, ...]
 
     def __init__(
@@ -65,6 +68,7 @@ class Problem:
         *,
         metric: str | None = None,
         roads: Roads | None = None,
+        provenance: Provenance | None = None,
         simulation: Conditions | None = None,
         notes: Sequence[Note] = (),
         name: str = "problem",
@@ -72,7 +76,7 @@ class Problem:
         """`travel` is (zones, sites), in the unit that the settings name."""
         self._set(name=name, _zones=zones, _sites=sites, _travel=travel, _metric=metric)
         self._set(simulation=simulation or Conditions(), _reading_notes=tuple(notes))
-        self._set(_roads=roads)
+        self._set(_roads=roads, _provenance=provenance or Provenance())
         self._derive(settings)
 
     @property
@@ -87,6 +91,10 @@ class Problem:
             changed._set(simulation=changes.pop("simulation") or Conditions())
         changed._derive(Settings.of(self.name, **self._settings.model_dump() | changes))
         return changed
+
+    def _under(self, conditions: Conditions, **changes: Any) -> Self:
+        """With conditions that have been checked already."""
+        return Problem.replace(self, simulation=conditions, **changes)
 
     def _with_sites(self, **columns: Any) -> Self:
         changed = copy.copy(self)
@@ -107,7 +115,8 @@ class Problem:
     def _derive(self, settings: Settings) -> None:
         self._check_fleet(settings)
         calls_per_hour, service_minutes = settings.load(self.name)
-        travel_minutes = self._table_minutes(settings)
+        self._set(_settings=settings)
+        travel_minutes = self._in_minutes(self._travel)
         if (settings.travel_factor, settings.travel_fixed_minutes) != (1, 0):
             travel_minutes = settings.travel_fixed_minutes + settings.travel_factor * travel_minutes
         longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))
@@ -115,7 +124,6 @@ class Problem:
         unit_stated = bool(settings.travel_unit or settings.speed_kmh or self._roads)
         outside = settings.outside_minutes
         self._set(
-            _settings=settings,
             zones=self._zones.ids,
             sites=self._sites.ids,
             call_share=self._zones.demand / self._zones.demand.sum(),
@@ -141,14 +149,16 @@ class Problem:
             ),
         )
 
-    def _table_minutes(self, settings: Settings) -> Floats:
-        """Travel before its factor and its fixed minutes."""
-        scale = settings.minutes_per_travel_unit(self.name, haversine=self._metric == "haversine")
-        return self._travel if scale == 1 else self._travel * scale
+    def _in_minutes(self, travel: Floats) -> Floats:
+        """From the table's own unit, and before the factor and the fixed minutes."""
+        haversine = self._metric == "haversine"
+        scale = self._settings.minutes_per_travel_unit(self.name, haversine=haversine)
+        return travel if scale == 1 else travel * scale
 
     def _check_fleet(self, settings: Settings) -> None:
         sites, units = self._sites, settings.units
-        if units > sites.capacity.sum():
+        shifts = self.simulation.shifts
+        if (most_at_once(shifts, range(units)) if shifts else units) > sites.capacity.sum():
             raise InputError(
                 f"{self.name}: units is {units}, but the sites in {sites.source} have room for "
                 f"{sites.capacity.sum()}. Use fewer units, add sites, or raise their capacity."
@@ -163,10 +173,10 @@ class Problem:
                 f"{self.name}: backup is {settings.backup}, but a run card cannot list more than "
                 f"the {counted(units, 'unit')}. Lower backup, or remove it."
             )
-        for shift in self.simulation.shifts:
-            if max(shift.units) > units:
+        for noun, groups in (("shift", shifts), ("priority", self.simulation.priorities)):
+            if (last := max((max(one.units or [0]) for one in groups), default=0)) > units:
                 raise InputError(
-                    f"{self.name}: a shift names unit {max(shift.units)}, but units is {units}. "
+                    f"{self.name}: a {noun} names unit {last}, but units is {units}. "
                     "Number the units from 1."
                 )
         entries = len(self._zones.ids) * units

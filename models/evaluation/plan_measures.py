@@ -91,6 +91,8 @@ def measures_of(
         **dict(zip(COLUMNS, values.tolist(), strict=True)),
         response_p90=percentile(problem, responses_of(problem, sites, cards, found), 0.9),
         coverage_standard=coverage_standard(data, sites),
+        mean_wait=float(found.all_busy * data.wait),
+        unit_hour_utilisation=float(found.workloads.mean()),
         workloads=dict(zip(units, found.workloads.tolist(), strict=True)),
         zone_response=dict(zip(problem.zones, zone_response.tolist(), strict=True)),
     )

@@ -1,0 +1,76 @@
+"""Calls as plain data: the classes that they fall into, and a run of them one by one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runcard.models.data.conditions import Priority
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats, Ints
+
+
+class CallClass(NamedTuple):
+    """A priority, with every value filled in."""
+
+    name: str
+    share: float
+    threshold: float
+    handling: float
+    task: float  # Its time on scene, over the problem's.
+    transport_share: float
+    slope: float  # A drive takes the fixed minutes, and this many times the table's.
+    units: frozenset[int]  # Those that may answer, from 0.
+    reserve: int
+
+
+class CallBatch(NamedTuple):
+    """Each array has an entry for each call, in the order in which they need a unit."""
+
+    ready: Floats  # When handling ends.
+    zone: Ints
+    priority: Ints
+    handling: Floats
+    traffic: Floats  # Its drives take this many times their mean.
+    task: Floats  # Its time on scene, as a multiple of the unit's mean; or 0 if that is given.
+    on_scene: Floats  # The time on scene if it is given, or else 0.
+    transport: Floats  # The drive to hospital, or 0.
+    handover: Floats
+    clears_at: Ints  # A place, as `Drives` numbers them.
+    number: Ints  # In the order of drawing, or of the log.
+
+    def rows(self, which: Ints | slice) -> "CallBatch":
+        return CallBatch._make(column[which] for column in self)
+
+
+def call_classes(problem: Problem) -> tuple[CallClass, ...]:
+    """Most urgent first. A problem with no priorities has one class."""
+    conditions = problem.simulation
+    priorities = conditions.priorities or (Priority(name="all", share=1.0),)
+    total = sum(one.share for one in priorities)
+
+    def own(value: float | None, usual: float) -> float:
+        return usual if value is None else value
+
+    scene = conditions.on_scene_minutes or 1.0
+    return tuple(
+        CallClass(
+            name=one.name,
+            share=one.share / total,
+            threshold=own(one.threshold_minutes, problem.threshold_minutes),
+            handling=own(one.handling_minutes, problem.handling_minutes),
+            task=own(one.on_scene_minutes, scene) / scene,
+            transport_share=own(one.transport_share, conditions.transport_share),
+            slope=problem._settings.travel_factor * one.travel_factor,
+            units=frozenset(n - 1 for n in one.units or range(1, problem.units + 1)),
+            reserve=one.reserve,
+        )
+        for one in priorities
+    )
+
+
+def task_minutes(problem: Problem) -> list[float]:
+    """Each unit's mean busy time, or its time on scene if the drives are added to that."""
+    minutes = np.array(problem.service_minutes)
+    if (on_scene := problem.simulation.on_scene_minutes) is not None:
+        minutes *= on_scene / minutes.mean()
+    return minutes.tolist()

@@ -1,0 +1,80 @@
+"""When units are on duty."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from runcard.models.checks.keys import Keys
+from runcard.models.runtime.array_types import Floats
+
+Day = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+DAYS: tuple[Day, ...] = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+Hour = Annotated[float, Field(ge=0, le=24)]
+UnitNumbers = Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=1)]
+
+WEEK = 7 * 24 * 60.0
+
+# The stretches of the week, in minutes from Monday midnight, in which a unit is on duty.
+Rota = list[tuple[float, float]]
+
+
+class Shift(Keys):
+    """Hours on duty. One that does not end after it starts runs into the next day."""
+
+    units: UnitNumbers
+    start: Hour
+    end: Hour
+    days: Annotated[list[Day], Field(min_length=1)] = Field(default_factory=lambda: list(DAYS))
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start) % 24 or 24
+
+
+def rotas_of(shifts: Iterable[Shift]) -> dict[int, Rota]:
+    """By unit, from 0. Those that are not here are always on duty."""
+    stretches: dict[int, Rota] = {}
+    for shift in shifts:
+        for day in shift.days:
+            start = 60 * (24 * DAYS.index(day) + shift.start) % WEEK
+            end = start + 60 * shift.hours
+            parts = [(start, end)] if end <= WEEK else [(start, WEEK), (0.0, end - WEEK)]
+            for unit in shift.units:
+                stretches.setdefault(unit - 1, []).extend(parts)
+    return {unit: _joined(parts) for unit, parts in stretches.items()}
+
+
+def _joined(stretches: Rota) -> Rota:
+    joined: Rota = []
+    for start, end in sorted(stretches):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def minutes_on_duty(rota: Rota, until: Floats) -> Floats:
+    """From Monday midnight of the first week to each time."""
+    starts, ends = np.array(rota).T
+    weeks, rest = np.divmod(until, WEEK)
+    return weeks * (ends - starts).sum() + (np.clip(rest[:, None], starts, ends) - starts).sum(1)
+
+
+def duty_by_hour(shifts: Iterable[Shift], units: int) -> Floats:
+    """(units, 168): the share of each hour of the week for which each is on duty."""
+    duty = np.ones((units, 168))
+    for unit, rota in rotas_of(shifts).items():
+        duty[unit] = np.diff(minutes_on_duty(rota, np.linspace(0, WEEK, 169))) / 60
+    return duty
+
+
+def most_at_once(shifts: Iterable[Shift], units: Iterable[int]) -> int:
+    """Of these units, numbered from 0."""
+    rotas = rotas_of(shifts)
+    stretches = [one for unit in units for one in rotas.get(unit, [(0.0, WEEK)])]
+    starts, ends = np.sort(np.reshape(stretches, (-1, 2)), axis=0).T
+    on_duty = np.searchsorted(starts, starts, "right") - np.searchsorted(ends, starts, "right")
+    return int(on_duty.max(initial=0))
