@@ -4,49 +4,83 @@ Each call carries all the chance that it will ever need, and each kind of chance
 stream. So the k-th call is the same call under every plan, and as near as can be in every scenario.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
+from runcard.models.data.calls import CallBatch, CallClass, call_classes
 from runcard.models.data.conditions import Conditions
-from runcard.models.runtime.array_types import Floats
-from runcard.simulation.scenario import WEEK, Scenario
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import WEEK
+from runcard.models.runtime.array_types import Floats, Ints
 
-# Its time, its zone, and its service and travel times as multiples of their means.
-Call = tuple[float, int, float, float]
+# Gives the random numbers for one purpose.
+Streams = Callable[[int], np.random.Generator]
 
 _BLOCK = 4096
-_GAPS, _ZONES, _SERVICE, _TRAVEL, _START = range(5)
+_GAPS, _ZONES, _SERVICE, _TRAVEL, _START, _PRIORITY, _HANDLING, _TRANSPORT, _HANDOVER = range(9)
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """All that decides the calls. No plan changes it."""
+
+    share: Floats  # (zones,) of the calls.
+    calls_per_minute: float
+    classes: tuple[CallClass, ...]
+    travel_cv: float
+    fixed: float  # Minutes in every drive.
+    # By zone, or empty: the nearest hospital as a place, and the table's minutes to it.
+    hospital: Ints
+    to_hospital: Floats
+    conditions: Conditions
+
+    def by_class(self, name: str) -> Floats:
+        return np.array([getattr(one, name) for one in self.classes], float)
+
+
+def demand_of(problem: Problem) -> Demand:
+    conditions, log = problem.simulation, problem.simulation.call_log
+    share, rate = problem.call_share, problem.calls_per_hour / 60
+    if log is not None:
+        share = np.bincount(log.zones, minlength=len(share)) / len(log.zones)
+        rate = (len(log.zones) - 1) / np.ptp(log.minutes)
+    hospital, minutes = np.empty(0, np.int64), np.empty(0)
+    if conditions.drives and conditions.drives.hospitals:
+        times = problem._in_minutes(conditions.drives.to_hospital)
+        hospital, minutes = len(share) + times.argmin(axis=1), times.min(axis=1)
+    fixed, classes = problem._settings.travel_fixed_minutes, call_classes(problem)
+    return Demand(share, rate, classes, problem.travel_cv, fixed, hospital, minutes, conditions)
 
 
 class Calls:
-    def __init__(self, scenario: Scenario, seed: int, replication: int) -> None:
-        self._scenario, self._seed, self._replication = scenario, seed, replication
+    def __init__(self, demand: Demand, seed: int, replication: int) -> None:
+        self._demand, self._seed, self._replication = demand, seed, replication
         # Calls come evenly on a clock that runs fast in busy hours. Starting anywhere on it keeps
         # a run that is not a whole number of weeks unbiased.
         self._clock = self._stream(0, _START).uniform(0, WEEK)
-        profile = scenario.conditions.hourly_profile
+        profile = demand.conditions.hourly_profile
         self._hours = None if profile is None else np.append(0, 60 * np.cumsum(profile))
 
-    def next(self, count: int, phase: int) -> Iterator[Call]:
+    def next(self, count: int, phase: int) -> Iterator[CallBatch]:
         """`phase` picks the streams, so that a longer warm-up leaves the counted calls alone."""
-        scenario, log = self._scenario, self._scenario.conditions.call_log
-        gaps, zones, service, travel = (self._stream(phase, purpose) for purpose in range(4))
-        edges = np.cumsum(scenario.share)
+        demand, streams = self._demand, cache(partial(self._stream, phase))
+        if (log := demand.conditions.call_log) is not None and count:
+            calls = _stories(demand, streams, log.minutes, log.zones, log.given, 0)
+            calls = calls._replace(ready=log.minutes + calls.handling)
+            order = np.argsort(calls.ready, kind="stable")
+            for first in range(0, count, _BLOCK):
+                yield calls.rows(order[first : first + _BLOCK])
+            return
         for first in range(0, count, _BLOCK):
             size = min(_BLOCK, count - first)
-            if log is None:
-                times = self._times(gaps.standard_exponential(size) / scenario.calls_per_minute)
-                where = np.searchsorted(edges, zones.random(size) * edges[-1], side="right")
-            else:
-                times, where = log.minutes[first : first + size], log.zones[first : first + size]
-            yield from zip(
-                times.tolist(),
-                where.tolist(),
-                _service_factors(scenario.conditions, service, size).tolist(),
-                _lognormal(travel, scenario.travel_cv, size).tolist(),
-                strict=True,
-            )
+            # Calls that come at random are still at random once handled, so it is the ends of
+            # handling that are drawn.
+            ready = self._times(streams(_GAPS).standard_exponential(size) / demand.calls_per_minute)
+            zone = _chosen(demand.share, streams(_ZONES), size)
+            yield _stories(demand, streams, ready, zone, {}, first)
 
     def _stream(self, phase: int, purpose: int) -> np.random.Generator:
         key = (self._replication, phase, purpose)
@@ -59,6 +93,64 @@ class Calls:
             return clock
         weeks, rest = np.divmod(clock, WEEK)
         return weeks * WEEK + np.interp(rest, self._hours, 60.0 * np.arange(169))
+
+
+def joined(batches: Iterable[CallBatch]) -> CallBatch:
+    return CallBatch(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def _stories(
+    demand: Demand,
+    streams: Streams,
+    ready: Floats,
+    zone: Ints,
+    given: Mapping[str, Floats],
+    first: int,
+) -> CallBatch:
+    """What will happen at each call, whichever unit goes. What is `given` is not drawn."""
+    conditions, size = demand.conditions, len(zone)
+
+    def own(column: str, drawn: Floats | Ints) -> Floats:
+        values = given.get(column)
+        return np.asarray(drawn if values is None else np.where(np.isnan(values), drawn, values))
+
+    none, priority = np.zeros(size), np.zeros(size, np.int64)
+    if len(demand.classes) > 1:
+        drawn = _chosen(demand.by_class("share"), streams(_PRIORITY), size)
+        priority = own("priority", drawn).astype(np.int64)
+    handling = demand.by_class("handling")[priority]
+    if conditions.handling_cv:
+        handling *= _lognormal(streams(_HANDLING), conditions.handling_cv, size)
+    traffic = _lognormal(streams(_TRAVEL), demand.travel_cv, size)
+    task = demand.by_class("task")[priority] * _service_factors(conditions, streams(_SERVICE), size)
+    if "on_scene_minutes" in given:
+        task *= np.isnan(given["on_scene_minutes"])
+    transport, handover, clears_at = none, none, zone
+    if demand.hospital.size:
+        chance = demand.by_class("transport_share")[priority]
+        taken = own("transport", (streams(_TRANSPORT).random(size) < chance).astype(float))
+        drive = demand.fixed + demand.by_class("slope")[priority] * demand.to_hospital[zone]
+        stay = conditions.handover_minutes * _service_factors(conditions, streams(_HANDOVER), size)
+        transport, handover = taken * drive * traffic, taken * own("handover_minutes", stay)
+        clears_at = np.where(taken, demand.hospital[zone], zone)
+    return CallBatch(
+        ready=ready,
+        zone=zone,
+        priority=priority,
+        handling=own("handling_minutes", handling),
+        traffic=traffic,
+        task=task,
+        on_scene=own("on_scene_minutes", none),
+        transport=transport,
+        handover=handover,
+        clears_at=clears_at,
+        number=np.arange(first, first + size),
+    )
+
+
+def _chosen(weights: Floats, rng: np.random.Generator, size: int) -> Ints:
+    edges = np.cumsum(weights)
+    return np.searchsorted(edges, rng.random(size) * edges[-1], side="right")
 
 
 def _service_factors(conditions: Conditions, rng: np.random.Generator, size: int) -> Floats:

@@ -11,24 +11,24 @@ class Counter:
         self._scenario = scenario
         longest = max(map(len, scenario.cards))
         self._cards = np.array([card + [-1] * (longest - len(card)) for card in scenario.cards])
-        self.card_travel = np.where(
-            self._cards >= 0, np.take_along_axis(scenario.travel, self._cards, axis=1), np.inf
-        )
-        allowed = scenario.threshold - scenario.turnout + 1e-9
-        self._near = float(scenario.share @ (scenario.travel <= allowed).any(axis=1))
-        self._in_time = (self.card_travel <= allowed).astype(float)
-        if scenario.travel_cv > 1e-6 and allowed > 0:
-            from scipy.special import erfc
-
-            variance = np.log(1 + scenario.travel_cv**2)
-            log_median = np.log(np.maximum(self.card_travel, 1e-300)) - variance / 2
-            self._in_time = erfc((log_median - np.log(allowed)) / np.sqrt(2 * variance)) / 2
+        listed = np.take_along_axis(scenario.table, self._cards, axis=1)
+        listed[self._cards < 0] = np.inf
+        fixed, share = scenario.demand.fixed, scenario.demand.share
+        self.card_travel = fixed + scenario.classes[0].slope * listed
+        self._near, self._in_time = 0.0, np.zeros(listed.shape)
+        for kind in scenario.classes:
+            allowed = kind.threshold - kind.handling - scenario.turnout + 1e-9
+            nearest = fixed + kind.slope * scenario.table[:, sorted(kind.units)].min(axis=1)
+            self._near += kind.share * float(share @ (nearest <= allowed))
+            drives = fixed + kind.slope * listed
+            self._in_time += kind.share * _chance_within(drives, allowed, scenario.demand.travel_cv)
 
     def measures(self, totals: dict[str, Floats]) -> dict[str, Floats]:
         """Each is an array, of one number for most. NaN marks what no call was seen for."""
         scenario = self._scenario
         answered, minutes = totals["answered"].sum(), totals["response"].sum()
         calls = answered + totals["lost"]
+        in_group = totals["group_answered"] + totals["group_lost"]
         with np.errstate(divide="ignore", invalid="ignore"):
             by_zone = totals["response"] / totals["answered"]
             workloads = totals["busy"] / totals["minutes"]
@@ -46,9 +46,15 @@ class Counter:
                 "workload_cv": _cv(workloads),
                 "response_cv": _cv(by_zone[seen]),
                 "worst_zone": max(by_zone[seen], default=np.nan),
-                "response_cv_paper": _cv((scenario.share * by_zone)[seen]),
+                "response_cv_paper": _cv((scenario.demand.share * by_zone)[seen]),
                 "workloads": workloads,
                 "zone_response": by_zone,
+                "mean_wait": totals["wait"] / answered,
+                "unit_hour_utilisation": totals["busy"].sum() / totals["duty"],
+                "group.mean_response": totals["group_response"] / totals["group_answered"],
+                "group.coverage": totals["group_covered"] / in_group,
+                "group.mean_wait": totals["group_wait"] / totals["group_answered"],
+                "group.lost": totals["group_lost"] / in_group,
             }
         return {name: np.atleast_1d(value) for name, value in found.items()}
 
@@ -56,7 +62,19 @@ class Counter:
         """Equation 11, from the counted workloads."""
         busy = workloads[self._cards]
         all_earlier = np.cumprod(np.column_stack([np.ones(len(busy)), busy[:, :-1]]), axis=1)
-        return float(self._scenario.share @ (all_earlier * (1 - busy) * self._in_time).sum(axis=1))
+        return float(
+            self._scenario.demand.share @ (all_earlier * (1 - busy) * self._in_time).sum(axis=1)
+        )
+
+
+def _chance_within(drives: Floats, allowed: float, cv: float) -> Floats:
+    if cv <= 1e-6 or allowed <= 0:
+        return (drives <= allowed).astype(float)
+    from scipy.special import erfc
+
+    variance = np.log(1 + cv**2)
+    log_median = np.log(np.maximum(drives, 1e-300)) - variance / 2
+    return erfc((log_median - np.log(allowed)) / np.sqrt(2 * variance)) / 2
 
 
 def _cv(values: Floats) -> float:

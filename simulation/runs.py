@@ -6,18 +6,17 @@ from itertools import takewhile
 from math import ceil
 from typing import Annotated
 
-import numpy as np
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
-from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.estimates import Estimates
 from runcard.simulation.logbook import Tally
 from runcard.simulation.scenario import Scenario
 from runcard.simulation.service import replicate
 from runcard.simulation.stability import warm_up_calls
+from runcard.simulation.trace import Trace
 from runcard.simulation.workers import Spread, spread_over
 
 # Past this many, replications are pooled in turn into the earlier ones, so memory stays flat.
@@ -45,7 +44,7 @@ class Run:
     replications: int
     warm_up: int
     seed: int
-    trace: Floats | None  # The replication, then the columns of TRACE.
+    traces: list[Trace]  # One for each replication, if they were asked for.
 
     def size(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}
@@ -105,23 +104,21 @@ class _Series:
         self.calls = len(log.zones) if log else effort.calls
         self.warm_up = warm_up_calls(scenario)
         self._groups: list[Tally] = []
-        self._traces: list[Floats] = []
+        self._traces: list[Trace] = []
 
     def arguments(self, number: int) -> tuple[object, ...]:
         return self.scenario, self.effort.seed, number, self.warm_up, self.calls, self.effort.trace
 
     def add(self, number: int, tally: Tally) -> None:
         if self.effort.trace:
-            rows = np.concatenate(tally.trace)
-            rows = rows[np.argsort(rows[:, 0], kind="stable")]
-            self._traces.append(np.column_stack([np.full(len(rows), number + 1), rows]))
-            tally.trace.clear()
+            self._traces.append(tally.trace)
         if number < _MOST_GROUPS:
             self._groups.append(tally)
         else:
             self._groups[number % _MOST_GROUPS].add(tally)
 
     def run(self, replications: int) -> Run:
-        trace = np.concatenate(self._traces) if self._traces else None
         estimates = Estimates(self.scenario, self._groups)
-        return Run(estimates, self.calls, replications, self.warm_up, self.effort.seed, trace)
+        return Run(
+            estimates, self.calls, replications, self.warm_up, self.effort.seed, self._traces
+        )

@@ -4,16 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from runcard.models.data.conditions import DAYS, Conditions, Shift
+from runcard.models.data.calls import CallClass, task_minutes
+from runcard.models.data.conditions import Conditions
 from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import Rota, rotas_of
 from runcard.models.runtime.array_types import Floats
-
-WEEK = 7 * 24 * 60.0
-
-# The stretches of the week, in minutes from Monday midnight, in which a unit is on duty.
-Rota = list[tuple[float, float]]
+from runcard.simulation.calls import Demand, demand_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,93 +20,111 @@ class Scenario:
     zones: tuple[str, ...]
     units: tuple[str, ...]
     cards: list[list[int]]
-    share: Floats  # (zones,) of the calls.
-    travel: Floats  # (zones, units)
-    task_minutes: list[float]  # Each unit's mean busy time, less the drive if that is added.
-    calls_per_minute: float
-    travel_cv: float
+    demand: Demand
+    table: Floats  # (zones, units) of minutes, before any factor and the fixed minutes.
+    home: Floats  # (places, units): the mean drive back from where a unit clears.
+    onward: Floats | None  # (places, zones), as `table`, if units are sent from the road.
+    points: Floats | None  # (places + units, 2) on a flat map, likewise.
+    task_minutes: list[float]  # Each unit's mean busy time, less the drives if those are added.
     turnout: float
-    threshold: float
     outside: float
     queues: bool
     rotas: dict[int, Rota]  # Units that are not here are always on duty.
-    conditions: Conditions
 
     @property
-    def drives(self) -> int:
-        """How many times the drive counts in the busy time."""
-        conditions = self.conditions
-        return 0 if conditions.on_scene_minutes is None else 1 + conditions.return_drive
+    def conditions(self) -> Conditions:
+        return self.demand.conditions
 
-    def busy_minutes(self) -> Floats:
-        """(zones, units): the mean time for which a call keeps a unit."""
-        driving = self.turnout + self.drives * self.travel if self.drives else 0
-        return np.broadcast_to(np.array(self.task_minutes) + driving, self.travel.shape)
+    @property
+    def classes(self) -> tuple[CallClass, ...]:
+        return self.demand.classes
+
+    @property
+    def adds_drives(self) -> bool:
+        """Whether turnout and the drives count in the busy time."""
+        return self.conditions.on_scene_minutes is not None
+
+    @property
+    def busy_until_home(self) -> bool:
+        return self.conditions.return_drive and self.onward is None
+
+    @property
+    def groups(self) -> list[tuple[str, str]]:
+        """The priorities and hours that have measures of their own."""
+        priorities = [("by_priority", one.name) for one in self.conditions.priorities]
+        hours = range(24 if self.conditions.varies_by_hour else 0)
+        return priorities + [("by_hour", str(hour)) for hour in hours]
+
+    def cards_for(self, kind: CallClass) -> list[list[int]]:
+        if len(kind.units) == len(self.units):
+            return self.cards
+        return [[unit for unit in card if unit in kind.units] for card in self.cards]
+
+    def busy_minutes(self, table: Floats) -> Floats:
+        """(zones, units): the mean time for which a call keeps a unit, given the way to it."""
+        demand, total = self.demand, np.zeros(table.shape)
+        for kind in (one for one in self.classes if one.share):
+            minutes = kind.task * np.array(self.task_minutes)
+            if self.adds_drives:
+                minutes = minutes + self.turnout + demand.fixed + kind.slope * table
+                minutes = minutes + self._after_the_scene(kind)
+            total += kind.share * minutes
+        return total
+
+    def _after_the_scene(self, kind: CallClass) -> Floats:
+        demand, zones = self.demand, len(self.zones)
+        back = self.home if self.busy_until_home else np.zeros(self.home.shape)
+        if not demand.to_hospital.size:
+            return back[:zones]
+        away = demand.fixed + kind.slope * demand.to_hospital + self.conditions.handover_minutes
+        taken = away[:, None] + back[demand.hospital]
+        return kind.transport_share * taken + (1 - kind.transport_share) * back[:zones]
 
 
 def scenario_of(problem: Problem, plan: Plan) -> Scenario:
     """The plan must be in the problem's own spelling."""
-    conditions, log = problem.simulation, problem.simulation.call_log
+    conditions, drives, demand = problem.simulation, problem.simulation.drives, demand_of(problem)
     unit_at = {unit: n for n, unit in enumerate(plan.units)}
-    minutes = np.array(problem.service_minutes)
-    if conditions.on_scene_minutes is not None:
-        minutes *= conditions.on_scene_minutes / minutes.mean()
-    share, rate = problem.call_share, problem.calls_per_hour / 60
-    if log is not None:
-        share = np.bincount(log.zones, minlength=len(share)) / len(log.zones)
-        rate = (len(log.zones) - 1) / np.ptp(log.minutes)
+    sites = np.array([problem.sites.index(site) for site in plan.units.values()])
+    table = problem._in_minutes(problem._travel[:, sites])
+    back = problem._in_minutes(drives.home[:, sites]) if drives else table
+    onward = points = None
+    if drives and drives.onward is not None and drives.points is not None:
+        onward = problem._in_minutes(drives.onward)
+        points = drives.points[np.append(np.arange(len(onward)), len(onward) + sites)]
     return Scenario(
         name=problem.name,
         zones=problem.zones,
         units=tuple(plan.units),
         cards=[[unit_at[unit] for unit in plan.lists[zone]] for zone in problem.zones],
-        share=share,
-        travel=problem.travel_minutes[:, [problem.sites.index(s) for s in plan.units.values()]],
-        task_minutes=minutes.tolist(),
-        calls_per_minute=rate,
-        travel_cv=problem.travel_cv,
+        demand=demand,
+        table=table,
+        home=demand.fixed + problem._settings.travel_factor * conditions.return_factor * back,
+        onward=onward,
+        points=points,
+        task_minutes=task_minutes(problem),
         turnout=problem.turnout_minutes,
-        threshold=problem.threshold_minutes,
         outside=problem.outside_minutes,
         queues=problem.when_busy == "queue",
-        rotas=_rotas(conditions.shifts),
-        conditions=conditions,
+        rotas=rotas_of(conditions.shifts),
     )
-
-
-def _rotas(shifts: tuple[Shift, ...]) -> dict[int, Rota]:
-    stretches: dict[int, Rota] = {}
-    for shift in shifts:
-        hours = (shift.end - shift.start) % 24 or 24
-        for day in shift.days:
-            start = 60 * (24 * DAYS.index(day) + shift.start) % WEEK
-            end = start + 60 * hours
-            parts = [(start, end)] if end <= WEEK else [(start, WEEK), (0.0, end - WEEK)]
-            for unit in shift.units:
-                stretches.setdefault(unit - 1, []).extend(parts)
-    return {unit: _joined(parts) for unit, parts in stretches.items()}
-
-
-def _joined(stretches: Rota) -> Rota:
-    joined: Rota = []
-    for start, end in sorted(stretches):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
-        else:
-            joined.append((start, end))
-    return joined
 
 
 def must_agree(one: Scenario, other: Scenario, measure: str) -> bool:
     """Whether the measure is the same in both by its nature, and not just in the calls seen."""
-    if measure == "lost" and one.queues and other.queues:
+    if measure == ("lost" if one.queues else "mean_wait") and one.queues == other.queues:
         return True
-    ignored = {"name", "units"}
-    if measure in ("lost", "all_busy", "workload_cv") and not (one.drives or other.drives):
-        ignored |= {"travel", "travel_cv", "turnout", "threshold", "outside"}
+    ignored = {"name", "units", "demand"}
+    of_load = ("lost", "all_busy", "mean_wait", "unit_hour_utilisation", "workload_cv")
+    is_simple = not any(each.adds_drives or each.conditions.priorities for each in (one, other))
+    if measure in of_load and is_simple:
+        ignored |= {"table", "home", "travel_cv", "turnout", "outside", "fixed", "classes"}
         if measure != "workload_cv" and _is_pooled(one) and _is_pooled(other):
             ignored |= {"zones", "cards", "share"}
-    facts = ([v for k, v in vars(each).items() if k not in ignored] for each in (one, other))
+    facts = (
+        [value for key, value in (vars(each) | vars(each.demand)).items() if key not in ignored]
+        for each in (one, other)
+    )
     return len(set(map(fingerprint, facts))) == 1
 
 

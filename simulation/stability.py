@@ -3,8 +3,9 @@
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.array_types import Floats
-from runcard.simulation.scenario import WEEK, Scenario
+from runcard.simulation.scenario import Scenario
 from runcard.simulation.service import overloaded, replicate
 
 _TRIAL_CALLS = (20_000, 100_000, 500_000)
@@ -14,15 +15,15 @@ def warm_up_calls(scenario: Scenario) -> int:
     """Calls to run before counting begins. An overloaded queue is refused."""
     if scenario.conditions.call_log is not None:
         return 0
-    listed = np.isfinite(scenario.travel)
+    listed = np.isfinite(scenario.table)
     spread = max(scenario.conditions.service_cv or 1, 1) ** 2
-    minutes = 20 * spread * scenario.busy_minutes()[listed].max()
+    minutes = 20 * spread * scenario.busy_minutes(scenario.table)[listed].max()
     if scenario.queues:
         load = _stable_load(scenario)
         # Several times the relaxation time of a single-server queue at this load.
-        minutes += 5 * spread * load / (1 - np.sqrt(load)) ** 2 / scenario.calls_per_minute
+        minutes += 5 * spread * load / (1 - np.sqrt(load)) ** 2 / scenario.demand.calls_per_minute
         minutes += WEEK if scenario.rotas or scenario.conditions.hourly_profile is not None else 0
-    calls = 200 + int(minutes * scenario.calls_per_minute)
+    calls = 200 + int(minutes * scenario.demand.calls_per_minute)
     if calls > 5_000_000:
         raise InputError(
             f"{scenario.name}: the system is so near to overloaded that no simulation of a useful "
@@ -36,25 +37,44 @@ def _stable_load(scenario: Scenario) -> float:
 
     The load lies between two figures. Where they fall on either side of 1, a trial run decides.
     """
-    may_send = np.zeros(scenario.travel.shape, bool)
+    may_send = np.zeros(scenario.table.shape, bool)
     for zone, card in enumerate(scenario.cards):
-        may_send[zone, card] = scenario.share[zone] > 0
-    minutes = np.where(may_send, scenario.busy_minutes(), 0)
-    if may_send[scenario.share > 0].all():
+        may_send[zone, card] = scenario.demand.share[zone] > 0
+    is_restricted = any(
+        one.reserve or len(one.units) < len(scenario.units) for one in scenario.classes
+    )
+    minutes, slowest = (
+        np.where(may_send, scenario.busy_minutes(table), 0) for table in _ways_to_a_call(scenario)
+    )
+    if may_send[scenario.demand.share > 0].all():
         # A unit takes whichever call has waited longest, so it meets the zones in proportion.
-        minutes = np.where(may_send, scenario.share @ minutes, 0)
-    slowest = np.where(may_send, minutes.max(axis=0), 0)
+        minutes, slowest = (
+            np.where(may_send, scenario.demand.share @ one, 0) for one in (minutes, slowest)
+        )
+    slowest = np.where(may_send, slowest.max(axis=0), 0)
     duty, with_overruns = _duty_shares(scenario, minutes.max(axis=0))
     least = _least_load(scenario, minutes, with_overruns)
     if least >= 1 - 1e-9:
         work = f"{least:.3g} times the work that their units can do"
         raise overloaded(scenario, f"Calls bring {work}")
     is_known = not scenario.rotas and np.array_equal(slowest, minutes)
-    if (most := least if is_known else _least_load(scenario, slowest, duty)) < 0.99 or is_known:
+    most = least if is_known else _least_load(scenario, slowest, duty)
+    if (most < 0.99 or is_known) and not is_restricted:
         return most
     # A single-server queue at load r holds r / (1 - r) calls.
     backlog = _settled_backlog(scenario)
     return max(least, min(backlog / (1 + backlog), 0.99))
+
+
+def _ways_to_a_call(scenario: Scenario) -> tuple[Floats, Floats]:
+    """(zones, units): the least and the most that the table's minutes come to, with a backlog."""
+    if scenario.onward is None:
+        return scenario.table, scenario.table
+    demand, zones = scenario.demand, len(scenario.zones)
+    from_scene = demand.share @ scenario.onward[:zones]
+    from_hospital = demand.share @ scenario.onward[demand.hospital] if demand.hospital.size else 0
+    most = np.maximum(np.maximum(from_scene, from_hospital)[:, None], scenario.table)
+    return np.zeros(most.shape), most
 
 
 def _duty_shares(scenario: Scenario, longest: Floats) -> tuple[Floats, Floats]:
@@ -65,9 +85,9 @@ def _duty_shares(scenario: Scenario, longest: Floats) -> tuple[Floats, Floats]:
     conditions = scenario.conditions
     samples = conditions.service_samples
     cv = (conditions.service_cv or 0) if samples is None else samples.std() / samples.mean()
-    factor = 1 + max(cv, scenario.travel_cv) ** 2
+    factor = 1 + max(cv, scenario.demand.travel_cv) ** 2
     if conditions.service == "exponential":
-        factor = 2 + scenario.travel_cv**2 if scenario.drives else 1
+        factor = 2 + scenario.demand.travel_cv**2 if scenario.adds_drives else 1
     duty, with_overruns = np.ones(len(longest)), np.ones(len(longest))
     for unit, rota in scenario.rotas.items():
         duty[unit] = sum(end - start for start, end in rota) / WEEK
@@ -80,9 +100,12 @@ def _least_load(scenario: Scenario, minutes: Floats, at_work: Floats) -> float:
 
     `minutes` is (zones, units): the busy time, or 0 where the unit is not sent.
     """
-    with_calls = scenario.share > 0
+    with_calls = scenario.demand.share > 0
     kinds, kind_of = np.unique(minutes[with_calls], axis=0, return_inverse=True)
-    calls = np.bincount(kind_of.ravel(), scenario.share[with_calls]) * scenario.calls_per_minute
+    calls = (
+        np.bincount(kind_of.ravel(), scenario.demand.share[with_calls])
+        * scenario.demand.calls_per_minute
+    )
     kind, unit = np.nonzero(kinds)
     work = calls[kind] * kinds[kind, unit] / at_work[unit]  # Were the unit to take all that kind.
     if len(kinds) == 1:
@@ -103,10 +126,11 @@ def _least_load(scenario: Scenario, minutes: Floats, at_work: Floats) -> float:
 
 def _settled_backlog(scenario: Scenario) -> float:
     """The mean number waiting in a trial run, if they keep coming back to where they were early."""
-    in_ten_weeks = int(10 * WEEK * scenario.calls_per_minute)
+    in_ten_weeks = int(10 * WEEK * scenario.demand.calls_per_minute)
     for calls in (max(one, min(in_ten_weeks, _TRIAL_CALLS[-1])) for one in _TRIAL_CALLS):
-        trace = np.concatenate(replicate(scenario, 0, 0, 1, calls, trace=True).trace)
-        came, sent = np.sort(trace[:, 0]), np.sort(trace[:, 0] + trace[:, 3])
+        trace = replicate(scenario, 0, 0, 1, calls, trace=True).trace
+        came = trace["call_minute"] + trace["handling_minutes"]
+        came, sent = np.sort(came), np.sort(came + trace["wait_minutes"])
         waiting = np.arange(1, len(came) + 1) - np.searchsorted(sent, came, side="right")
         early, late = waiting[: calls // 10], waiting[calls // 2 :]
         growth, chance = late.min() - early.mean(), np.sqrt(calls)

@@ -7,14 +7,14 @@ from typing import Any
 from runcard.jobs.evaluate import evaluate, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import parts_of, single_names
 from runcard.models.data.plan import Plan, fitted
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.comparison import Comparison
 from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
-from runcard.simulation.runs import Effort
+from runcard.simulation.runs import Effort, Run
 
 Case = Result | tuple[Problem, Plan | Iterable[str]]
 
@@ -24,10 +24,9 @@ def compare(cases: Mapping[str, Case], effort: Effort, progress: Listener | None
         raise InputError("there must be two or more named cases to compare. Add one.")
     pairs = {str(name): _pair(name, case) for name, case in cases.items()}
     done = simulated(list(pairs.values()), effort, Clock(progress=progress))
-    base = done[0][1].estimates
     differences = {
-        name: {m: _judged(m, *run.estimates.difference(base, m)) for m in SINGLE}
-        for name, (_, run) in list(zip(pairs, done, strict=True))[1:]
+        name: differences_between(case, done[0])
+        for name, case in list(zip(pairs, done, strict=True))[1:]
     }
     exact = {}
     if all(_is_exact(*pair) for pair in pairs.values()):
@@ -38,6 +37,15 @@ def compare(cases: Mapping[str, Case], effort: Effort, progress: Listener | None
             caveats = (note for note in case.typed_notes if isinstance(note, BaselineUnfinished))
             results[str(name)] = results[str(name)].with_notes(*caveats)
     return Comparison(results, differences, exact)
+
+
+def differences_between(
+    case: tuple[Result, Run], base: tuple[Result, Run]
+) -> dict[str, dict[str, Any]]:
+    """For each measure that both have."""
+    ours, theirs = (single_names(vars(result.measures)) for result, _ in (case, base))
+    found = case[1].estimates.differences(base[1].estimates, filter(set(theirs).__contains__, ours))
+    return {name: _judged(name, *change) for name, change in found.items()}
 
 
 def _pair(name: str, case: Case) -> tuple[Problem, Plan]:
@@ -61,5 +69,7 @@ def _judged(measure: str, change: float, low: float, high: float) -> dict[str, A
     elif isnan(low) or low <= 0 <= high:
         verdict = "within chance"
     else:
-        verdict = "better" if (change > 0) == measure.startswith("coverage") else "worse"
+        verdict = (
+            "better" if (change > 0) == parts_of(measure)[2].startswith("coverage") else "worse"
+        )
     return {"change": change, "low": low, "high": high, "verdict": verdict}

@@ -14,9 +14,9 @@ from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
-from runcard.simulation.logbook import TRACE
 from runcard.simulation.runs import Effort, Run, run_all
 from runcard.simulation.scenario import scenario_of
+from runcard.simulation.trace import shown_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,8 +44,12 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         typed_notes=(*plan_notes(problem, plan), *_notes(problem, run)),
         intervals=run.estimates.intervals(),
         simulation=run.size(),
-        trace=None if run.trace is None else _trace_table(run),
+        trace=_trace_table(run) if run.traces else None,
         share_within=partial(_stepped, *run.estimates.response_curve()),
+        priority_within={
+            one.name: partial(_stepped, *run.estimates.response_curve(at))
+            for at, one in enumerate(problem.simulation.priorities)
+        },
     )
 
 
@@ -56,14 +60,18 @@ def _stepped(times: Floats, shares: Floats, minutes: Floats) -> Floats:
 def _notes(problem: Problem, run: Run) -> Iterator[Note]:
     scenario, conditions = run.estimates.scenario, problem.simulation
     if conditions.call_log:
-        yield LogReplayed(run.calls, 60 * scenario.calls_per_minute)
+        yield LogReplayed(
+            run.calls, 60 * scenario.demand.calls_per_minute, tuple(conditions.call_log.given)
+        )
     elif departures := conditions.departures():
         yield ConditionsSimulated(tuple(departures))
     if conditions.service_samples is not None:
         given, used = conditions.service_samples.mean(), np.mean(scenario.task_minutes)
         if abs(given / used - 1) > 0.01:
             yield SamplesScaled(float(given), float(used))
-    if unseen := int(np.isnan(run.estimates.values["zone_response"][scenario.share > 0]).sum()):
+    if unseen := int(
+        np.isnan(run.estimates.values["zone_response"][scenario.demand.share > 0]).sum()
+    ):
         yield ZonesUnanswered(unseen)
 
 
@@ -71,7 +79,17 @@ def _trace_table(run: Run) -> "pd.DataFrame":
     import pandas as pd
 
     scenario = run.estimates.scenario
-    table = pd.DataFrame(run.trace, columns=["replication", *TRACE]).astype({"replication": int})
-    for column, ids in (("zone", scenario.zones), ("unit", scenario.units)):
-        table[column] = pd.Categorical.from_codes(table[column].astype(int), pd.Index(ids))
-    return table
+    columns = shown_columns(scenario)
+    table = pd.concat(
+        pd.DataFrame({"replication": number} | {name: trace[name] for name in columns})
+        for number, trace in enumerate(run.traces, 1)
+    )
+    priorities = tuple(one.name for one in scenario.classes)
+    for column, ids in (
+        ("zone", scenario.zones),
+        ("unit", scenario.units),
+        ("priority", priorities),
+    ):
+        if column in table:
+            table[column] = pd.Categorical.from_codes(table[column].astype(int), pd.Index(ids))
+    return table.sort_values(["replication", "call_minute"], kind="stable", ignore_index=True)

@@ -9,7 +9,7 @@ from typing import Any, Protocol
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import builtin
 from runcard.models.checks.sizes import check_size
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import SINGLE, looked_up, single_names
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.sweep import Sweep
 from runcard.simulation.runs import Effort
@@ -106,8 +106,10 @@ def _row(record: Mapping[str, Any]) -> dict[str, Any]:
         row |= {
             k: record[k] for k in ("method", "objective", "value", "bound", "model") if k in record
         }
-        for name in SINGLE:
-            row[name] = record["measures"][name]
+        if not record["measures"].keys() >= {*SINGLE} - {"mean_wait", "unit_hour_utilisation"}:
+            raise KeyError("measures")  # Points saved by the first release lack only those two.
+        for name in single_names(record["measures"]):
+            row[name] = looked_up(record["measures"], name)
             if "intervals" in record:
-                row[f"{name}_low"], row[f"{name}_high"] = record["intervals"][name]
+                row[f"{name}_low"], row[f"{name}_high"] = looked_up(record["intervals"], name)
     return row

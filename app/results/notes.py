@@ -34,6 +34,7 @@ class ConditionsSimulated(Note):
 class LogReplayed(Note):
     calls: int
     calls_per_hour: float
+    columns: tuple[str, ...]  # Those that are not left to chance.
 
 
 class SamplesScaled(Note):

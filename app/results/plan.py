@@ -1,7 +1,7 @@
 """One plan, and how it performs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from runcard.models.data.measures import Measures
@@ -40,6 +40,7 @@ class Result:
     constraints: tuple[str, ...] | None = None  # The names of those in the user's Pyomo model.
     min_units: FleetCurve | None = None
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
+    priority_within: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
