@@ -46,6 +46,7 @@ class Problem(plain.Problem):
         travel_factor: float = 1.0,
         travel_fixed_minutes: float = 0.0,
         unreachable: bool = False,
+        hospitals: Any = None,
         simulation: Mapping[str, Any] | None = None,
         name: str = "problem",
     ) -> None:
@@ -72,6 +73,7 @@ class Problem(plain.Problem):
             sites,
             keys,
             marks=TravelMarks(unreachable=unreachable is True),
+            hospitals=hospitals,
             simulation=simulation,
             name=name,
         )
@@ -88,7 +90,9 @@ class Problem(plain.Problem):
         The load keys stay as they were stated: if utilisation was one, more units bring more calls.
         """
         if "simulation" in changes:
-            changes["simulation"] = read_conditions(changes["simulation"], self._zones, self.name)
+            changes["simulation"] = read_conditions(
+                changes["simulation"], self._zones, self._provenance, self.name
+            )
         return super().replace(**changes)
 
 

@@ -104,3 +104,9 @@ class FewZones(WarningNote):
 class ColumnsNotShared(WarningNote):
     source: str
     headings: tuple[str, ...]
+
+
+class ColumnNeeds(Note):
+    source: str
+    heading: str
+    table: str  # Of the problem file.

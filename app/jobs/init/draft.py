@@ -133,7 +133,7 @@ def _travel(
     speed, unit = keys.speed_kmh or keys.travel.speed_kmh, keys.travel_unit or keys.travel.unit
     if "travel" in tables:
         stated = keys.travel
-        values, found = read_travel_table(
+        values, found, _ = read_travel_table(
             tables["travel"], read_zones(zone_table(zones)), sites, stated.marks(unit)
         )
         if unit is None:

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import SINGLE, single_names
 from runcard.presenting.exports.run_cards import card_rows
 from runcard.results.comparison import Comparison
 from runcard.results.frontier import Frontier, named_plans, values_on
@@ -25,7 +25,7 @@ def comparison_rows(comparison: Comparison) -> Rows:
         {"case": name, "measure": measure, "value": result.measures[measure]}
         | dict(comparison.differences.get(name, {}).get(measure, {}))
         for name, result in comparison.results.items()
-        for measure in SINGLE
+        for measure in single_names(vars(result.measures))
     ]
 
 

@@ -19,6 +19,8 @@ def on_tables(note: Note) -> str | None:
             return (
                 f'{source}: "{heading}" was taken for {key}. The key {key} = "..." names another.'
             )
+        case notes.ColumnNeeds(source, heading, table):
+            return f'{source}: "{heading}" is not used, as the problem has no {table}.'
         case notes.KeysUnused(where, keys):
             return f"{where}, {some(keys, 9)} had no effect. Check that, or remove it."
         case notes.SitesLeftOut(source, ids):

@@ -11,10 +11,10 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_id, as_text
 from runcard.models.checks.sizes import check_pairs
 from runcard.models.data.geography import Sites, Zones
-from runcard.models.runtime.array_types import Floats
 from runcard.reading.notes import SitesLeftOut, TravelReversed
 from runcard.reading.problems.travel_cells import (
     IF_NO_ROUTE,
+    Origins,
     TravelMarks,
     pair_in_words,
     travel_cells,
@@ -71,7 +71,7 @@ def _ends_of(name: str, *known: KnownIds) -> tuple[str, str]:
 
 def read_long(
     table: Table, zones: Zones, sites: Sites | None, marks: TravelMarks
-) -> tuple[Floats, Sites]:
+) -> tuple[Origins, Sites]:
     value_column = _value_column(table, marks.unit)
     pairs = pair_table(table, zones.ids, sites.ids if sites else ())
     in_table = pairs.labels(1, "site")[0]
@@ -91,7 +91,7 @@ def read_long(
         raise table.error(row, f"{pair(zone[row], site[row])} is given twice. Keep one.")
     values = np.full((len(zones.ids), len(every)), np.nan)
     values[zone, site] = found[:, 0]
-    absent = np.isnan(values := values[:, : len(sites.ids)])
+    absent = np.isnan(values[:, : len(sites.ids)])
     if absent.any() and others and (not marks.unreachable or absent.all(axis=0).any()):
         column_positions(pairs, 1, listed)  # The others are slips, then, and this names the first.
     if absent.any() and not marks.unreachable:
@@ -99,8 +99,9 @@ def read_long(
             f"{table.source}: there is no row for {pair(*np.argwhere(absent)[0])} "
             f"({absent.sum():,} missing in all). Give a row for every site and zone. {IF_NO_ROUTE}"
         )
-    table.notes.extend([SitesLeftOut(table.source, tuple(others))] * bool(others))
-    return np.where(absent, np.inf, values), sites
+    if others and not set(every) >= set(zones.ids):
+        table.notes.append(SitesLeftOut(table.source, tuple(others)))
+    return Origins(every, np.where(np.isnan(values), np.inf, values)), sites
 
 
 def _value_column(table: Table, unit: str | None) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Locations, Sites, Zones, great_circle_km, unbroken
+from runcard.models.data.geography import Locations, great_circle_km, unbroken
 from runcard.models.data.notes import Note
 from runcard.models.data.settings import KILOMETRES
 from runcard.models.runtime.array_types import Floats
@@ -40,7 +40,7 @@ def on_the_globe(places: Place, others: Locations, notes: list[Note], needed: bo
 
 
 def straight_line_travel(
-    metric: str, zones: Zones, sites: Sites, unit: str | None, notes: list[Note]
+    metric: str, zones: Locations, sites: Locations, unit: str | None, notes: list[Note]
 ) -> Floats:
     """(zones, sites), in km for haversine and otherwise in `unit`."""
     if metric not in METRICS:
@@ -77,7 +77,7 @@ def _on_the_plane(metric: str, zones: Floats, sites: Floats) -> Floats:
 
 
 def _on_the_ground(
-    metric: str, zones: Zones, sites: Sites, km_a_unit: float, notes: list[Note]
+    metric: str, zones: Locations, sites: Locations, km_a_unit: float, notes: list[Note]
 ) -> Floats:
     """A map's own metres can be far from true: at 60 degrees north, Web Mercator's are halves."""
     assert zones.lonlat is not None

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
 from runcard.reading.formats.toml import parse_toml
 
 
@@ -37,12 +38,23 @@ def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[s
     return document
 
 
-def _override(document: dict[str, Any], key: str, value: Any) -> None:
+def _override(document: Any, key: str, value: Any) -> None:
+    """One of a list of tables is picked by its name, as in simulation.priorities.high.reserve."""
     *tables, last = key.split(".", 8)
-    for table in tables:
+    while tables:
+        table = tables.pop(0)
         if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
             document[table] = {"file": document[table]}
         document = document.setdefault(table, {})
+        if isinstance(document, list) and tables:
+            document, tables = _named(document, ".".join(tables), key), []
         if not isinstance(document, dict):
             raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')
     document[last] = value
+
+
+def _named(tables: list[Any], name: str, key: str) -> Any:
+    by_name = {str(one["name"]): one for one in tables if isinstance(one, dict) and "name" in one}
+    if by_name and name not in by_name:
+        raise InputError(f'cannot set "{key}": none is named "{name}". {suggest(name, by_name)}')
+    return by_name.get(name)

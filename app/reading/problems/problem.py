@@ -2,13 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from runcard.models.checks.errors import InputError
+from runcard.models.data.input_warnings import warnings_on_coordinates
 from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem
+from runcard.models.data.provenance import Provenance
 from runcard.models.data.settings import Settings
+from runcard.reading.notes import KeysUnused
+from runcard.reading.problems.drives import DriveFinder, hospital_table, read_hospitals
 from runcard.reading.problems.metrics import on_the_globe, straight_line_travel
+from runcard.reading.problems.replayed_log import LogReader
 from runcard.reading.problems.simulation_table import read_conditions
 from runcard.reading.problems.travel import located, read_travel_table, travel_table
 from runcard.reading.problems.travel_cells import TravelMarks
@@ -30,16 +36,22 @@ def assemble_problem(
     keys: Mapping[str, Any],
     *,
     marks: TravelMarks,
+    hospitals: Any = None,
     simulation: Mapping[str, Any] | None = None,
+    records: Any = None,
+    provenance: Provenance | None = None,
     notes: Sequence[Note] = (),
     name: str,
 ) -> Problem:
-    """`keys` are those of `Settings`, and `name` is what messages call the problem."""
+    """`keys` are those of `Settings`, and `name` is what messages call the problem.
+
+    `records` is a log for the back-test, which is not read until then.
+    """
     settings, notes = Settings.of(name, **keys), list(notes)
     tables = [zone_table(zones), *([] if sites is None else [site_table(sites)])]
     zones = read_zones(tables[0])
     sites = None if sites is None else read_sites(tables[1])
-    roads = None
+    roads, times = None, travel
     if isinstance(travel, str | RoadFile):
         sites = located(sites or plain_sites(zones.source, zones.ids), zones)
         needed = travel not in ("manhattan", "euclidean")
@@ -57,8 +69,26 @@ def assemble_problem(
     else:
         tables.append(travel_table(travel, zones, sites))
         marks = replace(marks, unit=settings.travel_unit)
-        values, sites = read_travel_table(tables[-1], zones, sites, marks)
-    conditions = read_conditions(simulation, zones, name)
+        values, sites, times = read_travel_table(tables[-1], zones, sites, marks)
+    if hospitals is not None:
+        tables.append(hospital_table(hospitals))
+        hospitals = read_hospitals(tables[-1], zones)
+        places = on_the_globe(hospitals.places, zones, notes, zones.xy is None)
+        hospitals = hospitals._replace(places=places)
+        notes += warnings_on_coordinates(zones, places)
+    if isinstance(times, RoadFile):
+        times = replace(times, progress=None)  # A problem outlives its listener.
+    stated = simulation if isinstance(simulation, Mapping) else {}
+    reader = LogReader(zones.ids, bool(hospitals), stated.get("dates"), stated.get("timezone"))
+    provenance = replace(
+        provenance or Provenance(),
+        hospitals=hospitals and hospitals.places,
+        drives=DriveFinder(name, times, settings.travel_unit, zones, sites, hospitals),
+        records=None if records is None else partial(reader.read, records),
+    )
+    conditions = read_conditions(simulation, zones, provenance, name)
+    if hospitals and not conditions.drives:
+        notes.append(KeysUnused(f"in {name}, with no transport_share", ("hospitals",)))
     tables += [one for one in (simulation or {}).values() if isinstance(one, Table)]
     return Problem(
         zones,
@@ -67,6 +97,7 @@ def assemble_problem(
         settings,
         metric=travel if isinstance(travel, str) else None,
         roads=roads,
+        provenance=provenance,
         simulation=conditions,
         notes=[*(note for table in tables for note in table.all_notes()), *notes],
         name=name,

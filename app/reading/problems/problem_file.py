@@ -7,8 +7,10 @@ from typing import Any, Literal
 from pydantic import field_validator
 
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.keys import Keys
 from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem
+from runcard.models.data.provenance import Provenance
 from runcard.models.data.settings import Service
 from runcard.models.runtime.progress import Listener
 from runcard.reading.formats.text import read_text
@@ -16,9 +18,11 @@ from runcard.reading.formats.toml import parse_toml
 from runcard.reading.notes import KeysUnused
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
+from runcard.reading.problems.saved_backtest import saved_backtest
 from runcard.reading.problems.simulation_table import ConditionKeys
 from runcard.reading.problems.table_keys import (
     TRAVEL_SETTINGS,
+    HospitalKeys,
     LogKeys,
     SampleKeys,
     SiteKeys,
@@ -29,18 +33,25 @@ from runcard.reading.problems.table_keys import (
 from runcard.reading.roads.network import RoadKeys
 
 
+def _file_alone(value: Any) -> Any:
+    return {"file": value} if isinstance(value, str) else value
+
+
 class SimulationKeys(ConditionKeys):
     call_log: LogKeys | None = None
     service_samples: SampleKeys | None = None
 
-    @field_validator("call_log", "service_samples", mode="before")
-    @classmethod
-    def _file_alone(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
+    _file_alone = field_validator("call_log", "service_samples", mode="before")(_file_alone)
 
     def read(self, problem_file: Path) -> dict[str, Any]:
         tables = {k: v.read(problem_file, k) for k, v in self if isinstance(v, TableKeys)}
         return self.model_dump(exclude_unset=True) | tables
+
+
+class BacktestKeys(Keys):
+    call_log: LogKeys
+
+    _file_alone = field_validator("call_log", mode="before")(_file_alone)
 
 
 class ProblemFile(Service):
@@ -48,7 +59,9 @@ class ProblemFile(Service):
     zones: ZoneKeys
     sites: SiteKeys | None = None
     travel: TravelKeys
+    hospitals: HospitalKeys | None = None
     simulation: SimulationKeys | None = None
+    backtest: BacktestKeys | None = None
 
 
 def read_problem_file(
@@ -80,6 +93,9 @@ def read_problem_file(
         marks=travel.marks(travel.unit),
         notes=list(_unused_keys(keys, path)),
         simulation=keys.simulation.read(path) if keys.simulation else None,
+        hospitals=keys.hospitals.read(path, "hospitals") if keys.hospitals else None,
+        records=(keys.backtest.call_log, path.absolute()) if keys.backtest else None,
+        provenance=Provenance(path, dict(overrides or {}), last_backtest=saved_backtest(path)),
         name=str(path),
     )
 
@@ -97,5 +113,5 @@ def _unused_keys(keys: ProblemFile, path: Path) -> Iterator[Note]:
     if not travel.file and (unused := travel.model_fields_set - used):
         yield KeysUnused(f"in {path} under [travel], with no file", tuple(sorted(unused)))
     unused = {"dates", "timezone"} & simulation.model_fields_set if simulation else set()
-    if unused and simulation and not simulation.call_log:
+    if unused and simulation and not (simulation.call_log or keys.backtest):
         yield KeysUnused(f"in {path} under [simulation], with no call_log", tuple(sorted(unused)))

@@ -7,14 +7,16 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.checks.keys import Keys, NotNegative, Positive
-from runcard.models.data.conditions import CallLog, Conditions, Shift
+from runcard.models.data.conditions import CallLog, Conditions, Priority, Share
 from runcard.models.data.geography import Zones
+from runcard.models.data.provenance import Provenance
+from runcard.models.data.shifts import Shift
 from runcard.models.runtime.array_types import Floats
-from runcard.reading.formats.data_frame import frame_table
-from runcard.reading.tables.id_columns import column_positions
+from runcard.reading.problems.replayed_log import LogReader
 from runcard.reading.tables.table import Table
+
+_RETURN_KEYS = {"return_drive", "return_factor"}
 
 
 class ConditionKeys(Keys):
@@ -28,6 +30,13 @@ class ConditionKeys(Keys):
     shifts: list[Shift] = Field(default_factory=list)
     dates: Literal["day-first", "month-first"] | None = None
     timezone: str | None = None
+    handling_cv: Annotated[float, Field(ge=0, le=10)] = 0.0
+    priorities: Annotated[list[Priority], Field(max_length=20)] = Field(default_factory=list)
+    transport_share: Share = 0.0
+    handover_minutes: NotNegative = 0.0
+    dispatch_from: Literal["site", "road"] = "site"
+    return_factor: Positive = 1.0
+    optimise: bool = False
 
     @field_validator("hourly_profile")
     @classmethod
@@ -41,45 +50,92 @@ class _Nested(Keys):
     simulation: ConditionKeys
 
 
-def read_conditions(given: Mapping[str, Any] | None, zones: Zones, source: str) -> Conditions:
+def read_conditions(
+    given: Mapping[str, Any] | None, zones: Zones, provenance: Provenance, source: str
+) -> Conditions:
     if not isinstance(given, Mapping | None):
         raise InputError(f"{source}: give simulation as a dict of the [simulation] table's keys.")
     if not (stated := dict(given or {})):
         return Conditions()
-    samples, log = stated.pop("service_samples", None), stated.pop("call_log", None)
+    samples, calls = stated.pop("service_samples", None), stated.pop("call_log", None)
     keys = _Nested.of(source, simulation=stated).simulation
+    reader = LogReader(zones.ids, provenance.hospitals is not None, keys.dates, keys.timezone)
+    log = None if calls is None else reader.read(calls, tuple(p.name for p in keys.priorities))
     service = keys.service or ("exponential" if samples is None else "sampled")
-    for broken, message in (
-        (
-            (service in ("lognormal", "gamma")) != (keys.service_cv is not None),
-            'service_cv goes with service = "lognormal" or "gamma". Give both, or neither.',
+    on_scene = keys.on_scene_minutes or _implied_on_scene(keys, log)
+    shares = [keys.transport_share, *(one.transport_share for one in keys.priorities)]
+    transports = any(shares) or bool(log and "transport" in log.given)
+    on_road = keys.dispatch_from == "road"
+    # A factor for the drive home implies that there is one.
+    returns = keys.return_drive or keys.model_fields_set & _RETURN_KEYS == {"return_factor"}
+    timed = {
+        "return_drive": keys.return_drive,
+        "return_factor": returns,
+        "transport to hospital": transports,
+        'dispatch_from = "road"': on_road,
+        "a priority with a time on scene": any(one.on_scene_minutes for one in keys.priorities),
+    }
+    faults = {
+        'service_cv goes with service = "lognormal" or "gamma". Give both, or neither.': (
+            (service in ("lognormal", "gamma")) != (keys.service_cv is not None)
         ),
-        (
-            (service == "sampled") != (samples is not None),
-            'service_samples goes with service = "sampled". Give both, or neither.',
+        'service_samples goes with service = "sampled". Give both, or neither.': (
+            (service == "sampled") != (samples is not None)
         ),
-        (
-            keys.return_drive and keys.on_scene_minutes is None,
-            "return_drive needs on_scene_minutes. Give that too.",
+        "a call_log brings its own times. Remove it, or remove hourly_profile.": (
+            log is not None and keys.hourly_profile is not None
         ),
-        (
-            log is not None and keys.hourly_profile is not None,
-            "a call_log brings its own times. Remove it, or remove hourly_profile.",
+        "transport_share needs a [hospitals] table. Add one, or count it as time on scene.": (
+            transports and provenance.hospitals is None
         ),
-    ):
-        if broken:
-            raise InputError(f"{source}: in [simulation], {message}")
+        **{
+            f"{what} needs on_scene_minutes. Give that too.": uses and not on_scene
+            for what, uses in timed.items()
+        },
+        **_priority_faults(keys.priorities),
+    }
+    for message in (message for message, holds in faults.items() if holds):
+        raise InputError(f"{source}: in [simulation], {message}")
     profile = None if keys.hourly_profile is None else np.resize(keys.hourly_profile, 168)
     return Conditions(
         service,
         keys.service_cv,
         None if samples is None else _samples(samples),
-        keys.on_scene_minutes,
-        keys.return_drive,
+        on_scene,
+        returns,
         None if profile is None else profile / profile.mean(),
         tuple(keys.shifts),
-        None if log is None else _call_log(log, zones, keys),
+        log,
+        handling_cv=keys.handling_cv,
+        priorities=tuple(keys.priorities),
+        transport_share=keys.transport_share,
+        handover_minutes=keys.handover_minutes,
+        dispatch_from=keys.dispatch_from,
+        return_factor=keys.return_factor,
+        drives=provenance.drives(on_road)
+        if provenance.drives and (transports or on_road)
+        else None,
+        optimise=keys.optimise,
     )
+
+
+def _implied_on_scene(keys: ConditionKeys, log: CallLog | None) -> float | None:
+    """The mean, where the log or every priority gives its own."""
+    if log and (np.nan_to_num(logged := log.given.get("on_scene_minutes", np.zeros(1)))).any():
+        return float(np.nanmean(logged))
+    if keys.priorities and all(one.on_scene_minutes for one in keys.priorities):
+        return sum(one.share * (one.on_scene_minutes or 0) for one in keys.priorities)
+    return None
+
+
+def _priority_faults(priorities: list[Priority]) -> dict[str, bool]:
+    total, names = sum(one.share for one in priorities), {one.name.casefold() for one in priorities}
+    return {
+        f"the priorities' shares add up to {total:.4g}. Make them add up to 1.": (
+            bool(priorities) and abs(total - 1) > 0.0101
+        ),
+        "two priorities have the same name. Rename one.": len(names) < len(priorities),
+    }
 
 
 def _samples(given: Any) -> Floats:
@@ -101,28 +157,3 @@ def _samples(given: Any) -> Floats:
     if not minutes.any():
         raise InputError(f"{table.source}: there are no service times above 0. Add some.")
     return minutes
-
-
-def _call_log(given: Any, zones: Zones, keys: ConditionKeys) -> CallLog:
-    from runcard.reading.tables.timestamps import TimeKeys, read_times  # It brings in pandas.
-
-    if not isinstance(given, Table) and not hasattr(given, "columns"):
-        raise InputError("call_log: give a data frame with the columns time and zone.")
-    table = given if isinstance(given, Table) else frame_table("call_log", given)
-    when = table.need("time")
-    where = column_positions(table, table.need("zone"), KnownIds("zone", zones.ids))
-    stated = TimeKeys(
-        keys.dates,
-        keys.timezone,
-        'In [simulation], give dates = "day-first" or "month-first".',
-        'In [simulation], give the local time zone, such as timezone = "America/Chicago".',
-    )
-    on_clock, elapsed, _ = read_times(table, [when], stated)[0]
-    for row in np.flatnonzero(np.isnan(elapsed)).tolist():
-        shown = as_text(table.columns[when][row])[:40]
-        raise table.error(row, f'the time is "{shown}". Give one such as 2024-03-01 14:05:00.')
-    if len(table) < 2 or not np.ptp(elapsed):
-        raise InputError(f"{table.source}: a log needs calls at two times or more. Add some.")
-    order = np.argsort(elapsed, kind="stable")
-    start = on_clock[order[0]] % (168 * 60)
-    return CallLog(start + elapsed[order] - elapsed[order[0]], where[order])

@@ -96,6 +96,11 @@ class SiteKeys(PlaceKeys):
     capacity: str | None = None
     existing: str | None = None
     required: str | None = None
+    unit: str | None = None
+
+
+class HospitalKeys(PlaceKeys):
+    zone: str | None = None
 
 
 class TravelKeys(TableKeys, RoadKeys):

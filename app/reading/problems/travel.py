@@ -14,7 +14,7 @@ from runcard.models.data.geography import Sites, Zones
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.problems.long_travel import is_long, pair_table, read_long
-from runcard.reading.problems.travel_cells import TravelMarks
+from runcard.reading.problems.travel_cells import Origins, TravelMarks
 from runcard.reading.problems.wide_travel import read_wide, wide_columns, zones_run_down
 from runcard.reading.tables.table import Table
 
@@ -32,18 +32,19 @@ def travel_table(given: Any, zones: Zones, sites: Sites | None) -> Table:
 
 def read_travel_table(
     table: Table, zones: Zones, sites: Sites | None, marks: TravelMarks
-) -> tuple[Floats, Sites]:
-    """Travel as (zones, sites) in the user's own unit, infinite with no route; and the sites."""
+) -> tuple[Floats, Sites, Origins]:
+    """Travel as (zones, sites) in the user's own unit, and infinite with no route."""
     if not len(table):
         raise InputError(f"{table.source}: there are no rows. Add the travel times.")
-    values, sites = (read_long if is_long(table) else read_wide)(table, zones, sites, marks)
+    origins, sites = (read_long if is_long(table) else read_wide)(table, zones, sites, marks)
+    values = np.ascontiguousarray(origins.values[:, : len(sites.ids)])
     usable = np.isfinite(values[:, sites.capacity > 0]).any(axis=1) | ~sites.capacity.any()
     if cut_off := [zones.ids[row] for row in np.flatnonzero(~usable)]:
         raise InputError(
             f"{table.source}: no site with room for a unit can reach zone {some(cut_off)}. Add a "
             "travel time, or remove the zone."
         )
-    return values, located(sites, zones)
+    return values, located(sites, zones), origins
 
 
 def located(sites: Sites, zones: Zones) -> Sites:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,13 @@ class TravelMarks:
     unit: str | None = None
     unreachable: bool = False  # Whether an empty or absent one means that there is no route.
     no_route: float | None = None  # A number that means so.
+
+
+class Origins(NamedTuple):
+    """Every start that a table has: the problem's sites, and then any others."""
+
+    ids: tuple[str, ...]
+    values: Floats  # (zones, origins)
 
 
 def pair_in_words(zone: str, site: str) -> str:

@@ -9,9 +9,9 @@ from runcard.models.checks.ids import KnownIds, id_fault
 from runcard.models.checks.phrases import some
 from runcard.models.checks.sizes import check_pairs
 from runcard.models.data.geography import Sites, Zones
-from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.array_types import Ints
 from runcard.reading.notes import SitesLeftOut
-from runcard.reading.problems.travel_cells import TravelMarks, pair_in_words, travel_cells
+from runcard.reading.problems.travel_cells import Origins, TravelMarks, pair_in_words, travel_cells
 from runcard.reading.problems.zones_and_sites import plain_sites
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.id_columns import first_repeat, id_positions
@@ -20,7 +20,7 @@ from runcard.reading.tables.table import Table
 
 def read_wide(
     table: Table, zones: Zones, sites: Sites | None, marks: TravelMarks
-) -> tuple[Floats, Sites]:
+) -> tuple[Origins, Sites]:
     corner, columns = wide_columns(table)
     down, across = table.ids(corner, "zone or site"), [table.header[at] for at in columns]
     for name in across:
@@ -63,7 +63,7 @@ def read_wide(
     # Where every zone is a possible start, a sites table is how some are chosen.
     if others and set(site_ids) != set(zone_ids):
         table.notes.append(SitesLeftOut(table.source, tuple(others)))
-    return values[:, : len(sites.ids)].copy(), sites
+    return Origins((*sites.ids, *others), values), sites
 
 
 def wide_columns(table: Table) -> tuple[int, list[int]]:

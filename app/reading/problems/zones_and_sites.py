@@ -1,5 +1,6 @@
 """The tables of zones and of sites."""
 
+import re
 from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import as_text
 from runcard.models.checks.sizes import MOST_SITES, MOST_UNITS, MOST_ZONES, check_size
 from runcard.models.data.geography import Locations, Sites, Zones
 from runcard.models.data.input_warnings import UnusedColumn
@@ -67,7 +69,17 @@ def read_sites(table: Table) -> Sites:
         if get_close_matches(plain(heading), [key], cutoff=0.75)
     )
     located = _located(table, ids, "site")
-    return Sites(**vars(located), capacity=capacity, existing=existing, required=required)
+    counts: dict[str, Any] = {"capacity": capacity, "existing": existing, "required": required}
+    return Sites(**vars(located), **counts, homes=_homes(table))
+
+
+def _homes(table: Table) -> list[tuple[str, ...]]:
+    """A cell may name several units, as in "M1, M2"."""
+    headings = [plain(heading) for heading in table.header]
+    if "unit" not in table.chosen and headings.count("unit") != 1:
+        return []
+    cells = table.columns[table.need("unit")]
+    return [tuple(filter(None, re.split(r"\s*[,;/|]\s*", as_text(cell)))) for cell in cells]
 
 
 def plain_sites(source: str, ids: Sequence[str]) -> Sites:

@@ -14,7 +14,7 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import check_pairs
-from runcard.models.data.geography import Roads, Sites, Zones, great_circle_km, unbroken
+from runcard.models.data.geography import Locations, Roads, great_circle_km, unbroken
 from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
@@ -35,7 +35,7 @@ class RoadFile:
 
 
 def road_travel(
-    file: RoadFile, zones: Zones, sites: Sites, notes: list[Note]
+    file: RoadFile, zones: Locations, sites: Locations, notes: list[Note]
 ) -> tuple[Floats, Roads]:
     """(zones, sites) of minutes, and the roads to draw."""
     check_pairs(sites.source, len(zones.ids), len(sites.ids))

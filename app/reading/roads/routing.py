@@ -98,10 +98,12 @@ def snapped(graph: Graph, lonlat: Floats) -> tuple[Ints, Floats]:
 
 def drive_minutes(graph: Graph, starts: Ints, ends: Ints, clock: Clock) -> Floats:
     """(ends, starts), from node to node."""
+    if len(ends) < len(starts):  # Searching backwards from the ends is then quicker.
+        return drive_minutes(graph._replace(minutes=graph.minutes.T.tocsr()), ends, starts, clock).T
     minutes = np.empty((len(ends), len(starts)))
     batch = int(np.clip(_MOST_DISTANCES // len(graph.nodes), 1, 16))
     for first in range(0, len(starts), batch):
-        clock.report(f"Finding drives: {first:,} of {len(starts):,} sites")
+        clock.report(f"Finding drives: {first:,} of {len(starts):,} places")
         found = csgraph.dijkstra(graph.minutes, indices=starts[first : first + batch])
         minutes[:, first : first + batch] = found[:, ends].T
     return minutes

@@ -33,6 +33,7 @@ SPELLINGS = {
         "fromid",
         "originid",
     ),
+    "hospital": ("hospital", "hospitalname", "hospitalid"),
     "id": ("id", "name", "featureid"),
     "demand": ("demand", "calls", "weight", "population"),
     "x": ("x", "easting"),

@@ -1,0 +1,116 @@
+"""A log of calls to replay, with as much of each call's story as it tells."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, as_text
+from runcard.models.data.conditions import CallLog
+from runcard.models.runtime.array_types import Floats
+from runcard.reading.formats.data_frame import frame_table
+from runcard.reading.notes import ColumnNeeds
+from runcard.reading.tables.headings import plain
+from runcard.reading.tables.id_columns import column_positions
+from runcard.reading.tables.numbers import as_count, is_missing
+from runcard.reading.tables.table import Table
+
+_STORY = ("priority", "handling_minutes", "on_scene_minutes", "transport", "handover_minutes")
+
+
+@dataclass(frozen=True)
+class LogReader:
+    zones: tuple[str, ...]
+    has_hospitals: bool
+    dates: Literal["day-first", "month-first"] | None
+    timezone: str | None
+
+    def read(self, given: Any, priorities: tuple[str, ...]) -> CallLog:
+        """`given` is a table, a data frame, or the keys of a table with its problem file."""
+        if isinstance(given, tuple):
+            given = given[0].read(given[1], "call_log")
+        if not isinstance(given, Table) and not hasattr(given, "columns"):
+            raise InputError("call_log: give a data frame with the columns time and zone.")
+        table = given if isinstance(given, Table) else frame_table("call_log", given)
+        start, elapsed = self._times(table)
+        where = column_positions(table, table.need("zone"), KnownIds("zone", self.zones))
+        if len(table) < 2 or not np.ptp(elapsed):
+            raise InputError(f"{table.source}: a log needs calls at two times or more. Add some.")
+        order = np.argsort(elapsed, kind="stable")
+        unit, response = _column(table, "unit"), _column(table, "response_minutes")
+        return CallLog(
+            start[order[0]] + elapsed[order] - elapsed[order[0]],
+            where[order],
+            given={name: values[order] for name, values in self._story(table, priorities).items()},
+            responses=None if response is None else _minutes(table, response)[order],
+            units=None if unit is None else np.array([*map(as_text, table.columns[unit])])[order],
+        )
+
+    def _times(self, table: Table) -> tuple[Floats, Floats]:
+        """For each call: the minute of the week, and the minutes on a clock that never changes."""
+        if table.spelt("time") is None and (column := _column(table, "minute")) is not None:
+            minutes = _minutes(table, column, missing=None)
+            return minutes, minutes
+        from runcard.reading.tables.timestamps import TimeKeys, read_times  # It brings in pandas.
+
+        stated = TimeKeys(
+            self.dates,
+            self.timezone,
+            'In [simulation], give dates = "day-first" or "month-first".',
+            'In [simulation], give the local time zone, such as timezone = "America/Chicago".',
+        )
+        on_clock, elapsed, _ = read_times(table, [when := table.need("time")], stated)[0]
+        for row in np.flatnonzero(np.isnan(elapsed)).tolist():
+            shown = as_text(table.columns[when][row])[:40]
+            raise table.error(row, f'the time is "{shown}". Give one such as 2024-03-01 14:05:00.')
+        return on_clock % (168 * 60), elapsed
+
+    def _story(self, table: Table, priorities: tuple[str, ...]) -> dict[str, Floats]:
+        needs = {"priority": "[[simulation.priorities]]" * (not priorities)}
+        needs |= dict.fromkeys(
+            ("transport", "handover_minutes"), "[hospitals]" * (not self.has_hospitals)
+        )
+        story = {}
+        for name in _STORY:
+            if (column := _column(table, name)) is None:
+                continue
+            if needs.get(name):
+                table.note(ColumnNeeds(table.source, table.header[column], needs[name]))
+            elif name == "priority":
+                story[name] = _priorities(table, column, KnownIds("priority", priorities))
+            else:
+                story[name] = (_yes_or_no if name == "transport" else _minutes)(table, column)
+        return story
+
+
+def _column(table: Table, name: str) -> int | None:
+    """Only by its own name, so that nothing in a raw export is taken for it."""
+    headings = [plain(heading) for heading in table.header]
+    return headings.index(plain(name)) if plain(name) in headings else None
+
+
+def _minutes(table: Table, column: int, missing: float | None = np.nan) -> Floats:
+    return table.numbers(
+        [column],
+        lambda row, _, shown: f"{table.header[column]} is {shown}",
+        "Give minutes, 0 or more" + (", or leave it empty." if missing else "."),
+        least=0,
+        missing=missing,
+        parse=table.minutes_parser([column]),
+    )[:, 0]
+
+
+def _yes_or_no(table: Table, column: int) -> Floats:
+    flags = table.numbers_or_nan([column], as_count)[:, 0]
+    for row in np.flatnonzero(~np.isin(flags, (0, 1))).tolist():
+        if not is_missing(cell := table.columns[column][row]):
+            raise table.error(row, f'transport is "{as_text(cell)[:40]}". Give yes or no.')
+    return flags
+
+
+def _priorities(table: Table, column: int, names: KnownIds) -> Floats:
+    is_given = np.array([not is_missing(cell) for cell in table.columns[column]])
+    positions = np.full(len(table), np.nan)
+    positions[is_given] = column_positions(table.rows(is_given), column, names)
+    return positions
