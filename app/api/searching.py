@@ -13,6 +13,7 @@ from runcard.jobs.search.options import Options
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
+from runcard.models.search.limits import Standard
 from runcard.models.search.objectives import Aim
 
 
@@ -21,9 +22,10 @@ def solve(
     *,
     method: str = "auto",
     objective: Aim | None = None,
-    max_response: float | None = None,
-    min_coverage: float | None = None,
-    max_lost: float | None = None,
+    max_response: Standard | None = None,
+    max_p90: Standard | None = None,
+    min_coverage: Standard | None = None,
+    max_lost: Standard | None = None,
     max_moves: int | None = None,
     min_units: bool = False,
     time_limit: float | None = None,
@@ -42,6 +44,7 @@ def solve(
     options = Options.of(
         "solve",
         max_response=max_response,
+        max_p90=max_p90,
         min_coverage=min_coverage,
         max_lost=max_lost,
         max_moves=max_moves,
@@ -81,9 +84,10 @@ def frontier(
     objectives: Sequence[Aim] = ("response", "coverage"),
     *,
     points: int = 10,
-    max_response: float | None = None,
-    min_coverage: float | None = None,
-    max_lost: float | None = None,
+    max_response: Standard | None = None,
+    max_p90: Standard | None = None,
+    min_coverage: Standard | None = None,
+    max_lost: Standard | None = None,
     max_moves: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -93,6 +97,7 @@ def frontier(
     options = Options.of(
         "frontier",
         max_response=max_response,
+        max_p90=max_p90,
         min_coverage=min_coverage,
         max_lost=max_lost,
         max_moves=max_moves,

@@ -35,19 +35,26 @@ Objective = Annotated[
     str | None,
     Option(
         metavar="O",
-        help="response, response-all, response-paper, coverage, coverage-paper, worst-zone, "
-        "workload-cv, response-cv or response-cv-paper.",
+        help="response, response-all, response-paper, p90, coverage, coverage-paper, worst-zone, "
+        "workload-cv, response-cv or response-cv-paper. For one priority, such as coverage:high.",
     ),
 ]
 MaxMoves = Annotated[int | None, Option(metavar="K", help="Move at most K existing units.")]
 MaxResponse = Annotated[
-    float | None, Option(metavar="X", help="Keep the mean response to at most X minutes.")
+    str | None,
+    Option(metavar="X", help="Keep the mean response to at most X minutes. By priority: high=7."),
+]
+MaxP90 = Annotated[
+    str | None,
+    Option(
+        "--max-p90", metavar="X", help="Answer 9 calls in 10 within X minutes, or high=8,low=20."
+    ),
 ]
 MinCoverage = Annotated[
-    float | None,
-    Option(metavar="X", help="Reach at least this share of calls in time, such as 0.9."),
+    str | None,
+    Option(metavar="X", help="Reach at least this share of calls in time: 0.9, or high=0.9."),
 ]
-MaxLost = Annotated[float | None, Option(metavar="X", help="Lose at most this share of calls.")]
+MaxLost = Annotated[str | None, Option(metavar="X", help="Lose at most this share of calls.")]
 Gap = Annotated[float, Option(metavar="G", help="The relative gap that counts as proved.")]
 Calls = Annotated[
     int | None, Option(metavar="N", help="In each replication, after warm-up. Default 20000.")
@@ -66,7 +73,20 @@ TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S secon
 
 def given(**arguments: Any) -> dict[str, Any]:
     """Those that the user gave, so that the job's own defaults stand for the rest."""
-    return {name: value for name, value in arguments.items() if value is not None}
+    is_limit = ("max_response", "max_p90", "min_coverage", "max_lost").__contains__
+    return {
+        name: _standard(value) if is_limit(name) else value
+        for name, value in arguments.items()
+        if value is not None
+    }
+
+
+def _standard(text: str) -> float | str:
+    """A plain figure stays a number, as a sweep's saved points are named after it."""
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def load_problem(path: Path, settings: list[str] | None) -> "Problem":

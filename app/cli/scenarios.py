@@ -9,12 +9,14 @@ from typing import Any
 import runcard
 from runcard import Plan, Progress
 from runcard.cli.options import load_plan, load_problem
+from runcard.jobs.changed_conditions import mean_handover
 from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, within
 from runcard.models.data.problem import Problem
 from runcard.reading.problems.overrides import parse_value
 
 _MOST_STEPS = 10_000
+_FACTORS = ("demand", "travel", "handover")
 
 
 def named_plans(
@@ -79,15 +81,25 @@ def _parse_scenario(scenario: str, problem: Problem) -> tuple[dict[str, Any], li
             changes.setdefault(key, []).append(value)
         elif key == "units" and re.fullmatch(r"[+-]\d+", value):
             changes[key] = problem.units + int(value)
-        elif key == "demand" and re.fullmatch(r"[+-]\d+(\.\d+)?%", value):
-            changes[key] = 1 + float(value[:-1]) / 100
-        elif key == "demand" and not re.fullmatch(r"\d*\.?\d+", value):
-            raise InputError("give demand as a factor such as 1.2, or a change such as +20%.")
-        elif key in ("demand", "units"):
+        elif key in _FACTORS:
+            changes[key] = _factor(key, value, problem)
+        elif key == "units":
             changes[key] = parse_value(value)
         else:
             others.append(part)
     return changes, others
+
+
+def _factor(key: str, value: str, problem: Problem) -> float:
+    if re.fullmatch(r"[+-]\d+(\.\d+)?%", value):
+        return 1 + float(value[:-1]) / 100
+    if key == "handover":
+        if not re.fullmatch(r"[+-]\d+(\.\d+)?", value):
+            raise InputError("give handover as a change, such as +15 for minutes, or +50%.")
+        return 1 + float(value) / mean_handover(problem)
+    if not re.fullmatch(r"\d*\.?\d+", value):
+        raise InputError(f"give {key} as a factor such as 1.2, or a change such as +20%.")
+    return float(value)
 
 
 def parse_grid(axes: list[str]) -> dict[str, list[Any]]:

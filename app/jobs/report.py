@@ -12,7 +12,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.limits import LIMITED
-from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.search.objectives import named_objective
 from runcard.reading.plans.saved_proof import SavedProof, saved_proof, solved_record
 from runcard.results.fleet_curve import FleetCurve
 from runcard.results.notes import ProofOutdated, SavedWarning
@@ -45,13 +45,15 @@ def reviewed(
 def _with_proof(result: Result, proof: SavedProof) -> Result:
     """What the search knew still holds, since the plan and the problem are the same."""
     known = proof.standing
-    if known.objective not in OBJECTIVES:
+    if (aim := named_objective(known.objective)) is None:
         return result
     return replace(
         result,
         **known.model_dump(exclude={"limits", "constraints"}),
         constraints=tuple(known.constraints),
-        limits={k: v for k, v in known.limits.items() if k in (*LIMITED, "max_moves")},
-        value=OBJECTIVES[known.objective].of(result.measures),
+        limits={
+            k: v for k, v in known.limits.items() if k.split(":")[0] in (*LIMITED, "max_moves")
+        },
+        value=aim.of(result.measures),
         min_units=FleetCurve(*proof.min_units) if proof.min_units else None,
     ).with_notes(*map(SavedWarning, proof.warnings))

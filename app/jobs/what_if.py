@@ -7,6 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from runcard.jobs.changed_conditions import (
+    hospitals_among,
+    with_handover,
+    with_travel,
+    without_hospitals,
+)
 from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
@@ -19,6 +25,8 @@ from runcard.models.search.enumeration import best_closest
 
 class Changes(Keys):
     demand: Positive = 1.0
+    travel: Positive = 1.0
+    handover: Positive = 1.0
     close: list[str] = Field(default_factory=list)
     add: list[str] = Field(default_factory=list)
     remove: list[str] = Field(default_factory=list)
@@ -34,6 +42,8 @@ def what_if(
     add: str | Sequence[str] = (),
     remove: str | Sequence[str] = (),
     units: int | None = None,
+    travel: float = 1.0,
+    handover: float = 1.0,
 ) -> tuple[Problem, Plan]:
     """A changed problem and plan, to evaluate, simulate or compare.
 
@@ -41,11 +51,20 @@ def what_if(
     `close` move to the best sites with room. `add` and `remove` name the site of one unit more
     or fewer. `units` adds or removes them wherever is best. Other units keep their sites and their
     order on the run cards, and a new one joins each card by its travel time.
+
+    `travel` multiplies every drive, and `handover` the time at hospital. `close` may name a
+    hospital, whose patients then go to the nearest other.
     """
     given: dict[str, Any] = {"close": close, "add": add, "remove": remove}
     given = {key: [value] if isinstance(value, str) else value for key, value in given.items()}
-    changes = Changes.of("what-if", **given | {"demand": demand, "units": units})
-    fleet = _Fleet(problem, fitted(problem, plan), changes)
+    changes = Changes.of(
+        "what-if", **given, demand=demand, units=units, travel=travel, handover=handover
+    )
+    plan, hospitals = fitted(problem, plan), hospitals_among(problem, changes.close)
+    problem = with_handover(with_travel(problem, changes.travel), changes.handover)
+    problem = without_hospitals(problem, hospitals)
+    sites = [name for name in changes.close if name not in hospitals]
+    fleet = _Fleet(problem, plan, changes.model_copy(update={"close": sites}))
     for site in changes.remove:
         fleet.remove(fleet.last_at(site))
     for site in changes.add:

@@ -31,8 +31,8 @@ class Goal(NamedTuple):
 
 
 def column_of(aim: Objective) -> int:
-    """Its place in the vector of measures, or -1 for a user's function."""
-    return COLUMNS.index(aim.measure) if aim.measure else -1
+    """Its place in the vector of measures, or -1 if a function gives it."""
+    return -1 if aim.function else COLUMNS.index(aim.measure)
 
 
 @kernel

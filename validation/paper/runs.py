@@ -58,7 +58,9 @@ class Bench:
         return solve_by_enumeration(replace(self.task(objective), closest_first=True)).best
 
     def best_found(self, objective: str, max_response: float | None = None) -> Candidate:
-        task = replace(self.task(objective), limits=LimitKeys(max_response=max_response).limits())
+        task = replace(
+            self.task(objective), limits=LimitKeys.of("paper", max_response=max_response).limits()
+        )
         return solve_by_ga(task, [self.best_closest(objective)]).best
 
     def by_paper_ga(self, seed: int, tuning: Tuning | None = None) -> Candidate:

@@ -28,8 +28,8 @@ def compare(
         Option(
             "--scenario",
             metavar="KEY=VALUE;...",
-            help="Each plan again, with demand=+20%, close=SITE, add=SITE, remove=SITE, units=+1 "
-            "or any key of the problem file. Repeatable.",
+            help="Each plan again, with demand=+20%, travel=+10%, handover=+15, close=SITE or "
+            "HOSPITAL, add=SITE, remove=SITE, units=+1 or any key of the problem file. Repeatable.",
         ),
     ] = None,
     baselines: Annotated[

@@ -17,6 +17,7 @@ def frontier(
     ] = "response,coverage",
     points: Annotated[int, Option(metavar="N", help="Searches to run, if not on a toy.")] = 10,
     max_response: o.MaxResponse = None,
+    max_p90: o.MaxP90 = None,
     min_coverage: o.MinCoverage = None,
     max_lost: o.MaxLost = None,
     max_moves: o.MaxMoves = None,
@@ -29,6 +30,7 @@ def frontier(
     """Show the trade-off between two objectives."""
     options = o.given(
         max_response=max_response,
+        max_p90=max_p90,
         min_coverage=min_coverage,
         max_lost=max_lost,
         max_moves=max_moves,

@@ -11,7 +11,7 @@ from runcard.jobs.plan_notes import left_out
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
-from runcard.models.data.measures import LABELS
+from runcard.models.data.measures import label_of
 from runcard.models.data.plan import Plan, card_length, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
@@ -117,7 +117,7 @@ def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlan
     among = f" among those with {card_length(nearest.problem)}" * proved
     start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
     reached = "; ".join(
-        f"{LABELS[limit.aim.measure][0].lower()} {limit.aim.of(nearest.measures):.6g}"
+        f"{label_of(limit.aim.measure).lower()} {limit.aim.of(nearest.measures):.6g}"
         for limit in task.limits
     )
     full = nearest.problem.units == int(nearest.problem.capacity.sum())

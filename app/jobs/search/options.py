@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.plan_measures import check_queue
 from runcard.models.runtime.progress import Clock, Listener
@@ -26,10 +27,17 @@ class Options(LimitKeys):
 
 
 def task_of(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Task:
+    aim = choose_objective(problem, objective)
+    for one in (aim, *(limit.aim for limit in options.limits())):
+        if one.priority:
+            raise InputError(
+                f"the steady model treats all calls alike, so it cannot aim at priority "
+                f'"{one.priority}". Use solve with --model simulated.'
+            )
     check_queue(problem)
     return Task(
         problem,
-        choose_objective(problem, objective),
+        aim,
         placement_rules(problem, options.max_moves),
         options.gap,
         options.seed,

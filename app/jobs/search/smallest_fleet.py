@@ -57,7 +57,7 @@ def smallest_fleet(
             sizes.quickly(other)
     rows = [_curve_row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
     result, curve = sizes.results[units], FleetCurve(units, proved, rows)
-    if result.measures.lost > _MANY_LOST and options.max_lost is None:
+    if result.measures.lost > _MANY_LOST and not options.max_lost:
         result = result.with_notes(ManyLost(result.measures.lost))
     return replace(result, min_units=curve)
 

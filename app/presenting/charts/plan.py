@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.search.limits import LIMITED
+from runcard.models.search.limits import named_limit
 from runcard.presenting.charts.plan_map import plan_map
 from runcard.presenting.charts.style import (
     BLUE,
@@ -82,7 +82,11 @@ def fleet_chart(result: Result) -> Figure:
     """A panel for each limit."""
     assert result.min_units
     rows, chosen = result.min_units.rows, result.min_units.units
-    limits = {LIMITED[k].measure: v for k, v in (result.limits or {}).items() if k in LIMITED}
+    limits = {
+        named_limit(name, value).aim.measure: value
+        for name, value in (result.limits or {}).items()
+        if name != "max_moves"
+    }
     figure = Figure((WIDTH, 3.2))
     panels = figure.subplots(1, len(limits), squeeze=False)[0]
     for axes, (measure, limit) in zip(panels, limits.items(), strict=True):

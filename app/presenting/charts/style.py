@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import PercentFormatter
 
-from runcard.models.data.measures import LABELS
+from runcard.models.data.measures import label_of, unit_of
 
 INK, BLUE, ORANGE, GREY, PALE = "#1c2733", "#1f5f99", "#c8571b", "#7d8894", "#e2e7ec"
 SERIES = (BLUE, ORANGE, "#2e8b6a", "#8a5aa8", "#b08a00", "#b0406a", "#3aa0c0", GREY)
@@ -58,7 +58,7 @@ def literal(text: object, most: int = 28) -> str:
 
 
 def measure_axis(axes: Axes, which: str, measure: str) -> None:
-    label, unit = LABELS[measure]
+    label, unit = literal(label_of(measure), 60), unit_of(measure)
     axis = axes.xaxis if which == "x" else axes.yaxis
     axis.set_label_text(label + " (min)" * (unit == "min"))
     if unit == "%":

@@ -3,14 +3,22 @@
 from collections import Counter
 from typing import Any
 
-from runcard.models.data.measures import LABELS
+from runcard.models.data.measures import label_of, looked_up
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
+from runcard.presenting.summaries.groups import group_grids
 from runcard.presenting.text.blocks import Block, Grid
-from runcard.presenting.text.figures import EVERYDAY, describe, figure, rounded_up, run_size, span
+from runcard.presenting.text.figures import (
+    describe,
+    everyday,
+    figure,
+    rounded_up,
+    run_size,
+    span,
+)
 from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
 from runcard.results.plan import Result
@@ -27,7 +35,7 @@ def plan_blocks(result: Result) -> list[Block]:
     found.append(units_grid(result))
     if result.problem.existing.any():
         found.append(" ".join(move_sentences(result.problem, result.plan)))
-    found += [measures_grid(result), _cards_block(result)]
+    found += [measures_grid(result), *group_grids(result), _cards_block(result)]
     found += noted(result.typed_notes)
     if result.min_units:
         found += fleet_blocks(result.min_units)
@@ -63,18 +71,18 @@ def units_grid(result: Result) -> Grid:
 
 
 def shown_measures(result: Result) -> list[str]:
-    aim = OBJECTIVES.get(result.objective or "")
-    return list(dict.fromkeys([*EVERYDAY, *([aim.measure] if aim else [])]))
+    aim = named_objective(result.objective or "")
+    return list(dict.fromkeys([*everyday(result.problem), *([aim.measure] if aim else [])]))
 
 
 def measures_grid(result: Result) -> Grid:
     names = shown_measures(result)
-    rows = [[LABELS[name][0], figure(name, result.measures[name])] for name in names]
+    rows = [[label_of(name), figure(name, result.measures[name])] for name in names]
     title = f"How the service performs ({result.model})"
     if not result.intervals or not result.simulation:
         return Grid(title, ["Measure", "Value"], rows)
     for name, row in zip(names, rows, strict=True):
-        row.append(span(name, *result.intervals[name]))
+        row.append(span(name, *looked_up(result.intervals, name)))
     return Grid(
         title, ["Measure", "Value", "95% interval"], rows, footnote=run_size(result.simulation)
     )

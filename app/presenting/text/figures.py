@@ -7,11 +7,22 @@ from math import isfinite
 import numpy as np
 
 from runcard.models.checks.phrases import counted
-from runcard.models.data.measures import LABELS
+from runcard.models.data.measures import LABELS, unit_of
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 
 EVERYDAY = tuple(LABELS)[:10]
+
+
+def everyday(problem: Problem) -> list[str]:
+    """The measures that a summary shows."""
+    waits, has_shifts = problem.when_busy == "queue", bool(problem.simulation.shifts)
+    more = ["mean_wait"] * waits + ["unit_hour_utilisation"]
+    # With shifts, these two would describe a fleet that is never on duty together.
+    idle = ("coverage_standard", "workload_cv") * has_shifts + ("lost", "mean_response_all") * waits
+    return [name for name in (*EVERYDAY, *more) if name not in idle]
+
+
 # The columns of a table that has a row for each of many plans.
 BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
 
@@ -20,7 +31,7 @@ def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") ->
     """A measure's value as people read it."""
     if not isfinite(value):
         return "n/a"
-    kind = LABELS[measure][1]
+    kind = unit_of(measure)
     if kind == "%":
         return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else " points" * unit)
     return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")

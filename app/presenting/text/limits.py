@@ -8,6 +8,7 @@ from runcard.results.plan import Result
 
 _LIMITS: dict[str, Callable[[float], str]] = {
     "max_response": "a mean response of at most {:g} minutes".format,
+    "max_p90": "9 in 10 responses within {:g} minutes".format,
     "min_coverage": "at least {:.1%} of calls reached in time".format,
     "max_lost": "at most {:.2%} of calls without a unit".format,
     "max_moves": lambda most: f"at most {counted(int(most), 'move')}",
@@ -15,7 +16,11 @@ _LIMITS: dict[str, Callable[[float], str]] = {
 
 
 def limits_in_words(result: Result) -> list[str]:
-    return [_LIMITS[name](value) for name, value in (result.limits or {}).items()]
+    return [
+        _LIMITS[kind](value) + f" for priority {priority}" * bool(priority)
+        for name, value in (result.limits or {}).items()
+        for kind, _, priority in [name.partition(":")]
+    ]
 
 
 def plans_considered(result: Result) -> str:

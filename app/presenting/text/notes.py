@@ -77,11 +77,14 @@ def _on_figures(note: Note) -> str | None:
             return f"These figures leave out {listed(departures)}. A simulation includes that."
         case of_job.ConditionsSimulated(departures):
             return f"Simulated with {listed(departures)}."
-        case of_job.LogReplayed(calls, calls_per_hour):
+        case of_job.LogReplayed(calls, calls_per_hour, columns):
+            own = (
+                f" Each call has the log's own {listed(columns)}, whatever the problem's keys say."
+            )
             return (
                 f"The log's {calls:,} calls ({calls_per_hour:.4g} an hour) were replayed from an "
                 "empty start, in place of the problem's demand. The intervals cover chance in "
-                "service and travel times, not how typical those days were."
+                "service and travel times, not how typical those days were." + own * bool(columns)
             )
         case of_job.SamplesScaled(given, used):
             return (

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import listed
-from runcard.models.data.measures import LABELS
-from runcard.models.search.objectives import OBJECTIVES
+from runcard.models.data.measures import label_of
+from runcard.models.search.objectives import named_objective
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.figures import rounded_up
 from runcard.presenting.text.limits import limits_in_words, plans_considered
@@ -20,8 +20,8 @@ def _claims(result: Result) -> Iterator[str]:
     if not result.method:
         yield "This plan was given, not searched for here, so nothing is claimed about better ones."
         return
-    aim = OBJECTIVES.get(result.objective or "")
-    goal = f"“{LABELS[aim.measure][0].lower()}”" if aim else "a custom objective"
+    aim = named_objective(result.objective or "")
+    goal = f"“{label_of(aim.measure).lower()}”" if aim else "a custom objective"
     limits = limits_in_words(result)
     yield (
         f"The plan was chosen to do best on {goal}{', with ' + listed(limits) if limits else ''}."

@@ -1,14 +1,13 @@
 """Today's figures beside the plan's, and the moves between them."""
 
-from runcard.models.data.measures import LABELS
+from runcard.models.data.measures import label_of
 from runcard.presenting.report.rendering import render
+from runcard.presenting.summaries.comparison import compared
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.text.blocks import Grid
-from runcard.presenting.text.figures import EVERYDAY, figure, span
+from runcard.presenting.text.figures import figure, span
 from runcard.results.evidence import Change, Evidence
 from runcard.results.plan import Result
-
-_COMPARED = [name for name in EVERYDAY if name not in ("all_busy", "coverage_standard")]
 
 
 def today_section(result: Result, evidence: Evidence) -> str:
@@ -20,13 +19,15 @@ def today_section(result: Result, evidence: Evidence) -> str:
 
 def _change_grid(change: Change) -> Grid:
     header, rows = ["Measure", "Today", "This plan", "Change"], []
-    for name in _COMPARED:
+    names = compared(change.before, change.after)
+    names = [name for name in names if name not in ("all_busy", "coverage_standard")]
+    for name in names:
         old, new = change.before.measures[name], change.after.measures[name]
         difference = figure(name, round(new - old, 9) + 0.0, sign="+")
-        rows.append([LABELS[name][0], figure(name, old), figure(name, new), difference])
+        rows.append([label_of(name), figure(name, old), figure(name, new), difference])
     if (found := change.differences) is None:
         return Grid("", header, rows)
-    for name, row in zip(_COMPARED, rows, strict=True):
+    for name, row in zip(names, rows, strict=True):
         row.append(span(name, found[name]["low"], found[name]["high"], "+"))
     footnote = (
         "Both plans were simulated afresh on the same calls, so this plan's figures differ a "
