@@ -115,7 +115,7 @@ def test_the_cross_check_catches_small_planted_faults():
 
 def test_validate_exits_1_on_a_real_disagreement(command, monkeypatch):
     arguments = ("validate", cases.TOY, "--sites", "1,2,3", "--calls", 2000)
-    assert "agrees with the model on all 21" in command(*arguments).out
+    assert "agrees with the model on all 23" in command(*arguments).out
     monkeypatch.setattr(
         "runcard.simulation.calls._service_factors", lambda c, r, n: np.full(n, 1.2)
     )

@@ -183,3 +183,13 @@ def test_a_frontiers_plan_files_evaluate_to_its_table(command, tmp_path):
 def test_coverage_reaches_its_optimum_on_the_papers_thirty_zones(method):
     result = runcard.solve(cases.public("paper30"), method=method, objective="coverage")
     assert result.value == pytest.approx(0.78309, abs=5e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "enumerate", "ga", "mip"])
+def test_a_limit_on_the_90th_percentile_gives_the_best_plan_that_keeps_to_it(method):
+    problem = cases.scattered(3, 4, seed=1, units=2, utilisation=0.3)
+    every = [reference.measures(problem, runcard.Plan(*one)) for one in reference.plans(problem)]
+    most = min(one["response_p90"] for one in every) + 1e-6
+    best = min(one["mean_response"] for one in every if one["response_p90"] <= most)
+    assert best > min(one["mean_response"] for one in every) + 1e-6
+    assert runcard.solve(problem, max_p90=most, method=method).value == pytest.approx(best)
