@@ -98,12 +98,52 @@ def snapped(graph: Graph, lonlat: Floats) -> tuple[Ints, Floats]:
 
 def drive_minutes(graph: Graph, starts: Ints, ends: Ints, clock: Clock) -> Floats:
     """(ends, starts), from node to node."""
+    matrix, node = _junctions_only(graph.minutes, np.concatenate([starts, ends]))
+    starts, ends = np.split(node, [len(starts)])
     if len(ends) < len(starts):  # Searching backwards from the ends is then quicker.
-        return drive_minutes(graph._replace(minutes=graph.minutes.T.tocsr()), ends, starts, clock).T
+        return _searched(matrix.T.tocsr(), ends, starts, clock).T
+    return _searched(matrix, starts, ends, clock)
+
+
+def _searched(matrix: Any, starts: Ints, ends: Ints, clock: Clock) -> Floats:
     minutes = np.empty((len(ends), len(starts)))
-    batch = int(np.clip(_MOST_DISTANCES // len(graph.nodes), 1, 16))
+    batch = int(np.clip(_MOST_DISTANCES // matrix.shape[0], 1, 16))
     for first in range(0, len(starts), batch):
         clock.report(f"Finding drives: {first:,} of {len(starts):,} places")
-        found = csgraph.dijkstra(graph.minutes, indices=starts[first : first + batch])
+        found = csgraph.dijkstra(matrix, indices=starts[first : first + batch])
         minutes[:, first : first + batch] = found[:, ends].T
     return minutes
+
+
+def _junctions_only(matrix: Any, kept: Ints) -> tuple[Any, Ints]:
+    """A smaller graph with the same times between the `kept` nodes, and their numbers in it.
+
+    Most nodes only lie along a road. Each round takes out some that are not next to each other,
+    and joins their neighbours.
+    """
+    rng = np.random.default_rng(0)
+    while True:
+        both_ways, size = (matrix + matrix.T).tocsr(), matrix.shape[0]
+        is_plain = np.isin(np.diff(both_ways.indptr), (1, 2))
+        is_plain[kept] = False
+        if is_plain.mean() < 0.1:
+            return matrix, kept
+        plain, turn = np.flatnonzero(is_plain), rng.random(size) + is_plain
+        sides = both_ways.indices[[both_ways.indptr[plain], both_ways.indptr[plain + 1] - 1]]
+        goes = (turn[plain] > turn[sides]).all(axis=0)
+        via, tails, heads = (
+            np.tile(plain[goes], 2),
+            sides[:, goes].ravel(),
+            sides[::-1, goes].ravel(),
+        )
+        first, second = matrix[tails, via], matrix[via, heads]
+        joins = (first > 0) & (second > 0) & (tails != heads)
+        stays, arcs = ~np.isin(np.arange(size), via), matrix.tocoo()
+        number, old = np.cumsum(stays) - 1, stays[arcs.row] & stays[arcs.col]
+        matrix = _fastest(
+            number[np.append(arcs.row[old], tails[joins])],
+            number[np.append(arcs.col[old], heads[joins])],
+            np.append(arcs.data[old], (first + second)[joins]),
+            int(stays.sum()),
+        )
+        kept = number[kept]
