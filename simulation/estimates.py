@@ -39,7 +39,11 @@ class Estimates:
             for t in tallies
         ]
         self._without = {name: np.array([one[name] for one in without]) for name in self.values}
-        whole, *groups = map(Percentile, zip(*(tally.responses for tally in tallies), strict=True))
+        whole, *groups = (
+            Percentile(histograms, row)
+            for histograms in zip(*(tally.responses for tally in tallies), strict=True)
+            for row in range(len(histograms[0].counts))
+        )
         self._percentiles = {"response_p90": [whole], "group.response_p90": groups}
         for name, percentiles in self._percentiles.items():
             self.values[name] = np.array([one.value for one in percentiles])

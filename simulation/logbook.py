@@ -30,7 +30,7 @@ class Tally:
     """Totals, which can be added across replications."""
 
     totals: dict[str, Floats]
-    responses: list[Histogram]  # Of all calls, and then of each group.
+    responses: list[Histogram]  # Of all calls, by priority, and by hour.
     trace: Trace = field(default_factory=dict)
 
     def add(self, other: "Tally") -> None:
@@ -48,9 +48,14 @@ class Logbook:
         zones, units = scenario.table.shape
         sizes = {"answered": zones, "response": zones, "busy": units}
         sizes |= dict.fromkeys(_SINGLES, 1) | dict.fromkeys(_BY_GROUP, len(self._groups))
-        widths = [FINE, *(COARSE if kind == "by_hour" else FINE for kind, _ in self._groups)]
+        self._priorities = len(scenario.conditions.priorities)
+        shapes = (
+            (1, FINE),
+            (self._priorities, FINE),
+            (len(self._groups) - self._priorities, COARSE),
+        )
         totals = {name: np.zeros(size) for name, size in sizes.items()}
-        self._tally = Tally(totals, [Histogram(width) for width in widths])
+        self._tally = Tally(totals, [Histogram(*shape) for shape in shapes])
         self._entries: list[Entry] = []
         self.write = self._entries.append
         self._calls: list[CallBatch] = []
@@ -115,11 +120,12 @@ class Logbook:
         facts = np.array([unit >= 0, response, wait, response <= standard + 1e-9, unit < 0])
         self._count_responses(zone[unit >= 0].astype(int), *facts[1:4, unit >= 0])
         self._tally.totals["lost"] += (unit < 0).sum()
-        hour = (ready - handling) // 60 % 24 if self._groups else ready
-        for at, (kind, name) in enumerate(self._groups):
-            self._count_group(
-                at, facts[:, hour == int(name) if kind == "by_hour" else priority == at]
-            )
+        _, by_priority, by_hour = self._tally.responses
+        if self._priorities:
+            self._count_groups(by_priority, 0, priority.astype(int), facts)
+        if len(by_hour.counts):
+            hour = ((ready - handling) / 60 + 24).astype(int) % 24
+            self._count_groups(by_hour, self._priorities, hour, facts)
         if self._tracing:
             self._traced.append(np.array([number, unit, wait, response, drive, busy]))
 
@@ -135,9 +141,9 @@ class Logbook:
         totals["covered"] += covered.sum()
         totals["wait"] += wait.sum()
         totals["response_at_once"] += response[wait == 0].sum()
-        self._tally.responses[0].count(response)
+        self._tally.responses[0].count(0, response)
 
-    def _count_group(self, at: int, facts: Floats) -> None:
-        for name, total in zip(_BY_GROUP, np.nansum(facts, axis=1), strict=True):
-            self._tally.totals[name][at] += total
-        self._tally.responses[1 + at].count(facts[1, facts[0] > 0])
+    def _count_groups(self, responses: Histogram, first: int, group: Ints, facts: Floats) -> None:
+        for name, values in zip(_BY_GROUP, np.nan_to_num(facts), strict=True):
+            self._tally.totals[name] += np.bincount(first + group, values, len(self._groups))
+        responses.count(group[facts[0] > 0], facts[1, facts[0] > 0])

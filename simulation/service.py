@@ -142,11 +142,13 @@ class Service:
 
     def answer_one_waiting(self) -> bool:
         """By priority, and then in turn."""
-        for line, (_, reserve, _) in zip(self.lines, self._rules, strict=True):
-            for position, call in enumerate(line if self.free_count > reserve else ()):
+        for line in self.lines:
+            for call in line:
                 if self.answer(call, self.env.now):
-                    del line[position]
+                    line.remove(call)
                     return True
+                if self.free_count <= self._rules[call[2]][1]:
+                    break  # Its reserve holds back the whole line.
         return False
 
     def see_to_the_rest(self) -> ProcessGenerator:
