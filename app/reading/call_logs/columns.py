@@ -1,18 +1,20 @@
 """Which column of a log is which."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.phrases import some
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.other_services import kind_columns
-from runcard.reading.tables.headings import plain
+from runcard.reading.tables.headings import plain, words_of
 from runcard.reading.tables.table import Table
-from runcard.reading.tables.value_kinds import have_clocks, sample_of
+from runcard.reading.tables.value_kinds import are_unix_times, have_clocks, sample_of
 
 # Elsewhere these head a zone. In a log they more likely head the hospital.
 _DESTINATIONS = ("destination", "to", "toid", "destinationid")
+STEPS = ("en_route", "on_scene", "left_scene", "at_hospital")
 _KINDS = {
+    "priority": "priority",
     "time": "time",
     "dispatch": "dispatch",
     "clear": "clear",
@@ -37,13 +39,26 @@ def load_columns(table: Table) -> dict[str, int]:
     return {key: column for key, column in found.items() if column is not None}
 
 
+def story_columns(table: Table, taken: Collection[int]) -> dict[str, int]:
+    """Those for the steps between the dispatch and the clear time, and for the priority."""
+    found: dict[str, int] = {}
+    for key in ("on_scene", "at_hospital", "left_scene", "en_route", "priority"):
+        columns = [at for at in _candidates(table, key) if at not in (*taken, *found.values())]
+        if key != "priority" and key not in table.chosen:
+            columns = [at for at in columns if _has_clock(table, at)]
+        found |= {key: columns[0]} if columns else {}
+    return {key: found[key] for key in (*STEPS, "priority") if key in found}
+
+
 def _candidates(table: Table, key: str) -> list[int]:
     spelt = table.spelt(key)
     return ([] if spelt is None else [spelt]) + table.worded(key) * (key not in table.chosen)
 
 
 def _has_clock(table: Table, column: int) -> bool:
-    return have_clocks(sample_of(table.columns[column]))
+    sample = sample_of(table.columns[column])
+    is_timed = {"time", "date", "datetime"} & {*words_of(table.header[column])}
+    return have_clocks(sample) or bool(is_timed and are_unix_times(sample))
 
 
 def _time_column(table: Table, key: str) -> int | None:

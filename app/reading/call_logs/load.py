@@ -31,6 +31,11 @@ class Load:
     profile: list[float] | None
     service_minutes: float | None  # For each call, with the time of every unit that it had.
     seen_minutes: Floats  # The same, for those calls that show it.
+    # By row: the first of its incident, whether it stands for a unit, and how long that was busy.
+    incident: Ints
+    is_unit: Flags
+    busy_minutes: Floats
+    called: Floats | None  # By row, on a clock that never changes. None with dates alone.
 
 
 def read_load(account: Account, keys: TimeKeys) -> Load:
@@ -71,8 +76,9 @@ def read_load(account: Account, keys: TimeKeys) -> Load:
         )
     known = is_unit & ~np.isnan(minutes)
     mean = float(minutes[known].mean() * is_unit.sum() / is_call.sum()) if known.any() else None
+    elapsed = None if dates_alone else times["time"].elapsed
     totals = np.bincount(first[known], minutes[known]).astype(float)
-    return Load(is_call, rate, profile, mean, totals[totals > 0])
+    return Load(is_call, rate, profile, mean, totals[totals > 0], first, is_unit, minutes, elapsed)
 
 
 def _check_times(account: Account, called: Floats, dates_alone: bool) -> bool:

@@ -66,6 +66,8 @@ SPELLINGS = {
         *("eventid", "eventnumber", "runnumber", "runid", "cadnumber", "cadid", "incidentnum"),
     ),
     "unit": ("unit", "unitid"),
+    "priority": ("finalpriority", "priority"),
+    **dict.fromkeys(("en_route", "on_scene", "left_scene", "at_hospital"), ()),
     "service": ("serviceminutes", "servicetime", "duration"),
     "value": ("value",),
     "minutes": (
@@ -119,6 +121,8 @@ _DISPATCH = (
     "dispatch dispatched assigned assignment notified mobilised mobilized alerted paged toned"
 )
 _CLEAR = "available avail cleared clear inservice closed close completed complete finished end"
+_HOSPITAL = "hospital hosp destination dest"
+_LEAVING = "left leave leaving depart departed departure"
 _NOT_IDS = "type kind class category status address street phone city date time count"
 
 WORDS = {
@@ -131,6 +135,25 @@ WORDS = {
     "date": Words("date day", are_dates, f"{_LATER} {_CLEAR}"),
     "dispatch": Words(_DISPATCH, are_times, f"{_LATER} received"),
     "clear": Words(_CLEAR, are_times, "patient"),
+    "en_route": Words(
+        "enroute responding response activation mobile rolling", are_times, f"{_HOSPITAL} transport"
+    ),
+    "on_scene": Words(
+        "onscene scene arrived arrival arrive",
+        are_times,
+        f"{_HOSPITAL} {_LEAVING} {_CLEAR} patient",
+    ),
+    "left_scene": Words(
+        f"leftscene tohospital tohosp transport transporting {_LEAVING}",
+        are_times,
+        f"arrived arrival arrive {_CLEAR}",
+    ),
+    "at_hospital": Words(_HOSPITAL, are_times, f"to enroute route {_LEAVING} {_CLEAR}"),
+    "priority": Words(
+        "finalpriority finalseverity priority severity acuity triage urgency",
+        are_filled,
+        "color colour patient",
+    ),
     "incident": Words("incident inc call event cad run case", are_keys, f"{_NOT_IDS} zip zipcode"),
     "unit": Words(
         "unit vehicle apparatus callsign resource", are_filled, f"{_NOT_IDS} als sequence"

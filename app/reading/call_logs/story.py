@@ -1,0 +1,103 @@
+"""Each call's story, from the rows of the units that went to it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runcard.models.checks.ids import as_text
+from runcard.models.runtime.array_types import Flags, Floats
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.columns import STEPS, story_columns
+from runcard.reading.call_logs.load import Load
+from runcard.reading.tables.numbers import is_missing
+from runcard.reading.tables.timestamps import TimeKeys, read_times
+
+_MOST_CALLS = 100_000
+_LONGEST_STEP = 12 * 60
+_AT_ONCE = 0.25  # A unit that is sent this soon after it clears has taken a waiting call.
+
+
+@dataclass(frozen=True)
+class Story:
+    """Times are minutes after the call, and NaN where the log has none that can be believed.
+
+    `rows` has one for each unit sent. `calls` has the one that arrived first at each call, by the
+    call's first row in the log, with the time of any `others` and whether it had `waited`.
+    """
+
+    rows: pd.DataFrame
+    calls: pd.DataFrame
+
+
+def read_story(account: Account, keys: TimeKeys, load: Load) -> Story | None:
+    if load.called is None:
+        return None
+    account.columns |= story_columns(account.table, account.columns.values())
+    kept = _latest(account, load, load.called)
+    rows = _rows(account, keys, load, kept)
+    _drop_the_unbelievable(account, rows)
+    rows["waited"] = _had_waited(rows)
+    first = rows.sort_values(["on_scene", "dispatch"], kind="stable").drop_duplicates("call")
+    calls = first.set_index("call").sort_values("minute", kind="stable")
+    calls["others"] = rows.groupby("call")["busy"].sum() - calls["busy"].fillna(0)
+    return Story(rows, calls)
+
+
+def _latest(account: Account, load: Load, called: Floats) -> Flags:
+    kept = load.is_unit & load.is_call[load.incident]
+    if load.is_call.sum() <= _MOST_CALLS:
+        return kept
+    account.assumed.append(f"The steps of a call are measured on the latest {_MOST_CALLS:,} calls.")
+    return kept & (called[load.incident] >= np.sort(called[load.is_call])[-_MOST_CALLS])
+
+
+def _rows(account: Account, keys: TimeKeys, load: Load, kept: Flags) -> pd.DataFrame:
+    assert load.called is not None
+    table, columns = account.table.rows(kept), account.columns
+    timed = [key for key in ("time", "dispatch", *STEPS) if key in columns]
+    times = dict(zip(timed, read_times(table, [columns[k] for k in timed], keys), strict=True))
+    called = load.called[load.incident[kept]]
+    rows = pd.DataFrame(
+        {"call": load.incident[kept], "row": np.flatnonzero(kept), "minute": called}
+    )
+    rows["on_clock"] = times["time"].on_clock - times["time"].elapsed + called
+    for key in ("dispatch", *STEPS):
+        rows[key] = times[key].elapsed - called if key in times else np.nan
+    if columns.get("dispatch") in (None, columns["time"]):
+        rows["dispatch"] = times["time"].elapsed - called
+    rows["busy"] = load.busy_minutes[kept]
+    rows["clear"] = rows["dispatch"] + rows["busy"]
+    for key in ("unit", "priority"):
+        rows[key] = _names(table.columns[columns[key]]) if key in columns else ""
+    return rows
+
+
+def _names(cells: Any) -> list[str]:
+    names = {cell: "" if is_missing(cell) else as_text(cell) for cell in dict.fromkeys(cells)}
+    return [names.get(cell, "") for cell in cells]
+
+
+def _drop_the_unbelievable(account: Account, rows: pd.DataFrame) -> None:
+    """A step must come after the one before it, and by the time that the unit clears."""
+    rows.loc[~rows["dispatch"].between(0, _LONGEST_STEP), "dispatch"] = np.nan
+    before, last = rows["dispatch"].fillna(0), rows["clear"].fillna(np.inf) + 1e-6
+    for key in ("on_scene", "left_scene", "at_hospital", "en_route"):
+        if key == "en_route":
+            before, last = rows["dispatch"].fillna(0), rows["on_scene"].fillna(last)
+        is_odd = rows[key].notna() & ~rows[key].between(before, np.minimum(last, _LONGEST_STEP))
+        odd = np.zeros(len(account.table), bool)
+        odd[rows["row"][is_odd]] = True
+        account.leave_out(odd, f"the {key} time", "it is out of order with the row's other times")
+        rows.loc[is_odd, key] = np.nan
+        before = rows[key].fillna(before)
+
+
+def _had_waited(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Whether the unit was busy when the call came, and was sent as soon as it cleared."""
+    named = rows[rows["unit"] != ""]
+    named = named.assign(sent=named["minute"] + named["dispatch"]).sort_values("sent")
+    freed = (named["minute"] + named["clear"]).groupby(named["unit"]).shift()
+    waited = (freed > named["minute"]) & ((named["sent"] - freed).abs() < _AT_ONCE)
+    return waited.reindex(rows.index, fill_value=False)
