@@ -60,6 +60,7 @@ def init(
     travel: Any = None,
     zones: Any = None,
     roads: str | PathLike[str] | None = None,
+    hospitals: Any = None,
     where: str | Sequence[str] = (),
     timezone: str | None = None,
     dates: str | None = None,
@@ -100,6 +101,7 @@ def init(
         "zones": zones,
         "travel": travel,
         "roads": roads,
+        "hospitals": hospitals,
     }
     plain = draft_problem(
         {role: one for role, one in sources.items() if one is not None}, keys, progress

@@ -23,7 +23,7 @@ def run(
     out: Path | None,
     page: str | None = None,
     save: Callable[[Any], None] | None = None,
-) -> None:
+) -> Any:
     """Do a job, which takes a `progress` argument, then print and save its result.
 
     If `page` is given, only the report is saved, under that name. `save` saves in its own way.
@@ -72,6 +72,7 @@ def run(
             show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
     if not result.passed:
         sys.exit(1)
+    return result
 
 
 @contextmanager

@@ -31,6 +31,9 @@ def init(
     roads: Annotated[
         Path | None, Option(metavar="FILE", help="An OpenStreetMap extract, or lines with speeds.")
     ] = None,
+    hospitals: Annotated[
+        Path | None, Option(metavar="FILE", help="The hospitals, with their positions.")
+    ] = None,
     where: Annotated[
         list[str] | None,
         Option(
@@ -48,7 +51,9 @@ def init(
     threshold_minutes: Annotated[
         float | None, Option(metavar="X", help="The response standard. Default 9.")
     ] = None,
-    turnout_minutes: Annotated[float | None, Option(metavar="X", help="Default 0.")] = None,
+    turnout_minutes: Annotated[
+        float | None, Option(metavar="X", help="Default: the log's, or 0.")
+    ] = None,
     dates: Annotated[
         str | None,
         Option(metavar="ORDER", help="day-first or month-first, if the log cannot tell."),
@@ -82,6 +87,7 @@ def init(
         travel=travel,
         zones=zones,
         roads=roads,
+        hospitals=hospitals,
         where=where,
         units=units,
         service_minutes=service_minutes,
@@ -95,6 +101,8 @@ def init(
         xy_unit=xy_unit,
     )
     job = partial(runcard.init, calls, overrides=parse_settings(settings or []), **options)
-    run(job, as_json, out, save=lambda draft: draft.save(out, force=force))
+    draft = run(job, as_json, out, save=lambda draft: draft.save(out, force=force))
     if not as_json:
-        print("\nNext: runcard report", out / "problem.toml")
+        path, has_records = out / "problem.toml", draft.problem._provenance.records
+        step = f"backtest {path} --fit --out {out / 'fitted'}" if has_records else f"report {path}"
+        print("\nNext: runcard", step)

@@ -47,8 +47,9 @@ def report(
     page = out if is_page else out / "report.html"
     if plan is None and sites is None:
         job = partial(runcard.solve, problem, verify=True, **options)
-        return run(job, as_json, page.parent, page.name if is_page else None)
+        run(job, as_json, page.parent, page.name if is_page else None)
+        return
     if unused := sorted(options.keys() - {"seed"}):
         raise InputError(f"--{unused[0].replace('_', '-')} is for solving. Drop it, or the plan.")
     job = partial(review, problem, o.load_plan(problem, plan, sites), plan, seed)
-    return run(job, as_json, page.parent, page.name)
+    run(job, as_json, page.parent, page.name)

@@ -11,16 +11,19 @@ import numpy as np
 import pandas as pd
 
 from runcard.jobs.init.inputs import InitKeys, choose_rows, idle_options, read_stations, read_tables
+from runcard.jobs.init.service import service_keys
+from runcard.jobs.init.steps import clean_calls, log_to_replay
 from runcard.jobs.init.zones import check_xy_unit, coordinate_columns, zone_frame
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.sizes import MOST_UNITS
-from runcard.models.data.geography import Sites
+from runcard.models.data.geography import Locations, Sites
 from runcard.models.data.notes import Note
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.columns import describe_columns
-from runcard.reading.call_logs.load import Load, read_load
+from runcard.reading.call_logs.load import read_load
+from runcard.reading.call_logs.story import read_story
 from runcard.reading.notes import ColumnTaken, KeysUnused
+from runcard.reading.problems.drives import read_hospitals
 from runcard.reading.problems.metrics import on_the_globe
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.table_keys import TravelKeys
@@ -35,36 +38,46 @@ from runcard.reading.roads.network import RoadKeys
 from runcard.reading.tables.table import Table
 from runcard.results.draft import Draft
 
-_SERVICE_MINUTES, _UTILISATION, _SPEED_KMH = 60.0, 0.4, 35.0
+_SPEED_KMH = 35.0
+_MOST_ZONES_ON_ROAD = 2000
 
 
 def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener | None) -> Draft:
-    """`sources` has the files by role: calls, and any of stations, zones, travel and roads."""
+    """`sources` has the files by role: calls, and any of stations, zones, hospitals and travel."""
     idle = idle_options(keys, sources)
     Clock(progress=progress).report("Reading the call log")
     with _keys_as_flags(sources):
         tables = read_tables(sources, keys)
         account = choose_rows(tables, keys.where)
         load, sites, places = read_load(account, keys.time_keys()), None, None
+        story = read_story(account, keys.time_keys(), load)
         if "stations" in tables:
             sites, tables["stations"] = read_stations(tables["stations"])
         if "zones" in tables:
             places = read_locations(tables["zones"], "zone")
             places = on_the_globe(places, sites or places, tables["zones"].notes, not keys.xy_unit)
-        zones = zone_frame(account, keys, tables, load.is_call, sites, places)
+        zones, zone_of_row = zone_frame(account, keys, tables, load.is_call, sites, places)
         if sites:
             sites = on_the_globe(sites, places or sites, tables["stations"].notes, "lon" in zones)
         travel, sites, travel_keys = _travel(
             account, keys, tables, zones, sites, sources.get("roads")
         )
+        hospitals = _hospital_frame(keys, tables, zones, places or sites)
     account.found[:0] = describe_columns(account)
-    top, simulation = _service(account, keys, load, sites), _simulation(load)
+    clean = clean_calls(account, story, hospitals is not None) if story else pd.DataFrame()
+    top, simulation = service_keys(account, keys, load, story, clean, sites)
+    if "on_scene_minutes" in simulation and travel is None and len(zones) <= _MOST_ZONES_ON_ROAD:
+        simulation = {"dispatch_from": "road"} | simulation
+        account.assumed.append("A unit is free once it clears, and can be sent on its way home.")
+    if hospitals is not None and not simulation.get("transport_share"):
+        hospitals, idle = None, [*idle, "--hospitals"]
     stations = _site_frame(account, keys, tables.get("stations"), sites, top["units"])
     travel_keys |= keys.travel.model_dump(
         include={"cv", "factor", "fixed_minutes"}, exclude_unset=True
     )
     stated = TravelKeys.of("init", **travel_keys)
     idle += ["--xy-unit"] * bool(keys.xy_unit and "x" not in zones and "x" not in stations)
+    replay = log_to_replay(clean, zone_of_row) if story else None
     with _keys_as_flags(sources):
         problem = assemble_problem(
             zones,
@@ -74,12 +87,17 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
             stations,
             top | stated.settings(),
             marks=stated.marks(stated.unit),
+            hospitals=hospitals,
             simulation=simulation,
+            records=replay if "response_minutes" in clean else None,
             name="init",
         )
     if problem.utilisation > 0.7:
         account.assumed.append(f"Units are busy {problem.utilisation:.0%} of the time. Check that.")
-    frames = {"zones": zones, "sites": stations} | ({} if travel is None else {"travel": travel})
+    others = {"travel": travel, "hospitals": hospitals, "clean_calls": replay}
+    frames = {"zones": zones, "sites": stations} | {
+        k: v for k, v in others.items() if v is not None
+    }
     has_map = places and places.lonlat is not None
     notes = (
         *(
@@ -171,41 +189,25 @@ def _travel(
     return None, sites, {"metric": metric, "unit": "km", "speed_kmh": speed or _SPEED_KMH}
 
 
-def _service(account: Account, keys: InitKeys, load: Load, sites: Sites) -> dict[str, Any]:
-    """The top-level keys."""
-    minutes, seen = keys.service_minutes, load.service_minutes
-    if seen:
-        account.found.append(
-            f"A call keeps units {seen:.1f} minutes (from {len(load.seen_minutes):,} calls), so "
-            f"{load.calls_per_hour * seen / 60:.4g} are busy on average."
+def _hospital_frame(
+    keys: InitKeys, tables: Mapping[str, Table], zones: pd.DataFrame, others: Locations
+) -> pd.DataFrame | None:
+    if (table := tables.get("hospitals")) is None:
+        return None
+    if "travel" in tables:
+        raise InputError(
+            f"{table.source}: hospitals need the drives from every zone, and --travel has only "
+            "those from the stations. Use --roads, or leave out --hospitals."
         )
-        minutes = minutes or float(f"{seen:.4g}")
-    elif minutes is None:
-        minutes = _SERVICE_MINUTES
-        account.assumed.append(
-            f"A call keeps a unit {minutes:g} minutes, as no column of clear times was found. "
-            "Name one with --set calls.clear=HEADING, or give --service-minutes."
+    if table.worded("lon", "x") or table.crs or table.spelt("zone") is None:
+        places = on_the_globe(
+            read_locations(table, "hospital"), others, table.notes, "lon" in zones
         )
-    units = keys.units or int(sites.existing.sum())
-    if not units:
-        units = min(ceil(load.calls_per_hour * minutes / 60 / _UTILISATION), MOST_UNITS)
-        account.assumed.append(
-            f"The fleet is {units}, enough to be busy about {_UTILISATION:.0%} of the time. Give "
-            '--units, or an "existing" column with the stations.'
-        )
-    if keys.threshold_minutes is None:
-        account.assumed.append(
-            "The response standard is 9 minutes. --threshold-minutes changes that."
-        )
-    if keys.turnout_minutes is None:
-        account.assumed.append("Units set off at once. --turnout-minutes changes that.")
-    return {
-        "units": units,
-        "calls_per_hour": float(f"{load.calls_per_hour:.6g}"),
-        "service_minutes": minutes,
-        "threshold_minutes": 9.0 if keys.threshold_minutes is None else keys.threshold_minutes,
-        "turnout_minutes": keys.turnout_minutes or 0.0,
-    }
+        columns = coordinate_columns(keys, places)
+    else:
+        places, at = read_hospitals(table, read_zones(zone_table(zones)))
+        columns = {"zone": zones["zone"].to_numpy()[at]}
+    return pd.DataFrame({"hospital": pd.Series(places.ids, dtype=object), **columns})
 
 
 def _site_frame(
@@ -218,12 +220,5 @@ def _site_frame(
         account.assumed.append(f"A station has room for {room} units. sites.csv changes that.")
     counts = {"capacity": capacity, "existing": sites.existing, "required": sites.required}
     names = pd.Series(sites.ids, dtype=object)
-    return pd.DataFrame({"site": names, **coordinate_columns(keys, sites), **counts})
-
-
-def _simulation(load: Load) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    seen = load.seen_minutes
-    if len(seen) >= 30 and 0.01 <= (cv := round(float(seen.std() / seen.mean()), 2)) <= 5:
-        found |= {"service": "lognormal", "service_cv": cv}
-    return found | ({"hourly_profile": load.profile} if load.profile else {})
+    homes = {"unit": [", ".join(home) for home in sites.homes]} if sites.homes else {}
+    return pd.DataFrame({"site": names, **coordinate_columns(keys, sites), **counts, **homes})

@@ -21,6 +21,7 @@ from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.notes import ColumnTaken
 from runcard.reading.problems.table_keys import (
     TRAVEL_SETTINGS,
+    HospitalKeys,
     LogKeys,
     PlaceKeys,
     SiteKeys,
@@ -42,6 +43,11 @@ class CallKeys(LogKeys, PlaceKeys):
     service: str | None = None
     incident: str | None = None
     unit: str | None = None
+    en_route: str | None = None
+    on_scene: str | None = None
+    left_scene: str | None = None
+    at_hospital: str | None = None
+    priority: str | None = None
 
 
 class InitKeys(Keys):
@@ -59,6 +65,7 @@ class InitKeys(Keys):
     calls: CallKeys = CallKeys()
     stations: SiteKeys = SiteKeys()
     zones: PlaceKeys = PlaceKeys()
+    hospitals: HospitalKeys = HospitalKeys()
     travel: TravelKeys = TravelKeys()
 
     def time_keys(self) -> TimeKeys:
@@ -82,7 +89,7 @@ def idle_options(keys: InitKeys, given: Collection[str]) -> list[str]:
         "--travel-unit": (keys.travel_unit or keys.travel.unit) and not has_table,
         "--speed-kmh": (keys.speed_kmh or keys.travel.speed_kmh) and has_roads,
     }
-    for role in ("calls", "stations", "zones", "travel"):
+    for role in ("calls", "stations", "zones", "hospitals", "travel"):
         stated = getattr(keys, role).model_fields_set
         unused = stated & {"file", "metric", "roads"} if role in given else stated
         if role == "travel" and not has_table:
@@ -105,7 +112,7 @@ def read_tables(sources: Mapping[str, Any], keys: InitKeys) -> dict[str, Table]:
     logs = sources["calls"] if isinstance(sources["calls"], list | tuple) else [sources["calls"]]
     if not logs or not len(calls := joined([read("calls", one) for one in logs])):
         raise InputError(f"{calls.source if logs else 'init'}: the log has no calls. Add some.")
-    others = (role for role in ("stations", "zones", "travel") if role in sources)
+    others = (role for role in ("stations", "zones", "hospitals", "travel") if role in sources)
     return {"calls": calls} | {role: read(role, sources[role]) for role in others}
 
 
@@ -145,4 +152,7 @@ def read_stations(table: Table) -> tuple[Sites, Table]:
             chosen[key] = table.header[likely[0]]
             table.note(ColumnTaken(table.source, chosen[key], key))
     table = replace(table, chosen=chosen)
-    return read_sites(table), table
+    sites = read_sites(table)
+    if sites.homes and table.spelt("existing") is None:
+        sites = replace(sites, existing=np.array([len(home) for home in sites.homes]))
+    return sites, table

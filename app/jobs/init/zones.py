@@ -30,7 +30,8 @@ def zone_frame(
     is_call: Flags,
     sites: Sites | None,
     places: Locations | None,
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, "pd.Series[Any]"]:
+    """The zones table, and the zone of each row of the log that has one."""
     log, has_travel = account.table, "travel" in tables
     maps = [one for one in (places, sites) if one]
     points = log_points(account, KM_A_UNIT.get(keys.xy_unit or ""), maps)
@@ -60,7 +61,8 @@ def zone_frame(
         account.assumed.append(
             "Calls with no usable place count in the rate, spread as others are."
         )
-    return frame.reset_index(drop=True)
+    of_rows = pd.Series(np.array(ids, object)[rows[rows >= 0]], np.flatnonzero(rows >= 0), object)
+    return frame.reset_index(drop=True), of_rows
 
 
 def _zones_of_calls(

@@ -18,6 +18,11 @@ _COMMENTS = {
     "service_minutes": "How long a call keeps its units, from dispatch until they are free.",
     "threshold_minutes": "The response standard.",
     "turnout_minutes": "Added to every drive.",
+    "handling_minutes": "From the call to the dispatch.",
+    "when_busy": 'Calls wait for a unit. With "lost", another service takes them.',
+    "dispatch_from": 'With "site", a unit is back at its site as soon as it clears.',
+    "on_scene_minutes": "From arrival, until the unit leaves for hospital or clears.",
+    "optimise": "solve plans on simulated days.",
     "metric": 'Straight lines. For road times, put roads = "FILE" in place of these keys.',
     "unit": "Of the travel figures.",
     "unreachable": "An empty cell means that there is no route.",
@@ -55,16 +60,19 @@ def _problem_lines(draft: Draft, folder: Path) -> Iterator[str]:
                 printable(sentence), 96, initial_indent="# - ", subsequent_indent="#   "
             )
     yield from ("", "format = 1", *_lines(draft.top))
-    yield (
-        '# when_busy = "queue"  # If calls wait for a unit. Otherwise another service takes them.'
-    )
+    if "when_busy" not in draft.top:
+        yield '# when_busy = "queue"  # If calls wait for a unit, and no other service takes them.'
     zones = "zones.geojson" if draft.outlines else "zones.csv"
     yield from ("", "[zones]", f'file = "{zones}"  # Demand is the number of calls in the log.')
     yield from ("", "[sites]", 'file = "sites.csv"  # Add rows for sites that you could open.')
     travel = dict(draft.travel)
     if "roads" in travel:
-        travel["roads"] = _seen_from(folder, Path(travel["roads"]))
+        travel["roads"] = seen_from(folder, Path(travel["roads"]))
     yield from ("", "[travel]", *_lines(travel))
+    if "hospitals" in draft.tables:
+        yield from ("", "[hospitals]", 'file = "hospitals.csv"')
+    if "response_minutes" in draft.tables.get("clean_calls", ()):
+        yield from ("", "[backtest]", 'call_log = "clean_calls.csv"  # What was recorded.')
     if draft.simulation:
         yield from (
             "",
@@ -73,7 +81,7 @@ def _problem_lines(draft: Draft, folder: Path) -> Iterator[str]:
         )
 
 
-def _seen_from(folder: Path, path: Path) -> str:
+def seen_from(folder: Path, path: Path) -> str:
     try:
         return Path(os.path.relpath(path.resolve(), folder.resolve())).as_posix()
     except ValueError:  # They are on different drives.
@@ -81,10 +89,19 @@ def _seen_from(folder: Path, path: Path) -> str:
 
 
 def _lines(keys: Mapping[str, Any]) -> Iterator[str]:
-    for key, value in keys.items():
+    for key, value in sorted(keys.items(), key=lambda item: item[0] == "priorities"):
         comment = f"  # {_COMMENTS[key]}" if key in _COMMENTS else ""
-        if isinstance(value, list):
+        if key == "priorities":
+            for one in value:
+                yield from ("", "[[simulation.priorities]]", *_pairs(one))
+        elif key == "shifts":
+            yield from ("shifts = [", *(f"  {{{', '.join(_pairs(one))}}}," for one in value), "]")
+        elif isinstance(value, list):
             rows = (", ".join(map(str, value[at : at + 12])) for at in range(0, len(value), 12))
             yield from (f"{key} = [{comment}", *(f"  {row}," for row in rows), "]")
         else:
-            yield f"{key} = {json.dumps(value, ensure_ascii=False)}{comment}"
+            yield _pairs({key: value})[0] + comment
+
+
+def _pairs(keys: Mapping[str, Any]) -> list[str]:
+    return [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in keys.items()]

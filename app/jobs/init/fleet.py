@@ -1,0 +1,61 @@
+"""The units of a drafted problem, and their hours."""
+
+from math import ceil
+from typing import Any
+
+import numpy as np
+
+from runcard.jobs.init.inputs import InitKeys
+from runcard.models.checks.phrases import counted
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.geography import Sites
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.duty import as_shifts, hours_of_named_units, layered, on_duty_by_hour
+from runcard.reading.call_logs.story import Story
+
+_UTILISATION = 0.4
+
+
+def fleet_of(
+    account: Account, keys: InitKeys, story: Story | None, sites: Sites, busy: float
+) -> tuple[int, list[dict[str, Any]]]:
+    """The most units on duty, and their shifts. `busy` is how many are on calls, on average."""
+    units = keys.units or int(sites.existing.sum())
+    names = [name for home in sites.homes for name in home]
+    if story and units == len(names) and [*map(len, sites.homes)] == sites.existing.tolist():
+        shifts = as_shifts(hours_of_named_units(story.rows, names))
+        if part_time := {unit for shift in shifts for unit in shift["units"]}:
+            account.found.append(
+                f"{counted(len(part_time), 'unit')} never went out in some hours of the day. Those "
+                "hours are taken as off duty."
+            )
+        return units, shifts
+    seen = on_duty_by_hour(story.rows) if story else None
+    if seen is None or seen.mean() < 1.1 * busy:
+        return units or _enough_for(account, busy), []
+    account.found.append(
+        f"About {seen.min():.0f} units are on duty at {seen.argmin():02}:00, and {seen.max():.0f} "
+        f"at {seen.argmax():02}:00. A unit that had no call in a shift cannot be seen."
+    )
+    if keys.units or (units and not 0.7 < seen.max() / units < 1.3):
+        cause = "--units" if keys.units else "the station list"
+        account.assumed.append(f"All {units} units are on duty round the clock, as {cause} says.")
+        return units, []
+    units = units or min(round(seen.max()), MOST_UNITS)
+    if seen.min() > 0.85 * seen.max():
+        return units, []
+    # A site's first unit stays on duty longer than any site's second.
+    place = np.concatenate([np.arange(count) for count in sites.existing])
+    order = np.argsort(place, kind="stable") if len(place) else np.arange(units)
+    account.assumed.append("The shifts give those numbers by the hour. They are not your roster.")
+    counts = np.maximum(np.round(seen * units / seen.max()), 1).astype(np.int64)
+    return units, as_shifts(layered(counts, order))
+
+
+def _enough_for(account: Account, busy: float) -> int:
+    units = min(ceil(busy / _UTILISATION), MOST_UNITS)
+    account.assumed.append(
+        f"The fleet is {units}, enough to be busy about {_UTILISATION:.0%} of the time. Give "
+        '--units, or an "existing" column with the stations.'
+    )
+    return units

@@ -1,0 +1,160 @@
+"""How long each step of a call takes, as keys of the problem and as a log to replay."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from runcard.models.checks.phrases import counted, listed, some
+from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.story import Story
+from runcard.reading.tables.time_zones import MONDAY
+
+_FEWEST = 30  # Calls, for a mean or a spread to be worth having.
+_MOST_PRIORITIES = 9
+
+
+def clean_calls(account: Account, story: Story, has_hospitals: bool) -> pd.DataFrame:
+    """A row for each call, with those columns of a replayed log that the export can fill."""
+    calls = story.calls
+    stamps = MONDAY + np.round(60 * calls["on_clock"].to_numpy()).astype("timedelta64[s]")
+    clean = pd.DataFrame({"time": np.datetime_as_string(stamps, "s")}, calls.index)
+    if (priorities := _priorities(account, calls)) is not None:
+        clean["priority"] = priorities
+    if account.columns.get("dispatch") not in (None, account.columns["time"]):
+        # A call that waited for a unit does not show when its handling ended.
+        clean["handling_minutes"] = calls["dispatch"].mask(calls["waited"])
+    if calls["on_scene"].notna().any():
+        clean["response_minutes"] = calls["on_scene"]
+        if calls["clear"].notna().any():
+            clean = clean.assign(**_after_arrival(account, calls, has_hospitals))
+    if "unit" in account.columns:
+        clean["unit"] = calls["unit"]
+    return clean.dropna(axis="columns", how="all")
+
+
+def _after_arrival(account: Account, calls: pd.DataFrame, has_hospitals: bool) -> dict[str, Any]:
+    # A unit that was turned back still spent its time. The simulator makes it finish the drive.
+    arrived = calls["on_scene"].fillna(
+        calls["dispatch"] + (calls["on_scene"] - calls["dispatch"]).mean()
+    )
+    stretch = (calls["clear"] - arrived + calls["others"]).clip(lower=0)
+    shows_transport = calls["left_scene"].notna().any() and calls["at_hospital"].notna().any()
+    if not (has_hospitals and shows_transport):
+        cause = "the log has no times at hospital" if has_hospitals else "no --hospitals were given"
+        account.assumed.append(f"From the scene until the unit clears is one stretch, as {cause}.")
+        return {"on_scene_minutes": stretch}
+    is_taken = calls["left_scene"].notna() | calls["at_hospital"].notna()
+    account.assumed.append("Each patient who is taken goes to the nearest hospital.")
+    return {
+        "on_scene_minutes": stretch.mask(
+            is_taken, calls["left_scene"] - arrived + calls["others"]
+        ).clip(lower=0),
+        "transport": is_taken,
+        "handover_minutes": (calls["clear"] - calls["at_hospital"]).clip(lower=0),
+    }
+
+
+def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None":
+    """Ordered, with the most urgent first."""
+    names = calls["priority"]
+    names = names.groupby(names.str.casefold()).transform("first")
+    counts = names[names != ""].value_counts()
+    usual = counts.index[counts >= max(_FEWEST, 0.005 * len(calls))]
+    if not 1 < len(usual) <= _MOST_PRIORITIES:
+        if "priority" in account.columns:
+            account.assumed.append(
+                f"All calls are alike, as the log has {len(usual)} common priorities. Runcard "
+                f"takes from 2 to {_MOST_PRIORITIES}."
+            )
+        return None
+    if rare := sorted(set(names) - set(usual)):
+        account.assumed.append(
+            f"{counted(int(names.isin(rare).sum()), 'call')} of a rare or empty priority "
+            f'({some(rare)}) count as "{usual[0]}".'
+        )
+        names = names.mask(names.isin(rare), usual[0])
+    speed = calls["on_scene"].groupby(names).mean()
+    is_timed = speed.notna().all()
+    order = (speed.sort_values() if is_timed else speed).index.tolist()
+    how = "by their recorded response" if is_timed else "by name"
+    account.assumed.append(f"Priorities are most urgent first, {how}: {some(order, 9)}.")
+    return names.astype(pd.CategoricalDtype(order, ordered=True))
+
+
+def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, float]:
+    """Handling and turnout, where the log shows them."""
+    turnout = story.calls["en_route"] - story.calls["dispatch"]
+    found = _means(clean, "handling_minutes") | _means(
+        turnout.to_frame("turnout_minutes"), "turnout_minutes"
+    )
+    words = [
+        f"{key.removesuffix('_minutes')} takes {value:.2f} minutes" for key, value in found.items()
+    ]
+    if words:
+        account.found.append(f"On average, {listed(words)}.")
+    if "response_minutes" in clean:
+        seen = clean["response_minutes"].dropna()
+        account.found.append(
+            f"The recorded response is {seen.mean():.2f} minutes on average, and 9 in 10 are "
+            f"within {seen.quantile(0.9):.2f}. {len(seen):,} of {len(clean):,} calls show one."
+        )
+    return found
+
+
+def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
+    keys: dict[str, Any] = _means(clean, "on_scene_minutes", "transport", "handover_minutes")
+    if "on_scene_minutes" in keys:
+        taken = (
+            f" {keys['transport_share']:.0%} of calls go to hospital, and handover takes "
+            f"{keys.get('handover_minutes', 0):.1f} minutes."
+            if "transport_share" in keys
+            else ""
+        )
+        account.found.append(
+            f"A call takes {keys['on_scene_minutes']:.1f} minutes on scene.{taken}"
+        )
+        if cv := _spread(clean, "on_scene_minutes"):
+            keys |= {"service": "lognormal", "service_cv": cv}
+    if cv := _spread(clean, "handling_minutes"):
+        keys["handling_cv"] = cv
+    if "priority" in clean:
+        keys["priorities"] = [
+            {"name": name, "share": round(len(own) / len(clean), 4)}
+            | _means(own, "handling_minutes", "on_scene_minutes", "transport")
+            for name, own in clean.groupby("priority", observed=True)
+        ]
+        shares = [f'"{one["name"]}" {one["share"]:.0%}' for one in keys["priorities"]]
+        account.found.append(f"Priorities: {listed(shares)}.")
+    return keys
+
+
+def _means(frame: pd.DataFrame, *columns: str) -> dict[str, float]:
+    """By the key that each column's mean goes under."""
+    means = {name: float(frame[name].mean()) for name in columns if name in frame}
+    return {
+        name.replace("transport", "transport_share"): float(f"{mean:.4g}")
+        for name, mean in means.items()
+        if mean > 0 or (mean == 0 and name != "on_scene_minutes")
+    }
+
+
+def _spread(clean: pd.DataFrame, column: str) -> float | None:
+    """The coefficient of variation, within a priority."""
+    if column not in clean or clean[column].count() < _FEWEST:
+        return None
+    groups = clean[column].groupby(
+        clean["priority"] if "priority" in clean else 0 * clean.index, observed=True
+    )
+    cv = round(float((clean[column] / groups.transform("mean")).std()), 2)
+    return min(cv, 5) if cv >= 0.01 else None
+
+
+def log_to_replay(clean: pd.DataFrame, zones: "pd.Series[Any]") -> pd.DataFrame:
+    """`zones` has each row of the export's zone, if it has one."""
+    log = clean.round(3).astype({name: object for name in ("priority",) if name in clean})
+    if "transport" in log:
+        log["transport"] = log["transport"].map({True: "yes", False: "no"})
+    log.insert(1, "zone", zones)
+    log["time"] = log["time"].str.replace("T", " ")
+    return log.dropna(subset="zone").reset_index(drop=True)
