@@ -54,6 +54,10 @@ def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
 
 
 def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
+    if plan.shifts:
+        raise InputError(
+            "the plan has shifts, and the hypercube has every unit always on duty. Use simulate."
+        )
     sites, cards = plan_arrays(problem, plan)
     check_queue(problem, cards)
     refusal = None if model == "approximate" else exact_refusal(problem.units)

@@ -7,6 +7,7 @@ import numpy as np
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import most_at_once
 from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken
 
 
@@ -15,6 +16,10 @@ def plan_notes(problem: Problem, plan: Plan) -> Iterator[Note]:
     yield from problem.typed_notes
     sites, cards = plan_arrays(problem, plan)
     counts = np.bincount(sites, minlength=len(problem.sites)).tolist()
+    if shifts := problem.simulation.shifts:
+        counts = [
+            most_at_once(shifts, np.flatnonzero(sites == at).tolist()) for at in range(len(counts))
+        ]
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
     ):

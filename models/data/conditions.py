@@ -47,13 +47,13 @@ class CallLog:
     responses: Floats | None = field(default=None, compare=False)
     units: Any = field(default=None, compare=False)
 
-    def first(self, count: int) -> "CallLog":
+    def part(self, calls: slice) -> "CallLog":
         return CallLog(
-            self.minutes[:count],
-            self.zones[:count],
-            given={name: values[:count] for name, values in self.given.items()},
-            responses=None if self.responses is None else self.responses[:count],
-            units=None if self.units is None else self.units[:count],
+            self.minutes[calls],
+            self.zones[calls],
+            given={name: values[calls] for name, values in self.given.items()},
+            responses=None if self.responses is None else self.responses[calls],
+            units=None if self.units is None else self.units[calls],
         )
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, Field, fields, is_dataclass
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -51,3 +51,12 @@ def _counts(value: Any, field: Field[Any]) -> bool:
     default = field.default if field.default_factory is MISSING else field.default_factory()
     is_unused = field.kw_only and not isinstance(item, np.ndarray) and item == default
     return field.compare and not is_unused
+
+
+def tested_part(problem: Problem) -> str:
+    """Of what a back-test speaks for. That is how calls go, whatever the fleet and the demand."""
+    conditions = problem.simulation
+    story = replace(conditions, shifts=(), hourly_profile=None, call_log=None, drives=None)
+    times = np.round(problem.travel_minutes, 2)  # Tables are saved with few decimals.
+    minutes = round(float(np.mean(problem.service_minutes)), 6)
+    return fingerprint([times, problem.lead_minutes, problem.travel_cv, minutes, story])

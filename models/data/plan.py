@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -12,6 +12,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
 from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.shifts import Hours, Shift
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 
 
@@ -19,11 +20,13 @@ from runcard.models.runtime.array_types import Cards, Floats, Ints
 class Plan:
     """`units` gives each unit's site, and `lists` each zone's units in the order of sending.
 
-    The k-th unit has the problem's k-th service time.
+    The k-th unit has the problem's k-th service time. With `shifts`, which gives units' hours on
+    duty, the plan brings its own fleet.
     """
 
     units: Mapping[str, str]
     lists: Mapping[str, Sequence[str]]
+    shifts: Mapping[str, Sequence[Mapping[str, Any]]] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         units = {unit: _id(site, "site") for unit, site in _by_id(self.units, "unit").items()}
@@ -32,6 +35,9 @@ class Plan:
         }
         object.__setattr__(self, "units", units)
         object.__setattr__(self, "lists", lists)
+        object.__setattr__(
+            self, "shifts", None if self.shifts is None else _hours(self.shifts, units)
+        )
 
     @classmethod
     def closest_first(cls, problem: Problem, sites: Iterable[str]) -> "Plan":
@@ -57,17 +63,39 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         lists = {zone: list(card) for zone, card in self.lists.items()}
-        return {"units": dict(self.units), "lists": lists}
+        shifts = {unit: list(map(dict, own)) for unit, own in (self.shifts or {}).items()}
+        return {"units": dict(self.units), "lists": lists} | ({"shifts": shifts} if shifts else {})
 
 
 def fitted(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
     """The plan in the problem's own spelling and order. Sites alone get closest-first cards."""
     check_problem(problem)
     if isinstance(plan, Plan):
-        return named_plan(problem, *plan_arrays(problem, plan), list(plan.units))
+        problem = staffed(problem, plan)
+        named = named_plan(problem, *plan_arrays(problem, plan), list(plan.units))
+        return replace(named, shifts=plan.shifts) if plan.shifts else named
     if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
         raise InputError("give a Plan, such as result.plan, or a list of site ids.")
     return Plan.closest_first(problem, plan)
+
+
+def case_of(problem: Problem, plan: Plan | Iterable[str]) -> tuple[Problem, Plan]:
+    """The two as the simulator takes them."""
+    plan = fitted(problem, plan)
+    return staffed(problem, plan), plan
+
+
+def staffed(problem: Problem, plan: Plan) -> Problem:
+    """With the plan's own fleet, if it has shifts. The call rate stays as it is."""
+    if not plan.shifts:
+        return problem
+    numbers = {unit: number for number, unit in enumerate(plan.units, 1)}
+    shifts = tuple(
+        Shift(units=[numbers[unit]], **one) for unit, own in plan.shifts.items() for one in own
+    )
+    if (shifts, len(numbers)) == (problem.simulation.shifts, problem.units):
+        return problem
+    return problem._with_fleet(len(numbers), shifts)
 
 
 def existing_sites(problem: Problem) -> list[str]:
@@ -166,9 +194,9 @@ def _id(given: object, noun: str) -> str:
     return name
 
 
-def _by_id(given: object, noun: str) -> dict[str, Any]:
+def _by_id(given: object, noun: str, key: str = "") -> dict[str, Any]:
     if not isinstance(given, Mapping):
-        key = "units" if noun == "unit" else "lists"
+        key = key or ("units" if noun == "unit" else "lists")
         raise InputError(f'the plan\'s "{key}" must have an entry for each {noun}, under its id.')
     entries = {}
     for key, value in given.items():
@@ -192,6 +220,22 @@ def _card(zone: str, given: object, units: Mapping[str, str]) -> tuple[str, ...]
         twice = next(unit for unit in card if card.count(unit) > 1)
         raise InputError(f'{where} names unit "{twice}" twice. Name each unit once.')
     return card
+
+
+def _hours(given: object, units: Mapping[str, str]) -> dict[str, tuple[dict[str, Any], ...]] | None:
+    """A unit that is not named is always on duty."""
+    shifts = {}
+    for unit, own in _by_id(given, "unit", "shifts").items():
+        if unit not in units:
+            raise InputError(
+                f'the shifts name "{unit}", which is not a unit. {suggest(unit, units)}'
+            )
+        is_list = isinstance(own, list | tuple) and all(isinstance(one, Mapping) for one in own)
+        if not is_list or not own:
+            raise InputError(f'give the shifts of unit "{unit}" as [{{"start": 7, "end": 19}}].')
+        checked = (Hours.of(f'a shift of unit "{unit}"', **one) for one in own)
+        shifts[unit] = tuple(one.as_given() for one in checked)
+    return shifts or None
 
 
 def card_length(problem: Problem) -> str:

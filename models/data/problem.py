@@ -16,7 +16,7 @@ from runcard.models.data.input_warnings import warnings_on_coordinates, warnings
 from runcard.models.data.notes import Note
 from runcard.models.data.provenance import Provenance
 from runcard.models.data.settings import Settings
-from runcard.models.data.shifts import most_at_once
+from runcard.models.data.shifts import Shift, most_at_once
 from runcard.models.runtime.array_types import Floats, Ints
 
 
@@ -112,6 +112,15 @@ class Problem:
             backup=None if backup in (None, self.units) or self.backup >= units else backup,
         )
 
+    def _with_fleet(self, units: int, shifts: tuple[Shift, ...]) -> Self:
+        """Another fleet for the same calls."""
+        minutes = self.service_minutes
+        if units != self.units:
+            minutes = (float(np.mean(minutes)) if len(set(minutes)) > 1 else minutes[0],)
+        changed = copy.copy(self)
+        changed._set(simulation=dataclasses.replace(self.simulation, shifts=shifts))
+        return changed._at_load(units, self.calls_per_hour, minutes)
+
     def _derive(self, settings: Settings) -> None:
         self._check_fleet(settings)
         calls_per_hour, service_minutes = settings.load(self.name)
@@ -158,9 +167,10 @@ class Problem:
     def _check_fleet(self, settings: Settings) -> None:
         sites, units = self._sites, settings.units
         shifts = self.simulation.shifts
-        if (most_at_once(shifts, range(units)) if shifts else units) > sites.capacity.sum():
+        if (most := most_at_once(shifts, range(units)) if shifts else units) > sites.capacity.sum():
+            fleet = f"units is {units}" if most == units else f"{most} units are on duty at once"
             raise InputError(
-                f"{self.name}: units is {units}, but the sites in {sites.source} have room for "
+                f"{self.name}: {fleet}, but the sites in {sites.source} have room for "
                 f"{sites.capacity.sum()}. Use fewer units, add sites, or raise their capacity."
             )
         if units < sites.required.sum():

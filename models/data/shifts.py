@@ -1,7 +1,7 @@
 """When units are on duty."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -20,10 +20,9 @@ WEEK = 7 * 24 * 60.0
 Rota = list[tuple[float, float]]
 
 
-class Shift(Keys):
-    """Hours on duty. One that does not end after it starts runs into the next day."""
+class Hours(Keys):
+    """A spell on duty. One that does not end after it starts runs into the next day."""
 
-    units: UnitNumbers
     start: Hour
     end: Hour
     days: Annotated[list[Day], Field(min_length=1)] = Field(default_factory=lambda: list(DAYS))
@@ -31,6 +30,22 @@ class Shift(Keys):
     @property
     def hours(self) -> float:
         return (self.end - self.start) % 24 or 24
+
+    def as_given(self) -> dict[str, Any]:
+        """As a plan file has it."""
+        times = {
+            key: int(at) if at == int(at) else at
+            for key, at in (("start", self.start), ("end", self.end))
+        }
+        return times | ({} if set(self.days) == set(DAYS) else {"days": list(self.days)})
+
+
+class Shift(Hours):
+    units: UnitNumbers
+
+    def __repr_args__(self) -> Any:
+        """Saved proofs hold a fingerprint of this, with the units first."""
+        return [(key, getattr(self, key)) for key in ("units", "start", "end", "days")]
 
 
 def rotas_of(shifts: Iterable[Shift]) -> dict[int, Rota]:

@@ -46,7 +46,8 @@ def _from_json(text: str) -> Plan:
     plan = saved.get("plan")
     if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
         raise InputError('it needs a "plan" that holds "units" and "lists". Add them.')
-    return Plan(plan["units"], plan["lists"])
+    shifts = json.loads(text)["plan"]["shifts"] if "shifts" in plan else None  # Hours are numbers.
+    return Plan(plan["units"], plan["lists"], shifts=shifts)
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
