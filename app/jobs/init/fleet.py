@@ -39,7 +39,10 @@ def fleet_of(
     )
     if keys.units or (units and not 0.7 < seen.max() / units < 1.3):
         cause = "--units" if keys.units else "the station list"
-        account.assumed.append(f"All {units} units are on duty round the clock, as {cause} says.")
+        account.assumed.append(
+            f"All {units} units are on duty round the clock, as {cause} says. Without that, the "
+            "log's own numbers would be used."
+        )
         return units, []
     units = units or min(round(seen.max()), MOST_UNITS)
     if seen.min() > 0.85 * seen.max():

@@ -15,7 +15,7 @@ _TOO_MANY_FOR_CHANCE = 15
 
 
 def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
-    """(24,): the mean number of units, from runs of calls with no long rest between them."""
+    """(24,): the mean number of units, or None if the log cannot tell."""
     jobs = rows[(rows["unit"] != "") & rows["clear"].notna()]
     if 2 * len(jobs) < len(rows) or len(jobs) < 200 or np.ptp(jobs["on_clock"]) < 3 * DAY_MINUTES:
         return None
@@ -26,6 +26,18 @@ def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
     gaps = jobs["sent"] - jobs.groupby("unit")["free"].shift()
     if not gaps.median() < _TELLING_GAP:
         return None
+    seen, names = _from_runs(jobs, gaps), jobs["unit"].str.casefold().unique().tolist()
+    if len(names) < 1.25 * seen.max():  # The same units work every day, so each shows its hours.
+        return hours_of_named_units(rows, names).sum(axis=0).astype(float)
+    calls = np.bincount((jobs["sent"] // 60 % 24).astype(int), minlength=24)
+    quietest = np.argsort(calls)[:6]
+    days = np.ptp(jobs["sent"]) / DAY_MINUTES
+    idle = 60 * days * seen[quietest].sum() / max(calls[quietest].sum(), 1) - jobs["busy"].mean()
+    return seen if idle < _REST_MINUTES / 2.5 else None
+
+
+def _from_runs(jobs: pd.DataFrame, gaps: "pd.Series[float]") -> Floats:
+    """A unit is on duty through each run of calls with no long rest between them."""
     runs = jobs.groupby((~(gaps < _REST_MINUTES)).cumsum()).agg({"sent": "min", "free": "max"})
     # A unit waits for its first call as for any other, and its last may outlast its shift.
     idle = gaps[gaps < _REST_MINUTES].mean()
