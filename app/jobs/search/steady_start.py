@@ -1,0 +1,37 @@
+"""The steady model's plan, for jobs that go on to simulate it."""
+
+from runcard.heuristics.ga import solve_by_ga
+from runcard.heuristics.simulated.greedy_sites import greedy_sites, matched_to_shifts
+from runcard.jobs.search.auto import solve_automatically
+from runcard.jobs.search.final_check import check_reach
+from runcard.jobs.search.options import Options, task_of
+from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import duty_by_hour
+from runcard.models.evaluation.erlang import has_full_cards
+from runcard.models.runtime.progress import Clock
+from runcard.models.search.limits import LIMITED
+from runcard.models.search.objectives import Aim
+
+_MOST_PROVED = 6
+
+
+def steady_plan(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Plan:
+    """It leaves out what the hypercube cannot take: limits, priorities and an overloaded queue."""
+    steady = problem
+    if not has_full_cards(problem) or problem.utilisation > 0.98:
+        steady = steady.replace(when_busy="lost")
+    aim = objective.partition(":")[0] if isinstance(objective, str) else objective
+    plain = options.model_copy(update={name: {} for name in LIMITED})
+    task = task_of(steady, None if aim == "p90" else aim, plain, clock)
+    if problem.units > task.rules.capacity.sum():  # With shifts, they are never all on at once.
+        duty = duty_by_hour(problem.simulation.shifts, problem.units)
+        return Plan.closest_first(
+            problem, [problem.sites[at] for at in greedy_sites(problem, duty)]
+        )
+    with clock.aside("Finding the steady plan"):
+        outcome = (
+            solve_automatically(task)[1] if problem.units <= _MOST_PROVED else solve_by_ga(task)
+        )
+    check_reach(problem, outcome.best.cards, "the best plan found")
+    return matched_to_shifts(problem, named_plan(problem, outcome.best.sites, outcome.best.cards))

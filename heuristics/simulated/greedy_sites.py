@@ -1,0 +1,70 @@
+"""Sites for units whose hours are known, one unit at a time."""
+
+import numpy as np
+
+from runcard.models.data.plan import Plan, named_plan, plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import duty_by_hour
+from runcard.models.runtime.array_types import Floats, Ints
+
+_STEPS = 12
+_MOST_ZONES = 400
+
+
+def hourly_load(problem: Problem) -> Floats:
+    """(168,): about how many units the calls of each hour keep busy."""
+    conditions, rate = problem.simulation, problem.calls_per_hour
+    profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
+    if log := conditions.call_log:
+        rate = 60 * len(log.minutes) / np.ptp(log.minutes)
+        counts = np.bincount((log.minutes // 60 % 24).astype(int), minlength=24)
+        profile = np.tile(counts / counts.mean(), 7)
+    return profile * rate * np.mean(problem.service_minutes) / 60
+
+
+def greedy_sites(problem: Problem, duty: Floats, stock: Ints | None = None) -> Ints:
+    """Each unit goes where it cuts the expected drive most, if units are busy independently.
+
+    `duty` is (units, 168). Those on duty longest choose first, and fill any required places.
+    `stock` is how many units each site must get. Without it, each has its capacity at every hour.
+    """
+    load, on_duty = hourly_load(problem), duty > 0
+    busy = np.minimum(load / np.maximum(duty.sum(axis=0), 1e-9), 0.9)
+    zones = np.argsort(-problem.call_share, kind="stable")[:_MOST_ZONES]
+    travel = problem.travel_minutes[zones]
+    finite = travel[np.isfinite(travel)]
+    steps = np.quantile(finite, np.geomspace(0.5 / len(duty), 1, _STEPS))
+    # A mean drive is the sum, over steps of time, of the chance that no free unit is that near.
+    is_near = (travel[:, None] <= steps[:, None]).reshape(-1, len(problem.sites)).astype(float)
+    widths = np.append(np.diff(steps), steps[-1] + 1)
+    missed = np.tile(np.outer(problem.call_share[zones], widths).ravel(), (168, 1))
+    placed, sites = np.zeros((len(problem.sites), 168), np.int64), np.zeros(len(duty), np.int64)
+    for unit in np.argsort(-duty.sum(axis=1), kind="stable"):
+        hours = on_duty[unit]
+        if stock is None:
+            over = (placed[:, hours] >= problem.capacity[:, None]).sum(axis=1)
+            need = (placed[:, hours] < problem.required[:, None]).sum(axis=1) - 1000 * over
+        else:
+            need = np.minimum(stock := stock.copy(), 1)
+        gain = (duty[unit] * load * (1 - busy)) @ missed @ is_near
+        sites[unit] = site = np.lexsort((-gain, -need))[0]
+        placed[site] += hours
+        missed[hours] *= 1 - np.outer(1 - busy[hours], is_near[:, site])
+        if stock is not None:
+            stock[site] -= 1
+    return sites
+
+
+def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
+    """A steady plan knows no shifts. Here its most useful places go to the longest on duty."""
+    is_mixed = len(set(problem.service_minutes)) > 1 or any(
+        one.units for one in problem.simulation.priorities
+    )
+    if is_mixed or not problem.simulation.shifts:
+        return plan
+    old, cards = plan_arrays(problem, plan)
+    duty = duty_by_hour(problem.simulation.shifts, problem.units)
+    new = greedy_sites(problem, duty, np.bincount(old, minlength=len(problem.sites)))
+    renamed = np.full(len(old) + 1, -1, np.int16)  # The last is for an empty place on a card.
+    renamed[np.argsort(old, kind="stable")] = np.argsort(new, kind="stable")
+    return named_plan(problem, new, renamed[cards])

@@ -1,0 +1,1 @@
+"""The back-test: a log replayed, the model set beside the record, and travel fitted to it."""

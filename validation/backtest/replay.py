@@ -1,0 +1,51 @@
+"""What the simulator makes of each call of a log."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from runcard.models.data.conditions import CallLog
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.simulation.scenario import scenario_of
+from runcard.simulation.service import replicate
+
+
+class Replay(NamedTuple):
+    """Each array is (replications, calls). A call that got no unit has -1, and NaN."""
+
+    unit: Ints
+    priority: Ints
+    response: Floats
+    drive: Floats
+    table: Floats  # The drive as the table has it: no factor, fixed minutes or chance.
+    handling: Floats
+    busy: Floats
+
+
+def with_log(problem: Problem, log: CallLog) -> Problem:
+    return problem._under(replace(problem.simulation, call_log=log, hourly_profile=None))
+
+
+def replayed(problem: Problem, plan: Plan, seed: int, calls: int) -> Replay:
+    """The problem's log, as many times as come to about this many `calls`."""
+    scenario, log = scenario_of(problem, plan), problem.simulation.call_log
+    assert log
+    count = len(log.zones)
+    traces = [
+        replicate(scenario, seed, number, 0, count, trace=True).trace
+        for number in range(np.clip(calls // count, 2, 50))
+    ]
+    seen = {name: np.array([trace[name] for trace in traces]) for name in traces[0]}
+    slope = scenario.demand.by_class("slope")[seen["priority"]]
+    return Replay(
+        unit=seen["unit"].astype(np.int64),
+        priority=seen["priority"],
+        response=seen["response_minutes"],
+        drive=seen["drive_minutes"],
+        table=(seen["drive_minutes"] / seen["traffic"] - scenario.demand.fixed) / slope,
+        handling=seen["handling_minutes"],
+        busy=seen["busy_minutes"],
+    )
