@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from runcard.models.runtime.lazy_names import lazy_names
 
 _HOMES = {
+    "Backtest": "runcard.api.backtest",
+    "backtest": "runcard.api.backtest",
     "Comparison": "runcard.api.studies",
     "CrossCheck": "runcard.api.results",
     "InputError": "runcard.models.checks.errors",
@@ -38,6 +40,8 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from runcard.api.backtest import Backtest as Backtest
+    from runcard.api.backtest import backtest as backtest
     from runcard.api.evaluating import evaluate as evaluate
     from runcard.api.init import Draft as Draft
     from runcard.api.init import init as init

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from runcard.cli.commands.backtest import backtest
 from runcard.cli.commands.compare import compare
 from runcard.cli.commands.evaluate import evaluate
 from runcard.cli.commands.example import example
@@ -34,6 +35,7 @@ app = typer.Typer(
 for command in (
     example,
     init,
+    backtest,
     solve,
     report,
     evaluate,

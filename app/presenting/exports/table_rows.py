@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.measures import SINGLE, single_names
 from runcard.presenting.exports.run_cards import card_rows
+from runcard.results.backtest import Backtest
 from runcard.results.comparison import Comparison
 from runcard.results.frontier import Frontier, named_plans, values_on
 from runcard.results.plan import Result
@@ -46,4 +47,18 @@ def zone_rows(result: Result) -> Rows:
         {"zone": zone, "call_share": share, "mean_response": means[zone]}
         | dict(zip(header[1:], card, strict=True))
         for (zone, *card), share in zip(cards, shares, strict=True)
+    ]
+
+
+def backtest_rows(test: Backtest) -> Rows:
+    def row(by: str, name: str, recorded: Any, simulated: Any) -> dict[str, Any]:
+        sides = (("recorded", recorded), ("simulated", simulated))
+        names = ("mean_response", "response_p90", "coverage")
+        figures = {f"{side}_{one}": found[one] for one in names for side, found in sides}
+        return {"by": by, "group": name, "calls": recorded["calls"]} | figures
+
+    return [row("all", "", test.recorded, test.simulated)] + [
+        row(kind.removeprefix("by_"), name, own, test.simulated[kind][name])
+        for kind in ("by_priority", "by_hour", "by_area")
+        for name, own in test.recorded[kind].items()
     ]

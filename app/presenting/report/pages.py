@@ -5,6 +5,10 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from runcard.models.data.notes import WarningNote
+from runcard.models.data.problem import Problem
+from runcard.presenting.charts.backtest import FEWEST_MAPPED, curves_chart, error_map
+from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report.rendering import render_page
 from runcard.presenting.report.sections.assumptions import assumptions_section
 from runcard.presenting.report.sections.check import check_section
@@ -17,7 +21,16 @@ from runcard.presenting.report.sections.run_cards import run_cards_section, zone
 from runcard.presenting.report.sections.sites import sites_section
 from runcard.presenting.report.sections.today import today_section
 from runcard.presenting.report.sections.workloads import workloads_section
+from runcard.presenting.summaries.backtest import (
+    detail_grids,
+    fit_blocks,
+    overall_grid,
+    verdict_in_words,
+    what_was_replayed,
+)
 from runcard.presenting.text.blocks import Block
+from runcard.presenting.text.notes import sentences, warnings_in
+from runcard.results.backtest import Backtest
 from runcard.results.evidence import Evidence
 from runcard.results.plan import Result
 
@@ -37,11 +50,10 @@ SECTIONS = (
 
 
 def plan_page(result: Result, evidence: Evidence) -> str:
-    path = Path(result.problem.name)
     return render_page(
         "plan.html",
         title="Ambulance deployment plan",
-        source=path.absolute().parent.name if path.name == "problem.toml" else path.stem,
+        source=_source(result.problem),
         sections=[section(result, evidence) for section in SECTIONS],
         zone_data=zone_data(result),
     )
@@ -49,3 +61,25 @@ def plan_page(result: Result, evidence: Evidence) -> str:
 
 def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
     return render_page("study.html", title=title, chart=chart, blocks=blocks)
+
+
+def backtest_page(test: Backtest) -> str:
+    return render_page(
+        "backtest.html",
+        title="The model against the record",
+        source=_source(test.problem),
+        verdict=verdict_in_words(test),
+        warnings=warnings_in(test.typed_notes),
+        replayed=what_was_replayed(test),
+        overall=overall_grid(test),
+        curves=curves_chart(test),
+        map=error_map(test) if can_map(test.problem) else None,
+        fewest=FEWEST_MAPPED,
+        details=[*fit_blocks(test), *detail_grids(test)],
+        notes=sentences(note for note in test.typed_notes if not isinstance(note, WarningNote)),
+    )
+
+
+def _source(problem: Problem) -> str:
+    path = Path(problem.name)
+    return path.absolute().parent.name if path.name == "problem.toml" else path.stem

@@ -7,6 +7,7 @@ from runcard.models.data import input_warnings as of_input
 from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
+from runcard.presenting.text.backtest_notes import on_backtests
 from runcard.presenting.text.figures import figure
 from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
@@ -14,7 +15,16 @@ from runcard.results import notes as of_job
 
 
 def sentence(note: Note) -> str:
-    topics = (on_tables, on_maps, on_call_logs, _on_input, _on_figures, _on_search, _on_job)
+    topics = (
+        on_tables,
+        on_maps,
+        on_call_logs,
+        _on_input,
+        _on_figures,
+        _on_search,
+        _on_job,
+        on_backtests,
+    )
     words = next(filter(None, (topic(note) for topic in topics)), None)
     assert words, f"{note} has no words"
     return WARNING_MARK + words if isinstance(note, WarningNote) else words

@@ -34,23 +34,29 @@ def parse_value(text: str) -> Any:
 
 def overridden(document: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in overrides.items():
-        _override(document, key, value)
+        table, last = table_for(document, key)
+        table[last] = value
     return document
 
 
-def _override(document: Any, key: str, value: Any) -> None:
-    """One of a list of tables is picked by its name, as in simulation.priorities.high.reserve."""
+def table_for(document: Any, key: str) -> tuple[Any, str]:
+    """The table that a dotted key is in, and the key's last part.
+
+    One of a list of tables is picked by its name, as in simulation.priorities.high.reserve.
+    """
     *tables, last = key.split(".", 8)
     while tables:
         table = tables.pop(0)
         if isinstance(document.get(table), str) and table in ("call_log", "service_samples"):
             document[table] = {"file": document[table]}
-        document = document.setdefault(table, {})
+        if table not in document:
+            document[table] = {}
+        document = document[table]
         if isinstance(document, list) and tables:
             document, tables = _named(document, ".".join(tables), key), []
         if not isinstance(document, dict):
             raise InputError(f'cannot set "{key}": "{table}" is not a table. Check the key.')
-    document[last] = value
+    return document, last
 
 
 def _named(tables: list[Any], name: str, key: str) -> Any:

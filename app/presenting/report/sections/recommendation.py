@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from runcard.models.checks.phrases import counted, listed
 from runcard.presenting.report.rendering import render
+from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.cross_check import check_conclusion
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
 from runcard.presenting.text.limits import limits_in_words
@@ -26,10 +27,12 @@ _TILES = {
 
 def recommendation_section(result: Result, evidence: Evidence) -> str:
     check, warnings = evidence.check, warnings_in(result.typed_notes)
+    tested, is_warning = standing_of(result.problem)
     return render(
         "recommendation.html",
         result=result,
         warnings=(check_conclusion(check), *warnings) if check and not check.passed else warnings,
+        backtest=(tested, is_warning),
         headline=_headline(result),
         summary=_summary(result, evidence.change, check),
         tiles=_tiles(result, evidence.change),

@@ -1,0 +1,99 @@
+"""Two maps of the zones side by side, with roads and a scale, ready to be coloured."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats
+from runcard.presenting.charts.style import GREY, INK, PALE, WIDTH
+from runcard.presenting.charts.zone_shapes import Layout
+
+_ABOVE, _BELOW = 0.35, 0.8
+
+
+def map_panels(problem: Problem, layout: Layout) -> tuple[Figure, list[Axes]]:
+    corners = [ring for rings in layout.shapes for ring in rings]
+    points = np.concatenate(corners if layout.sites is None else [*corners, layout.sites])
+    margin = 0.03 * np.ptp(points, axis=0).max()
+    low, high = points.min(axis=0) - margin, points.max(axis=0) + margin
+    figure, panels = _panels((high - low)[1] / (high - low)[0])
+    for axes in panels:
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+        axes.set_axis_off()
+        if layout.roads is not None:
+            axes.plot(*layout.roads.T, color=INK, alpha=0.25, lw=0.35, zorder=1.5)
+    if problem._roads:
+        figure.text(0.012, 0.008, problem._roads.credit, va="bottom", fontsize=7, color=GREY)
+    if layout.in_km:
+        km = float(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, high[0] - low[0])[1])
+        panels[1].plot([high[0] - km, high[0]], [low[1]] * 2, color=INK, lw=2, clip_on=False)
+        panels[1].text(high[0], low[1] + margin / 3, f"{km:g} km", ha="right", fontsize=8.5)
+    return figure, panels
+
+
+def _panels(shape: float) -> tuple[Figure, list[Axes]]:
+    """Side by side, unless the area is far wider than it is tall. Sizes are in inches."""
+    stacked = shape < 0.5
+    width = WIDTH - 0.2 if stacked else WIDTH / 2 - 0.2
+    height = min(width * shape, 6.0)
+    row = _BELOW + height + _ABOVE
+    figure = Figure((WIDTH, row * (1 + stacked)), layout="none")
+    corners = (
+        [(0.1, row + _BELOW), (0.1, _BELOW)] if stacked else [(0.1, _BELOW), (width + 0.3, _BELOW)]
+    )
+    inches = np.tile(figure.get_size_inches(), 2)
+    return figure, [figure.add_axes(np.array([*at, width, height]) / inches) for at in corners]
+
+
+def draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
+    """In a plan's page, each zone is a link to its run card."""
+    paths = [
+        Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
+        for rings in layout.shapes
+    ]
+    zones = PathCollection(
+        paths, edgecolors="white", linewidths=0.35 * (len(paths) < 2000), **colours
+    )
+    zones.set_urls([f"#zone-{row}" for row in range(len(paths))])
+    axes.add_collection(zones, autolim=False)
+    return zones
+
+
+def shades(values: Floats, middle: float) -> tuple[Floats, list[Any]]:
+    """Round bounds, and a colour between each two: blue below `middle`, and orange above."""
+    known = values[np.isfinite(values)]
+    least, most = np.quantile(known, [0, 0.97]) if len(known) else (middle, middle)
+    step = np.diff(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(least, most + 0.01))[0]
+    steps = np.arange(np.floor((least - middle) / step), np.floor((most - middle) / step) + 2)
+    below, above = int((steps[:-1] < 0).sum()), int((steps[:-1] >= 0).sum())
+    colours = [
+        *colormaps["Blues"](np.linspace(0.2, 0.75, max(below, 3))[:below][::-1]),
+        *colormaps["Oranges"](np.linspace(0.2, 0.85, max(above, 3))[:above]),
+    ]
+    return middle + step * steps, colours
+
+
+def shade_zones(
+    axes: Axes, layout: Layout, values: Floats, middle: float, label: str
+) -> PathCollection:
+    bounds, colours = shades(values, middle)
+    scale = ListedColormap(colours).with_extremes(bad=PALE, over=colours[-1], under=colours[0])
+    zones = draw_zones(axes, layout, cmap=scale, norm=BoundaryNorm(bounds + 1e-9, len(colours)))
+    zones.set_array(np.ma.masked_invalid(values))
+    panel, height = axes.get_position(original=True), axes.figure.bbox.height / axes.figure.dpi
+    place = (panel.x0 + panel.width / 2 - 0.19, panel.y0 - 0.3 / height, 0.38, 0.12 / height)
+    bar = axes.figure.colorbar(zones, cax=axes.figure.add_axes(place), location="bottom")
+    labels = [f"{max(bound, 0) if middle else round(bound, 9):.4g}" for bound in bounds]
+    labels[-1] += "+" * bool((values > bounds[-1]).any())
+    bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)
+    bar.set_label(label)
+    bar.outline.set_visible(False)
+    return zones

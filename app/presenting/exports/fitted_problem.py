@@ -1,0 +1,45 @@
+"""A problem file again, with fitted keys, and with its comments and other keys as they were."""
+
+from collections.abc import Iterator, Mapping, MutableMapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+
+from runcard.presenting.exports.problem_file import seen_from
+from runcard.reading.formats.text import read_bytes, read_text
+from runcard.reading.problems.overrides import table_for
+
+_PATHS = ("file", "roads", "call_log", "service_samples")
+
+
+def problem_text(source: Path, changes: Mapping[str, Any], folder: Path) -> str:
+    """For a copy in `folder`, which reads the same tables."""
+    document = tomlkit.parse(read_text(source))
+    for key, value in changes.items():
+        table, last = table_for(document, key)
+        if value is None:
+            table.pop(last, None)
+        else:
+            table[last] = value
+    for table in _tables(document):
+        for key in (key for key in _PATHS if isinstance(table.get(key), str)):
+            table[key] = seen_from(folder, source.parent / table[key].replace("\\", "/"))
+    return tomlkit.dumps(document)
+
+
+def _tables(table: MutableMapping[str, Any]) -> Iterator[MutableMapping[str, Any]]:
+    yield table
+    for value in table.values():
+        if isinstance(value, MutableMapping):
+            yield from _tables(value)
+
+
+def with_earlier_kept(folder: Path, text: str) -> dict[str, str | bytes]:
+    """People edit problem files, so one that would be replaced is first copied."""
+    path, files = folder / "problem.toml", dict[str, str | bytes]({"problem.toml": text})
+    if path.is_file() and (earlier := read_bytes(path)) != text.encode():
+        names = (f"problem.before-fit-{number}.toml" for number in count(1))
+        files[next(name for name in names if not (folder / name).exists())] = earlier
+    return files
