@@ -1,5 +1,7 @@
 """Sites for units whose hours are known, one unit at a time."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from runcard.models.data.plan import Plan, named_plan, plan_arrays
@@ -22,11 +24,17 @@ def hourly_load(problem: Problem) -> Floats:
     return profile * rate * np.mean(problem.service_minutes) / 60
 
 
-def greedy_sites(problem: Problem, duty: Floats, stock: Ints | None = None) -> Ints:
+def greedy_sites(
+    problem: Problem,
+    duty: Floats,
+    stock: Ints | None = None,
+    given: Mapping[int, int] | None = None,
+) -> Ints:
     """Each unit goes where it cuts the expected drive most, if units are busy independently.
 
     `duty` is (units, 168). Those on duty longest choose first, and fill any required places.
     `stock` is how many units each site must get. Without it, each has its capacity at every hour.
+    `given` has the sites of any units that are placed already.
     """
     load, on_duty = hourly_load(problem), duty > 0
     busy = np.minimum(load / np.maximum(duty.sum(axis=0), 1e-9), 0.9)
@@ -39,15 +47,16 @@ def greedy_sites(problem: Problem, duty: Floats, stock: Ints | None = None) -> I
     widths = np.append(np.diff(steps), steps[-1] + 1)
     missed = np.tile(np.outer(problem.call_share[zones], widths).ravel(), (168, 1))
     placed, sites = np.zeros((len(problem.sites), 168), np.int64), np.zeros(len(duty), np.int64)
-    for unit in np.argsort(-duty.sum(axis=1), kind="stable"):
+    given, stock = given or {}, None if stock is None else stock.copy()
+    for unit in sorted(range(len(duty)), key=lambda unit: (unit not in given, -duty[unit].sum())):
         hours = on_duty[unit]
         if stock is None:
             over = (placed[:, hours] >= problem.capacity[:, None]).sum(axis=1)
             need = (placed[:, hours] < problem.required[:, None]).sum(axis=1) - 1000 * over
         else:
-            need = np.minimum(stock := stock.copy(), 1)
+            need = np.minimum(stock, 1)
         gain = (duty[unit] * load * (1 - busy)) @ missed @ is_near
-        sites[unit] = site = np.lexsort((-gain, -need))[0]
+        sites[unit] = site = given.get(unit, np.lexsort((-gain, -need))[0])
         placed[site] += hours
         missed[hours] *= 1 - np.outer(1 - busy[hours], is_near[:, site])
         if stock is not None:

@@ -1,0 +1,128 @@
+"""Local search under noise: many moves get a few calls, and a few moves get many."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from runcard.heuristics.simulated.deployment import Deployment, Fleet, Move
+from runcard.heuristics.simulated.trials import Trials, Window
+from runcard.models.runtime.progress import Clock
+
+Propose = Callable[[Deployment, np.random.Generator], Move]
+
+_MOVES = 64
+_CUT = 4  # Each heat keeps one move in this many, and the next has this many times the calls.
+_HEATS = 2
+FEWEST_CALLS, _MOST_CALLS = 1500, 24_000
+_ROUNDS_A_UNIT = 25
+_PATIENCE = 5  # Rounds with no gain on all the calls, before the search ends.
+
+
+class Climb:
+    """Each heat meets other calls, so that no plan can fit itself to a few of them.
+
+    On few calls a slightly worse plan often wins, which lets the search out of dead ends as the
+    heat does in annealing. The calls grow as it goes on.
+    """
+
+    def __init__(
+        self, trials: Trials, fleet: Fleet, rng: np.random.Generator, clock: Clock, checked_on: int
+    ) -> None:
+        """`checked_on` is how many calls the limits will be judged on in the end."""
+        self.trials, self.fleet, self.rng, self.clock = trials, fleet, rng, clock
+        self._checked_on = checked_on
+
+    def run(
+        self,
+        start: Deployment,
+        stage: str,
+        propose: Propose | None = None,
+        calls: int = FEWEST_CALLS,
+    ) -> Deployment:
+        """`calls` is for the first heat of the first round."""
+        clock, trials, propose = self.clock, self.trials, propose or self.fleet.propose
+        best, began, seconds = start, clock.seconds, 0.85 * clock.left
+        rounds, everything = (
+            _ROUNDS_A_UNIT * len(self.fleet.arrays(start).sites),
+            trials.window(trials.size),
+        )
+        for done in range(rounds):
+            if (
+                clock.expired
+                or (progress := max(done / rounds, (clock.seconds - began) / seconds)) > 1
+            ):
+                break
+            if done % 25 == 0:
+                trials.allow_for_chance(self.fleet.arrays(best), self._checked_on)
+            now = int(calls * (_MOST_CALLS / calls) ** progress)
+            final = trials.window(now * _CUT**_HEATS, self.rng)
+            best = self._with_gains(best, self._finalists(best, propose, now), final, stage)
+        best, stalls = self.best_of([start, best]), 0
+        while stalls < _PATIENCE and not clock.expired:
+            moves = self._finalists(best, propose, _MOST_CALLS)
+            before, best = best, self._with_gains(best, moves, everything, stage)
+            stalls = stalls + 1 if best is before else 0
+        return self.mended(best)
+
+    def best_of(self, options: Sequence[Deployment]) -> Deployment:
+        """On all the calls. Ties go to the first."""
+        plans = [partial(self.fleet.arrays, one) for one in options]
+        merits = self.trials.merits(plans, self.trials.window(self.trials.size))
+        return options[
+            np.lexsort((merits, np.array([self.fleet.breaks(one) for one in options])))[0]
+        ]
+
+    def meets_limits(self, deployment: Deployment) -> bool:
+        trials, plan = self.trials, self.fleet.arrays(deployment)
+        trials.allow_for_chance(plan, self._checked_on)
+        excess = trials.excess(trials.counted([lambda: plan], trials.window(trials.size))[0])
+        return excess == 0 and not self.fleet.breaks(deployment)
+
+    def mended(self, best: Deployment) -> Deployment:
+        """Nearer to keeping the rules, with no regard to merit. For when time has run out."""
+        breaks = self.fleet.breaks(best)
+        for _ in range(20_000):
+            if not breaks:
+                break
+            other = self.fleet.propose(best, self.rng).made_in(best)
+            if other and (fewer := self.fleet.breaks(other)) < breaks:
+                best, breaks = other, fewer
+        return best
+
+    def _finalists(self, best: Deployment, propose: Propose, calls: int) -> list[Move]:
+        """While a rule is broken, only moves that help with that take part, if there are any."""
+        breaks, tried = self.fleet.breaks(best), {}
+        entries: list[tuple[Move, Deployment, float]] = []
+        for _ in range(4 * _MOVES):
+            move = propose(best, self.rng)
+            key = (*move.rows, move.after.tobytes())
+            if key not in tried and move.before.tobytes() != key[-1]:
+                tried[key] = other = move.made_in(best)
+                if other and (broken := self.fleet.breaks(other)) <= breaks:
+                    entries.append((move, other, broken))
+            if len(entries) == _MOVES and not breaks:
+                break
+        entries = [one for one in entries if one[2] < breaks][:_MOVES] or entries[:_MOVES]
+        for heat in range(_HEATS):
+            kept = _MOVES // _CUT if heat < _HEATS - 1 else 2 * _MOVES // _CUT**_HEATS
+            if len(entries) > kept and not self.clock.expired:
+                plans = [partial(self.fleet.arrays, other) for _, other, _ in entries]
+                merits = self.trials.merits(plans, self.trials.window(calls * _CUT**heat, self.rng))
+                entries = [entries[at] for at in np.argsort(merits, kind="stable")[:kept]]
+        return [move for move, _, _ in entries]
+
+    def _with_gains(
+        self, best: Deployment, moves: list[Move], final: Window, stage: str
+    ) -> Deployment:
+        trials, breaks = self.trials, self.fleet.breaks(best)
+        now = trials.counted([partial(self.fleet.arrays, best)], final)[0]
+        merit = trials.merit(now)
+        self.clock.report(stage, None if now.untaken else trials.value(trials.objective, now))
+        for move in moves:
+            other = None if self.clock.expired else move.made_in(best)
+            if other and (broken := self.fleet.breaks(other)) <= breaks:
+                found = self.trials.merits([partial(self.fleet.arrays, other)], final)[0]
+                if (broken, found + 1e-9) < (breaks, merit):
+                    best, merit, breaks = other, found, broken
+        return best

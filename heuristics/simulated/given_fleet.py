@@ -1,0 +1,57 @@
+"""A fleet whose size and hours are the problem's. Only its sites are chosen."""
+
+import numpy as np
+
+from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Move, pick
+from runcard.heuristics.simulated.loop_arrays import PlanArrays, fleet_arrays
+from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import duty_by_hour
+from runcard.models.search.placements import Rules
+
+
+class GivenFleet:
+    def __init__(self, problem: Problem, rules: Rules) -> None:
+        self.problem, self._rules, self._map = problem, rules, Geography(problem)
+        nowhere = np.zeros(problem.units, np.int64)
+        self._arrays = fleet_arrays(problem, nowhere, np.zeros((0, 0), np.int16))
+        duty = duty_by_hour(problem.simulation.shifts, problem.units) > 0
+        self._duty = np.unique(duty, axis=1).astype(np.int64)  # Each kind of hour, once.
+        self._is_alike = duty.all() and not rules.kind.any() and self._arrays.may_answer.all()
+
+    def breaks(self, deployment: Deployment) -> float:
+        """Capacity is for the units on duty at once. The other rules count every unit."""
+        sites, rules = deployment.lines[:, SITE], self._rules
+        counts = np.bincount(sites, minlength=len(rules.capacity))
+        crowded = np.flatnonzero(counts > rules.capacity).tolist()
+        over = sum(
+            max(self._duty[sites == at].sum(axis=0).max() - rules.capacity[at], 0) for at in crowded
+        )
+        moved = max(rules.kept - np.minimum(counts, rules.existing).sum(), 0)
+        return (
+            over + moved + np.maximum(rules.required - counts, 0).sum() + self._map.stranded(sites)
+        )
+
+    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Move:
+        """One unit moves; or two trade sites; or a second moves too, perhaps into the gap."""
+        sites, units = deployment.lines[:, SITE], range(len(deployment.lines))
+        one, other, kind = pick(units, rng), pick(units, rng), rng.random()
+        new = {one: self._map.another_site(sites[one], rng)}
+        if kind < 0.25 and not self._is_alike:
+            new = {one: sites[other], other: sites[one]}
+        elif kind > 0.8:
+            vacant = np.flatnonzero(
+                np.bincount(sites, minlength=len(self._rules.existing)) < self._rules.existing
+            )
+            goes_back = self._rules.kept and len(vacant)
+            new[other] = pick(vacant, rng) if goes_back else self._map.another_site(sites[one], rng)
+        return Move.of(deployment, "lines", {unit: (site, 0, 0, 0) for unit, site in new.items()})
+
+    def arrays(self, deployment: Deployment) -> PlanArrays:
+        sites, cards = deployment.lines[:, SITE].copy(), deployment.cards
+        if cards is None:
+            cards = self._map.cards(sites, deployment.offsets, self.problem.backup)
+        return self._arrays._replace(sites=sites, cards=cards)
+
+    def plan(self, deployment: Deployment) -> Plan:
+        return named_plan(self.problem, *self.arrays(deployment)[:2])
