@@ -1,0 +1,124 @@
+"""A fleet whose shifts are chosen too. Each line is a unit with one start and one length."""
+
+import numpy as np
+
+from runcard.heuristics.simulated.deployment import (
+    DAYS,
+    HOURS,
+    SITE,
+    START,
+    Deployment,
+    Geography,
+    Move,
+)
+from runcard.heuristics.simulated.loop_arrays import Duty, PlanArrays
+from runcard.heuristics.simulated.roster_moves import Changer, ShiftRules, hours_used
+from runcard.models.data import shifts
+from runcard.models.data.calls import task_minutes
+from runcard.models.data.plan import Plan, unit_names
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.kernels import kernel
+
+
+class Roster:
+    """A line with no days is spare."""
+
+    def __init__(self, problem: Problem, rules: ShiftRules) -> None:
+        self.problem, self.rules, self._map = problem, rules, Geography(problem)
+        self._task, self._kinds = task_minutes(problem)[0], len(problem.simulation.priorities) or 1
+        self._limits = problem.capacity.copy(), problem.required.copy()
+
+    def breaks(self, deployment: Deployment) -> float:
+        """Any other rule comes before the budget."""
+        lines, rules = deployment.lines[deployment.lines[:, DAYS] > 0], self.rules
+        starts = max(len(set(lines[:, START].tolist())) - rules.most_starts, 0)
+        others = _hours_amiss(lines, *self._limits) + 168 * (
+            starts + self._map.stranded(lines[:, SITE])
+        )
+        return 1000 * others + max(hours_used(lines) - rules.weekly_hours, 0)
+
+    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Move:
+        return Move.of(
+            deployment, "lines", Changer(deployment.lines, self.rules, self._map, rng).any()
+        )
+
+    def propose_site(self, deployment: Deployment, rng: np.random.Generator) -> Move:
+        changer = Changer(deployment.lines, self.rules, self._map, rng)
+        return Move.of(
+            deployment, "lines", changer.move() if rng.random() < 0.7 else changer.trade_sites()
+        )
+
+    def arrays(self, deployment: Deployment) -> PlanArrays:
+        used = deployment.lines[:, DAYS] > 0
+        lines = deployment.lines[used]
+        sites, units = lines[:, SITE].copy(), len(lines)
+        return PlanArrays(
+            sites,
+            self._map.cards(sites, deployment.offsets[used], units),
+            np.full(units, self._task),
+            np.ones((self._kinds, units), bool),
+            Duty(_edges(lines), np.arange(units)),
+        )
+
+    def plan(self, deployment: Deployment) -> Plan:
+        """Units are numbered by site, and then by start."""
+        order = np.lexsort(deployment.lines[:, [START, SITE]].T)
+        lines, offsets = deployment.lines[order], deployment.offsets[order]
+        sites, cards = self.arrays(Deployment(lines, offsets))[:2]
+        names, problem = unit_names(len(sites)), self.problem
+        hours = [
+            {"start": start, "end": (start + length) % 24}
+            | {"days": [day for at, day in enumerate(shifts.DAYS) if days >> at & 1]}
+            for _, start, length, days in lines[lines[:, DAYS] > 0].tolist()
+        ]
+        return Plan(
+            {name: problem.sites[site] for name, site in zip(names, sites, strict=True)},
+            {
+                zone: [names[unit] for unit in card if unit >= 0]
+                for zone, card in zip(problem.zones, cards.tolist(), strict=True)
+            },
+            shifts={name: [own] for name, own in zip(names, hours, strict=True)},
+        )
+
+
+@kernel
+def on_duty(lines: Ints) -> Ints:
+    """(lines, 168): 1 in each hour of the week that a line works."""
+    duty = np.zeros((len(lines), 168), np.int64)
+    for line in range(len(lines)):
+        for day in range(7):
+            for hour in range(lines[line, HOURS] * (lines[line, DAYS] >> day & 1)):
+                duty[line, (24 * day + lines[line, START] + hour) % 168] = 1
+    return duty
+
+
+@kernel
+def _hours_amiss(lines: Ints, capacity: Ints, required: Ints) -> int:
+    """Unit-hours over a site's capacity or short of its required units, and hours with no unit."""
+    duty, at_site = on_duty(lines), np.zeros((len(capacity) + 1, 168), np.int64)
+    for line in range(len(lines)):
+        for hour in range(168):
+            at_site[lines[line, SITE], hour] += duty[line, hour]
+            at_site[-1, hour] += duty[line, hour]
+    amiss = 0
+    for hour in range(168):
+        amiss += at_site[-1, hour] == 0
+    for site in range(len(capacity)):
+        for hour in range(168):
+            amiss += max(
+                at_site[site, hour] - capacity[site], required[site] - at_site[site, hour], 0
+            )
+    return amiss
+
+
+@kernel
+def _edges(lines: Ints) -> Floats:
+    duty, edges = on_duty(lines), np.empty((len(lines), 18))
+    edges[:] = np.inf
+    for line in range(len(lines)):
+        count = 0
+        for hour in range(169):
+            if (duty[line, hour] if hour < 168 else 0) != count % 2:
+                edges[line, count], count = 60.0 * hour, count + 1
+    return edges
