@@ -32,6 +32,7 @@ _HOMES = {
     "evaluate": "runcard.api.evaluating",
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
+    "schedule": "runcard.api.searching",
     "simulate": "runcard.api.simulating",
     "solve": "runcard.api.searching",
     "sweep": "runcard.api.sweep",
@@ -53,6 +54,7 @@ if TYPE_CHECKING:
     from runcard.api.results import Result as Result
     from runcard.api.searching import baselines as baselines
     from runcard.api.searching import frontier as frontier
+    from runcard.api.searching import schedule as schedule
     from runcard.api.searching import solve as solve
     from runcard.api.simulating import compare as compare
     from runcard.api.simulating import simulate as simulate

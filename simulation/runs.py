@@ -50,9 +50,15 @@ class Run:
         return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}
 
 
-def run_all(scenarios: Sequence[Scenario], effort: Effort, clock: Clock) -> list[Run]:
-    """Every scenario meets the same calls, in the same number of replications."""
-    series = [_Series(scenario, effort) for scenario in scenarios]
+def run_all(
+    scenarios: Sequence[Scenario], effort: Effort, clock: Clock, warm_up: int | None = None
+) -> list[Run]:
+    """Every scenario meets the same calls, in the same number of replications.
+
+    Each has the warm-up that it needs, unless one is given. With one, the calls also come at the
+    same hours in them all.
+    """
+    series = [_Series(scenario, effort, warm_up) for scenario in scenarios]
     calls = sum(one.calls + one.warm_up for one in series)
     quick = calls * effort.replications < _WORTH_WORKERS and effort.precision is None
     done, wanted = 0, effort.replications
@@ -98,11 +104,11 @@ def _replications_for(precision: float, runs: list[Run], calls: int) -> int:
 class _Series:
     """The replications of one scenario."""
 
-    def __init__(self, scenario: Scenario, effort: Effort) -> None:
+    def __init__(self, scenario: Scenario, effort: Effort, warm_up: int | None) -> None:
         self.scenario, self.effort = scenario, effort
         log = scenario.conditions.call_log
         self.calls = len(log.zones) if log else effort.calls
-        self.warm_up = warm_up_calls(scenario)
+        self.warm_up = warm_up_calls(scenario) if warm_up is None else warm_up
         self._groups: list[Tally] = []
         self._traces: list[Trace] = []
 

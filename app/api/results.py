@@ -84,7 +84,7 @@ class Result(plan.Result, Presented):
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
         # What an earlier plan left would pass for this one's.
-        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson"))
+        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson", "roster.csv"))
         return {**edited_cards(folder), **stale, **files}
 
     def _blocks(self) -> list[Block]:
@@ -106,5 +106,9 @@ def public_result(result: plan.Result) -> Result:
     parts: dict[str, Any] = {
         "check": check and CrossCheck(**vars(check)),
         "min_units": curve and FleetCurve(**vars(curve)),
+        "as_simulated": result.as_simulated and public_result(result.as_simulated),
+        "gains": {
+            n: one._replace(other=public_result(one.other)) for n, one in result.gains.items()
+        },
     }
     return Result(**vars(result) | parts)

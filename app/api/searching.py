@@ -1,6 +1,7 @@
 """The public jobs that search for plans."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from runcard.api.results import Result, public_result
@@ -13,13 +14,14 @@ from runcard.jobs.search.options import Options
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
-from runcard.models.search.limits import Standard
+from runcard.models.search.limits import LIMITED, Standard
 from runcard.models.search.objectives import Aim
 
 
 def solve(
     problem: Problem,
     *,
+    model: str = "auto",
     method: str = "auto",
     objective: Aim | None = None,
     max_response: Standard | None = None,
@@ -62,10 +64,11 @@ def solve(
         mutation_rate=mutation_rate,
         crossover_rate=crossover_rate,
     )
-    try:
+    with _public_refusal():
         return public_result(
             solve_job.solve(
                 problem,
+                model=model,
                 method=method,
                 objective=objective,
                 options=options,
@@ -74,6 +77,52 @@ def solve(
                 progress=progress,
             )
         )
+
+
+def schedule(
+    problem: Problem,
+    *,
+    shift_hours: int | Sequence[int],
+    unit_hours: float | None = None,
+    min_unit_hours: bool = False,
+    max_starts: int | None = None,
+    weekly: bool = False,
+    objective: Aim | None = None,
+    max_response: Standard | None = None,
+    max_p90: Standard | None = None,
+    min_coverage: Standard | None = None,
+    max_lost: Standard | None = None,
+    closest_first: bool = False,
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Listener | None = None,
+) -> Result:
+    """Choose shifts, sites and run cards, for `unit_hours` a day, or a week if `weekly`.
+
+    With `min_unit_hours`, find the fewest hours that meet the limits.
+    """
+    from runcard.jobs.simulated_days import schedule as job  # Few runs need its kernels.
+
+    keys = job.ShiftKeys.of(
+        "schedule",
+        unit_hours=unit_hours,
+        min_unit_hours=min_unit_hours,
+        shift_hours=shift_hours,
+        max_starts=max_starts,
+        weekly=weekly,
+    )
+    limits = dict(zip(LIMITED, (max_response, max_p90, min_coverage, max_lost), strict=True))
+    options = Options.of(
+        "schedule", **limits, closest_first=closest_first, time_limit=time_limit, seed=seed
+    )
+    with _public_refusal():
+        return public_result(job.schedule(problem, keys, objective, options, progress))
+
+
+@contextmanager
+def _public_refusal() -> Iterator[None]:
+    try:
+        yield
     except NoPlanError as error:
         error.nearest = error.nearest and public_result(error.nearest)
         raise

@@ -18,6 +18,7 @@ from runcard.cli.commands.export_travel import export_travel
 from runcard.cli.commands.frontier import frontier
 from runcard.cli.commands.init import init
 from runcard.cli.commands.report import report
+from runcard.cli.commands.schedule import schedule
 from runcard.cli.commands.simulate import simulate
 from runcard.cli.commands.solve import solve
 from runcard.cli.commands.sweep import sweep
@@ -37,6 +38,7 @@ for command in (
     init,
     backtest,
     solve,
+    schedule,
     report,
     evaluate,
     simulate,

@@ -31,6 +31,14 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing 
 Out = Annotated[Path | None, Option("--out", metavar="DIR", help="Save the results here.")]
 Seed = Annotated[int, Option(metavar="N", help="Fixes the random choices.")]
 Method = Annotated[str, Option(metavar="M", help="auto, mip, exact, enumerate, ga or paper-ga.")]
+Model = Annotated[
+    str | None,
+    Option(
+        metavar="M",
+        help="steady or simulated. Default: steady, unless the problem says optimise = true.",
+    ),
+]
+ClosestFirst = Annotated[bool, Option("--closest-first", help="Keep the run cards closest-first.")]
 Objective = Annotated[
     str | None,
     Option(

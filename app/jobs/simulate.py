@@ -29,9 +29,9 @@ def simulate(
 
 
 def simulated(
-    cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock
+    cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[tuple[Result, Run]]:
-    runs = run_all([scenario_of(*case) for case in cases], effort, clock)
+    runs = run_all([scenario_of(*case) for case in cases], effort, clock, warm_up)
     return [(_result(*case, run), run) for case, run in zip(cases, runs, strict=True)]
 
 

@@ -13,6 +13,7 @@ from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import finished
 from runcard.jobs.search.options import DEFAULT_SECONDS, Options, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
+from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
@@ -23,7 +24,12 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.task import Candidate, Outcome, Task
-from runcard.results.notes import SpeedGivenUp
+from runcard.results.notes import (
+    NotSimulated,
+    SpeedGivenUp,
+    SteadyCouldBeSimulated,
+    SteadyIsHopeful,
+)
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
@@ -33,6 +39,9 @@ def _solve_by_mip(task: Task, given: Any = None) -> Outcome:
 
     return solve_by_mip(task, given)
 
+
+MODELS = ("auto", "steady", "simulated")
+_CALLS_ON_THE_DAY = 8000
 
 METHODS: dict[str, Callable[..., Outcome]] = {
     "mip": _solve_by_mip,
@@ -46,6 +55,7 @@ METHODS: dict[str, Callable[..., Outcome]] = {
 def solve(
     problem: Problem,
     *,
+    model: str,
     method: str,
     objective: Aim | None,
     options: Options,
@@ -65,9 +75,16 @@ def solve(
         own: dict[str, list[Any]] = {"mip": [mip], "paper-ga": [tuning], "ga": [starts]}
         return method, METHODS[method](task, *own.get(method, []))
 
+    on_days = _is_on_days(problem, model, method, objective, options)
     clock = Clock(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
     with clock.minding_compiles(), clock.catching_interrupt():
-        if options.min_units:
+        if on_days:
+            from runcard.jobs.simulated_days.solve import (
+                solve_on_days,  # Few runs need its kernels.
+            )
+
+            result = solve_on_days(problem, objective, options, clock)
+        elif options.min_units:
             result = smallest_fleet(problem, objective, options, clock, search)
         else:
             task = task_of(problem, objective, options, clock)
@@ -78,10 +95,39 @@ def solve(
                 result = replace(result, typed_notes=(note, *result.typed_notes))
     if options.max_moves is not None:
         result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
-    if options.verify and not clock.interrupted:
+    if not (on_days or clock.interrupted) and problem.simulation.departures():
+        result = with_the_day(result, options.seed, Clock(progress=progress))
+    if options.verify and not (on_days or clock.interrupted):
         check = cross_checked(result, Effort(seed=options.seed), Clock(progress=progress))
         result = replace(result, check=check)
     return result
+
+
+def _is_on_days(
+    problem: Problem, model: str, method: str, aim: Aim | None, options: Options
+) -> bool:
+    if model not in MODELS:
+        raise InputError(f'solve has no model "{model}". {suggest(str(model), MODELS)}')
+    if model == "simulated" and method != "auto":
+        raise InputError(f"{method} is a method of the steady model. Leave it out, or the model.")
+    aims = (choose_objective(problem, aim), *(limit.aim for limit in options.limits()))
+    is_called_for = problem.simulation.optimise or any(one.priority for one in aims)
+    return model == "simulated" or (model == method == "auto" and is_called_for)
+
+
+def with_the_day(result: Result, seed: int, clock: Clock) -> Result:
+    """A steady plan, with the figures that it has under all that its model leaves out."""
+    effort = Effort(calls=_CALLS_ON_THE_DAY, replications=10, seed=seed)
+    try:
+        day = simulated([(result.problem, result.plan)], effort, clock)[0][0]
+    except InputError as error:
+        return result.with_notes(NotSimulated(str(error)))
+    steady, seen = result.measures, day.measures
+    is_hopeful = (
+        seen.mean_response > 1.05 * steady.mean_response or seen.coverage < steady.coverage - 0.02
+    )
+    note = SteadyIsHopeful(steady, seen) if is_hopeful else SteadyCouldBeSimulated()
+    return replace(result, as_simulated=day).with_notes(note)
 
 
 def _needs_warning(task: Task) -> bool:

@@ -124,3 +124,20 @@ class LogThinned(WarningNote):
 
 class HandlingReplayed(Note):
     share: float  # Of the recorded mean response.
+
+
+class SimplerPlanKept(Note):
+    name: str  # today, steady or simple.
+
+
+class SteadyIsHopeful(WarningNote):
+    steady: Measures
+    simulated: Measures
+
+
+class SteadyCouldBeSimulated(Note):
+    """The simulated figures are near enough to need no warning."""
+
+
+class NotSimulated(WarningNote):
+    cause: str

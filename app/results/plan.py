@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note
@@ -12,9 +12,17 @@ from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import relative_gap
 from runcard.results.cross_check import CrossCheck
 from runcard.results.fleet_curve import FleetCurve
+from runcard.results.roster import RosterStudy
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Gain(NamedTuple):
+    """Another plan on the same calls, and for each measure how the result differs from it."""
+
+    other: "Result"
+    differences: Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,6 +47,9 @@ class Result:
     limits: Mapping[str, float] | None = None
     constraints: tuple[str, ...] | None = None  # The names of those in the user's Pyomo model.
     min_units: FleetCurve | None = None
+    gains: Mapping[str, Gain] = field(default_factory=dict)  # Over today, steady and simple.
+    roster: RosterStudy | None = None
+    as_simulated: "Result | None" = None  # For a steady plan: with what that model leaves out.
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
     priority_within: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
 

@@ -12,7 +12,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
 from runcard.models.data.problem import Problem, check_problem
-from runcard.models.data.shifts import Hours, Shift
+from runcard.models.data.shifts import Hours, Shift, duty_by_hour
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 
 
@@ -242,3 +242,8 @@ def card_length(problem: Problem) -> str:
     """The run cards that a search considers, in words. A user's own may be shorter."""
     full = problem.backup == problem.units
     return "full run cards" if full else f"run cards of {counted(problem.backup, 'unit')}"
+
+
+def unit_hours(problem: Problem) -> float:
+    """On duty, in a week."""
+    return float(duty_by_hour(problem.simulation.shifts, problem.units).sum())

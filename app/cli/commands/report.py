@@ -16,6 +16,7 @@ def report(
     path: o.ProblemPath,
     plan: o.PlanPath = None,
     sites: o.SiteList = None,
+    model: o.Model = None,
     objective: o.Objective = None,
     max_response: o.MaxResponse = None,
     max_p90: o.MaxP90 = None,
@@ -32,6 +33,7 @@ def report(
 ) -> None:
     """Write the report on a plan, checked by simulation. With no plan, solve first."""
     options = o.given(
+        model=model,
         objective=objective,
         seed=seed,
         max_response=max_response,

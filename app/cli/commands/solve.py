@@ -12,6 +12,7 @@ from runcard.cli.output import run
 
 def solve(
     path: o.ProblemPath,
+    model: o.Model = None,
     method: o.Method = "auto",
     objective: o.Objective = None,
     max_response: o.MaxResponse = None,
@@ -25,9 +26,7 @@ def solve(
     time_limit: o.TimeLimit = None,
     gap: o.Gap = 1e-4,
     seed: o.Seed = 0,
-    closest_first: Annotated[
-        bool, Option("--closest-first", help="Choose sites only, with closest-first run cards.")
-    ] = False,
+    closest_first: o.ClosestFirst = False,
     verify: Annotated[bool, Option("--verify", help="Check the plan by simulation.")] = False,
     population: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
     generations: Annotated[int | None, Option(help="For paper-ga. Default 100.")] = None,
@@ -39,6 +38,7 @@ def solve(
 ) -> None:
     """Choose sites and run cards. Ctrl-C gives the best plan so far."""
     options = o.given(
+        model=model,
         method=method,
         objective=objective,
         max_response=max_response,

@@ -1,6 +1,6 @@
 """From a search's best plan to a result: measured afresh, and held to its limits and its bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf, isfinite
 
@@ -18,6 +18,7 @@ from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
 from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
+from runcard.models.search.limits import Limit
 from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.task import Outcome, Task
 from runcard.results.notes import Interrupted, OutOfTime, ShorterCardsMayCover, TooLargeToSolve
@@ -50,7 +51,7 @@ def finished(task: Task, search: Search) -> Result:
         note = Interrupted() if clock.interrupted else OutOfTime()
         result = result.with_notes(note)
     if not meets_limits(task, result):
-        raise missed(task, result, outcome.bound == inf or is_ruled_out(task))
+        raise missed(task.limits, result, outcome.bound == inf or is_ruled_out(task))
     return result
 
 
@@ -112,13 +113,13 @@ def meets_limits(task: Task, result: Result) -> bool:
     return all(limit.is_met(result.measures) for limit in task.limits)
 
 
-def missed(task: Task, nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
-    wanted = " and ".join(map(str, task.limits))
+def missed(limits: Sequence[Limit], nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
+    wanted = " and ".join(map(str, limits))
     among = f" among those with {card_length(nearest.problem)}" * proved
     start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
     reached = "; ".join(
         f"{label_of(limit.aim.measure).lower()} {limit.aim.of(nearest.measures):.6g}"
-        for limit in task.limits
+        for limit in limits
     )
     full = nearest.problem.units == int(nearest.problem.capacity.sum())
     others = ["make room for more units"] if full else ["add units"] * (not fleet)

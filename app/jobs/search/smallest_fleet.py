@@ -13,7 +13,7 @@ from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
-from runcard.models.data.measures import SINGLE
+from runcard.models.data.measures import single_names
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import offered_load
 from runcard.models.runtime.progress import Clock
@@ -36,15 +36,7 @@ def smallest_fleet(
     problem: Problem, objective: Aim | None, options: Options, clock: Clock, search: Search
 ) -> Result:
     """Quick searches find about the right size, and full ones then decide it."""
-    if not options.limits():
-        raise InputError(
-            "min_units needs a standard to meet. Give one, such as --min-coverage 0.9."
-        )
-    if len(set(problem.service_minutes)) > 1 or problem.simulation.shifts:
-        raise InputError(
-            f"{problem.name}: min_units needs units that are all alike. Give one value for "
-            "service_minutes, and no shifts."
-        )
+    check_can_be_resized(problem, options)
     sizes = _Sizes(problem, objective, options, clock, search)
     with clock.share(0.3):
         units = sizes.guess()
@@ -55,16 +47,32 @@ def smallest_fleet(
     ):
         if sizes.least <= other <= sizes.most and not clock.expired:
             sizes.quickly(other)
-    rows = [_curve_row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
+    rows = [curve_row(sizes.results[n], sizes.meets(n)) for n in sorted(sizes.results)]
     result, curve = sizes.results[units], FleetCurve(units, proved, rows)
     if result.measures.lost > _MANY_LOST and not options.max_lost:
         result = result.with_notes(ManyLost(result.measures.lost))
     return replace(result, min_units=curve)
 
 
-def _curve_row(result: Result, meets: bool) -> dict[str, Any]:
+def check_can_be_resized(problem: Problem, options: Options) -> None:
+    if not options.limits():
+        raise InputError(
+            "min_units needs a standard to meet. Give one, such as --min-coverage 0.9."
+        )
+    if len(set(problem.service_minutes)) > 1 or problem.simulation.shifts:
+        raise InputError(
+            f"{problem.name}: min_units needs units that are all alike. Give one value for "
+            "service_minutes, and no shifts. For shifts, use schedule --min-unit-hours."
+        )
+
+
+def curve_row(result: Result, meets: bool) -> dict[str, Any]:
     start = {"units": result.problem.units, "meets": meets, "model": result.model}
-    return start | {name: result.measures[name] for name in SINGLE}
+    return start | {
+        name: result.measures[name]
+        for name in single_names(vars(result.measures))
+        if "by_hour" not in name
+    }
 
 
 class _Sizes:
@@ -173,7 +181,7 @@ class _Sizes:
         proved = tried == self.most and all(map(self.is_impossible, range(self.least, tried + 1)))
         nearest = min(self.results, key=lambda units: (self._excess(units), -units))
         fleet = f", in fleets of up to {counted(tried, 'unit')}"
-        return missed(self.task(nearest), self.results[nearest], proved, fleet)
+        return missed(self.task(nearest).limits, self.results[nearest], proved, fleet)
 
     def _excess(self, units: int) -> float:
         measures = self.results[units].measures

@@ -24,6 +24,10 @@ def result_record(result: Result) -> dict[str, Any]:
         if result.method
         else ()
     )
+    gains = {
+        name: {"measures": other.measures.to_dict(), "differences": differences}
+        for name, (other, differences) in result.gains.items()
+    }
     return {
         "format": FORMAT,
         **{name: getattr(result, name) for name in solved},
@@ -39,9 +43,17 @@ def result_record(result: Result) -> dict[str, Any]:
         ),
         **({"check": check_record(result.check)} if result.check else {}),
         **({"min_units": fleet_record(result.min_units)} if result.min_units else {}),
+        **({"roster": vars(result.roster)} if result.roster else {}),
+        **({"gains": gains} if gains else {}),
+        **({"simulated": _figures(result.as_simulated)} if result.as_simulated else {}),
         **({"fingerprint": fingerprint([result.problem, result.plan])} if result.method else {}),
         "notes": list(sentences(result.typed_notes)),
     }
+
+
+def _figures(result: Result) -> dict[str, Any]:
+    measures = result.measures.to_dict()
+    return {"measures": measures, "intervals": result.intervals, "simulation": result.simulation}
 
 
 def fleet_record(curve: FleetCurve) -> dict[str, Any]:

@@ -8,8 +8,9 @@ import numpy as np
 
 from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import LABELS, unit_of
-from runcard.models.data.plan import Plan
+from runcard.models.data.plan import Plan, unit_hours
 from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import duty_by_hour
 
 EVERYDAY = tuple(LABELS)[:10]
 
@@ -25,6 +26,13 @@ def everyday(problem: Problem) -> list[str]:
 
 # The columns of a table that has a row for each of many plans.
 BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost"}
+
+
+PLAN_NAMES = {
+    "today": "today's plan",
+    "steady": "the steady model's plan",
+    "simple": "a simple roster that follows demand",
+}
 
 
 def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") -> str:
@@ -56,9 +64,18 @@ def site_list(plan: Plan) -> str:
     return sites if len(counts) <= 8 else f"{len(counts)} sites"
 
 
+def fleet_in_words(problem: Problem) -> str:
+    if not problem.simulation.shifts:
+        return counted(problem.units, "unit")
+    on_duty = duty_by_hour(problem.simulation.shifts, problem.units).sum(axis=0)
+    least, most = round(on_duty.min()), round(on_duty.max())
+    return f"{f'{least} to ' * (least < most)}{counted(most, 'unit')} on duty"
+
+
 def describe(problem: Problem) -> str:
+    utilisation = problem.utilisation * problem.units * 168 / unit_hours(problem)
     return (
         f"{counted(len(problem.zones), 'zone')}, {counted(len(problem.sites), 'site')}, "
-        f"{counted(problem.units, 'unit')}; {problem.calls_per_hour:.4g} calls an hour, "
-        f"utilisation {problem.utilisation:.3g}; standard {problem.threshold_minutes:g} min."
+        f"{fleet_in_words(problem)}; {problem.calls_per_hour:.4g} calls an hour, "
+        f"utilisation {utilisation:.3g}; standard {problem.threshold_minutes:g} min."
     )

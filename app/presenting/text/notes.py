@@ -8,7 +8,7 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.backtest_notes import on_backtests
-from runcard.presenting.text.figures import figure
+from runcard.presenting.text.figures import PLAN_NAMES, figure
 from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
@@ -152,6 +152,19 @@ def _on_search(note: Note) -> str | None:
                 f"The fastest found has {_speed(fastest)}. Set --max-response to limit what is "
                 "given up."
             )
+        case of_job.SimplerPlanKept(name):
+            return (
+                f"The search found nothing surely better than {PLAN_NAMES[name]}, so that is kept."
+            )
+        case of_job.SteadyIsHopeful(steady, simulated):
+            return (
+                f"the steady model promises {_speed(steady)}. Simulated as the service runs, the "
+                f"plan has {_speed(simulated)}. To plan for that, use --model simulated."
+            )
+        case of_job.SteadyCouldBeSimulated():
+            return "To plan for the service as it is simulated, use --model simulated."
+        case of_job.NotSimulated(cause):
+            return f"the plan could not be simulated, so these figures may be far off: {cause}"
         case of_job.ManyLost(share):
             return f"{share:.0%} of calls get no unit. Set --max-lost too."
     return None

@@ -1,0 +1,199 @@
+"""Shifts, sites and run cards together, within a budget of unit-hours."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import ceil, gcd
+from typing import Annotated, Any
+
+from pydantic import Field, field_validator
+
+from runcard.heuristics.simulated.deployment import Deployment
+from runcard.heuristics.simulated.greedy_sites import hourly_load
+from runcard.heuristics.simulated.roster import Roster
+from runcard.heuristics.simulated.roster_moves import ShiftRules, hours_used
+from runcard.heuristics.simulated.simple_roster import following_demand
+from runcard.jobs.compare import differences_between
+from runcard.jobs.search.options import DEFAULT_SECONDS, Options
+from runcard.jobs.simulated_days.search import Case, DaySearch, Judged
+from runcard.jobs.simulated_days.solve import simpler_cases
+from runcard.jobs.what_if import today
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.keys import Keys, Positive
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.measures import SINGLE
+from runcard.models.data.plan import case_of, unit_hours
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.runtime.kernels import threads
+from runcard.models.runtime.progress import Clock, Listener
+from runcard.models.search.objectives import Aim
+from runcard.results.notes import SimplerPlanKept
+from runcard.results.plan import Result
+from runcard.results.roster import RosterStudy
+
+_BUDGETS = (0.95, 1.05, 0.9, 1.1)
+_WARM_CALLS = 6000
+
+
+class ShiftKeys(Keys):
+    unit_hours: Positive | None = None
+    min_unit_hours: bool = False
+    shift_hours: Annotated[list[Annotated[int, Field(ge=1, le=24)]], Field(min_length=1)]
+    max_starts: Annotated[int, Field(ge=1)] = 24
+    weekly: bool = False
+
+    @field_validator("shift_hours", mode="before")
+    @classmethod
+    def _whole_hours(cls, value: Any) -> Any:
+        given = value if isinstance(value, list) else [value]
+        return [int(one) if isinstance(one, float) and one.is_integer() else one for one in given]
+
+    @property
+    def days(self) -> int:
+        """How many times the budget's period comes in a week."""
+        return 1 if self.weekly else 7
+
+    def rules(self, budget: float) -> ShiftRules:
+        lengths = tuple(sorted(set(self.shift_hours)))
+        return ShiftRules(int(budget) * self.days, lengths, min(self.max_starts, 24), self.weekly)
+
+
+def schedule(
+    problem: Problem, keys: ShiftKeys, aim: Aim | None, options: Options, progress: Listener | None
+) -> Result:
+    check_problem(problem)
+    budgets = _possible_budgets(problem, keys, options)
+    clock = Clock(options.time_limit or DEFAULT_SECONDS, progress)
+    with clock.minding_compiles(), clock.catching_interrupt(), threads() as pool:
+        search = DaySearch(problem, aim, options, clock, pool.map, cases=7)
+        with search.searching():
+            cases = _todays(search, aim)
+            known: list[Deployment] = []
+            if keys.unit_hours is None:
+                with clock.share(0.55):
+                    budget, known = _least_budget(search, keys, budgets)
+            else:
+                budget = int(min(keys.unit_hours, budgets[-1]))
+            cases |= _rosters(search, keys, budget, known)
+        judged = search.judged(cases, "found")
+        chosen = "found"
+        if "simple" in judged and not search.is_better(judged["found"], judged["simple"]):
+            chosen = "simple"
+        if keys.min_unit_hours:  # The simulator has the last word on how many hours are enough.
+            order = ("0.9", "0.95", chosen, "1.05", "1.1")
+            chosen = next((n for n in order if n in judged and search.meets(judged[n][0])), chosen)
+        result = search.result(judged, chosen, ("today", "steady", "simple"))
+    study = _study(search, keys, judged, chosen)
+    return replace(result, roster=study).with_notes(
+        *[SimplerPlanKept(chosen)] * (chosen == "simple")
+    )
+
+
+def _possible_budgets(problem: Problem, keys: ShiftKeys, options: Options) -> range:
+    """In hours for the budget's period, once the request is known to make sense."""
+    hours, longest = 168 // keys.days, max(keys.shift_hours)
+    faults = {
+        "give either --unit-hours or --min-unit-hours.": keys.min_unit_hours
+        == bool(keys.unit_hours),
+        "--min-unit-hours needs a standard to meet. Give one, such as --max-p90 10.": (
+            keys.min_unit_hours and not options.limits()
+        ),
+        f"{keys.max_starts} starts of {longest} hours cannot cover a day. Allow more starts.": (
+            keys.max_starts * longest < 24
+        ),
+        "the units must all be alike. Give one service_minutes, and no priority its own units.": (
+            len(set(problem.service_minutes)) > 1
+            or any(p.units for p in problem.simulation.priorities)
+        ),
+        "a short run card may have no unit on duty. Remove backup.": problem.backup < problem.units,
+    }
+    for message in (message for message, holds in faults.items() if holds):
+        raise InputError(f"schedule: {message}")
+    least, step = hours * max(int(problem.required.sum()), 1), gcd(*keys.shift_hours)
+    most = min(
+        hours * int(problem.capacity.sum()), MOST_UNITS * min(keys.shift_hours) * hours // 36
+    )
+    if (keys.unit_hours or most) < least:
+        raise NoPlanError(
+            f"it takes {least} unit-hours a {'week' if keys.weekly else 'day'} to keep a unit on "
+            "duty, and any that are required. Allow more."
+        )
+    return range(ceil(least / step) * step, max(most, least + step) + 1, step)
+
+
+def _todays(search: DaySearch, aim: Aim | None) -> dict[str, Case]:
+    """The problem's own fleet: where it is today, or else where the steady model would put it."""
+    with suppress(InputError):
+        return {"today": today(search.problem)}
+    with suppress(NoPlanError):
+        return simpler_cases(search, aim, search.problem, 0.08)
+    return {}
+
+
+def _least_budget(
+    search: DaySearch, keys: ShiftKeys, budgets: range
+) -> tuple[int, list[Deployment]]:
+    found: dict[int, Deployment] = {}
+
+    def attempt(budget: int) -> bool:
+        roster = Roster(search.problem, keys.rules(budget))
+        near = [found[other] for other in found if abs(other / budget - 1) < 0.07]
+        climb = search.climb(roster)
+        with search.clock.aside(f"Trying {budget:,} unit-hours"):
+            found[budget] = climb.run(
+                near[-1] if near else following_demand(roster.problem, roster.rules), ""
+            )
+        return climb.meets_limits(found[budget])
+
+    budget = search.least(budgets, int(2 * hourly_load(search.problem).sum() / keys.days), attempt)
+    return budget, [found[budget]]
+
+
+def _rosters(
+    search: DaySearch, keys: ShiftKeys, budget: int, known: list[Deployment]
+) -> dict[str, Case]:
+    """The best found, the simple one, and the best for a few other budgets."""
+    problem, clock, roster = (
+        search.problem,
+        search.clock,
+        Roster(search.problem, keys.rules(budget)),
+    )
+    climb = search.climb(roster)
+    with clock.share(0.15):
+        start = following_demand(problem, roster.rules)
+        simple = climb.run(start, "Placing a roster that follows demand", roster.propose_site)
+    with clock.share(0.66):
+        best = climb.run(climb.best_of([simple, *known]), "Choosing shifts and sites")
+    if roster.breaks(best):
+        raise NoPlanError(
+            "no roster was found that has a unit on duty at every hour, and keeps to each site's "
+            "capacity and required units. Allow more hours, starts or lengths.",
+            proved=False,
+        )
+    with clock.share(0.35):
+        best = search.with_cards(roster, best)
+    found = {"found": best} | ({} if roster.breaks(simple) else {"simple": simple})
+    for done, factor in enumerate(() if clock.interrupted else _BUDGETS):
+        other = Roster(problem, keys.rules(round(factor * budget)))
+        start = found.get(str(_BUDGETS[done - 2]), best) if done > 1 else best
+        with clock.share(1 / (len(_BUDGETS) - done)), clock.aside("Trying other budgets"):
+            deployment = search.climb(other).run(start, "", calls=_WARM_CALLS)
+        is_new = all(
+            hours_used(deployment.lines) != hours_used(one.lines) for one in found.values()
+        )
+        if is_new and not other.breaks(deployment):
+            found[str(factor)] = deployment
+    return {name: case_of(problem, roster.plan(one)) for name, one in found.items()}
+
+
+def _study(search: DaySearch, keys: ShiftKeys, judged: Judged, chosen: str) -> RosterStudy:
+    def hours(name: str) -> float:
+        return unit_hours(judged[name][0].problem) / keys.days
+
+    main = chosen if chosen == "simple" else "found"
+    rows = [
+        {"unit_hours": hours(name), "meets": search.meets(judged[name][0])}
+        | {one: judged[name][0].measures[one] for one in SINGLE}
+        | {"change": differences_between(judged[name], judged[chosen])["mean_response"]}
+        for name in sorted({main, *map(str, _BUDGETS)} & judged.keys(), key=hours)
+    ]
+    return RosterStudy(hours(chosen), keys.unit_hours, keys.weekly, rows)

@@ -1,0 +1,186 @@
+"""What every search on simulated days needs: calls to search on, and others to be judged on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
+from functools import cached_property
+from math import ceil
+
+import numpy as np
+
+from runcard.heuristics.simulated.card_moves import is_surely_better, with_better_cards
+from runcard.heuristics.simulated.climb import Climb
+from runcard.heuristics.simulated.deployment import Deployment, Fleet
+from runcard.heuristics.simulated.loop_arrays import loop_plan
+from runcard.heuristics.simulated.trials import Trials
+from runcard.jobs.compare import differences_between
+from runcard.jobs.search.final_check import missed
+from runcard.jobs.search.options import DEFAULT_SECONDS, Options
+from runcard.jobs.simulate import simulated
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import suggest
+from runcard.models.data.calls import CallBatch
+from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import WEEK
+from runcard.models.runtime.kernels import Spread
+from runcard.models.runtime.progress import Clock
+from runcard.models.search.objectives import Aim, choose_objective
+from runcard.results.notes import Interrupted
+from runcard.results.plan import Gain, Result
+from runcard.simulation.calls import Calls, demand_of, joined
+from runcard.simulation.runs import Effort, Run
+from runcard.simulation.scenario import scenario_of
+from runcard.simulation.stability import warm_up_calls
+
+METHOD = "local-search"
+
+Case = tuple[Problem, Plan]
+Judged = dict[str, tuple[Result, Run]]
+
+# The simulator numbers its replications from 0, so it never meets the calls of these.
+_SEARCHED, _FRESH = 1_000_000, 2_000_000
+_CALLS_A_SECOND_ALLOWED = 20_000
+_SHARE_FOR_SIMPY = 0.2
+_REPLICATIONS = 20
+
+
+class DaySearch:
+    def __init__(
+        self,
+        problem: Problem,
+        aim: Aim | None,
+        options: Options,
+        clock: Clock,
+        spread: Spread,
+        cases: int,
+    ) -> None:
+        """`cases` is about how many plans the simulator will have to judge at the end."""
+        if aim is None and problem.simulation.departures() and problem.when_busy == "lost":
+            aim = "response-all"  # Otherwise a plan could gain by losing the far calls.
+        self.problem, self.options, self.clock, self._spread = problem, options, clock, spread
+        self.objective, self.limits = choose_objective(problem, aim), options.limits()
+        names = [one.name for one in problem.simulation.priorities]
+        for one in (self.objective, *(limit.aim for limit in self.limits)):
+            if one.priority and one.priority not in names:
+                advice = suggest(one.priority, names) if names else "Add [[simulation.priorities]]."
+                raise InputError(f'{problem.name}: there is no priority "{one.priority}". {advice}')
+        self.rng = np.random.default_rng(options.seed)
+        # Sizes follow the time allowed and not the time taken, so that a seed means the same calls.
+        seconds = options.time_limit or DEFAULT_SECONDS
+        self._pool = int(np.clip(_CALLS_A_SECOND_ALLOWED * seconds, 60_000, 1_500_000))
+        rate = 50_000 if problem.simulation.dispatch_from == "road" else 180_000
+        calls = np.clip(_SHARE_FOR_SIMPY * seconds * rate / (cases * _REPLICATIONS), 1000, 20_000)
+        self._effort = Effort(calls=int(calls), replications=_REPLICATIONS, seed=options.seed)
+        self._for_simpy = min(
+            _SHARE_FOR_SIMPY * seconds, 1.3 * cases * _REPLICATIONS * calls / rate
+        )
+        self.trials = self._trials(_SEARCHED)
+
+    def searching(self) -> AbstractContextManager[None]:
+        """With the time that the simulator will need kept back."""
+        return self.clock.until(self.clock.deadline - self._for_simpy)
+
+    def climb(self, fleet: Fleet) -> Climb:
+        return Climb(self.trials, fleet, self.rng, self.clock, self._effort.calls * _REPLICATIONS)
+
+    @cached_property
+    def fresh(self) -> Trials:
+        return self._trials(_FRESH)
+
+    def _trials(self, stream: int) -> Trials:
+        calls = _long_run(self.problem, self.options.seed, stream, self._pool)
+        return Trials(self.problem, calls, self.objective, self.limits, self._spread)
+
+    def with_cards(self, fleet: Fleet, start: Deployment) -> Deployment:
+        """Closest-first cards are simpler, so they stay unless others surely do better."""
+        plain = Deployment(start.lines, 0 * start.offsets)
+        if self.options.closest_first or self.clock.interrupted:
+            return plain
+        tuned = with_better_cards(self.climb(fleet), start)
+        return (
+            tuned
+            if is_surely_better(self.fresh, fleet.arrays(tuned), fleet.arrays(plain))
+            else plain
+        )
+
+    def judged(self, cases: Mapping[str, Case], needed: str) -> Judged:
+        """By SimPy, on the same calls. An overloaded case is left out, unless it is `needed`."""
+        warm_ups = {needed: warm_up_calls(scenario_of(*cases[needed]))}
+        for name in cases.keys() - {needed}:
+            with suppress(InputError):
+                warm_ups[name] = warm_up_calls(scenario_of(*cases[name]))
+        kept = {name: case for name, case in cases.items() if name in warm_ups}
+        # A plan that is all but overloaded must not hold up the rest with its long warm-up.
+        warm_up = min(max(warm_ups.values()), warm_ups[needed] + self._effort.calls)
+        hurried = self._effort.model_copy(
+            update={"calls": min(self._effort.calls, 3000), "workers": 1}
+        )
+        clock = self.clock
+        try:
+            effort = hurried if clock.interrupted else self._effort
+            done = simulated(list(kept.values()), effort, clock, warm_up)
+        except BaseException:
+            if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
+                raise
+            done = simulated(list(kept.values()), hurried, clock, warm_up)
+        return dict(zip(kept, done, strict=True))
+
+    def meets(self, result: Result) -> bool:
+        return all(limit.is_met(result.measures) for limit in self.limits)
+
+    def is_better(self, one: tuple[Result, Run], other: tuple[Result, Run]) -> bool:
+        """By more than chance."""
+        if self.meets(one[0]) != self.meets(other[0]):
+            return self.meets(one[0])
+        if measure := self.objective.measure:
+            return differences_between(one, other)[measure]["verdict"] == "better"
+        return is_surely_better(
+            self.fresh, *(loop_plan(each.problem, each.plan) for each, _ in (one, other))
+        )
+
+    def result(self, judged: Judged, chosen: str, others: Sequence[str]) -> Result:
+        """The chosen plan, with its gain over each of `others` that could be simulated."""
+        plain = judged[chosen][0]
+        result = replace(
+            plain,
+            method=METHOD,
+            status="feasible",
+            objective=self.objective.name,
+            value=self.objective.of(plain.measures),
+            limits={limit.name: limit.value for limit in self.limits},
+            gains={
+                name: Gain(judged[name][0], differences_between(judged[chosen], judged[name]))
+                for name in others
+                if name in judged
+            },
+        ).with_notes(*[Interrupted()] * self.clock.interrupted)
+        if not self.meets(result):
+            raise missed(self.limits, result, proved=False)
+        return result
+
+    def least(self, sizes: range, guess: int, attempt: Callable[[int], bool]) -> int:
+        """The smallest size at which an attempt succeeds, or else the largest that was tried."""
+        fails, holds = -1, None
+        at = int(np.clip((guess - sizes.start) // sizes.step, 0, len(sizes) - 1))
+        while True:
+            with self.clock.share(0.22):
+                fails, holds = (fails, at) if attempt(sizes[at]) else (at, holds)
+            if holds is None:
+                if at == len(sizes) - 1 or self.clock.interrupted:
+                    return sizes[at]
+                at = min(at + ceil(0.3 * sizes[at] / sizes.step), len(sizes) - 1)
+            elif holds - fails <= max(1, holds // 300) or self.clock.interrupted:
+                return sizes[holds]
+            else:
+                at = (fails + holds) // 2
+
+
+def _long_run(problem: Problem, seed: int, stream: int, count: int) -> CallBatch:
+    """A log is repeated, each time with its own chance, from a new week."""
+    demand, log = demand_of(problem), problem.simulation.call_log
+    if log is None:
+        return joined(Calls(demand, seed, stream).next(count, 1))
+    weeks, turns = ceil(np.ptp(log.minutes) / WEEK + 0.1), min(ceil(count / len(log.zones)), 500)
+    runs = (joined(Calls(demand, seed, stream + n).next(len(log.zones), 1)) for n in range(turns))
+    return joined(run._replace(ready=run.ready + n * weeks * WEEK) for n, run in enumerate(runs))

@@ -1,0 +1,134 @@
+"""Sites and run cards for the simulated service."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import floor
+
+import numpy as np
+
+from runcard.heuristics.simulated.deployment import Deployment
+from runcard.heuristics.simulated.given_fleet import GivenFleet
+from runcard.heuristics.simulated.greedy_sites import greedy_sites
+from runcard.jobs.search.options import Options
+from runcard.jobs.search.smallest_fleet import check_can_be_resized, curve_row
+from runcard.jobs.search.steady_start import steady_plan
+from runcard.jobs.simulated_days.search import Case, DaySearch
+from runcard.jobs.what_if import today
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.phrases import counted
+from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.plan import plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.evaluation.erlang import offered_load
+from runcard.models.runtime.kernels import threads
+from runcard.models.runtime.progress import Clock
+from runcard.models.search.objectives import Aim
+from runcard.models.search.placements import placement_rules
+from runcard.results.fleet_curve import FleetCurve
+from runcard.results.notes import SimplerPlanKept
+from runcard.results.plan import Result
+
+_WARM_CALLS = 3000
+
+
+def solve_on_days(problem: Problem, aim: Aim | None, options: Options, clock: Clock) -> Result:
+    with threads() as pool:
+        search = DaySearch(problem, aim, options, clock, pool.map, 3 + 3 * options.min_units)
+        return (
+            _smallest_fleet(search, aim)
+            if options.min_units
+            else _best_plan(search, aim, problem, {})
+        )
+
+
+def simpler_cases(
+    search: DaySearch, aim: Aim | None, problem: Problem, share: float
+) -> dict[str, Case]:
+    """Today's plan, if it is known, and the steady model's."""
+    cases = {}
+    with suppress(InputError):
+        cases["today"] = today(search.problem)
+    with search.clock.share(share):
+        return cases | {
+            "steady": (problem, steady_plan(problem, aim, search.options, search.clock))
+        }
+
+
+def _best_plan(
+    search: DaySearch,
+    aim: Aim | None,
+    problem: Problem,
+    sizes: dict[int, tuple[GivenFleet, Deployment]],
+) -> Result:
+    """`sizes` has the plans found for each size of fleet, if that was searched for."""
+    fleet = GivenFleet(problem, placement_rules(problem, search.options.max_moves))
+    climb, clock = search.climb(fleet), search.clock
+    with search.searching():
+        cases = simpler_cases(search, aim, problem, 0.3)
+        starts = {
+            name: Deployment.at(*plan_arrays(problem, plan))
+            for name, (own, plan) in cases.items()
+            if own.units == problem.units
+        }
+        known = [sizes[problem.units][1]] if sizes else []
+        start = climb.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
+        with clock.share(0.75):
+            best = climb.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
+        best = search.with_cards(fleet, climb.best_of([best, starts["steady"]]))
+    if fleet.breaks(best):
+        raise NoPlanError(
+            "no plan was found that keeps to the sites' rules. Raise a capacity.", False
+        )
+    near = {
+        n: (one.problem, one.plan(found))
+        for n, (one, found) in sizes.items()
+        if 0 < abs(n - problem.units) < 3
+    }
+    others = {str(n): case for n, case in near.items()}
+    judged = search.judged({"found": (problem, fleet.plan(best))} | cases | others, "found")
+    chosen = "found"
+    for name in ("steady", "today"):
+        is_allowed = name in judged and name in starts and not fleet.breaks(starts[name])
+        if is_allowed and not search.is_better(judged[chosen], judged[name]):
+            chosen = name
+    if not search.meets(judged[chosen][0]):
+        enough = (
+            str(n) for n in sorted(near) if str(n) in judged and search.meets(judged[str(n)][0])
+        )
+        chosen = next(enough, chosen)
+    result = search.result(judged, chosen, ("today", "steady"))
+    if chosen in starts:
+        result = replace(result, problem=problem).with_notes(SimplerPlanKept(chosen))
+    if not sizes:
+        return result
+    shown = {
+        one.problem.units: one for one, _ in (judged[name] for name in others if name in judged)
+    }
+    shown[result.problem.units] = result
+    rows = [curve_row(shown[n], search.meets(shown[n])) for n in sorted(shown)]
+    return replace(result, min_units=FleetCurve(result.problem.units, False, rows))
+
+
+def _smallest_fleet(search: DaySearch, aim: Aim | None) -> Result:
+    problem, sizes = search.problem, dict[int, tuple[GivenFleet, Deployment]]()
+    check_can_be_resized(problem, search.options)
+    if any(one.units for one in problem.simulation.priorities):
+        raise InputError(
+            f"{problem.name}: min_units cannot keep units for a priority. Remove its units."
+        )
+
+    def attempt(units: int) -> bool:
+        sized = problem._at_load(units, problem.calls_per_hour, problem.service_minutes[:1])
+        fleet = GivenFleet(sized, placement_rules(sized, search.options.max_moves))
+        climb = search.climb(fleet)
+        start = climb.mended(Deployment.at(greedy_sites(sized, np.ones((units, 168)))))
+        with search.clock.aside(f"Trying {counted(units, 'unit')}"):
+            sizes[units] = fleet, climb.run(start, "")
+        return climb.meets_limits(sizes[units][1])
+
+    fewest = floor(offered_load(problem) / 2) + 1 if problem.when_busy == "queue" else 1
+    most = min(int(problem.capacity.sum()), MOST_UNITS)
+    possible = range(min(max(fewest, int(problem.required.sum())), most), most + 1)
+    with search.searching(), search.clock.share(0.7):
+        units = search.least(possible, problem.units, attempt)
+    return _best_plan(search, aim, sizes[units][0].problem, sizes)
