@@ -1,12 +1,15 @@
 """What can be read off a plan: each unit's district, the moves, and its unusual run cards."""
 
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from runcard.models.data.measures import Measures
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.plan import Plan, crews_today, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import duty_by_hour, most_at_once
+from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.results.notes import TooLargeToSolve
 from runcard.results.plan import Result
 
@@ -25,21 +28,60 @@ def unit_records(problem: Problem, plan: Plan, measures: Measures) -> list[dict[
     ]
 
 
-def moves(problem: Problem, plan: Plan) -> list[tuple[int | None, int | None]]:
-    """From site to site, with near ones paired. None stands for a unit added or retired."""
+def duty_workloads(result: Result) -> dict[str, float]:
+    """Each unit's busy time, as a share of its time on duty."""
+    duty = duty_by_hour(result.problem.simulation.shifts, result.problem.units).mean(axis=1)
+    shares = duty.tolist() if takes_in_conditions(result) else [1.0] * len(duty)
+    return {
+        unit: busy / on
+        for (unit, busy), on in zip(result.measures.workloads.items(), shares, strict=True)
+    }
+
+
+def units_at_once(problem: Problem, plan: Plan) -> list[int]:
+    """The most that are on duty at each site."""
+    sites, shifts = plan_arrays(problem, plan)[0], problem.simulation.shifts
+    counts = np.bincount(sites, minlength=len(problem.sites)).tolist()
+    return [
+        most_at_once(shifts, np.flatnonzero(sites == at).tolist())
+        if shifts and count > 1
+        else count
+        for at, count in enumerate(counts)
+    ]
+
+
+class Move(NamedTuple):
+    start: int | None  # None for a unit that is added.
+    end: int | None  # None for one that is retired.
+    unit: int | None = None  # Given only where units differ in their hours.
+
+
+def moves(problem: Problem, plan: Plan) -> list[Move]:
+    """From site to site, with near ones paired."""
+    if plan.shifts:
+        return []
     sites = plan_arrays(problem, plan)[0]
-    change = np.bincount(sites, minlength=len(problem.sites)) - problem.existing
-    leave = np.repeat(np.arange(len(change)), np.maximum(-change, 0)).tolist()
-    join = np.repeat(np.arange(len(change)), np.maximum(change, 0)).tolist()
+    if (crews := crews_today(problem)) is None:
+        return _paired(problem, np.repeat(np.arange(len(problem.sites)), problem.existing), sites)
+    (today, hours), found = crews, []
+    for alike in (np.flatnonzero(hours == one) for one in np.unique(hours)):
+        for move in _paired(problem, today[alike], sites[alike]):
+            found.append(move._replace(unit=int(alike[sites[alike] == move.end][-1])))
+    return found
+
+
+def _paired(problem: Problem, before: Ints, after: Ints) -> list[Move]:
+    old, new = Counter(before.tolist()), Counter(after.tolist())
+    leave, join = sorted((old - new).elements()), sorted((new - old).elements())
     times = np.minimum(problem.travel_minutes[:: len(problem.zones) // 200 + 1], 1e6)
     apart = {(a, b): np.abs(times[:, a] - times[:, b]).sum() for a in {*leave} for b in {*join}}
-    steps: list[tuple[int | None, int | None]] = []
+    steps = []
     for start, end in sorted(apart, key=apart.__getitem__):
         while start in leave and end in join:
-            steps.append((start, end))
+            steps.append(Move(start, end))
             leave.remove(start)
             join.remove(end)
-    return [*steps, *((site, None) for site in leave), *((None, site) for site in join)]
+    return [*steps, *(Move(site, None) for site in leave), *(Move(None, site) for site in join)]
 
 
 def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]:
@@ -64,6 +106,16 @@ def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]
         )
         for j in rows
     ]
+
+
+def card_minutes(problem: Problem, plan: Plan) -> tuple[Floats, Flags]:
+    """(zones, ranks): the response if that unit is free, and whether a closer one follows."""
+    sites, cards = plan_arrays(problem, plan)
+    minutes = np.where(
+        cards < 0, np.inf, np.take_along_axis(problem.travel_minutes, sites[cards], 1)
+    )
+    least_from_here = np.minimum.accumulate(minutes[:, ::-1], axis=1)[:, ::-1]
+    return minutes + problem.lead_minutes, minutes > least_from_here + 1e-9
 
 
 def takes_in_conditions(result: Result) -> bool:

@@ -1,10 +1,12 @@
 """A fleet whose size and hours are the problem's. Only its sites are chosen."""
 
+from collections import Counter
+
 import numpy as np
 
 from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Move, pick
 from runcard.heuristics.simulated.loop_arrays import PlanArrays, fleet_arrays
-from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.plan import Plan, crews_today, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.search.placements import Rules
@@ -18,16 +20,26 @@ class GivenFleet:
         duty = duty_by_hour(problem.simulation.shifts, problem.units) > 0
         self._duty = np.unique(duty, axis=1).astype(np.int64)  # Each kind of hour, once.
         self._is_alike = duty.all() and not rules.kind.any() and self._arrays.may_answer.all()
+        self._crews = crews_today(problem)
 
     def breaks(self, deployment: Deployment) -> float:
-        """Capacity is for the units on duty at once. The other rules count every unit."""
+        """Capacity is for the units on duty at once. The other rules count every unit.
+
+        Two units that trade sites have both moved, unless they work the same hours.
+        """
         sites, rules = deployment.lines[:, SITE], self._rules
         counts = np.bincount(sites, minlength=len(rules.capacity))
         crowded = np.flatnonzero(counts > rules.capacity).tolist()
         over = sum(
             max(self._duty[sites == at].sum(axis=0).max() - rules.capacity[at], 0) for at in crowded
         )
-        moved = max(rules.kept - np.minimum(counts, rules.existing).sum(), 0)
+        stayed = np.minimum(counts, rules.existing).sum()
+        if rules.kept and self._crews:
+            today, hours = self._crews
+            stayed = (
+                Counter(zip(today, hours, strict=True)) & Counter(zip(sites, hours, strict=True))
+            ).total()
+        moved = max(rules.kept - stayed, 0)
         return (
             over + moved + np.maximum(rules.required - counts, 0).sum() + self._map.stranded(sites)
         )

@@ -4,24 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from runcard.models.data.plan import Plan, named_plan, plan_arrays
+from runcard.models.data.calls import hourly_load
+from runcard.models.data.plan import Plan, crews_today, named_plan, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.runtime.array_types import Floats, Ints
 
 _STEPS = 12
 _MOST_ZONES = 400
-
-
-def hourly_load(problem: Problem) -> Floats:
-    """(168,): about how many units the calls of each hour keep busy."""
-    conditions, rate = problem.simulation, problem.calls_per_hour
-    profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
-    if log := conditions.call_log:
-        rate = 60 * len(log.minutes) / np.ptp(log.minutes)
-        counts = np.bincount((log.minutes // 60 % 24).astype(int), minlength=24)
-        profile = np.tile(counts / counts.mean(), 7)
-    return profile * rate * np.mean(problem.service_minutes) / 60
 
 
 def greedy_sites(
@@ -65,7 +55,10 @@ def greedy_sites(
 
 
 def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
-    """A steady plan knows no shifts. Here its most useful places go to the longest on duty."""
+    """A steady plan knows no shifts, so its units are numbered afresh.
+
+    Today's units stay where they can. The most useful other places go to the longest on duty.
+    """
     is_mixed = len(set(problem.service_minutes)) > 1 or any(
         one.units for one in problem.simulation.priorities
     )
@@ -73,7 +66,13 @@ def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
         return plan
     old, cards = plan_arrays(problem, plan)
     duty = duty_by_hour(problem.simulation.shifts, problem.units)
-    new = greedy_sites(problem, duty, np.bincount(old, minlength=len(problem.sites)))
+    stock, staying = np.bincount(old, minlength=len(problem.sites)), dict[int, int]()
+    if crews := crews_today(problem):
+        for unit in np.argsort(-duty.sum(axis=1), kind="stable").tolist():
+            site = int(crews[0][unit])
+            if list(staying.values()).count(site) < stock[site]:
+                staying[unit] = site
+    new = greedy_sites(problem, duty, stock, staying)
     renamed = np.full(len(old) + 1, -1, np.int16)  # The last is for an empty place on a card.
     renamed[np.argsort(old, kind="stable")] = np.argsort(new, kind="stable")
     return named_plan(problem, new, renamed[cards])

@@ -105,6 +105,18 @@ def existing_sites(problem: Problem) -> list[str]:
     return np.repeat(problem.sites, problem.existing).tolist()
 
 
+def crews_today(problem: Problem) -> tuple[Ints, Ints] | None:
+    """Each unit's site today, and a number that it shares with the units of the same hours.
+
+    None unless the fleet is today's and has shifts. Units are numbered down the sites table.
+    """
+    if not problem.simulation.shifts or problem.existing.sum() != problem.units:
+        return None
+    duty = duty_by_hour(problem.simulation.shifts, problem.units)
+    sites = np.repeat(np.arange(len(problem.sites)), problem.existing)
+    return sites, np.unique(duty, axis=0, return_inverse=True)[1].ravel()
+
+
 def unit_names(count: int) -> list[str]:
     return [f"U{n + 1}" for n in range(count)]
 

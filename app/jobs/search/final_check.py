@@ -6,13 +6,14 @@ from math import inf, isfinite
 
 import numpy as np
 
+from runcard.heuristics.simulated.greedy_sites import matched_to_shifts
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.plan_notes import left_out
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.measures import label_of
-from runcard.models.data.plan import Plan, card_length, named_plan
+from runcard.models.data.plan import Plan, card_length, crews_today, named_plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
@@ -42,6 +43,8 @@ def finished(task: Task, search: Search) -> Result:
         cut_short = clock.expired
     check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
     plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
+    if crews_today(task.problem):
+        plan = matched_to_shifts(task.problem, plan)
     if exactly and (not clock.interrupted or _is_affordable(task, 2)):
         result = evaluated(task.problem, plan, clock, "exact")
     else:
