@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -61,11 +62,12 @@ def under_scenarios(
             changes, others = _parse_scenario(scenario, problem)
             changed = load_problem(path, settings + others) if others else problem
             for name, (own, plan) in plans.items():
-                if own.units != changed.units:
+                if own.units != changed.units and not plan.shifts:
                     start, plan = today(changed)
                 else:
                     start = changed
-                    plan = Plan(plan.units, {z: c[: start.backup] for z, c in plan.lists.items()})
+                    length = None if plan.shifts else start.backup
+                    plan = replace(plan, lists={z: c[:length] for z, c in plan.lists.items()})
                 label = f"{name}, {scenario}" if len(plans) > 1 else scenario
                 cases[label] = runcard.what_if(start, plan, **changes)
     return cases
@@ -79,6 +81,10 @@ def _parse_scenario(scenario: str, problem: Problem) -> tuple[dict[str, Any], li
         key, _, value = (word.strip() for word in part.partition("="))
         if key in ("close", "add", "remove"):
             changes.setdefault(key, []).append(value)
+        elif key == "move":
+            if len(ends := [site.strip() for site in value.split(">")]) != 2:
+                raise InputError("give a move as move=FROM>TO, with a site on each side.")
+            changes.setdefault(key, []).append(tuple(ends))
         elif key == "units" and re.fullmatch(r"[+-]\d+", value):
             changes[key] = problem.units + int(value)
         elif key in _FACTORS:

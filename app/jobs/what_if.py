@@ -1,6 +1,7 @@
 """Small changes to a problem, with a plan adjusted to them as little as it can be."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from itertools import count
 from typing import Annotated, Any
 
@@ -17,10 +18,13 @@ from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.keys import Keys, Positive
-from runcard.models.data.plan import Plan, existing_sites, fitted
+from runcard.models.data.conditions import Conditions
+from runcard.models.data.plan import Plan, case_of, existing_sites, fitted, unit_hours
 from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import Shift, most_at_once
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import best_closest
+from runcard.results.notes import SiteClosed
 
 
 class Changes(Keys):
@@ -41,6 +45,7 @@ def what_if(
     close: str | Sequence[str] = (),
     add: str | Sequence[str] = (),
     remove: str | Sequence[str] = (),
+    move: Sequence[tuple[str, str]] = (),
     units: int | None = None,
     travel: float = 1.0,
     handover: float = 1.0,
@@ -49,7 +54,9 @@ def what_if(
 
     `demand` multiplies the call rate, which otherwise stays as it is. The units at a site in
     `close` move to the best sites with room. `add` and `remove` name the site of one unit more
-    or fewer. `units` adds or removes them wherever is best. Other units keep their sites and their
+    or fewer, and `move` has pairs of sites, from and to. A unit's name
+    may stand for the site that it leaves.
+    `units` adds or removes them wherever is best. Other units keep their sites and their
     order on the run cards, and a new one joins each card by its travel time.
 
     `travel` multiplies every drive, and `handover` the time at hospital. `close` may name a
@@ -60,7 +67,10 @@ def what_if(
     changes = Changes.of(
         "what-if", **given, demand=demand, units=units, travel=travel, handover=handover
     )
-    plan, hospitals = fitted(problem, plan), hospitals_among(problem, changes.close)
+    if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in move):
+        raise InputError('what-if: give move as pairs of sites, such as [("North", "South")].')
+    problem, plan = case_of(problem, plan)
+    hospitals = hospitals_among(problem, changes.close)
     problem = with_handover(with_travel(problem, changes.travel), changes.handover)
     problem = without_hospitals(problem, hospitals)
     sites = [name for name in changes.close if name not in hospitals]
@@ -69,6 +79,8 @@ def what_if(
         fleet.remove(fleet.last_at(site))
     for site in changes.add:
         fleet.add(fleet.known(site))
+    for start, end in move:
+        fleet.move(fleet.last_at(start), fleet.known(end))
     for unit, site in list(fleet.sites.items()):
         if site in fleet.closed:
             fleet.relocate(unit)
@@ -82,6 +94,8 @@ def what_if(
 def today(problem: Problem) -> tuple[Problem, Plan]:
     """The existing units with closest-first cards, even if the problem plans more or fewer."""
     sites = existing_sites(problem)
+    if problem._provenance.own_fleet:
+        problem = problem._with_fleet(*problem._provenance.own_fleet)
     capacity = np.maximum(problem.capacity, problem.existing)
     problem = problem._with_sites(capacity=capacity, required=0 * capacity)
     if len(sites) != problem.units:
@@ -113,18 +127,35 @@ class _Fleet:
         return self.problem.sites[at]
 
     def last_at(self, site: str) -> str:
+        """A unit may be named in place of its site."""
+        if site in self.sites and site not in self.problem.sites:
+            return site
         if not (there := [unit for unit, at in self.sites.items() if at == self.known(site)]):
-            raise InputError(f'the plan has no unit at "{site}" to remove. Name a site with one.')
+            raise InputError(f'the plan has no unit at "{site}". Name a site with one.')
         return there[-1]
 
     def remove(self, unit: str) -> None:
         if len(self.sites) == 1:
             raise InputError("that would leave no units. Keep at least one.")
-        if self.problem.simulation.shifts:
-            raise InputError(
-                "shifts name units by number, so none can be removed. Edit the shifts."
-            )
+        if any(one.units for one in self.problem.simulation.priorities):
+            raise InputError("a priority names its units by number, so none can be removed.")
         del self.sites[unit]
+
+    def shifts_of(self, units: Iterable[str]) -> tuple[Shift, ...]:
+        """Each unit keeps its hours, under its new number. A new one is always on duty."""
+        old, new = list(self.plan.units), {unit: n for n, unit in enumerate(units, 1)}
+        kept = (
+            shift.model_copy(
+                update={"units": [new[old[n - 1]] for n in shift.units if old[n - 1] in new]}
+            )
+            for shift in self.problem.simulation.shifts
+        )
+        return tuple(shift for shift in kept if shift.units)
+
+    def crowd_at(self, site: str, sites: Mapping[str, str]) -> int:
+        """The most units on duty there at once."""
+        there = [n for n, at in enumerate(sites.values()) if at == site]
+        return most_at_once(self.shifts_of(sites), there) if len(there) > 1 else len(there)
 
     def add(self, site: str) -> str:
         unit = next(f"U{n}" for n in count(len(self.minutes) + 1) if f"U{n}" not in self.minutes)
@@ -133,12 +164,15 @@ class _Fleet:
         self.minutes[unit] = minutes[0] if len(set(minutes)) == 1 else float(np.mean(minutes))
         return unit
 
+    def move(self, unit: str, site: str) -> None:
+        self.sites[unit] = site
+
     def relocate(self, unit: str) -> None:
-        others = [site for other, site in self.sites.items() if other != unit]
         options = [
-            self.sites | {unit: site}
+            moved
             for site, room in zip(self.problem.sites, self.problem.capacity, strict=True)
-            if site not in self.closed and others.count(site) < room
+            if site not in self.closed
+            and self.crowd_at(site, moved := self.sites | {unit: site}) <= room
         ]
         if not options:
             raise InputError("no open site has room for the unit. Raise a capacity, or remove one.")
@@ -153,7 +187,10 @@ class _Fleet:
     def _best(self, options: list[dict[str, str]]) -> dict[str, str]:
         """Under closest-first run cards, with every unit alike."""
         minutes = [float(np.mean(self.problem.service_minutes))] * len(options[0])
-        problem = _at_load(self._without_rules(), minutes, self.demand).replace(when_busy="lost")
+        # With shifts, every unit is taken as on duty, under a load that keeps each as busy.
+        demand = self.demand * 168 * self.problem.units / unit_hours(self.problem)
+        problem = _at_load(self._without_rules()._under(Conditions()), minutes, demand)
+        problem = problem.replace(when_busy="lost")
         task = task_of(problem, None, Options(), Clock())
         rows = [[problem.sites.index(site) for site in option.values()] for option in options]
         return options[rows.index(best_closest(task, np.array(rows)).sites.tolist())]
@@ -165,14 +202,19 @@ class _Fleet:
     def finished(self) -> tuple[Problem, Plan]:
         old = self.problem
         is_open = np.array([site not in self.closed for site in old.sites])
-        counts = np.array([list(self.sites.values()).count(site) for site in old.sites])
-        problem = _at_load(
-            self._without_rules(), [self.minutes[u] for u in self.sites], self.demand
-        )
+        counts = np.array([self.crowd_at(site, self.sites) for site in old.sites])
+        problem = self._without_rules()
+        problem = problem._under(replace(problem.simulation, shifts=self.shifts_of(self.sites)))
+        problem = _at_load(problem, [self.minutes[u] for u in self.sites], self.demand)
         problem = problem._with_sites(
             capacity=np.maximum(old.capacity * is_open, counts),
             required=np.minimum(old.required, counts),
         )
+        for site in sorted(self.closed):
+            went = [
+                self.sites[u] for u, at in self.plan.units.items() if at == site and u in self.sites
+            ]
+            problem = problem._with_note(SiteClosed(site, tuple(went)))
         if self.sites == self.plan.units:
             return problem, self.plan
         columns = [old.sites.index(site) for site in self.sites.values()]
@@ -180,7 +222,8 @@ class _Fleet:
             zone: self._card(zone, dict(zip(self.sites, times, strict=True)), problem.backup)
             for zone, times in zip(old.zones, old.travel_minutes[:, columns].tolist(), strict=True)
         }
-        return problem, Plan(self.sites, lists)
+        shifts = {unit: own for unit, own in (self.plan.shifts or {}).items() if unit in self.sites}
+        return problem, Plan(self.sites, lists, shifts=shifts or None)
 
     def _card(self, zone: str, times: dict[str, float], backup: int) -> list[str]:
         stayed = {unit for unit, site in self.sites.items() if self.plan.units.get(unit) == site}

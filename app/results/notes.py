@@ -141,3 +141,15 @@ class SteadyCouldBeSimulated(Note):
 
 class NotSimulated(WarningNote):
     cause: str
+
+
+class SiteClosed(Note):
+    site: str
+    went_to: tuple[str, ...]  # A site for each of its units.
+
+
+class CardsEdited(Note):
+    zones: int
+    minutes: float  # The change in the mean response.
+    coverage: float
+    is_chance: bool

@@ -3,9 +3,10 @@
 import numpy as np
 
 from runcard.heuristics.simulated.deployment import SITE, Deployment
-from runcard.heuristics.simulated.greedy_sites import greedy_sites, hourly_load
+from runcard.heuristics.simulated.greedy_sites import greedy_sites
 from runcard.heuristics.simulated.roster import on_duty
 from runcard.heuristics.simulated.roster_moves import EVERY_DAY, ShiftRules, hours_used
+from runcard.models.data.calls import hourly_load
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats, Ints
 

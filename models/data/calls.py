@@ -74,3 +74,14 @@ def task_minutes(problem: Problem) -> list[float]:
     if (on_scene := problem.simulation.on_scene_minutes) is not None:
         minutes *= on_scene / minutes.mean()
     return minutes.tolist()
+
+
+def hourly_load(problem: Problem) -> Floats:
+    """(168,): about how many units the calls of each hour keep busy."""
+    conditions, rate = problem.simulation, problem.calls_per_hour
+    profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
+    if log := conditions.call_log:
+        rate = 60 * len(log.minutes) / np.ptp(log.minutes)
+        counts = np.bincount((log.minutes // 60 % 24).astype(int), minlength=24)
+        profile = np.tile(counts / counts.mean(), 7)
+    return profile * rate * np.mean(problem.service_minutes) / 60

@@ -96,6 +96,11 @@ class Problem:
         """With conditions that have been checked already."""
         return Problem.replace(self, simulation=conditions, **changes)
 
+    def _with_note(self, note: Note) -> Self:
+        changed = copy.copy(self)
+        changed._set(_reading_notes=(*self._reading_notes, note))
+        return changed.replace()
+
     def _with_sites(self, **columns: Any) -> Self:
         changed = copy.copy(self)
         changed._set(_sites=dataclasses.replace(self._sites, **columns))
@@ -118,7 +123,11 @@ class Problem:
         if units != self.units:
             minutes = (float(np.mean(minutes)) if len(set(minutes)) > 1 else minutes[0],)
         changed = copy.copy(self)
-        changed._set(simulation=dataclasses.replace(self.simulation, shifts=shifts))
+        own = self._provenance.own_fleet or (self.units, self.simulation.shifts)
+        changed._set(
+            simulation=dataclasses.replace(self.simulation, shifts=shifts),
+            _provenance=dataclasses.replace(self._provenance, own_fleet=own),
+        )
         return changed._at_load(units, self.calls_per_hour, minutes)
 
     def _derive(self, settings: Settings) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from runcard.models.data.conditions import CallLog, Drives
 from runcard.models.data.geography import Locations
+from runcard.models.data.shifts import Shift
 
 
 @dataclass(frozen=True)
@@ -17,4 +18,5 @@ class Provenance:
     # These two are called only when they are needed, since they can take long.
     drives: Callable[[bool], Drives] | None = None  # Told whether units are sent from the road.
     records: Callable[[tuple[str, ...]], CallLog] | None = None  # Told the priorities' names.
+    own_fleet: tuple[int, tuple[Shift, ...]] | None = None  # If a plan has brought another.
     last_backtest: Mapping[str, Any] | None = None

@@ -29,7 +29,8 @@ def compare(
             "--scenario",
             metavar="KEY=VALUE;...",
             help="Each plan again, with demand=+20%, travel=+10%, handover=+15, close=SITE or "
-            "HOSPITAL, add=SITE, remove=SITE, units=+1 or any key of the problem file. Repeatable.",
+            "HOSPITAL, move=FROM>TO, add=SITE, remove=SITE, units=+1 or any key of the problem "
+            "file. Repeatable.",
         ),
     ] = None,
     baselines: Annotated[

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from runcard.heuristics.simulated.deployment import Deployment
-from runcard.heuristics.simulated.greedy_sites import hourly_load
 from runcard.heuristics.simulated.roster import Roster
 from runcard.heuristics.simulated.roster_moves import ShiftRules, hours_used
 from runcard.heuristics.simulated.simple_roster import following_demand
@@ -20,6 +19,7 @@ from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import Keys, Positive
 from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.calls import hourly_load
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import case_of, unit_hours
 from runcard.models.data.problem import Problem, check_problem

@@ -89,7 +89,7 @@ class DaySearch:
         return self._trials(_FRESH)
 
     def _trials(self, stream: int) -> Trials:
-        calls = _long_run(self.problem, self.options.seed, stream, self._pool)
+        calls = long_run(self.problem, self.options.seed, stream, self._pool)
         return Trials(self.problem, calls, self.objective, self.limits, self._spread)
 
     def with_cards(self, fleet: Fleet, start: Deployment) -> Deployment:
@@ -176,7 +176,7 @@ class DaySearch:
                 at = (fails + holds) // 2
 
 
-def _long_run(problem: Problem, seed: int, stream: int, count: int) -> CallBatch:
+def long_run(problem: Problem, seed: int, stream: int, count: int) -> CallBatch:
     """A log is repeated, each time with its own chance, from a new week."""
     demand, log = demand_of(problem), problem.simulation.call_log
     if log is None:

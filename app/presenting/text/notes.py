@@ -1,5 +1,6 @@
 """Each kind of note, in words."""
 
+from collections import Counter
 from collections.abc import Iterable
 
 from runcard.models.checks.phrases import counted, listed, some
@@ -9,6 +10,7 @@ from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.backtest_notes import on_backtests
 from runcard.presenting.text.figures import PLAN_NAMES, figure
+from runcard.presenting.text.plain_figures import duration, in_words, site_name
 from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
@@ -153,9 +155,7 @@ def _on_search(note: Note) -> str | None:
                 "given up."
             )
         case of_job.SimplerPlanKept(name):
-            return (
-                f"The search found nothing surely better than {PLAN_NAMES[name]}, so that is kept."
-            )
+            return f"Nothing found beats {PLAN_NAMES[name]} by more than chance, so that is kept."
         case of_job.SteadyIsHopeful(steady, simulated):
             return (
                 f"the steady model promises {_speed(steady)}. Simulated as the service runs, the "
@@ -183,6 +183,23 @@ def _on_job(note: Note) -> str | None:
             return (
                 f"HiGHS did not finish the {name} model in the time, so its plan is only the best "
                 "found."
+            )
+        case of_job.SiteClosed(site, went_to):
+            places = [f"{in_words(n)} to {site_name(at)}" for at, n in Counter(went_to).items()]
+            moved = (
+                f"its units go where they help most: {listed(places)}"
+                if places
+                else "it had no units"
+            )
+            return f"With {site_name(site)} closed, {moved}."
+        case of_job.CardsEdited(zones, minutes, coverage, is_chance):
+            edits = f"Against the saved plan, the edits to {counted(zones, 'run card')}"
+            if is_chance:
+                return f"{edits} change the mean response by no more than chance."
+            return (
+                f"{edits} make the mean response {duration(abs(minutes))} "
+                f"{'slower' if minutes > 0 else 'faster'}, and change the share reached in time by "
+                f"{100 * coverage:+.1f} points."
             )
         case of_job.ProofOutdated():
             return (

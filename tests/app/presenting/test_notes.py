@@ -5,6 +5,7 @@ import pytest
 import runcard
 from runcard.models.data.notes import Note, WarningNote
 from runcard.presenting.text.notes import noted, sentence
+from runcard.results.notes import SimplerPlanKept
 
 import cases
 
@@ -19,6 +20,11 @@ def test_every_kind_of_note_has_words_and_only_a_warning_is_marked(kind):
     measures = runcard.evaluate(cases.toy(), list("123")).measures
     samples = {int: 2, float: 0.5, bool: True, tuple[str, ...]: ("A",), runcard.Measures: measures}
     samples[tuple[tuple[str, int], ...]] = (("A", 2),)
-    note = kind(*(samples.get(hint, "Text.") for hint in typing.get_type_hints(kind).values()))
+    note = kind(
+        *(
+            samples.get(hint, "today" if kind is SimplerPlanKept else "Text.")
+            for hint in typing.get_type_hints(kind).values()
+        )
+    )
     assert sentence(note).endswith((".", "?"))
     assert noted([note])[0].startswith("Warning: " if issubclass(kind, WarningNote) else "Note: ")

@@ -1,0 +1,84 @@
+"""Figures for a reader who is no analyst: one decimal, and whole words."""
+
+from collections.abc import Mapping
+from math import isfinite
+from typing import Any
+
+from runcard.models.data.measures import LABELS, parts_of, unit_of
+
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_SHORT = {
+    "mean_response": "Mean response",
+    "mean_response_all": "Mean, with lost calls",
+    "response_p90": "9 in 10 within",
+    "worst_zone": "Slowest zone",
+    "coverage": "Reached in time",
+    "coverage_standard": "In time if never busy",
+    "lost": "Get no unit",
+    "all_busy": "Every unit busy",
+    "mean_wait": "Mean wait for a unit",
+    "unit_hour_utilisation": "Duty time on calls",
+    "workload_cv": "Spread of workloads",
+    "response_cv": "Spread between zones",
+}
+
+
+def in_words(count: int) -> str:
+    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+
+
+def units_in_words(count: int) -> str:
+    return f"{in_words(count)} unit{'s' * (count != 1)}"
+
+
+def site_name(site: str) -> str:
+    """A bare number would read as a count."""
+    return f"site {site}" if site.replace(".", "").isdigit() else site
+
+
+def short_label(name: str) -> str:
+    _, group, measure = parts_of(name)
+    label = _SHORT.get(measure, LABELS[measure][0])
+    return f"Priority {group}: {label.lower()}" if group else label
+
+
+def rounded(name: str, value: float, *, unit: bool = True) -> str:
+    if not isfinite(value):
+        return "n/a"
+    kind = unit_of(name)
+    return {"%": f"{value:.1%}", "min": f"{value:.1f}" + " minutes" * unit}.get(
+        kind, f"{value:.2f}"
+    )
+
+
+def duration(minutes: float) -> str:
+    if minutes >= 1.5:
+        return f"{minutes:.1f} minutes"
+    seconds = round(60 * minutes, None if minutes >= 0.05 else 1)
+    return f"{seconds:g} second{'s' * (seconds != 1)}"
+
+
+def change_in(name: str, found: Mapping[str, Any]) -> str:
+    """With half its interval, if it has one."""
+    change, kind = found["change"], unit_of(name)
+    if not isfinite(change):
+        return "n/a"
+    error = max(found["high"] - change, change - found["low"]) if "low" in found else 0
+    scale, digits, unit = (100, 1, " points") if kind == "%" else (1, 2, "")
+    if kind == "min":
+        size = max(abs(change), error)
+        scale, digits, unit = (
+            (1, 1, " minutes") if size >= 1.5 else (60, int(size < 0.05), " seconds")
+        )
+    spread = f" ± {scale * error:.{digits}f}" if error > 1e-9 else ""
+    return f"{round(scale * change, digits) + 0.0:+.{digits}f}{spread}{unit}"
+
+
+def change_in_words(minutes: float, coverage: float, is_real: bool, other: str) -> str:
+    """To follow "the mean response is"."""
+    speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"
+    if not is_real or abs(minutes) < 0.002:
+        speed = f"about the same as {other}"
+    points = f"{100 * abs(coverage):.1f} points {'higher' if coverage > 0 else 'lower'}"
+    share = points if abs(coverage) >= 5e-4 else "the same"
+    return f"{speed}, and the share reached in time is {share}"
