@@ -33,7 +33,7 @@ def run(
     from runcard.api.presented import REPORT
     from runcard.presenting.exports.file_text import json_text
     from runcard.presenting.exports.folder import check_folder, write_files
-    from runcard.presenting.text.blocks import show
+    from runcard.presenting.text.blocks import WIDTH, show
     from runcard.presenting.text.notes import warnings_in
 
     if out:
@@ -69,7 +69,7 @@ def run(
             for warning in warnings_in(getattr(result, "typed_notes", ())):
                 print(printable(warning), file=sys.stderr)
         else:
-            show(result._blocks(), Console(width=None if sys.stdout.isatty() else 160))
+            show(result._blocks(), Console(width=None if sys.stdout.isatty() else WIDTH))
     if not result.passed:
         sys.exit(1)
     return result

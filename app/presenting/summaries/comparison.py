@@ -1,49 +1,53 @@
-"""A comparison in words and tables."""
+"""A comparison in tables. It ends in a conclusion."""
 
-from runcard.models.data.measures import OF_A_GROUP, label_of
+from collections.abc import Iterator
+
+from runcard.presenting.summaries.change import change_grid, change_sentence, compared
 from runcard.presenting.text.blocks import Block, Grid
-from runcard.presenting.text.figures import everyday, figure, run_size, site_list, span
-from runcard.presenting.text.notes import noted
+from runcard.presenting.text.figures import figure, fleet_in_words, run_size, site_list
+from runcard.presenting.text.notes import noted, sentences
+from runcard.presenting.text.plain_figures import rounded
 from runcard.results.comparison import Comparison
-from runcard.results.plan import Result
+from runcard.results.evidence import Change
+from runcard.results.notes import SiteClosed
 
 
 def comparison_blocks(comparison: Comparison) -> list[Block]:
-    (base_name, base), *others = comparison.results.items()
-    blocks: list[Block] = [_cases_grid(comparison)]
-    for name, result in others:
-        rows = [
-            [
-                label_of(measure),
-                figure(measure, base.measures[measure]),
-                figure(measure, result.measures[measure]),
-                figure(measure, found["change"], sign="+"),
-                span(measure, found["low"], found["high"], "+"),
-                found["verdict"],
-            ]
-            for measure in compared(base, result)
-            for found in [comparison.differences[name][measure]]
-        ]
-        header = ["Measure", base_name, name, "Change", "95% interval", "Verdict"]
-        blocks.append(
-            Grid(f"{name} against {base_name}", header, rows, 1, _conclusion(comparison, name))
-        )
-    blocks += _hours_grid(comparison)
+    base_name, base = next(iter(comparison.results.items()))
     assert base.simulation
-    blocks.append(
-        f"{run_size(base.simulation)} Every case met the same calls. Each verdict has its own "
-        "5% chance of calling a chance difference real."
-    )
-    return blocks + noted(
-        note for result in comparison.results.values() for note in result.typed_notes
-    )
+    notes = (note for result in comparison.results.values() for note in result.typed_notes)
+    return [
+        _cases_grid(comparison),
+        *(
+            change_grid(
+                f"{name} against {base_name}", ("Before", "After"), compared(change), change
+            )
+            for name, change in _changes(comparison).items()
+        ),
+        *_hours_grid(comparison),
+        f"{run_size(base.simulation)} Every case met the same calls. A verdict of chance means "
+        "that the run cannot tell the two apart. Each other verdict has a 5% risk of being wrong.",
+        *noted(note for note in notes if not isinstance(note, SiteClosed)),
+        "\n".join(["Conclusion:", *conclusions(comparison)]),
+    ]
 
 
-def compared(base: Result, other: Result) -> list[str]:
-    """The everyday measures, and those of the priorities that both have."""
-    names = [name for name in base.measures.by_priority if name in other.measures.by_priority]
-    own = [f"by_priority.{name}.{one}" for name in names for one in OF_A_GROUP[:3]]
-    return [*dict.fromkeys(everyday(base.problem) + everyday(other.problem)), *own]
+def _changes(comparison: Comparison) -> dict[str, Change]:
+    (_, base), *others = comparison.results.items()
+    return {name: Change(base, result, comparison.differences[name]) for name, result in others}
+
+
+def conclusions(comparison: Comparison) -> Iterator[str]:
+    results = comparison.results
+    for name, change in _changes(comparison).items():
+        closed = sentences(
+            note for note in change.after.typed_notes if isinstance(note, SiteClosed)
+        )
+        words = change_sentence(change, f'in "{next(iter(results))}"')
+        yield " ".join([f'In "{name}", {words}', *closed])
+    if len(results) > 2:
+        best = min(results, key=lambda name: results[name].measures.mean_response_all)
+        yield f'"{best}" is the quickest in this run.'
 
 
 def _hours_grid(comparison: Comparison) -> list[Grid]:
@@ -52,30 +56,23 @@ def _hours_grid(comparison: Comparison) -> list[Grid]:
         return []
     rows = [
         [f"{hour:02}:00"]
-        + [figure("mean_response", one[str(hour)]["mean_response"]) for one in by_hour.values()]
+        + [
+            rounded("mean_response", one[str(hour)]["mean_response"], unit=False)
+            for one in by_hour.values()
+        ]
         for hour in range(24)
     ]
-    return [Grid("Mean response by hour of the call", ["From", *by_hour], rows)]
+    return [Grid("Mean response in minutes, by hour of the call", ["From", *by_hour], rows)]
 
 
 def _cases_grid(comparison: Comparison) -> Grid:
     rows = []
     for name, result in comparison.results.items():
         means = [result, *([comparison.exact[name]] if comparison.exact else [])]
+        fleet = fleet_in_words(result.problem).split(" unit")[0]
         rows.append(
-            [name, site_list(result.plan)]
-            + [str(result.problem.units), f"{result.problem.calls_per_hour:.4g}"]
-            + [figure("mean_response", one.measures.mean_response) for one in means]
+            [name, site_list(result.plan), fleet, f"{result.problem.calls_per_hour:.4g}"]
+            + [figure("mean_response", one.measures.mean_response, unit=False) for one in means]
         )
-    header = ["Case", "Sites", "Units", "Calls an hour", "Mean response"]
-    return Grid("The cases", header + ["By exact hypercube"] * bool(comparison.exact), rows, 2)
-
-
-def _conclusion(comparison: Comparison, name: str) -> str:
-    found = comparison.differences[name]["mean_response"]
-    if found["verdict"] not in ("better", "worse"):
-        return "The difference in mean response is within chance."
-    way = "faster" if found["change"] < 0 else "slower"
-    seconds = 60 * abs(found["change"])
-    amount = f"{seconds:.0f}" if seconds > 10 else f"{seconds:.2g}"
-    return f"The mean response is {amount} seconds {way}, and the difference is real."
+    header = ["Case", "Sites", "Units", "Calls an hour", "Mean minutes"]
+    return Grid("The cases", header + ["By exact model"] * bool(comparison.exact), rows, 2)

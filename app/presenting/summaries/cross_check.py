@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.measures import LABELS, SINGLE
+from runcard.models.data.measures import SINGLE
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, run_size, span
+from runcard.presenting.text.plain_figures import short_label
 from runcard.results.cross_check import CrossCheck
 from runcard.validation.crosscheck import RISK
 
@@ -43,9 +44,9 @@ def check_grid(check: CrossCheck, measures: Sequence[str]) -> Grid:
     words = {True: "yes", False: "NO", None: "too few calls"}
     rows = [
         [
-            LABELS[row.measure][0] + (f", {row.id}" if row.id else ""),
-            figure(row.measure, row.model),
-            figure(row.measure, row.simulated),
+            short_label(row.measure) + (f", {row.id}" if row.id else ""),
+            figure(row.measure, row.model, unit=False),
+            figure(row.measure, row.simulated, unit=False),
             span(row.measure, row.low, row.high),
             f"{row.error:+.1%}" if row.simulated > 5e-4 else "",
             words[row.agrees],
@@ -53,10 +54,11 @@ def check_grid(check: CrossCheck, measures: Sequence[str]) -> Grid:
         for row in shown[:_MOST_ROWS]
     ]
     footnote = (
-        f"{run_size(check.simulation)} Every unit and zone was compared too. The intervals "
+        f"Times are minutes. {run_size(check.simulation)} Every unit and zone was compared too. "
+        "The intervals "
         f"allow for that: together they hold with {1 - RISK:.1%} confidence."
     )
-    header = ["Measure", "Model", "Simulated", "Interval", "Model's error", "Inside"]
+    header = ["Measure", "Model", "Simulated", "Interval", "Error", "Inside"]
     title = f"The {check.model} model against simulation"
     columns = slice(-1 if check.departures else None)  # Then there is no test to pass.
     return Grid(title, header[columns], [row[columns] for row in rows], footnote=footnote)

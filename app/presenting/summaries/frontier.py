@@ -10,6 +10,7 @@ from runcard.models.data.plan import card_length
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import describe, figure, site_list
 from runcard.presenting.text.notes import noted
+from runcard.presenting.text.plain_figures import change_in, short_label
 from runcard.results.frontier import Frontier, named_plans, values_on
 from runcard.results.plan import Result
 
@@ -26,7 +27,38 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
     titles = ("With optimised run cards", "With closest-first run cards")
     grids = map(partial(_grid, frontier), titles, named_plans(frontier).values())
     notes = noted(note for result in frontier.plans for note in result.typed_notes)
-    return [describe(frontier.plans[0].problem), extent, *grids, *notes]
+    return [
+        describe(frontier.plans[0].problem),
+        extent,
+        *grids,
+        *notes,
+        f"Conclusion: {frontier_conclusion(frontier)}",
+    ]
+
+
+def frontier_conclusion(frontier: Frontier) -> str:
+    """The middle way is the plan that is furthest from the line between the two ends."""
+    named = named_plans(frontier)["optimised"]
+    names, values = list(named), np.array([values_on(frontier, one) for one in named.values()])
+    first, second = (
+        short_label(aim.measure).lower() if aim.measure else aim.name for aim in frontier.aims
+    )
+    if len(names) == 1:
+        return f'{names[0]} is best on both "{first}" and "{second}", so there is nothing to trade.'
+    changes = [
+        change_in(aim.measure, {"change": change}) if aim.measure else f"{change:+.3g}"
+        for aim, change in zip(frontier.aims, values[-1] - values[0], strict=True)
+    ]
+    words = (
+        f'{names[0]} is best on "{first}", and {names[-1]} on "{second}". Going from one to the '
+        f"other changes the first by {changes[0]}, and the second by {changes[1]}."
+    )
+    with np.errstate(invalid="ignore"):
+        given_up, gained = np.nan_to_num((values - values[0]) / (values[-1] - values[0])).T
+    if (gained - given_up)[at := int((gained - given_up).argmax())] < 0.1:
+        return words
+    share = f"{gained[at]:.0%} of that gain for {given_up[at]:.0%} of the cost"
+    return f"{words} {names[at]} gets {share}."
 
 
 def _grid(frontier: Frontier, title: str, results: dict[str, Result]) -> Block:

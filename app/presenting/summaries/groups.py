@@ -1,5 +1,7 @@
 """Measures by priority and by hour."""
 
+from collections.abc import Callable
+
 from runcard.models.data.calls import call_classes
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
@@ -25,11 +27,11 @@ def group_grids(result: Result) -> list[Grid]:
     return [grid for grid in (priority_grid(result), hour_grid(result)) if grid.rows]
 
 
-def priority_grid(result: Result) -> Grid:
+def priority_grid(result: Result, show: Callable[[str, float], str] = figure) -> Grid:
     headings = group_headings(result.problem)
     standards = {one.name: one.threshold for one in call_classes(result.problem)}
     rows = [
-        [name, f"{standards[name]:g} min", *(figure(one, found[one]) for one in headings)]
+        [name, show("mean_response", standards[name]), *(show(one, found[one]) for one in headings)]
         for name, found in result.measures.by_priority.items()
     ]
     return Grid("By priority", ["Priority", "Standard", *headings.values()], rows)

@@ -7,11 +7,19 @@ from runcard.models.data.measures import label_of, looked_up
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.search.objectives import named_objective
+from runcard.presenting.summaries.change import change_grid
 from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.summaries.groups import group_grids
+from runcard.presenting.summaries.roster import (
+    budget_grids,
+    hours_in_words,
+    roster_grid,
+    roster_sentence,
+)
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import (
+    PLAN_NAMES,
     describe,
     everyday,
     figure,
@@ -21,21 +29,33 @@ from runcard.presenting.text.figures import (
 )
 from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
+from runcard.presenting.text.plain_figures import site_name, units_in_words
+from runcard.results.evidence import Change
 from runcard.results.plan import Result
-from runcard.results.plan_facts import departures, moves, unit_records
+from runcard.results.plan_facts import departures, duty_workloads, moves, unit_records
 
 _MOST_CARDS = 10
-_MOST_RANKS = 8
+_MOST_RANKS = 6
 
 
 def plan_blocks(result: Result) -> list[Block]:
     found: list[Block] = [describe(result.problem)]
     if result.method:
         found.append(standing(result))
-    found.append(units_grid(result))
-    if result.problem.existing.any():
-        found.append(" ".join(move_sentences(result.problem, result.plan)))
-    found += [measures_grid(result), *group_grids(result), _cards_block(result)]
+    if result.plan.shifts:
+        found += [roster_sentence(result), roster_grid(result)]
+    else:
+        found.append(units_grid(result))
+        found += [" ".join(move_sentences(result.problem, result.plan))] * bool(
+            result.problem.existing.any()
+        )
+    found += [
+        measures_grid(result),
+        *group_grids(result),
+        *gain_grids(result),
+        *budget_grids(result),
+    ]
+    found.append(_cards_block(result))
     found += noted(result.typed_notes)
     if result.min_units:
         found += fleet_blocks(result.min_units)
@@ -60,9 +80,10 @@ def standing(result: Result) -> str:
 
 
 def units_grid(result: Result) -> Grid:
+    busy = duty_workloads(result)
     rows = [
-        [unit, site, f"{workload:.1%}", str(zones), f"{share:.1%}"]
-        for unit, site, workload, zones, share in map(
+        [unit, site, f"{busy[unit]:.1%}", str(zones), f"{share:.1%}"]
+        for unit, site, _, zones, share in map(
             dict.values, unit_records(result.problem, result.plan, result.measures)
         )
     ]
@@ -79,6 +100,10 @@ def measures_grid(result: Result) -> Grid:
     names = shown_measures(result)
     rows = [[label_of(name), figure(name, result.measures[name])] for name in names]
     title = f"How the service performs ({result.model})"
+    if day := result.as_simulated:
+        for name, row in zip(names, rows, strict=True):
+            row.append(figure(name, day.measures[name]))
+        return Grid(title, ["Measure", "Steady model", "As simulated"], rows)
     if not result.intervals or not result.simulation:
         return Grid(title, ["Measure", "Value"], rows)
     for name, row in zip(names, rows, strict=True):
@@ -88,15 +113,30 @@ def measures_grid(result: Result) -> Grid:
     )
 
 
+def gain_grids(result: Result) -> list[Grid]:
+    aim = named_objective(result.objective or "")
+    names = list(dict.fromkeys(["mean_response", "coverage", *([aim.measure] if aim else [])]))
+    return [
+        change_grid(
+            f"Against {PLAN_NAMES[key]}",
+            ("That plan", "This plan"),
+            names,
+            Change(other, result, found),
+        )
+        for key, (other, found) in result.gains.items()
+    ]
+
+
 def move_sentences(problem: Problem, plan: Plan) -> list[str]:
     sentences = []
-    for (start, end), count in Counter(moves(problem, plan)).items():
-        units, (old, new) = (
-            "a unit" if count == 1 else f"{count} units",
-            (None if site is None else problem.sites[site] for site in (start, end)),
+    for (start, end, unit), count in Counter(moves(problem, plan)).items():
+        units = units_in_words(count)
+        old, new = (
+            None if site is None else site_name(problem.sites[site]) for site in (start, end)
         )
         if old and new:
-            sentences.append(f"Move {units} from {old} to {new}.")
+            hours = "" if unit is None else f" ({hours_in_words(problem, unit)})"
+            sentences.append(f"Move {units}{hours} from {old} to {new}.")
         else:
             sentences.append(f"Retire {units} at {old}." if old else f"Add {units} at {new}.")
     return sentences or ["Every unit stays where it is today."]

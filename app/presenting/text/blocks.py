@@ -25,6 +25,8 @@ class Grid:
 
 Block = str | Grid
 
+WIDTH = 80  # Of a table, where there is no terminal to say.
+
 
 def show(blocks: Sequence[Block], console: Console) -> None:
     """Everything is printed as plain text, so nothing in a user's ids can act as markup."""
@@ -34,7 +36,7 @@ def show(blocks: Sequence[Block], console: Console) -> None:
         if isinstance(block, str):
             console.print(_plain(block), soft_wrap=True)
             continue
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for column, heading in enumerate(block.header):
             is_text = column < block.text_columns
             table.add_column(
@@ -56,14 +58,14 @@ def as_plain_text(blocks: Sequence[Block]) -> str:
     """In the characters that standard output can take, so that `print` works on any console."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     text = io.TextIOWrapper(io.BytesIO(), encoding, "backslashreplace")
-    show(blocks, Console(file=text, width=100, force_jupyter=False, color_system=None))
+    show(blocks, Console(file=text, width=WIDTH, force_jupyter=False, color_system=None))
     text.seek(0)
     return "\n".join(line.rstrip() for line in text.read().splitlines())
 
 
 def as_html(block: Block) -> str:
     if isinstance(block, str):
-        return f"<p>{escape(block)}</p>"
+        return "".join(f"<p>{escape(line)}</p>" for line in block.split("\n"))
 
     def row(tag: str, cells: Sequence[str]) -> str:
         sides = ["left"] * block.text_columns + ["right"] * len(cells)

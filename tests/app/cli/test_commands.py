@@ -15,7 +15,7 @@ def test_the_examples_copy_out_and_solve(command, tmp_path):
     printed = command("solve", county).out
     assert "122 zones, 16 sites, 5 units; 1.2 calls an hour" in printed
     assert "differ from closest-first" in printed
-    assert "Move a unit from" in printed
+    assert "Move one unit from" in printed
 
 
 def test_example_leaves_an_edited_file_alone(command, tmp_path):

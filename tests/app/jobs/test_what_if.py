@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import runcard
@@ -22,7 +24,7 @@ def test_scenarios_are_compared_with_a_plain_verdict(command):
 def test_without_plans_today_is_compared_with_the_best(command):
     printed = command("compare", cases.COUNTY, "--set", "units=6", *QUICK).out
     assert "best against today" in printed
-    assert "faster, and the difference is real" in printed
+    assert re.search(r'Conclusion:\nIn "best", the mean response is [\d.]+ minutes faster', printed)
 
 
 def test_a_change_in_the_fleet_keeps_the_call_rate_and_the_order_on_the_cards():
@@ -55,3 +57,13 @@ def test_a_bad_scenario_is_named(command, scenario, message):
     error = command("compare", cases.TOY, "--sites", "1,2,3", "--scenario", scenario, status=2).err
     assert scenario in error
     assert message in error
+
+
+def test_a_unit_is_moved_by_its_site_or_its_name_and_a_closure_says_where_units_went(command):
+    for start in ("2", "U2"):
+        plan = runcard.what_if(cases.toy(), list("123"), move=[(start, "5")])[1]
+        assert plan.units == {"U1": "1", "U2": "5", "U3": "3"}
+    flags = ("--sites", "1,2,3", "--scenario", "close=1", "--scenario", "move=2>5")
+    printed = command("compare", cases.TOY, *flags, *QUICK).out
+    assert re.search("With site 1 closed, .* one to site [45]", printed.split("Conclusion:")[1])
+    assert max(len(line) for line in printed.splitlines() if "  " in line) <= 80

@@ -1,0 +1,79 @@
+"""A roster, and what other numbers of hours would buy."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from runcard.models.data.plan import unit_hours
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import DAYS
+from runcard.presenting.text.blocks import Grid
+from runcard.presenting.text.figures import fleet_in_words
+from runcard.presenting.text.plain_figures import change_in, rounded, short_label
+from runcard.results.plan import Result
+from runcard.results.plan_facts import duty_workloads
+
+_SHOWN = ("mean_response", "response_p90", "coverage")
+
+
+def clock_time(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(60 * hour), 60))
+
+
+def days_in_words(shift: Mapping[str, Any]) -> str:
+    return " ".join(shift.get("days", DAYS))
+
+
+def hours_in_words(problem: Problem, unit: int) -> str:
+    """Of a unit, numbered from 0."""
+    own = [one for one in problem.simulation.shifts if unit + 1 in one.units]
+    if len(own) > 2 or any(set(one.days) != set(DAYS) for one in own):
+        return f"{sum(one.hours * len(one.days) for one in own):g} hours a week"
+    spells = (f"{clock_time(one.start)} to {clock_time(one.end)}" for one in own)
+    return " and ".join(spells) or "all day"
+
+
+def is_weekly(result: Result) -> bool:
+    return any("days" in one for own in (result.plan.shifts or {}).values() for one in own)
+
+
+def roster_sentence(result: Result) -> str:
+    shifts, weekly = (
+        [one for own in (result.plan.shifts or {}).values() for one in own],
+        is_weekly(result),
+    )
+    count = sum(len(one.get("days", DAYS)) for one in shifts) if weekly else len(shifts)
+    hours = unit_hours(result.problem) / (1 if weekly else 7)
+    return (
+        f"Run {count:,} shifts a {'week' if weekly else 'day'}: {hours:,.0f} unit-hours, with "
+        f"{fleet_in_words(result.problem)}."
+    )
+
+
+def roster_grid(result: Result) -> Grid:
+    plan, busy, weekly = result.plan, duty_workloads(result), is_weekly(result)
+    rows = [
+        [unit, site, f"{clock_time(one['start'])} to {clock_time(one['end'])}"]
+        + [days_in_words(one)] * weekly
+        + [f"{busy[unit]:.0%}"]
+        for unit, site in plan.units.items()
+        for one in (plan.shifts or {}).get(unit, [{"start": 0, "end": 24}])
+    ]
+    return Grid(
+        "The roster", ["Unit", "Site", "Hours", *["Days"] * weekly, "Busy"], rows, 3 + weekly
+    )
+
+
+def budget_grids(result: Result) -> list[Grid]:
+    if not result.roster or len(result.roster.budgets) < 2:
+        return []
+    rows = [
+        [f"{row['unit_hours']:,.0f}", f"{row['unit_hours'] / result.roster.unit_hours - 1:+.0%}"]
+        + [rounded(name, row[name], unit=False) for name in _SHOWN]
+        + [change_in("mean_response", row["change"])]
+        for row in result.roster.budgets
+    ]
+    header = ["Unit-hours", "Change", *map(short_label, _SHOWN), "Change in the mean"]
+    footnote = (
+        "Times are minutes. The other rosters had a shorter search, so they may be a little slow."
+    )
+    return [Grid("What more or fewer hours would buy", header, rows, 0, footnote)]
