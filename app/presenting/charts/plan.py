@@ -1,12 +1,16 @@
 """The charts of one plan."""
 
+from itertools import cycle
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
+from runcard.models.data.calls import call_classes
 from runcard.models.search.limits import named_limit
+from runcard.presenting.charts.day import day_chart
 from runcard.presenting.charts.plan_map import plan_map
 from runcard.presenting.charts.style import (
     BLUE,
@@ -20,13 +24,14 @@ from runcard.presenting.charts.style import (
 )
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.results.plan import Result
+from runcard.results.plan_facts import duty_workloads
 
 _MOST_NAMED = 60
 
 
 @styled
 def workload_chart(result: Result) -> Figure:
-    workloads, sites = result.measures.workloads, result.plan.units
+    workloads, sites = duty_workloads(result), result.plan.units
     units = sorted(workloads, key=lambda unit: -workloads[unit])
     shares = [workloads[unit] for unit in units]
     if len(units) > 12:
@@ -35,7 +40,7 @@ def workload_chart(result: Result) -> Figure:
         axes.bar(range(len(units)), shares, color=BLUE)
         named = units if len(units) <= _MOST_NAMED else []
         axes.set_xticks(range(len(named)), map(literal, named), rotation=90, fontsize=8)
-        axes.set(ylabel="Share of time busy", xlim=(-1, len(units)))
+        axes.set(ylabel="Duty time on calls", xlim=(-1, len(units)))
         axes.yaxis.set_major_formatter(PercentFormatter(1, 0))
         axes.grid(axis="y")
         return figure
@@ -44,7 +49,7 @@ def workload_chart(result: Result) -> Figure:
     bars = axes.barh(range(len(units)), shares, 0.68, color=BLUE)
     axes.bar_label(bars, [f"{share:.0%}" for share in shares], padding=4)
     axes.set_yticks(range(len(units)), [f"{literal(u)} at {literal(sites[u])}" for u in units])
-    axes.set(xlabel="Share of time busy", xlim=(0, 1.15 * max(shares) + 1e-9))
+    axes.set(xlabel="Share of duty time spent on calls", xlim=(0, 1.15 * max(shares) + 1e-9))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.invert_yaxis()
     return figure
@@ -53,6 +58,8 @@ def workload_chart(result: Result) -> Figure:
 @styled
 def response_chart(result: Result, today: Result | None = None) -> Figure:
     standard, measures = result.problem.threshold_minutes, result.measures
+    if result.priority_within:
+        return _priority_curves(result)
     longest = np.nanmax([1.5 * standard, 1.6 * measures.response_p90, 1e-3])
     minutes = np.union1d(np.linspace(0, longest, 240), [standard])
     figure = Figure((WIDTH, 3.3))
@@ -60,7 +67,7 @@ def response_chart(result: Result, today: Result | None = None) -> Figure:
     if today:
         axes.plot(minutes, today.share_within(minutes), color=GREY, lw=1.6, label="Today")
     axes.plot(minutes, result.share_within(minutes), color=BLUE, lw=2.2, label="This plan")
-    axes.axvline(standard, color=ORANGE, ls="--", lw=1.2, label=f"Standard: {standard:g} min")
+    axes.axvline(standard, color=ORANGE, ls="--", lw=1.2, label=f"Standard: {standard:g} minutes")
     axes.plot(standard, measures.coverage, "o", color=BLUE)
     axes.annotate(
         f"{measures.coverage:.1%}",
@@ -74,6 +81,36 @@ def response_chart(result: Result, today: Result | None = None) -> Figure:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     axes.grid()
     axes.legend(loc="lower right")
+    return figure
+
+
+def _priority_curves(result: Result) -> Figure:
+    """Each with a dot at its own standard."""
+    figure = Figure((WIDTH, 3.3))
+    axes, classes, found = (
+        figure.subplots(),
+        call_classes(result.problem),
+        result.measures.by_priority,
+    )
+    ends = [
+        1e-3,
+        *(1.2 * one.threshold for one in classes),
+        *(1.4 * one["response_p90"] for one in found.values()),
+    ]
+    minutes = np.linspace(0, np.nanmax(ends), 240)
+    for kind, style in zip(classes, cycle(("-", "--", ":", "-.")), strict=False):
+        share = found[kind.name]["coverage"]
+        label = f"{literal(kind.name)}: {share:.1%} within {kind.threshold:g} minutes"
+        (line,) = axes.plot(
+            minutes, result.priority_within[kind.name](minutes), style, lw=2, label=label
+        )
+        axes.plot(kind.threshold, share, "o", color=line.get_color())
+    axes.set(
+        xlim=(0, minutes[-1]), ylim=(0, 1.08), xlabel="Minutes", ylabel="Calls reached by then"
+    )
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid()
+    axes.legend(loc="lower right", title="Priority")
     return figure
 
 
@@ -107,6 +144,7 @@ _CHARTS = {
     "workloads": workload_chart,
     "response-times": response_chart,
     "fleet-size": fleet_chart,
+    "hours": day_chart,
 }
 
 
@@ -115,6 +153,8 @@ def plan_chart(result: Result, kind: str) -> Figure:
         raise InputError(f'there is no plot "{kind}". {suggest(str(kind), _CHARTS)}')
     if kind == "map" and not can_map(result.problem):
         raise InputError("a map needs coordinates. Give the zones x and y, or lon and lat.")
+    if kind == "hours" and not result.measures.by_hour:
+        raise InputError("this result has no figures by hour. Simulate a profile, shifts or a log.")
     if kind == "fleet-size" and not result.min_units:
         raise InputError("this result has no fleet sizes. Solve with min_units=True.")
     return _CHARTS[kind](result)

@@ -12,7 +12,7 @@ from runcard.presenting.charts.map_panels import draw_zones, map_panels, shade_z
 from runcard.presenting.charts.style import GREY, INK, ORANGE, literal, styled
 from runcard.presenting.charts.zone_shapes import Layout, layout_of
 from runcard.results.plan import Result
-from runcard.results.plan_facts import moves
+from runcard.results.plan_facts import moves, units_at_once
 
 _TINTS = (
     *("#9ec5e8", "#f6c690", "#a9d8b4", "#cdb6e0", "#f3e597"),
@@ -30,7 +30,7 @@ def plan_map(result: Result) -> Figure:
     _draw_districts(districts, layout, sites[cards[:, 0]])
     _draw_responses(responses, layout, result)
     if layout.sites is not None:
-        counts = np.bincount(sites, minlength=len(layout.sites))
+        counts = np.array(units_at_once(result.problem, result.plan))
         _draw_sites(districts, layout.sites, counts, result)
         responses.scatter(*layout.sites[counts > 0].T, s=30, c=INK, edgecolors="white", zorder=4)
     return figure
@@ -69,38 +69,53 @@ def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
             Line2D([], [], ls="", marker="o", ms=4, mfc="white", mec=INK, label="Empty site")
         )
     steps = moves(problem, result.plan)
-    pairs = {(start, end) for start, end in steps if start is not None and end is not None}
+    pairs = {(start, end) for start, end, _ in steps if start is not None and end is not None}
     if 0 < len(pairs) <= _MOST_ARROWS:
         arrow = {"arrowstyle": "-|>", "color": ORANGE, "lw": 1.8, "shrinkA": 2, "shrinkB": 7}
         for start, end in sorted(pairs):
             axes.annotate("", tuple(at[end]), tuple(at[start]), arrowprops=arrow, zorder=4)
         keys.append(Line2D([], [], color=ORANGE, lw=1.8, label="Move"))
+    vacated = np.flatnonzero((problem.existing > 0) & (counts == 0))
+    if len(vacated):
+        axes.scatter(*at[vacated].T, s=50, c=ORANGE, marker="X", edgecolors="white", zorder=5)
+        keys.append(
+            Line2D([], [], ls="", marker="X", ms=8, mfc=ORANGE, mec="white", label="Vacated")
+        )
     axes.scatter(*at[used].T, s=150 if named else 85, c=INK, edgecolors="white", zorder=5)
-    backing = {"boxstyle": "round,pad=0.18", "fc": "white", "ec": "none", "alpha": 0.88}
     for site in used:
         number = {"color": "white", "fontsize": 8 if named else 6.5, "weight": "bold", "zorder": 6}
         axes.text(*at[site], str(counts[site]), ha="center", va="center_baseline", **number)
-        if named:
-            # The label goes on whichever side has more room.
-            dx, dy = (np.delete(at[used], np.flatnonzero(used == site), 0) - at[site]).T
-            up = -1 if len(dx) and dy[np.argmin(np.hypot(dx / 3, dy))] > 0 else 1
-            label = axes.annotate(
-                literal(problem.sites[site], 20),
-                tuple(at[site]),
-                (0, 14 * up),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                fontsize=8.5,
-                bbox=backing,
-                zorder=7,
-            )
-            label.set_in_layout(False)
+    changed = [*vacated, *(site for pair in sorted(pairs) for site in pair)]
+    wanted = [*changed[: 3 * _MOST_ARROWS], *(used if named else ())]
+    _label_sites(
+        axes, at, {int(site): problem.sites[site] for site in wanted}, np.append(used, vacated)
+    )
     axes.legend(
         handles=keys,
         loc="upper center",
         bbox_to_anchor=(0.5, -0.02),
-        ncols=3,
+        ncols=4,
         handletextpad=0.3,
         columnspacing=1,
     )
+
+
+def _label_sites(axes: Axes, at: Floats, names: dict[int, str], marked: Ints) -> None:
+    """Each goes on the first side where it hides nothing, or else where it hides least."""
+    axes.apply_aspect()
+    spots = axes.transData.transform(at) * 72 / axes.figure.dpi
+    taken = [(*spots[site], 6.0, 6.0) for site in marked]  # Centres and half sizes, in points.
+    backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.88}
+    for site, name in names.items():
+        text = literal(name, 20)
+        half = np.array([2.5 * len(text) + 2, 6])
+        sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 1), (-0.7, -1)]) * (half + 7)
+        boxes = np.array(taken)
+        overlap = half + boxes[:, 2:] - np.abs((spots[site] + sides)[:, None] - boxes[:, :2])
+        side = sides[np.maximum(overlap, 0).prod(axis=2).sum(axis=1).argmin()]
+        taken.append((*(spots[site] + side), *half))
+        place = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        label = axes.annotate(
+            text, tuple(at[site]), tuple(side), fontsize=8.5, bbox=backing, zorder=7, **place
+        )
+        label.set_in_layout(False)

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from runcard.presenting.charts.style import BLUE, GREY, WIDTH, literal, measure_axis, styled
+from runcard.presenting.charts.style import BLUE, GREY, NARROW, WIDTH, literal, measure_axis, styled
 from runcard.results.comparison import Comparison
 from runcard.results.frontier import Frontier, values_on
 from runcard.results.sweep import Sweep
@@ -21,8 +21,8 @@ _MOST_LEGEND = 12
 def comparison_chart(comparison: Comparison) -> Figure:
     """Each bar is the paired interval on the change from the first case."""
     names, results = list(comparison.results), list(comparison.results.values())
-    figure = Figure((WIDTH, 1.2 + 0.42 * len(names)))
-    panels = figure.subplots(1, len(_MEASURES), sharey=True)
+    figure = Figure((NARROW, 1.7 + 0.6 * len(names)))
+    panels = figure.subplots(len(_MEASURES), 1, sharey=True)
     for axes, measure in zip(panels, _MEASURES, strict=True):
         base = results[0].measures[measure]
         axes.axvline(base, color=GREY, ls="--", lw=1)
@@ -32,9 +32,9 @@ def comparison_chart(comparison: Comparison) -> Figure:
             axes.plot([base + change["low"], base + change["high"]], [row, row], color=BLUE, lw=2)
             axes.plot(base + change["change"], row, "o", color=BLUE)
         measure_axis(axes, "x", measure)
-        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.grid()
-    panels[0].set_yticks(range(len(names)), [literal(name, 36) for name in names])
+    panels[0].set_yticks(range(len(names)), [literal(name, 22) for name in names])
     panels[0].set_ylim(len(names) - 0.5, -0.5)
     return figure
 
@@ -74,7 +74,7 @@ def sweep_chart(sweep: Sweep) -> Figure:
 
 @styled
 def frontier_chart(frontier: Frontier) -> Figure:
-    figure = Figure((WIDTH, 4.6))
+    figure = Figure((NARROW, 3.8))
     axes = figure.subplots()
     for results, label, style in (
         (

@@ -13,11 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import PercentFormatter
 
-from runcard.models.data.measures import label_of, unit_of
+from runcard.models.data.measures import unit_of
+from runcard.presenting.text.plain_figures import short_label
 
 INK, BLUE, ORANGE, GREY, PALE = "#1c2733", "#1f5f99", "#c8571b", "#7d8894", "#e2e7ec"
 SERIES = (BLUE, ORANGE, "#2e8b6a", "#8a5aa8", "#b08a00", "#b0406a", "#3aa0c0", GREY)
-WIDTH = 9.0
+WIDTH, NARROW = 9.0, 4.8  # Inches. A narrow chart can be read on a phone.
 
 _SETTINGS: dict[Any, Any] = {
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.labelcolor", "ytick.labelcolor"), INK),
@@ -58,9 +59,9 @@ def literal(text: object, most: int = 28) -> str:
 
 
 def measure_axis(axes: Axes, which: str, measure: str) -> None:
-    label, unit = literal(label_of(measure), 60), unit_of(measure)
+    label, unit = literal(short_label(measure), 60), unit_of(measure)
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_label_text(label + " (min)" * (unit == "min"))
+    axis.set_label_text(label + " (minutes)" * (unit == "min"))
     if unit == "%":
         axis.set_major_formatter(PercentFormatter(1))
 
@@ -83,7 +84,7 @@ def inline_svg(figure: Figure) -> str:
     rest = re.sub(r"<style.*?</style>", "", rest, count=1, flags=re.DOTALL)
     # Coordinates are in points, so a hundredth is finer than any screen or printer.
     rest = re.sub(r"(?m)^(?:[ML] |.*<path d=\"M )[-\d. ]+$", lambda line: _shorter(line[0]), rest)
-    return f"<svg {box}>{rest}"
+    return f'<svg {box} style="max-width:{1.15 * figure.get_figwidth():.1f}in">{rest}'
 
 
 def _shorter(numbers: str) -> str:
