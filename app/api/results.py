@@ -75,7 +75,7 @@ class Result(plan.Result, Presented):
         return as_frame(zone_rows(self)).set_index("zone")
 
     def plot(self, kind: str = "map") -> "Figure":
-        """One of the report's charts: map, workloads, response-times or fleet-size."""
+        """One of the report's charts: map, workloads, response-times, hours or fleet-size."""
         from runcard.presenting.charts.plan import plan_chart
 
         return plan_chart(self, kind)
@@ -84,7 +84,7 @@ class Result(plan.Result, Presented):
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
         # What an earlier plan left would pass for this one's.
-        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson", "roster.csv"))
+        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson", "roster.csv", "run_cards.html"))
         return {**edited_cards(folder), **stale, **files}
 
     def _blocks(self) -> list[Block]:
@@ -96,9 +96,9 @@ class Result(plan.Result, Presented):
     def _pages(self) -> dict[str, str | bytes]:
         # These bring in SimPy and Matplotlib, which are slow to import.
         from runcard.jobs.evidence import gather_evidence
-        from runcard.presenting.report.pages import plan_page
+        from runcard.presenting.report.pages import cards_page, plan_page
 
-        return {REPORT: plan_page(self, gather_evidence(self))}
+        return {REPORT: plan_page(self, gather_evidence(self)), "run_cards.html": cards_page(self)}
 
 
 def public_result(result: plan.Result) -> Result:

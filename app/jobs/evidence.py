@@ -1,51 +1,78 @@
 """Working out today's figures and a second opinion, for a report."""
 
-from runcard.jobs.compare import compare
+from contextlib import suppress
+
+from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated, quick_model
+from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
 from runcard.models.data.plan import Plan
+from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock
 from runcard.results.evidence import Change, Evidence
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.simulation.runs import Effort
+from runcard.simulation.scenario import scenario_of
+from runcard.simulation.stability import warm_up_calls
 
 # In each replication. Saving a result must stay quick, and `runcard report` runs a longer check.
 _CALLS = 5000
+_MOST_REPEATED = 500_000
 
 
 def gather_evidence(result: Result) -> Evidence:
-    change = _change_from_today(result)
-    is_whole = takes_in_conditions(result) or not result.problem.simulation.departures()
-    if result.check or (result.model == "simulated" and is_whole):
-        return Evidence(change, result.check)
+    """A report has one set of figures: the truest there is, with today's measured the same way."""
+    problem, then = result.problem, _today(result)
+    if gain := result.gains.get("today"):
+        return Evidence(result, then and Change(gain.other, result, gain.differences), None)
     try:
-        return Evidence(change, cross_checked(result, Effort(calls=_CALLS), Clock()))
+        if result.model == "exact" and not problem.simulation.departures():
+            check = result.check or cross_checked(result, Effort(calls=_CALLS), Clock())
+            if then is None or quick_model(then[0]) == "exact":
+                return Evidence(result, _exact_change(then, result), check)
+        if then is None and takes_in_conditions(result):
+            return Evidence(result, None, None)
+        return _simulated(result, then)
     except InputError as error:
-        return Evidence(change, None, str(error))
+        return Evidence(result, None, None, str(error))
 
 
-def _change_from_today(result: Result) -> Change | None:
-    # Only `simulate` goes past the hypercube's assumptions, and today's figures must match.
-    simulated = takes_in_conditions(result)
-    problem = result.problem if simulated else result.problem.replace(simulation=None)
+def _today(result: Result) -> tuple[Problem, Plan] | None:
+    """None if it is not known, or is this plan."""
     try:
-        then = today(problem)
+        then = today(result.problem)
     except InputError:
         return None
-    if _by_site(then[1]) == _by_site(result.plan):
-        return None
-    if result.model == "exact" == quick_model(then[0]):
-        return Change(evaluated(*then, Clock(), "exact"), result)
+    is_same = _by_site(then[1]) == _by_site(result.plan) and not result.plan.shifts
+    return None if is_same else then
+
+
+def _exact_change(then: tuple[Problem, Plan] | None, result: Result) -> Change | None:
     try:
-        found = compare(
-            {"today": then, "plan": (problem, result.plan)}, Effort(calls=2 * _CALLS), None
+        return then and Change(evaluated(*then, Clock(), "exact"), result)
+    except InputError:  # Today's fleet is overloaded.
+        return None
+
+
+def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
+    """A run of the size that the result had gives the very same figures."""
+    known, effort = result.as_simulated or result, Effort(calls=2 * _CALLS)
+    size = known.simulation if takes_in_conditions(known) else None
+    if size and size["calls"] * size["replications"] <= _MOST_REPEATED:
+        effort = Effort(
+            calls=max(size["calls"], 10), replications=size["replications"], seed=size["seed"]
         )
-    except InputError:
-        return None
-    return Change(found.results["today"], found.results["plan"], found.differences["plan"])
+    cases = [(result.problem, result.plan)]
+    with suppress(InputError):
+        if then:
+            warm_up_calls(scenario_of(*then))  # It refuses a fleet that is overloaded.
+            cases.append(then)
+    ours, *others = simulated(cases, effort, Clock())
+    change = Change(others[0][0], ours[0], differences_between(ours, others[0])) if others else None
+    return Evidence(ours[0], change, None)
 
 
 def _by_site(plan: Plan) -> tuple[list[str], list[list[str]]]:

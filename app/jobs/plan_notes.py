@@ -7,19 +7,15 @@ import numpy as np
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
-from runcard.models.data.shifts import most_at_once
 from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken
+from runcard.results.plan_facts import units_at_once
 
 
 def plan_notes(problem: Problem, plan: Plan) -> Iterator[Note]:
     """A what-if may break the sites' rules."""
     yield from problem.typed_notes
     sites, cards = plan_arrays(problem, plan)
-    counts = np.bincount(sites, minlength=len(problem.sites)).tolist()
-    if shifts := problem.simulation.shifts:
-        counts = [
-            most_at_once(shifts, np.flatnonzero(sites == at).tolist()) for at in range(len(counts))
-        ]
+    counts = units_at_once(problem, plan)
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
     ):

@@ -5,9 +5,10 @@ from pathlib import Path
 
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.search.final_check import simulated_as_modelled
+from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.plan import Plan
+from runcard.models.data.plan import Plan, case_of
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Listener
@@ -28,14 +29,21 @@ def reviewed(
     progress: Listener,
 ) -> Result:
     """Measured afresh, and checked. `saved` is the file that the plan came from."""
-    clock = Clock(progress=progress)
+    clock, (problem, plan) = Clock(progress=progress), case_of(problem, plan)
+    record = saved and solved_record(saved)
+    was_simulated = (
+        record.get("method") == "local-search" if record else problem.simulation.optimise
+    )
     with clock.minding_compiles():
-        if exact_refusal(problem.units):
-            result = simulated_as_modelled(problem, plan, effort.seed, clock)
+        if plan.shifts or was_simulated:
+            result = simulated([(problem, plan)], effort, clock)[0][0]
         else:
-            result = evaluated(problem, plan, clock, "exact")
-        result = replace(result, check=cross_checked(result, effort, clock))
-    if saved is None or (record := solved_record(saved)) is None:
+            if exact_refusal(problem.units):
+                result = simulated_as_modelled(problem, plan, effort.seed, clock)
+            else:
+                result = evaluated(problem, plan, clock, "exact")
+            result = replace(result, check=cross_checked(result, effort, clock))
+    if saved is None or not record:
         return result
     if record.get("fingerprint") != fingerprint([problem, plan]):
         return result.with_notes(ProofOutdated())

@@ -28,6 +28,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Evidence:
+    shown: Result  # Whose figures the report gives. It is simulated, if the model leaves much out.
     change: Change | None  # None if today's plan is not known, or is this one.
-    check: CrossCheck | None  # None if the result is itself the simulation, or that failed.
+    check: CrossCheck | None  # None if the figures shown are simulated, or if that failed.
     failure: str | None = None  # Why the plan could not be simulated.

@@ -83,7 +83,7 @@ def test_ctrl_c_on_a_large_fleet_still_gives_simulated_figures(stage):
     assert 5 <= result.simulation["replications"] < 40
 
 
-def test_a_report_on_a_large_given_plan_claims_no_conditions_that_it_left_out(
+def test_a_report_on_a_large_given_plan_takes_in_what_the_model_left_out(
     command, files, tmp_path, monkeypatch
 ):
     monkeypatch.setattr("runcard.jobs.report.cross_checked", lambda *_: None)
@@ -91,5 +91,4 @@ def test_a_report_on_a_large_given_plan_claims_no_conditions_that_it_left_out(
     flags = ("--sites", ",".join(["North"] * 25), "--out", tmp_path)
     command("report", files(top, sites="site,capacity\nNorth,25\nSouth,1\n"), *flags)
     assumptions = (tmp_path / "report.html").read_text(encoding="utf-8").split("Assumptions")[-1]
-    assert "leave out fixed service times" in assumptions
-    assert "Simulated with fixed" not in assumptions
+    assert "Simulated with fixed service times" in assumptions

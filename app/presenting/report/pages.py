@@ -9,9 +9,11 @@ from runcard.models.data.notes import WarningNote
 from runcard.models.data.problem import Problem
 from runcard.presenting.charts.backtest import FEWEST_MAPPED, curves_chart, error_map
 from runcard.presenting.charts.zone_shapes import can_map
+from runcard.presenting.report.printed_cards import printed_cards
 from runcard.presenting.report.rendering import render_page
 from runcard.presenting.report.sections.assumptions import assumptions_section
 from runcard.presenting.report.sections.check import check_section
+from runcard.presenting.report.sections.day import day_section
 from runcard.presenting.report.sections.fleet import fleet_section
 from runcard.presenting.report.sections.map import map_section
 from runcard.presenting.report.sections.proof import proof_section
@@ -37,11 +39,12 @@ from runcard.results.plan import Result
 SECTIONS = (
     recommendation_section,
     map_section,
-    run_cards_section,
     today_section,
-    sites_section,
-    workloads_section,
     responses_section,
+    day_section,
+    sites_section,
+    run_cards_section,
+    workloads_section,
     fleet_section,
     proof_section,
     check_section,
@@ -55,12 +58,18 @@ def plan_page(result: Result, evidence: Evidence) -> str:
         title="Ambulance deployment plan",
         source=_source(result.problem),
         sections=[section(result, evidence) for section in SECTIONS],
-        zone_data=zone_data(result),
+        zone_data=zone_data(evidence.shown),
     )
 
 
 def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
     return render_page("study.html", title=title, chart=chart, blocks=blocks)
+
+
+def cards_page(result: Result) -> str:
+    return render_page(
+        "cards.html", title="Run cards", source=_source(result.problem), rows=printed_cards(result)
+    )
 
 
 def backtest_page(test: Backtest) -> str:

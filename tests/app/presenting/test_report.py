@@ -61,9 +61,11 @@ def test_the_report_tells_today_from_the_proposal_in_true_figures(command, tmp_p
         set(a.values()) - set(b.values())
         for a, b in [(today.units, found["plan"]["units"]), (found["plan"]["units"], today.units)]
     )
-    assert f"{old:.3f} min {new:.3f} min {new - old:.3f} min" in text
+    assert f"{new:.1f} minutes Today {old:.1f} minutes" in text
+    assert f"{60 * (old - new):.0f} seconds faster" in text
+    assert text.index("Move one unit") < text.index("Appendix") < text.index("Assumptions")
     for phrase in (
-        f"Move a unit from {left} to {joined}.",
+        f"Move one unit from {left} to {joined}.",
         "at most 1 move.",
         "Right-angled paths at 70 km/h",
         "proved optimal",
@@ -91,7 +93,7 @@ def test_a_saved_proof_is_reported_only_for_the_same_plan_and_problem(
     )
     command(*arguments)
     assert "proved optimal" in words(tmp_path / "page.html")
-    assert 'id="map"' not in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "no map" in words(tmp_path / "page.html")
     command(*arguments, "--set", "utilisation=0.7")
     assert "optimal" not in words(tmp_path / "page.html")
 

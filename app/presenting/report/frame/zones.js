@@ -17,7 +17,7 @@ function show(row) {
   const ranks = zone.card.map((at, rank) => {
     const item = element("li", "");
     const [unit, site] = units[at];
-    item.append(element("b", unit), ` ${site} `, element("span", `${zone.minutes[rank].toFixed(1)} min`));
+    item.append(element("b", unit), ` ${site} `, element("span", `${zone.minutes[rank].toFixed(1)} minutes`));
     return item;
   });
   const more = zone.length - ranks.length;

@@ -1,30 +1,42 @@
 """What the figures rest on, and the notes."""
 
 from runcard.models.checks.phrases import counted, listed
+from runcard.models.data.calls import call_classes
 from runcard.models.data.notes import WarningNote
 from runcard.models.data.problem import Problem
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.blocks import Grid
-from runcard.presenting.text.figures import figure
+from runcard.presenting.text.figures import fleet_in_words
 from runcard.presenting.text.notes import sentences
+from runcard.presenting.text.plain_figures import rounded
 from runcard.results.evidence import Evidence
+from runcard.results.notes import ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
 
 
 def assumptions_section(result: Result, evidence: Evidence) -> str:
-    notes = sentences(note for note in result.typed_notes if not isinstance(note, WarningNote))
-    return render("assumptions.html", assumptions=_assumptions(result), notes=notes)
+    # The rest of the appendix says how the report's own figures were found.
+    of_a_model = (ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated, WarningNote)
+    notes = sentences(note for note in result.typed_notes if not isinstance(note, of_a_model))
+    return render("assumptions.html", assumptions=_assumptions(evidence.shown), notes=notes)
 
 
 def _assumptions(result: Result) -> Grid:
     problem = result.problem
-    least, most = min(problem.service_minutes), max(problem.service_minutes)
     outside = (
         "Goes to another service, taken to arrive in "
-        f"{figure('mean_response', problem.outside_minutes)}"
+        f"{rounded('mean_response', problem.outside_minutes)}"
     )
     varying = problem.simulation.departures() if takes_in_conditions(result) else []
+    start = (
+        "its site or its way home"
+        if varying and problem.simulation.dispatch_from == "road"
+        else "its own site"
+    )
+    handling = f"{problem.handling_minutes:.1f} minutes to handle the call, " * bool(
+        problem.handling_minutes
+    )
     spread = (
         f"varies about its mean (CV {problem.travel_cv:g})" if problem.travel_cv else "is fixed"
     )
@@ -34,19 +46,13 @@ def _assumptions(result: Result) -> Grid:
             f"{counted(len(problem.zones), 'zone')}, "
             f"{counted(len(problem.sites), 'possible site')}",
         ],
-        ["Fleet", f"{counted(problem.units, 'unit')}; each call takes one, sent from its own site"],
-        [
-            "Calls",
-            f"{problem.calls_per_hour:.4g} an hour, or {problem.utilisation:.0%} of what the "
-            "fleet could do",
-        ],
-        [
-            "Time on a call",
-            f"{least:.4g}" + f" to {most:.4g}" * (most > least) + " minutes on average",
-        ],
+        ["Fleet", f"{fleet_in_words(problem)}; each call takes one, sent from {start}"],
+        ["Calls", f"{problem.calls_per_hour:.4g} an hour on average"],
+        ["Time on a call", _time_on_a_call(problem, bool(varying))],
         [
             "Response time",
-            f"{problem.turnout_minutes:g} min to set off, then a drive that {spread}",
+            f"{handling}{problem.turnout_minutes:.1f} minutes to set off, then a drive that "
+            f"{spread}",
         ],
         ["Travel", _travel(problem)],
         ["Run cards", f"Up to {counted(problem.backup, 'unit')} each"],
@@ -67,6 +73,23 @@ def _assumptions(result: Result) -> Grid:
     if problem.existing.any():
         rows.append(["Today", "The existing units, always sending the closest that is free"])
     return Grid("", ["Matter", "Assumed"], rows, 2)
+
+
+def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
+    conditions = problem.simulation
+    if not (is_simulated and conditions.on_scene_minutes):
+        least, most = min(problem.service_minutes), max(problem.service_minutes)
+        return f"{least:.1f}" + f" to {most:.1f}" * (most > least) + " minutes on average"
+    words = f"The drive, and {conditions.on_scene_minutes:.1f} minutes on scene on average"
+    if conditions.drives and conditions.drives.hospitals:
+        share = sum(one.share * one.transport_share for one in call_classes(problem))
+        words += (
+            f"; {share:.0%} of patients go to the nearest hospital, with "
+            f"{conditions.handover_minutes:.1f} minutes for handover"
+        )
+    return words + "; then the drive home" * (
+        conditions.return_drive and conditions.dispatch_from == "site"
+    )
 
 
 def _travel(problem: Problem) -> str:

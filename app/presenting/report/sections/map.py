@@ -1,4 +1,4 @@
-"""The two maps, if the zones have coordinates."""
+"""The two maps, or why there are none."""
 
 from runcard.presenting.charts.plan_map import plan_map
 from runcard.presenting.charts.zone_shapes import can_map
@@ -8,6 +8,5 @@ from runcard.results.plan import Result
 
 
 def map_section(result: Result, evidence: Evidence) -> str:
-    if not can_map(result.problem):
-        return ""
-    return render("map.html", map=plan_map(result), is_sketch=not result.problem._zones.outlines)
+    drawn = plan_map(evidence.shown) if can_map(result.problem) else None
+    return render("map.html", map=drawn, is_sketch=not result.problem._zones.outlines)

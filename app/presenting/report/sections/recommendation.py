@@ -1,119 +1,109 @@
-"""The plan in plain words, for a reader who will not look at the tables."""
+"""What to do and what it gains, for a reader who will not look at the tables."""
 
 from collections import Counter
 from collections.abc import Iterator
 
-from runcard.models.checks.phrases import counted, listed
+from runcard.models.checks.phrases import listed
+from runcard.models.data.calls import call_classes
 from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.backtest import standing_of
+from runcard.presenting.summaries.change import change_sentence
 from runcard.presenting.summaries.cross_check import check_conclusion
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
+from runcard.presenting.summaries.plan import move_sentences
+from runcard.presenting.summaries.roster import roster_sentence
+from runcard.presenting.text.figures import PLAN_NAMES
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import warnings_in
-from runcard.results.cross_check import CrossCheck
+from runcard.presenting.text.plain_figures import (
+    duration,
+    in_words,
+    rounded,
+    short_label,
+    site_name,
+    units_in_words,
+)
 from runcard.results.evidence import Change, Evidence
+from runcard.results.notes import SteadyIsHopeful
 from runcard.results.plan import Result
-from runcard.results.plan_facts import moves
+from runcard.results.plan_facts import takes_in_conditions
 
-_MOST_NAMED = 8
-
-_TILES = {
-    "mean_response": "Mean response",
-    "coverage": "Reached within the standard",
-    "response_p90": "9 in 10 responses within",
-    "lost": "Calls with no unit free",
-}
+_MOST_NAMED = 6
+_MOST_LEADING = 4
 
 
 def recommendation_section(result: Result, evidence: Evidence) -> str:
-    check, warnings = evidence.check, warnings_in(result.typed_notes)
-    tested, is_warning = standing_of(result.problem)
+    check = evidence.check
+    # That warning is about the steady model's figures, which the report keeps for its appendix.
+    warnings = warnings_in(
+        note for note in result.typed_notes if not isinstance(note, SteadyIsHopeful)
+    )
+    steps = what_to_do(result)
     return render(
         "recommendation.html",
         result=result,
         warnings=(check_conclusion(check), *warnings) if check and not check.passed else warnings,
-        backtest=(tested, is_warning),
-        headline=_headline(result),
-        summary=_summary(result, evidence.change, check),
-        tiles=_tiles(result, evidence.change),
+        lead=steps
+        if len(steps) <= _MOST_LEADING
+        else [f"Make these {in_words(len(steps))} changes:"],
+        steps=steps if len(steps) > _MOST_LEADING else [],
+        summary=_summary(result, evidence),
+        tiles=_tiles(evidence),
+        backtest=standing_of(result.problem),
     )
 
 
-def _headline(result: Result) -> str:
-    counts = Counter(result.plan.units.values())
-    fleet = counted(result.problem.units, "unit")
-    start = f"Station {fleet}" if result.method else f"This plan stations {fleet}"
+def what_to_do(result: Result) -> list[str]:
+    if result.plan.shifts:
+        return [roster_sentence(result)]
+    if result.problem.existing.any():
+        return move_sentences(result.problem, result.plan)
+    counts, fleet = Counter(result.plan.units.values()), units_in_words(result.problem.units)
+    start = f"Put {fleet}" if result.method else f"This plan puts {fleet}"
     if len(counts) > _MOST_NAMED:
-        return f"{start} at {len(counts)} sites, as listed below."
-    sites = [site + (f" ({n})" if n > 1 else "") for site, n in counts.items()]
-    numbered = all(site.isdigit() for site in counts)
-    return f"{start} at {('sites ' if len(sites) > 1 else 'site ') * numbered}{listed(sites)}."
+        return [f"{start} at {len(counts)} sites, as listed below."]
+    return [
+        f"{start} on duty: "
+        f"{listed([f'{in_words(n)} at {site_name(at)}' for at, n in counts.items()])}."
+    ]
 
 
-def _summary(result: Result, change: Change | None, check: CrossCheck | None) -> Iterator[str]:
-    problem, measures = result.problem, result.measures
+def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
+    problem, measures, change = result.problem, evidence.shown.measures, evidence.change
+    if change:
+        yield f"With this plan, {change_sentence(change, 'today')}"
+        if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
+            yield f"The slowest zone's average is {duration(longer)} longer than today's slowest."
+    for name in ("simple", "steady"):
+        if (gain := result.gains.get(name)) and (name == "simple" or not change):
+            other = Change(gain.other, result, gain.differences)
+            yield change_sentence(other, f"with {PLAN_NAMES[name]}").replace("the", "The", 1)
+    standards = {one.threshold for one in call_classes(problem)}
+    is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)
+    standard = standards.pop() if len(standards) == 1 else problem.threshold_minutes
+    within = f"the {standard:g}-minute standard" if is_one else "their priority's standard"
     yield (
         f"A unit would arrive in {measures.mean_response:.1f} minutes on average, and reach "
-        f"{measures.coverage:.1%} of calls within the {problem.threshold_minutes:g}-minute "
-        "standard."
+        f"{measures.coverage:.1%} of calls within {within}."
     )
     if measures.lost >= 0.0005:
         yield f"{measures.lost:.1%} of calls would find no unit free, and need outside help."
-    if change:
-        yield _against_today(result, change)
-        if change.in_measure("lost") > 0.005:
-            yield (
-                "That average leaves out calls that get no unit, which rise from "
-                f"{change.before.measures.lost:.1%} to {change.after.measures.lost:.1%}."
-            )
-        if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
-            yield f"The slowest zone's average is {_duration(longer)} longer than today's slowest."
     if result.min_units:
         yield f"The aim was {listed(limits_in_words(result))}. {fleet_conclusion(result.min_units)}"
-    if check and problem.simulation.departures():
-        seen = {row.measure: row.simulated for row in check.rows if row.id is None}
-        yield (
-            f"Simulated with {listed(problem.simulation.departures())}, the figures are "
-            f"{seen['mean_response']:.1f} minutes and {seen['coverage']:.1%}."
-        )
+    elif result.roster and result.roster.budget is None:
+        yield f"These are the fewest hours found that give {listed(limits_in_words(result))}."
+    if evidence.shown.measures.by_hour and result.method and not takes_in_conditions(result):
+        yield "The plan was chosen for a steady call rate. --model simulated may find a better one."
 
 
-def _duration(minutes: float) -> str:
-    return f"{minutes:.1f} minutes" if minutes > 1.5 else counted(round(60 * minutes), "second")
-
-
-def _against_today(result: Result, change: Change) -> str:
-    steps = moves(result.problem, result.plan)
-    kinds = Counter(
-        "moved" if None not in step else "added" if step[0] is None else "retired" for step in steps
-    )
-    cost = listed(
-        [f"{counted(n, 'unit')} {kind}" for kind, n in kinds.items()] or ["no unit moved"]
-    )
-    minutes, points = change.in_measure("mean_response"), 100 * change.in_measure("coverage")
-    speed = f"{_duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than today"
-    if not change.is_real or abs(minutes) < 0.01:
-        speed = "about the same as today"
-    share = (
-        f"{abs(points):.1f} points {'higher' if points > 0 else 'lower'}"
-        if abs(points) >= 0.05
-        else "the same"
-    )
-    return f"With {cost}, the average is {speed}, and the share reached in time is {share}."
-
-
-def _tiles(result: Result, change: Change | None) -> list[tuple[str, str, str]]:
-    def short(measure: str, value: float) -> str:
-        return f"{value:.1%}" if measure in ("coverage", "lost", "all_busy") else f"{value:.1f} min"
-
-    labels = dict(_TILES)
-    if result.problem.when_busy == "queue":
-        labels["all_busy"] = labels.pop("lost")
+def _tiles(evidence: Evidence) -> list[tuple[str, str, str]]:
+    shown, change = evidence.shown, evidence.change
+    last = "all_busy" if shown.problem.when_busy == "queue" else "lost"
     return [
         (
-            label,
-            short(name, result.measures[name]),
-            short(name, change.before.measures[name]) if change else "",
+            short_label(name),
+            rounded(name, shown.measures[name]),
+            rounded(name, change.before.measures[name]) if change else "",
         )
-        for name, label in labels.items()
+        for name in ("mean_response", "coverage", "response_p90", last)
     ]

@@ -8,7 +8,7 @@ from runcard.models.checks.phrases import counted
 from runcard.models.data.plan import plan_arrays
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.blocks import Grid
-from runcard.presenting.text.figures import figure
+from runcard.presenting.text.plain_figures import rounded
 from runcard.results.evidence import Evidence
 from runcard.results.plan import Result
 from runcard.results.plan_facts import departures
@@ -17,7 +17,9 @@ _LISTED_ZONES, _LISTED_RANKS, _SHOWN_RANKS = 2000, 5, 40
 
 
 def run_cards_section(result: Result, evidence: Evidence) -> str:
-    return render("run_cards.html", cards_sentence=_sentence(result), cards=_cards_grid(result))
+    return render(
+        "run_cards.html", cards_sentence=_sentence(result), cards=_cards_grid(evidence.shown)
+    )
 
 
 def _sentence(result: Result) -> str:
@@ -39,7 +41,7 @@ def _cards_grid(result: Result) -> Grid | None:
         [
             zone,
             " ".join(card[:_LISTED_RANKS]) + " …" * (len(card) > _LISTED_RANKS),
-            figure("zone_response", means[zone]),
+            rounded("zone_response", means[zone]),
         ]
         for zone, card in plan.lists.items()
     ]
@@ -56,7 +58,7 @@ def zone_data(result: Result) -> dict[str, Any]:
         {
             "id": zone,
             "share": f"{100 * problem.call_share[row]:.2g}%",
-            "mean": figure("zone_response", result.measures.zone_response[zone]),
+            "mean": rounded("zone_response", result.measures.zone_response[zone]),
             "card": shown[row][shown[row] >= 0].tolist(),
             "minutes": np.round(minutes[row][shown[row] >= 0], 1).tolist(),
             "length": len(plan.lists[zone]),

@@ -10,6 +10,8 @@ from runcard.results.plan_facts import unit_records
 
 
 def sites_section(result: Result, evidence: Evidence) -> str:
+    if result.plan.shifts:  # The roster says where they are.
+        return ""
     return render("sites.html", sites=_sites_grid(result))
 
 

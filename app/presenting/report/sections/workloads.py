@@ -7,4 +7,4 @@ from runcard.results.plan import Result
 
 
 def workloads_section(result: Result, evidence: Evidence) -> str:
-    return render("workloads.html", workloads=workload_chart(result))
+    return render("workloads.html", workloads=workload_chart(evidence.shown))
