@@ -61,7 +61,7 @@ class Backtest(PlainBacktest, Charted):
     def _beside(
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
-        from runcard.presenting.exports.fitted_problem import problem_text, with_earlier_kept
+        from runcard.presenting.exports.problem_copy import problem_text, with_earlier_kept
 
         provenance = self.problem._provenance
         if self.fitted and provenance.file:

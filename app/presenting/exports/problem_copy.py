@@ -1,4 +1,4 @@
-"""A problem file again, with fitted keys, and with its comments and other keys as they were."""
+"""A problem file again, with some keys changed, and its comments and other keys as they were."""
 
 from collections.abc import Iterator, Mapping, MutableMapping
 from itertools import count
@@ -23,17 +23,20 @@ def problem_text(source: Path, changes: Mapping[str, Any], folder: Path) -> str:
             table.pop(last, None)
         else:
             table[last] = value
-    for table in _tables(document):
-        for key in (key for key in _PATHS if isinstance(table.get(key), str)):
-            table[key] = seen_from(folder, source.parent / table[key].replace("\\", "/"))
+    for table, key, path in list(named_files(document, source)):
+        table[key] = seen_from(folder, path)
     return tomlkit.dumps(document)
 
 
-def _tables(table: MutableMapping[str, Any]) -> Iterator[MutableMapping[str, Any]]:
-    yield table
-    for value in table.values():
+def named_files(
+    table: MutableMapping[str, Any], source: Path
+) -> Iterator[tuple[MutableMapping[str, Any], str, Path]]:
+    """Each file that the problem in `source` reads, with the table and the key that name it."""
+    for key, value in table.items():
         if isinstance(value, MutableMapping):
-            yield from _tables(value)
+            yield from named_files(value, source)
+        elif key in _PATHS and isinstance(value, str):
+            yield table, key, source.parent / value.replace("\\", "/")
 
 
 def with_earlier_kept(folder: Path, text: str) -> dict[str, str | bytes]:
