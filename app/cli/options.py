@@ -1,6 +1,7 @@
 """Arguments that several commands share, and how they become problems and plans."""
 
 import csv
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,6 +11,7 @@ from runcard.cli.output import shown_progress
 from runcard.models.checks.errors import InputError, within
 
 if TYPE_CHECKING:
+    from runcard import Result
     from runcard.models.data.plan import Plan
     from runcard.models.data.problem import Problem
 
@@ -124,3 +126,15 @@ def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan
 
 
 Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]
+
+
+def with_edit_cost(job: Callable[..., "Result"], path: Path | None) -> Callable[..., "Result"]:
+    def done(**arguments: Any) -> "Result":
+        result = job(**arguments)
+        if path is None or path.suffix.lower() == ".json":
+            return result
+        from runcard.jobs.edited_cards import edit_notes  # It brings in SimPy.
+
+        return result.with_notes(*edit_notes(result, path))
+
+    return done

@@ -22,4 +22,6 @@ def evaluate(
     """Work out how a plan performs."""
     problem = o.load_problem(path, settings)
     given = o.load_plan(problem, plan, sites)
-    run(partial(runcard.evaluate, problem, given, model=model), as_json, out)
+    run(
+        o.with_edit_cost(partial(runcard.evaluate, problem, given, model=model), plan), as_json, out
+    )

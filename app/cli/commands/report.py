@@ -54,4 +54,4 @@ def report(
     if unused := sorted(options.keys() - {"seed"}):
         raise InputError(f"--{unused[0].replace('_', '-')} is for solving. Drop it, or the plan.")
     job = partial(review, problem, o.load_plan(problem, plan, sites), plan, seed)
-    run(job, as_json, page.parent, page.name)
+    run(o.with_edit_cost(job, plan), as_json, page.parent, page.name)

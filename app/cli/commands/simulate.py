@@ -39,4 +39,5 @@ def simulate(
         raise InputError("--trace writes trace.csv, so give --out DIR too.")
     problem = o.load_problem(path, settings)
     given = o.load_plan(problem, plan, sites)
-    run(partial(runcard.simulate, problem, given, trace=trace, **effort), as_json, out)
+    job = partial(runcard.simulate, problem, given, trace=trace, **effort)
+    run(o.with_edit_cost(job, plan), as_json, out)

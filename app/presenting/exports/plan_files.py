@@ -3,19 +3,20 @@
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import plan_features
 from runcard.presenting.exports.json_records import result_record
-from runcard.presenting.exports.run_cards import saved_rows
+from runcard.presenting.exports.run_cards import roster_rows, saved_rows, with_roster
 from runcard.presenting.exports.table_rows import as_frame
 from runcard.results.plan import Result
 
 
 def plan_files(result: Result) -> dict[str, str | bytes]:
-    from runcard.presenting.exports.workbook import workbook_bytes  # openpyxl is slow.
+    from runcard.presenting.exports.plan_workbook import plan_workbook  # openpyxl is slow.
 
     cards, features = saved_rows(result.plan), plan_features(result)
     return {
         **({} if result.trace is None else {"trace.csv": frame_text(result.trace)}),
-        "run_cards.csv": csv_text(cards),
-        "run_cards.xlsx": workbook_bytes("Run cards", cards),
+        "run_cards.csv": csv_text(with_roster(cards, result.plan)),
+        "run_cards.xlsx": plan_workbook(result),
+        **({"roster.csv": csv_text(roster_rows(result.plan))} if result.plan.shifts else {}),
         **({"plan.geojson": json_text(features, indent=None)} if features else {}),
         **(
             {"fleet_size.csv": frame_text(as_frame(result.min_units.rows))}

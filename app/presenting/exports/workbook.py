@@ -1,34 +1,53 @@
 """Rows of text as an Excel workbook."""
 
 import io
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
 
 import openpyxl
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
+from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
+_MARK = PatternFill("solid", fgColor="FCE4C8")
 
-def workbook_bytes(title: str, rows: Iterable[Sequence[str]]) -> bytes:
-    """One sheet of text under a frozen header. Nothing in it is a formula."""
-    book, (header, *body) = openpyxl.Workbook(write_only=True), rows
-    sheet = book.create_sheet(title)
-    sheet.freeze_panes = "B2"
-    for at, column in enumerate(zip(header, *body[:200], strict=True), 1):
-        sheet.column_dimensions[get_column_letter(at)].width = min(max(map(len, column)) + 3, 40)
 
-    def as_text(text: str, bold: bool = False) -> Any:
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", not bold
-        cell.font = Font(name="Calibri", size=11, bold=bold)
-        return cell
+class Sheet(NamedTuple):
+    title: str
+    rows: Sequence[Sequence[str | float]]  # The first is the header.
+    marked: Collection[tuple[int, int]] = ()  # Cells by row and column, from 0.
+    folded: range = range(0)  # Columns that are there, but closed until someone opens them.
 
-    sheet.append([as_text(heading, bold=True) for heading in header])
-    for row in body:
-        sheet.append(
-            [as_text(text) if text.startswith(tuple("=+-@#")) else text or None for text in row]
-        )
+
+def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
+    """Each has a frozen header, which is repeated in print. Nothing in it is a formula."""
+    book = openpyxl.Workbook(write_only=True)
+    for one in sheets:
+        _fill(book.create_sheet(one.title), one)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()
+
+
+def _fill(sheet: Any, content: Sheet) -> None:
+    sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
+    sheet.page_setup.orientation = "landscape"
+    for at, column in enumerate(zip(*content.rows[:200], strict=True)):
+        shape = sheet.column_dimensions[get_column_letter(at + 1)]
+        shape.width = min(max(len(str(cell)) for cell in column) + 3, 40)
+        if at in content.folded:
+            shape.hidden, shape.outlineLevel = True, 1
+
+    def cell_for(value: str | float, row: int, column: int) -> Any:
+        is_risky = isinstance(value, str) and value.startswith(tuple("=+-@#"))
+        if row and not is_risky and (row, column) not in content.marked:
+            return None if value == "" else value
+        cell = WriteOnlyCell(sheet, value)
+        cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", is_risky
+        cell.font = Font(name="Calibri", size=11, bold=not row or (row, column) in content.marked)
+        if (row, column) in content.marked:
+            cell.fill = _MARK
+        return cell
+
+    for row, values in enumerate(content.rows):
+        sheet.append([cell_for(value, row, column) for column, value in enumerate(values)])

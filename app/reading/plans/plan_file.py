@@ -1,6 +1,8 @@
 """Reading a saved plan."""
 
 import json
+import zipfile
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,6 +12,7 @@ from runcard.models.data.plan import Plan
 from runcard.reading.formats.table_file import read_table
 from runcard.reading.formats.text import read_text
 from runcard.reading.plans.run_cards import plan_from_cards
+from runcard.reading.tables.table import Table
 
 FORMAT = 1
 # In a plan file, this is how a note is marked as a warning.
@@ -20,10 +23,19 @@ def read_plan(path: str | PathLike[str]) -> Plan:
     """The plan in a plan.json, or in run cards saved as CSV or xlsx."""
     path = Path(path)
     if not is_json(path):
-        return plan_from_cards(read_table(path, role="run_cards"))
+        return plan_from_cards(read_table(path, role="run_cards"), _roster_sheet(path))
     text = read_text(path)
     with within(path):
         return _from_json(text)
+
+
+def _roster_sheet(path: Path) -> Table | None:
+    if not zipfile.is_zipfile(path):
+        return None
+    has_one = False
+    with suppress(KeyError), zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as sheets:
+        has_one = b'name="roster"' in sheets.read(1_000_000).lower()
+    return read_table(path, role="roster") if has_one else None
 
 
 def is_json(path: Path) -> bool:

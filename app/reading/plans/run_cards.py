@@ -1,11 +1,14 @@
 """A plan from its run cards, which a dispatcher may have edited."""
 
 import re
+from typing import Any
 
 from runcard.models.checks.errors import InputError, within
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.plan import Plan
+from runcard.reading.tables.durations import as_minutes, clock_parts
 from runcard.reading.tables.headings import plain
+from runcard.reading.tables.numbers import as_number
 from runcard.reading.tables.table import Table
 
 
@@ -14,7 +17,7 @@ def by_name(units: set[str]) -> list[str]:
     return sorted(units, key=lambda unit: (re.sub(r"\d+", lambda n: n[0].zfill(20), unit), unit))
 
 
-def plan_from_cards(table: Table) -> Plan:
+def plan_from_cards(table: Table, roster: Table | None) -> Plan:
     """A site cell may be blank, so long as some row gives the unit's site."""
     zone_column, ranks = table.need("zone"), _rank_columns(table)
     sites: dict[str, tuple[str, int]] = {}
@@ -59,8 +62,56 @@ def plan_from_cards(table: Table) -> Plan:
         else:
             listed += card
     order = dict.fromkeys([*listed, *by_name(set(sites))])
+    units = {unit: sites[unit][0] for unit in order}
+    shifts = (
+        _shifts(roster, roster.need("unit"), units)
+        if roster
+        else _shifts(table, ranks[0][0], units)
+    )
     with within(table.source):
-        return Plan({unit: sites[unit][0] for unit in order}, lists)
+        return Plan(units, lists, shifts=shifts or None)
+
+
+def _shifts(
+    table: Table, unit_column: int, units: dict[str, str]
+) -> dict[str, list[dict[str, Any]]]:
+    """From the rows that have a start. Among run cards, those are rows with no zone."""
+    at = {plain(heading): column for column, heading in enumerate(table.header)}
+    shifts: dict[str, list[dict[str, Any]]] = {}
+    names = KnownIds("unit", list(units))
+    for row in range(len(table)) if {"start", "end"} <= at.keys() else ():
+        if _text(table, row, at.get("zone")) or not _text(table, row, at["start"]):
+            continue
+        if (found := names.find(unit := _text(table, row, unit_column))) is None:
+            raise table.error(row, names.unknown(unit))
+        unit, site = names.ids[found], _text(table, row, at.get("site"))
+        if site and site.casefold() != units[unit].casefold():
+            raise table.error(
+                row,
+                f'unit "{unit}" is at "{site}" here, but at "{units[unit]}" on the run cards. '
+                "Change both.",
+            )
+        days = re.findall(r"\w+", _text(table, row, at.get("days")))
+        hours = {key: _hour(table, row, at[key]) for key in ("start", "end")}
+        shifts.setdefault(unit, []).append(
+            hours | ({"days": [day[:3].title() for day in days]} if days else {})
+        )
+    return shifts
+
+
+def _hour(table: Table, row: int, column: int) -> Any:
+    """Such as 7, 7.5 or 07:30."""
+    text = _text(table, row, column)
+    hour = (
+        as_minutes(text, "h:mm") / 60
+        if clock_parts(text)
+        else as_number(text.replace(",", "."), ".")
+    )
+    if not 0 <= hour <= 24:
+        raise table.error(
+            row, f'{table.header[column]} is "{text[:40]}". Give an hour, such as 7 or 19:30.'
+        )
+    return hour
 
 
 def _text(table: Table, row: int, column: int | None) -> str:

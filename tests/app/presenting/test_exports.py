@@ -9,6 +9,7 @@ import runcard
 from runcard import Plan
 
 import cases
+import reference
 
 
 @pytest.fixture
@@ -33,7 +34,8 @@ def test_run_cards_read_back_whole_and_hold_no_formula(saved, name, units):
     assert (again, list(again.units)) == (plan, list(units))
     if name.endswith("xlsx"):
         cells = [cell for row in openpyxl.load_workbook(path).active for cell in row if cell.value]
-        assert {cell.data_type for cell in cells} == {"s"}
+        assert {cell.data_type for cell in cells if cell.column < 6} == {"s"}
+        assert "f" not in {cell.data_type for cell in cells}
     else:
         rows = csv.reader(path.read_text(encoding="utf-8-sig").splitlines())
         assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
@@ -43,8 +45,10 @@ def test_a_dispatchers_edit_is_read_or_else_questioned(saved, command):
     path = saved(runcard.evaluate(cases.toy(), ["1", "2", "3"])) / "run_cards.xlsx"
     book = openpyxl.load_workbook(path)
     sheet = book.active
-    assert [cell.value for cell in sheet[3]] == ["2", "U2", "2", "U1", "1", "U3", "3"]
-    sheet["B3"], sheet["D3"], sheet["H1"], sheet["H3"] = "U1", "u2 ", "Notes", "Bridge closed"
+    card = ["2", "U2", "2", "U1", "1", "U3", "3"]
+    minutes = cases.toy().travel_minutes[1, [1, 0, 2]].tolist()
+    assert [cell.value for cell in sheet[3]] == [*card, *minutes, None]
+    sheet["B3"], sheet["D3"], sheet["L1"], sheet["L3"] = "U1", "u2 ", "Notes", "Bridge closed"
     book.save(path)
     assert (
         'row 3: unit "U1" is at "2" here'
@@ -54,6 +58,14 @@ def test_a_dispatchers_edit_is_read_or_else_questioned(saved, command):
     book.save(path)
     found = command("evaluate", cases.TOY, "--plan", path, "--json").json
     assert found["plan"]["lists"]["2"] == ["U1", "U2", "U3"]
+    old, new = (
+        reference.measures(cases.toy(), plan)["mean_response"]
+        for plan in (Plan.closest_first(cases.toy(), list("123")), Plan(**found["plan"]))
+    )
+    cost = f"1 run card make the mean response {60 * (new - old):.0f} seconds slower"
+    assert any(cost in note for note in found["notes"])
+    again = saved(runcard.evaluate(cases.toy(), Plan(**found["plan"]))) / "run_cards.xlsx"
+    assert openpyxl.load_workbook(again).active["K3"].value == "from choice 1"
 
 
 def test_geojson_has_each_zone_and_site_where_it_was(saved):

@@ -1,0 +1,37 @@
+"""What a dispatcher's edits to saved run cards cost."""
+
+from pathlib import Path
+
+from runcard.jobs.compare import differences_between
+from runcard.jobs.evaluate import evaluated
+from runcard.jobs.simulate import simulated
+from runcard.models.checks.errors import InputError
+from runcard.models.data.plan import case_of
+from runcard.models.runtime.progress import Clock
+from runcard.reading.plans.plan_file import is_json, read_plan
+from runcard.results.notes import CardsEdited
+from runcard.results.plan import Result
+from runcard.simulation.runs import Effort
+
+
+def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
+    """`path` is where the plan came from. The plan.json beside it has the cards as they were."""
+    if is_json(path):
+        return []
+    try:
+        case = case_of(result.problem, read_plan(path.with_name("plan.json")))
+        zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())
+        if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
+            return []
+        if result.model != "simulated":
+            before, after, is_chance = evaluated(*case, Clock(), result.model), result, False
+        else:
+            runs = simulated([case, (result.problem, result.plan)], Effort(calls=10_000), Clock())
+            verdict = differences_between(runs[1], runs[0])["mean_response"]["verdict"]
+            before, after, is_chance = runs[0][0], runs[1][0], verdict not in ("better", "worse")
+    except InputError:  # There is no such file, or it is another problem's.
+        return []
+    minutes, coverage = (
+        after.measures[n] - before.measures[n] for n in ("mean_response", "coverage")
+    )
+    return [CardsEdited(zones, minutes, coverage, is_chance)]

@@ -1,0 +1,33 @@
+"""A plan's workbook: run cards that can be edited and read back, and any roster."""
+
+import numpy as np
+
+from runcard.presenting.exports.run_cards import USEFUL_DEPTH, roster_rows, saved_rows
+from runcard.presenting.exports.workbook import Sheet, workbook_bytes
+from runcard.results.plan import Result
+from runcard.results.plan_facts import card_minutes
+
+
+def plan_workbook(result: Result) -> bytes:
+    roster = [Sheet("Roster", roster_rows(result.plan))] if result.plan.shifts else []
+    return workbook_bytes([_cards_sheet(result), *roster])
+
+
+def _cards_sheet(result: Result) -> Sheet:
+    (header, *cards), (minutes, passes) = (
+        saved_rows(result.plan),
+        card_minutes(result.problem, result.plan),
+    )
+    depth = min(len(header) // 2, USEFUL_DEPTH)
+    more: list[list[str | float]] = [
+        [
+            *(round(one, 1) if one < np.inf else "" for one in times[:depth].tolist()),
+            f"from choice {own.argmax() + 1}" if own.any() else "",
+        ]
+        for times, own in zip(minutes, passes, strict=True)
+    ]
+    more += [[""] * (depth + 1)] * (len(cards) - len(more))
+    headings = [*header, *(f"minutes_{rank + 1}" for rank in range(depth)), "not closest-first"]
+    marked = {(row + 1, 2 * rank + 1) for row, rank in np.argwhere(passes).tolist()}
+    rows: list[list[str | float]] = [[*card, *rest] for card, rest in zip(cards, more, strict=True)]
+    return Sheet("Run cards", [headings, *rows], marked, range(1 + 2 * depth, len(header)))
