@@ -73,8 +73,15 @@ class Clock:
             self.latest.value if value is None else value,
             self.latest.bound if bound is None else bound,
         )
-        if self._progress:
-            self._progress(self.latest)
+        self._tell(self.latest)
+
+    def _tell(self, progress: Progress) -> None:
+        """As with SciPy's callbacks, a listener asks for the end by raising StopIteration."""
+        try:
+            if self._progress:
+                self._progress(progress)
+        except StopIteration:
+            self.interrupted = True
 
     @contextmanager
     def until(self, seconds: float) -> Iterator[None]:
@@ -141,8 +148,7 @@ class Clock:
     def _compile_started(self) -> None:
         if not self._compiling:
             self._compiling_since = monotonic()
-            if self._progress:
-                self._progress(replace(self.latest, stage="Compiling (first use only)"))
+            self._tell(replace(self.latest, stage="Compiling (first use only)"))
         self._compiling += 1
 
     def _compile_ended(self) -> None:
