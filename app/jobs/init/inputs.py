@@ -15,6 +15,7 @@ from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Sites
 from runcard.models.data.settings import KILOMETRES, TravelUnit
 from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.columns import OPTIONAL
 from runcard.reading.call_logs.other_services import mixed_calls, mixed_stations
 from runcard.reading.call_logs.where import column_for, parse_clause, rows_kept
 from runcard.reading.formats.data_frame import frame_table
@@ -48,6 +49,9 @@ class CallKeys(LogKeys, PlaceKeys):
     left_scene: str | None = None
     at_hospital: str | None = None
     priority: str | None = None
+
+    def _chosen(self) -> dict[str, str]:
+        return super()._chosen() | {key: "" for key in OPTIONAL if getattr(self, key) == ""}
 
 
 class InitKeys(Keys):

@@ -13,6 +13,7 @@ from runcard.reading.tables.value_kinds import are_unix_times, have_clocks, samp
 # Elsewhere these head a zone. In a log they more likely head the hospital.
 _DESTINATIONS = ("destination", "to", "toid", "destinationid")
 STEPS = ("en_route", "on_scene", "left_scene", "at_hospital")
+OPTIONAL = ("incident", "unit", *STEPS, "priority")  # A heading of "" switches one off.
 _KINDS = {
     "priority": "priority",
     "time": "time",
@@ -51,6 +52,9 @@ def story_columns(table: Table, taken: Collection[int]) -> dict[str, int]:
 
 
 def _candidates(table: Table, key: str) -> list[int]:
+    if table.chosen.get(key) == "":
+        table.asked.add(key)
+        return []
     spelt = table.spelt(key)
     return ([] if spelt is None else [spelt]) + table.worded(key) * (key not in table.chosen)
 
