@@ -64,7 +64,8 @@ def with_sites(problem, **columns):
 
 def best_by_reference(problem, measure, sign=1, max_moves=None):
     return sign * min(
-        sign * reference.measures(problem, Plan(*plan), percentile=False)[measure]
+        sign
+        * reference.measures(problem, Plan(*plan), percentile=measure == "response_p90")[measure]
         for plan in reference.plans(problem, max_moves)
     )
 

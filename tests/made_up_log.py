@@ -84,5 +84,6 @@ if __name__ == "__main__":
     log = export(2400)
     for step in log.columns[2:6]:
         log[step] = log[step].dt.strftime("%H:%M:%S")
+    log.loc[log.index[::300], ["longitude", "latitude"]] = None  # As in any real export.
     text = log.to_csv(index=False, lineterminator="\n")
     (TOWN / "calls.csv").write_text(f"SYNTHETIC calls: every row is made up\n\n{text}")

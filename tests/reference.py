@@ -92,6 +92,10 @@ def measures(problem, plan, percentile=True):
         "response_cv": variation(zone_response[f > 0]),
         "worst_zone": zone_response[f > 0].max(),
         "response_cv_paper": variation((f * zone_response)[f > 0]),
+        "mean_wait": 0,
+        "unit_hour_utilisation": np.mean(busy),
+        "by_priority": {},
+        "by_hour": {},
     }
 
     def short_of_90(minutes):

@@ -70,7 +70,8 @@ def decision_model(task: Task) -> tuple[Any, dict[str, Place]]:
     problem = task.problem
     check_queue(problem)
     if task.objective.function:
-        raise InputError("mip cannot take a function as its objective. Use ga or enumerate.")
+        what = task.objective.name if task.objective.measure else "a function"
+        raise InputError(f"mip cannot take {what} as its objective. Use ga or enumerate.")
     if np.isinf(problem.travel_minutes).any():
         raise InputError("mip cannot take unreachable pairs. Use the method auto or ga.")
     places = places_of(problem, task.rules)

@@ -53,7 +53,11 @@ def test_the_three_provers_agree(units, data, objective):
 
 @settings(max_examples=30)
 @given(cases.problems(units=(1, 3), zones=(2, 3)), st.sampled_from(list(OBJECTIVES)))
-def test_mip_takes_every_objective_on_a_toy(problem, objective):
+def test_mip_takes_every_objective_but_the_percentile_on_a_toy(problem, objective):
+    if objective == "p90":
+        with pytest.raises(runcard.InputError, match="mip cannot take p90"):
+            runcard.solve(problem, method="mip", objective=objective)
+        return
     best = runcard.solve(problem, method="enumerate", objective=objective).value
     result = runcard.solve(problem, method="mip", objective=objective, gap=1e-8)
     assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7))
