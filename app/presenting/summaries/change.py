@@ -1,12 +1,22 @@
 """Two plans side by side, measure by measure."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
-from runcard.models.data.measures import OF_A_GROUP
+from runcard.models.data.calls import call_classes
+from runcard.models.data.measures import OF_A_GROUP, Measures
+from runcard.models.data.plan import unit_hours
+from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
 from runcard.presenting.text.plain_figures import change_in, change_in_words, rounded, short_label
 from runcard.results.evidence import Change
+
+_FACTS: dict[str, Callable[[Problem], str]] = {
+    "Unit-hours a day": lambda problem: f"{unit_hours(problem) / 7:,.0f}",
+    "Calls an hour": lambda problem: f"{problem.calls_per_hour:.3g}",
+    "Standard": lambda problem: ", ".join(f"{one.threshold:g}" for one in call_classes(problem)),
+}
 
 
 def compared(change: Change) -> list[str]:
@@ -28,6 +38,29 @@ def change_grid(title: str, sides: tuple[str, str], names: Sequence[str], change
         rows.append([short_label(name), *values, difference, *verdict])
     footnote = "Times are minutes." + " The ± is a 95% interval." * bool(found)
     return Grid(title, ["Measure", *sides, "Change", *["Verdict"] * bool(found)], rows, 1, footnote)
+
+
+def side_by_side(
+    sides: Mapping[str, tuple[Problem, Measures]],
+    differences: Mapping[str, Mapping[str, Any]] | None,
+) -> Grid:
+    """The few figures that someone watches while changing a plan."""
+    (old, before), (new, after) = sides.values()
+    rows = [
+        [label, fact(old), fact(new), ""]
+        for label, fact in _FACTS.items()
+        if fact(old) != fact(new)
+    ]
+    names = ["mean_response", "coverage", "response_p90"]
+    names += ["mean_wait" if new.when_busy == "queue" else "lost", "unit_hour_utilisation"]
+    names += [f"by_priority.{name}.{one}" for name in after.by_priority for one in names[:2]]
+    for name in names:
+        found = (differences or {}).get(name, {"change": after[name] - before[name]})
+        values = (rounded(name, one[name], unit=False) for one in (before, after))
+        is_same = found.get("verdict") == "same" or abs(found["change"]) < 1e-9
+        rows.append([short_label(name), *values, "" if is_same else change_in(name, found)])
+    footnote = "Times are minutes." + " The ± is a 95% interval." * bool(differences)
+    return Grid("", ["Measure", *sides, "Change"], rows, 1, footnote)
 
 
 def change_sentence(change: Change, other: str) -> str:
