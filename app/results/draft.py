@@ -22,4 +22,5 @@ class Draft:
     simulation: Mapping[str, Any]
     tables: Mapping[str, "pd.DataFrame"]
     outlines: Sequence[Sequence[Floats]] | None  # If there are any, the zones are saved as GeoJSON.
+    headings: Mapping[str, str]  # The columns that were used, by keys such as calls.time.
     typed_notes: tuple[Note, ...]

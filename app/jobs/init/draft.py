@@ -110,7 +110,10 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
         *problem.typed_notes,
     )
     outlines = outlines_of(tables["zones"], places) if places and has_map else None
-    return Draft(problem, account, top, travel_keys, simulation, frames, outlines, notes)
+    headings = {f"calls.{key}": account.table.header[at] for key, at in account.columns.items()}
+    if table := tables.get("stations"):
+        headings |= {f"stations.{key}": heading for key, heading in table.used.items()}
+    return Draft(problem, account, top, travel_keys, simulation, frames, outlines, headings, notes)
 
 
 def _is_listed(note: Note, account: Account) -> bool:

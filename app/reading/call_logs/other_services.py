@@ -54,7 +54,7 @@ def kind_columns(table: Table) -> list[int]:
 
 def mixed_calls(table: Table, chosen: Collection[int]) -> Iterator[Note]:
     """An ambulance that is sent to a fire is at work. So unit types decide, if the log has them."""
-    columns = {at: _counts(table, at) for at in kind_columns(table)}
+    columns = {at: counts_of(table, at) for at in kind_columns(table)}
     for column, counts in columns.items():
         is_units = _names_a_unit(table.header[column])
         ambulances = [kind for kind in counts if is_units and _is_ambulance(kind)]
@@ -82,7 +82,7 @@ def mixed_calls(table: Table, chosen: Collection[int]) -> Iterator[Note]:
 
 def mixed_stations(table: Table, chosen: Collection[int]) -> Iterator[Note]:
     for column in kind_columns(table):
-        counts = _counts(table, column)
+        counts = counts_of(table, column)
         others = [kind for kind in counts if _is_other_place(kind)]
         stations = [kind for kind in counts if _is_station(kind) and kind not in others]
         if 0 < len(stations or others) < len(counts) and column not in chosen:
@@ -90,7 +90,7 @@ def mixed_stations(table: Table, chosen: Collection[int]) -> Iterator[Note]:
             return
 
 
-def _counts(table: Table, column: int) -> Counter[str]:
+def counts_of(table: Table, column: int) -> Counter[str]:
     counts = Counter[str]()
     for cell, count in Counter(table.columns[column]).most_common(_MOST_KINDS):
         counts[as_text(cell)] += count

@@ -40,9 +40,10 @@ class Table:
     crs: str | None = None  # Of the columns x and y, if it is known.
     files: Sequence[str] | None = None  # For each row, if several files were joined.
     durations: DurationForm | None = None
-    # These two grow as the table is read: what was guessed, and the keys that were looked for.
+    # These grow as the table is read: what was guessed, the keys looked for, and their headings.
     notes: list[Note] = field(default_factory=list)
     asked: set[str] = field(default_factory=set)
+    used: dict[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -57,6 +58,8 @@ class Table:
         if column is None and (likely := self.worded(*kinds or [key])):
             column = likely[0]
             self.note(ColumnTaken(self.source, self.header[column], key))
+        if column is not None:
+            self.used[key] = self.header[column]
         return column
 
     def spelt(self, key: str, *kinds: str) -> int | None:
