@@ -148,6 +148,10 @@ class SiteClosed(Note):
     went_to: tuple[str, ...]  # A site for each of its units.
 
 
+class ScenarioChanges(Note):
+    changes: tuple[str, ...]  # Each is a sentence.
+
+
 class CardsEdited(Note):
     zones: int
     minutes: float  # The change in the mean response.

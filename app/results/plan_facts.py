@@ -72,6 +72,9 @@ def moves(problem: Problem, plan: Plan) -> list[Move]:
 
 def _paired(problem: Problem, before: Ints, after: Ints) -> list[Move]:
     old, new = Counter(before.tolist()), Counter(after.tolist())
+    if len(before) == len(after) and (before != after).sum() == (old - new).total():
+        pairs = zip(before.tolist(), after.tolist(), strict=True)  # The plan shows who goes where.
+        return [Move(start, end) for start, end in pairs if start != end]
     leave, join = sorted((old - new).elements()), sorted((new - old).elements())
     times = np.minimum(problem.travel_minutes[:: len(problem.zones) // 200 + 1], 1e6)
     apart = {(a, b): np.abs(times[:, a] - times[:, b]).sum() for a in {*leave} for b in {*join}}

@@ -192,6 +192,8 @@ def _on_job(note: Note) -> str | None:
                 else "it had no units"
             )
             return f"With {site_name(site)} closed, {moved}."
+        case of_job.ScenarioChanges(changes):
+            return f"This is a scenario. {' '.join(changes).rstrip('.')}."
         case of_job.CardsEdited(zones, minutes, coverage, is_chance):
             edits = f"Against the saved plan, the edits to {counted(zones, 'run card')}"
             if is_chance:

@@ -14,7 +14,7 @@ from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import roster_sentence
 from runcard.presenting.text.figures import PLAN_NAMES
 from runcard.presenting.text.limits import limits_in_words
-from runcard.presenting.text.notes import warnings_in
+from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.presenting.text.plain_figures import (
     duration,
     in_words,
@@ -24,7 +24,7 @@ from runcard.presenting.text.plain_figures import (
     units_in_words,
 )
 from runcard.results.evidence import Change, Evidence
-from runcard.results.notes import SteadyIsHopeful
+from runcard.results.notes import ScenarioChanges, SteadyIsHopeful
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
 
@@ -47,6 +47,7 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
         if len(steps) <= _MOST_LEADING
         else [f"Make these {in_words(len(steps))} changes:"],
         steps=steps if len(steps) > _MOST_LEADING else [],
+        scenario=sentences(one for one in result.typed_notes if isinstance(one, ScenarioChanges)),
         summary=_summary(result, evidence),
         tiles=_tiles(evidence),
         backtest=standing_of(result.problem),
