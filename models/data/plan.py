@@ -98,6 +98,15 @@ def staffed(problem: Problem, plan: Plan) -> Problem:
     return problem._with_fleet(len(numbers), shifts)
 
 
+def with_own_shifts(problem: Problem, plan: Plan) -> Plan:
+    """The plan, with the problem's shifts as its own."""
+    units, shifts = list(plan.units), dict[str, list[dict[str, Any]]]()
+    for shift in problem.simulation.shifts:
+        for number in shift.units:
+            shifts.setdefault(units[number - 1], []).append(shift.as_given())
+    return replace(plan, shifts=shifts or None)
+
+
 def existing_sites(problem: Problem) -> list[str]:
     """The site of each of today's units."""
     if not problem.existing.any():

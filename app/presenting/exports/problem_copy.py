@@ -39,10 +39,10 @@ def named_files(
             yield table, key, source.parent / value.replace("\\", "/")
 
 
-def with_earlier_kept(folder: Path, text: str) -> dict[str, str | bytes]:
+def with_earlier_kept(path: Path, text: str) -> dict[str, str | bytes]:
     """People edit problem files, so one that would be replaced is first copied."""
-    path, files = folder / "problem.toml", dict[str, str | bytes]({"problem.toml": text})
+    files = dict[str, str | bytes]({path.name: text})
     if path.is_file() and (earlier := read_bytes(path)) != text.encode():
-        names = (f"problem.before-fit-{number}.toml" for number in count(1))
-        files[next(name for name in names if not (folder / name).exists())] = earlier
+        names = (f"{path.stem}.before-fit-{number}.toml" for number in count(1))
+        files[next(name for name in names if not path.with_name(name).exists())] = earlier
     return files

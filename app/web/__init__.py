@@ -1,0 +1,1 @@
+"""The page that `runcard serve` shows: a second thin front over the jobs."""

@@ -1,0 +1,110 @@
+"""The one folder that the page may read and write."""
+
+import re
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+from runcard.models.checks.errors import InputError
+from runcard.presenting.exports.folder import write_errors, write_files
+from runcard.presenting.exports.problem_copy import named_files
+from runcard.reading.formats.text import read_text
+from runcard.reading.formats.toml import parse_toml
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+_UPLOADS = "uploads"
+_DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
+
+
+def file_name(name: str | None) -> str:
+    """One that is safe on every system."""
+    name = (name or "").strip()
+    if not re.fullmatch(r"\w[\w ,.()+%=&'-]{0,79}(?<!\.)", name) or re.fullmatch(_DEVICES, name):
+        raise InputError(
+            f'"{name[:80]}" cannot be the name of a file. Use up to 80 letters, digits, spaces '
+            "and hyphens."
+        )
+    return name
+
+
+class Folder:
+    def __init__(self, root: Path, given: Path | None = None) -> None:
+        """`given` is a problem named on the command line. Its own files may be anywhere."""
+        self.root = root.resolve()
+        self._given = {one.resolve() for one in (given, *_files_of(given))} if given else set()
+
+    def inside(self, path: Path) -> Path:
+        """Links are followed, so none leads out."""
+        if not (self.root / path).resolve().is_relative_to(self.root):
+            raise InputError(
+                f"{path} is outside the folder being served. Copy it in, or name its problem on "
+                "the command line."
+            )
+        return self.root / path
+
+    def problems(self) -> list[str]:
+        found = (path for depth in range(3) for path in self.root.glob("*/" * depth + "*.toml"))
+        return sorted(
+            name.as_posix()
+            for name in (path.relative_to(self.root) for path in found)
+            if name.name != "pyproject.toml"
+            and not any(part == _UPLOADS or part.endswith("scenarios") for part in name.parts[:-1])
+            and not any(part.startswith(".") for part in name.parts)
+            and ".before-fit-" not in name.name
+        )
+
+    def problem(self, name: str) -> Path:
+        if name not in self.problems() and not (
+            name == Path(name).name
+            and "\0" not in name
+            and (self.root / name).resolve() in self._given
+        ):
+            raise InputError(f'there is no problem "{name}" here. Choose one on the Start page.')
+        return self.checked(self.root / name)
+
+    def checked(self, problem: Path) -> Path:
+        """A problem file that reads nothing outside the folder."""
+        if problem.resolve() not in self._given:
+            self.inside(problem)
+        for path in _files_of(problem):
+            if path.resolve() not in self._given:
+                self.inside(path)
+        return problem
+
+    def new_place(self, name: str) -> Path:
+        """A folder that is not there yet."""
+        names = (name if number == 1 else f"{name} {number}" for number in count(1))
+        return next(path for one in names if not (path := self.inside(Path(one))).exists())
+
+    def copy_example(self, name: str) -> str:
+        place = self.new_place(name)
+        write_files(place, {one.name: one.read_bytes() for one in (EXAMPLES / name).iterdir()})
+        return f"{place.name}/problem.toml"
+
+    def uploads(self, role: str) -> list[Path]:
+        found = sorted(self.inside(Path(_UPLOADS, role)).glob("[!.]*"))
+        return [self.inside(path) for path in found]
+
+    def keep_upload(self, role: str, name: str, content: bytes) -> None:
+        """A log may come in several files. Any other table replaces the one before."""
+        name = re.sub(r"[^\w ,.()+-]", "_", name)[-80:].strip(" .,()+-")
+        earlier = [] if role == "calls" else [path.name for path in self.uploads(role)]
+        files = dict.fromkeys(earlier) | {file_name(name): content}
+        write_files(self.inside(Path(_UPLOADS, role)), files)
+
+    def drop_upload(self, path: Path) -> None:
+        with write_errors(path.parent):
+            self.inside(path).unlink(missing_ok=True)
+
+    def shortened(self, message: str) -> str:
+        """With paths from the folder."""
+        text = re.sub(re.escape(str(self.root)) + r"[/\\](uploads[/\\]\w+[/\\])?", "", message)
+        return re.sub(r"[\w-]*scenarios[/\\][^/\\<]+([/\\]\.\.){2}[/\\]", "", text)
+
+
+def _files_of(problem: Path) -> Iterator[Path]:
+    try:
+        document = parse_toml(read_text(problem))
+    except ValueError:  # The problem's reader will say what is wrong.
+        return
+    yield from (path for *_, path in named_files(document, problem) if "\0" not in str(path))

@@ -1,0 +1,166 @@
+"""What the page does to a plan, and what it keeps, without a browser."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import runcard
+from runcard import InputError
+from runcard.jobs.quick_figures import quick_measures
+from runcard.presenting.charts.zone_shapes import layout_of
+from runcard.web import edits, searches
+from runcard.web.folder import Folder, file_name
+from runcard.web.scenarios import UNSAVED, Scenarios
+
+import cases
+import reference
+
+TOWN = cases.EXAMPLES / "town"
+
+
+@pytest.fixture
+def county(tmp_path):
+    folder = Folder(tmp_path)
+    return Scenarios(folder, folder.copy_example("county"))
+
+
+@pytest.fixture
+def town(tmp_path):
+    tables = {role: TOWN / f"{role}.csv" for role in ("stations", "hospitals")}
+    runcard.init(TOWN / "calls.csv", **tables, out=tmp_path)
+    text = (tmp_path / "problem.toml").read_text()
+    shifts = "optimise = true\nshifts = [{units = [2], start = 8, end = 20}]\n#"
+    (tmp_path / "problem.toml").write_text(text.replace("optimise = true", shifts))
+    return Scenarios(Folder(tmp_path), "problem.toml")
+
+
+def after(shelf, *steps):
+    scenario = shelf.first()
+    for edit, *arguments in steps:
+        scenario = shelf.save(UNSAVED, edit(scenario, *arguments))
+    return scenario
+
+
+def test_a_kept_scenario_opens_on_the_command_line_with_every_change(county, command):
+    first, base = county.first(), county.base
+    zone, point = base.zones[7], layout_of(base).zones[7].tolist()
+    scenario = after(
+        county,
+        (edits.add_site, "=New <b>", point),
+        (edits.move_unit, "U1", "=New <b>"),
+        (edits.close_site, first.plan.units["U2"]),
+        (edits.add_unit, "=New <b>"),
+        (edits.remove_unit, "U3"),
+        (edits.add_unit, base.sites[0]),
+        (edits.change_demand, 25),
+        (edits.set_standard, "", 7.5),
+        (edits.rank_unit, zone, "U4", 1),
+    )
+    county.keep("Plan B", scenario)
+    place = county.path.parent / "scenarios" / "Plan B"
+    problem = runcard.read_problem(place / "problem.toml")
+    assert (problem.units, problem.threshold_minutes) == (6, 7.5)
+    assert problem.calls_per_hour == pytest.approx(1.25 * base.calls_per_hour)
+    assert problem.travel_minutes[7, -1] == pytest.approx(0, abs=1e-5)
+    assert problem.capacity[problem.sites.index(first.plan.units["U2"])] == 0
+    found = command(
+        "evaluate", place / "problem.toml", "--plan", place / "plan.json", "--json"
+    ).json
+    assert found["plan"]["lists"][zone][0] == "U4"
+    assert Counter(found["plan"]["units"].values())["=New <b>"] == 2
+    expected = reference.measures(problem, runcard.Plan(**found["plan"]))["mean_response"]
+    assert quick_measures(scenario.problem, scenario.plan).mean_response == pytest.approx(expected)
+    assert len(scenario.changes) == 9
+
+
+def test_a_restart_loses_nothing_and_an_edited_problem_is_not_compared(county, tmp_path):
+    scenario = after(county, (edits.change_demand, 10))
+    county.keep("Busier", scenario)
+    with pytest.raises(InputError, match="already"):
+        county.keep("busier", scenario)
+    again = Scenarios(Folder(tmp_path), "county/problem.toml")
+    assert again.unsaved(again.first()).changes == ("Calls rise by 10%.",)
+    assert (again.names(), again.is_current("Busier")) == (["Busier"], True)
+    county.path.write_text("handling_minutes = 1\n" + county.path.read_text())
+    edited = Scenarios(Folder(tmp_path), "county/problem.toml")
+    assert edited.unsaved(edited.first()).changes == ()
+    assert edited.names() == ["Busier", "Unsaved earlier"]
+    assert not edited.is_current("Busier")
+
+
+def test_units_keep_their_hours_and_the_quick_figure_is_the_simulators(town):
+    scenario = after(
+        town,
+        (edits.remove_unit, "U1"),
+        (edits.move_unit, "U2", "College"),
+        (edits.add_unit, "Central"),
+        (edits.set_handover, 30),
+        (edits.set_standard, "Urgent", 6),
+    )
+    assert scenario.plan.shifts == {"U2": ({"start": 8, "end": 20},)}
+    conditions = scenario.problem.simulation
+    assert (conditions.handover_minutes, conditions.priorities[0].threshold_minutes) == (30, 6)
+    assert runcard.read_problem(town.place(UNSAVED) / "problem.toml").simulation.shifts[
+        0
+    ].units == [2]
+    quick = quick_measures(scenario.problem, scenario.plan)
+    slow = runcard.simulate(scenario.problem, scenario.plan, calls=5000).measures
+    for name in ("mean_response", "response_p90", "by_priority.Urgent.coverage"):
+        assert quick[name] == pytest.approx(slow[name], rel=0.03)
+
+
+def test_the_best_plan_counts_its_moves_from_the_scenario(county):
+    start = after(county, (edits.move_unit, "U1", county.base.sites[-1]))
+    found = searches.best_plan(start, 1, None, 30, None)
+    sites = list(start.plan.units.values())
+    best = min(
+        runcard.evaluate(
+            start.problem, [*sites[:at], site, *sites[at + 1 :]]
+        ).measures.mean_response
+        for at in range(len(sites))
+        for site in start.problem.sites
+    )
+    assert (Counter(found.plan.units.values()) - Counter(sites)).total() == 1
+    assert 0.99 * best < reference.measures(found.problem, found.plan)["mean_response"] <= best
+    assert "proved best" in found.changes[-1]
+
+
+def test_a_search_with_shifts_moves_no_more_units_than_it_may(town):
+    start = after(town, (edits.move_unit, "U2", "College"), (edits.move_unit, "U1", "Southfield"))
+    found = town.save(UNSAVED, searches.best_plan(start, 1, None, 3, None))
+    assert found.plan.units["U2"] == "College" or Counter(found.plan.units.values())["College"] == 0
+    moved = Counter(found.plan.units.values()) - Counter(start.plan.units.values())
+    assert moved.total() == 1
+    rostered = town.save(UNSAVED, searches.best_roster(found, 108, [12], 4, 3, None))
+    assert len(rostered.plan.shifts) == 9
+
+
+def test_a_new_site_on_the_globe_is_where_it_was_clicked(town):
+    point = layout_of(town.base).sites[0] + (0, 11.1195)
+    sites = after(town, (edits.add_site, "North", point.tolist())).problem._sites
+    np.testing.assert_allclose(sites.lonlat[-1], sites.lonlat[0] + (0, 0.1), atol=2e-6)
+
+
+@pytest.mark.parametrize("name", ["../up", "a/b", "a\\b", "", ".hidden", "NUL", "end.", "<script>"])
+def test_a_name_that_could_leave_the_folder_is_refused(name):
+    with pytest.raises(InputError, match="cannot be the name"):
+        file_name(name)
+
+
+def test_nothing_outside_the_folder_is_read_or_written(files, tmp_path):
+    outside, own = files(), tmp_path / "own"
+    own.mkdir()
+    (own / "reaching.toml").write_text(outside.read_text().replace('file = "', 'file = "../'))
+    (own / "linked.toml").symlink_to(outside)
+    (own / "uploads").symlink_to(tmp_path)
+    folder = Folder(own)
+    for name in ("../problem.toml", str(outside), "reaching.toml", "linked.toml", "a\0b"):
+        with pytest.raises(InputError, match=r"outside the folder|no problem"):
+            folder.problem(name)
+    with pytest.raises(InputError, match="outside the folder"):
+        folder.keep_upload("calls", "log.csv", b"")
+    assert Folder(own, own / "reaching.toml").problem("reaching.toml") == own / "reaching.toml"
+    (own / "uploads").unlink()
+    folder.keep_upload("calls", "../../<log>.csv", b"")
+    assert [path.parent for path in folder.uploads("calls")] == [own / "uploads" / "calls"]
