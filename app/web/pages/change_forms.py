@@ -1,0 +1,206 @@
+"""The forms that change a scenario. Whatever the map can do, they can do by keyboard."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from typing import Any
+
+from nicegui import ui
+
+from runcard.models.checks.errors import InputError
+from runcard.models.data.plan import unit_hours
+from runcard.presenting.charts.zone_shapes import layout_of
+from runcard.presenting.summaries.roster import hours_in_words
+from runcard.presenting.text.blocks import Grid, as_html
+from runcard.web import edits, searches
+from runcard.web.scenarios import Scenario
+from runcard.web.screen import button, fields, heading
+
+_MOST_RANKS = 8
+_AIMS = {"": "Mean response", "coverage": "Calls in time"}
+
+
+class ChangeForms:
+    def __init__(self, apply: Callable[..., Awaitable[None]], first: Scenario) -> None:
+        self._apply, self._scenario = apply, first
+        self._units: list[ui.select] = []
+        self._sites: list[ui.select] = []
+        forms = {
+            "Units": self._unit_form,
+            "Sites": self._site_form,
+            "Conditions": self._condition_form,
+            "Run cards": self._card_form,
+            "Improve": self._search_form,
+        }
+        with ui.tabs().props("no-caps dense align=left") as self._tabs:
+            for name in forms:
+                ui.tab(name)
+        with ui.tab_panels(self._tabs, value="Units", animated=False):
+            for name, form in forms.items():
+                with ui.tab_panel(name):
+                    form()
+
+    def _button(self, text: str, edit: Callable[..., Scenario], *inputs: Any, **how: Any) -> None:
+        """The edit is given the scenario, and then the value of each input."""
+
+        def press() -> Awaitable[None]:
+            values = [one.value for one in inputs]
+
+            def checked(old: Scenario, progress: Any) -> Scenario:
+                for one, value in zip(inputs, values, strict=True):
+                    if value is None:
+                        raise InputError(f'fill in "{one.label}" first.')
+                return edit(old, *values, *[progress] * bool(how))
+
+            return self._apply(checked, **how)
+
+        button(text, press)
+
+    def _choice(self, label: str, among: list[ui.select]) -> ui.select:
+        among.append(ui.select([], label=label, with_input=True))
+        return among[-1]
+
+    def _zone(self, label: str) -> ui.select:
+        zones = list(self._scenario.problem.zones)
+        return ui.select(zones, label=label, value=zones[0], with_input=True)
+
+    def _unit_form(self) -> None:
+        with fields():
+            self._unit, self._site = (
+                self._choice("Unit", self._units),
+                self._choice("To site", self._sites),
+            )
+        with fields():
+            self._button("Move the unit", edits.move_unit, self._unit, self._site)
+            self._button("Remove the unit", edits.remove_unit, self._unit)
+            self._button("Add a unit there", edits.add_unit, self._site)
+
+    def _site_form(self) -> None:
+        def add_at_zone(old: Scenario, name: str, zone: str) -> Scenario:
+            point = layout_of(old.problem).zones[old.problem.zones.index(zone)]
+            return edits.add_site(old, name, point.tolist())
+
+        with fields():
+            self._closing = self._choice("Site to close", self._sites)
+            self._button("Close the site", edits.close_site, self._closing)
+        heading("Add a site", 3)
+        self._new_name = None
+        if reason := edits.why_no_new_site(self._scenario.problem):
+            ui.label(reason).classes("small")
+            return
+        ui.label("Type its name. Then click its place on the map, or choose a zone.").classes(
+            "small"
+        )
+        with fields():
+            self._new_name = ui.input("Name of the new site")
+            self._button("Add the site", add_at_zone, self._new_name, self._zone("In zone"))
+
+    def _condition_form(self) -> None:
+        problem = self._scenario.problem
+        conditions = problem.simulation
+        with fields():
+            demand = ui.number("Change in calls", value=10, suffix="%")
+            self._button("Change demand", edits.change_demand, demand)
+        if conditions.drives and conditions.drives.hospitals and conditions.handover_minutes:
+            with fields():
+                minutes = ui.number("Handover", value=conditions.handover_minutes, suffix="minutes")
+                self._button("Set the handover", edits.set_handover, minutes)
+        with fields():
+            whose = {"": "All calls"} | {
+                one.name: f"Priority {one.name}" for one in conditions.priorities
+            }
+            priority = ui.select(whose, label="For", value="")
+            priority.visible = len(whose) > 1
+            standard = ui.number("Standard", value=problem.threshold_minutes, suffix="minutes")
+            self._button("Set the standard", edits.set_standard, priority, standard)
+
+    def _card_form(self) -> None:
+        def rank(old: Scenario, zone: str, unit: str, place: float) -> Scenario:
+            return edits.rank_unit(old, zone, unit, int(place))
+
+        self._card_zone = self._zone("Zone").on_value_change(self._show_card)
+        self._card = ui.html(sanitize=False).classes("block")
+        with fields():
+            unit = self._choice("Unit to send", self._units)
+            place = ui.number("As choice", value=1, min=1, precision=0)
+            self._button("Change the card", rank, self._card_zone, unit, place)
+
+    def _search_form(self) -> None:
+        def best_plan(old: Scenario, most: float, aim: str, *rest: Any) -> Scenario:
+            return searches.best_plan(old, int(most), aim or None, *rest)
+
+        def best_roster(
+            old: Scenario, hours: float, lengths: Any, starts: float, *rest: Any
+        ) -> Scenario:
+            return searches.best_roster(old, hours, lengths, int(starts), *rest)
+
+        seconds = ui.number("Search for at most", value=30, min=1, suffix="seconds")
+        heading("The best plan with a few moves from this one", 3)
+        with fields():
+            most = ui.number("Most moves", value=2, min=0, precision=0)
+            aim = ui.select(_AIMS, label="Aim", value="")
+            how = {"title": "Finding the best plan", "can_stop": True}
+            self._button("Find the best plan", best_plan, most, aim, seconds, **how)
+        heading("Shifts, with their sites", 3)
+        with fields():
+            hours = ui.number(
+                "Unit-hours a day", value=round(unit_hours(self._scenario.problem) / 7)
+            )
+            lengths = ui.select([24, 12, 10, 8], label="Shift hours", value=[12], multiple=True)
+            starts = ui.number("Most start times", value=6, min=1, precision=0)
+            how = {"title": "Designing shifts", "can_stop": True}
+            self._button("Design shifts", best_roster, hours, lengths, starts, seconds, **how)
+
+    def show(self, scenario: Scenario) -> None:
+        self._scenario, problem = scenario, scenario.problem
+        units = {
+            unit: f"{unit} at {site}"
+            + f", {hours_in_words(problem, at)}" * bool(problem.simulation.shifts)
+            for at, (unit, site) in enumerate(scenario.plan.units.items())
+        }
+        for selects, options in ((self._units, units), (self._sites, list(problem.sites))):
+            for one in selects:
+                one.set_options(options, value=one.value if one.value in options else None)
+        self._show_card()
+
+    def _show_card(self) -> None:
+        problem, plan = self._scenario.problem, self._scenario.plan
+        if (zone := self._card_zone.value) is None:
+            return
+        drives = problem.travel_minutes[problem.zones.index(zone)]
+        rows = [
+            [
+                str(rank),
+                unit,
+                plan.units[unit],
+                f"{drives[problem.sites.index(plan.units[unit])]:.1f}",
+            ]
+            for rank, unit in enumerate(plan.lists[zone][:_MOST_RANKS], 1)
+        ]
+        more = len(plan.lists[zone]) - len(rows)
+        header = ["Choice", "Unit", "Site", "Minutes' drive"]
+        self._card.content = as_html(Grid("", header, rows, 3, f"And {more} more." * bool(more)))
+
+    async def on_map(
+        self,
+        site: int | None = None,
+        to: int | None = None,
+        zone: int | None = None,
+        point: Sequence[float] = (),
+    ) -> None:
+        """A site was clicked or dragged, or a zone was clicked."""
+        problem, plan = self._scenario.problem, self._scenario.plan
+        if site is not None:
+            name = self._closing.value = problem.sites[site]
+            there = [unit for unit, at in plan.units.items() if at == name]
+            if not there:
+                self._site.value = name
+            elif to is None:
+                self._unit.value = there[0]
+            else:
+                unit = self._unit.value if self._unit.value in there else there[0]
+                await self._apply(lambda old, _: edits.move_unit(old, unit, problem.sites[to]))
+        elif self._tabs.value == "Sites" and self._new_name and (name := self._new_name.value):
+            self._new_name.value = ""
+            await self._apply(lambda old, _: edits.add_site(old, name, point), "Adding the site")
+        elif zone is not None:
+            self._card_zone.value = problem.zones[zone]
+            self._tabs.value = "Sites" if self._tabs.value == "Sites" else "Run cards"

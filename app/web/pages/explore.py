@@ -1,0 +1,173 @@
+"""The page on which a plan is changed, with its figures beside today's."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+
+from nicegui import background_tasks, ui
+
+from runcard.jobs.quick_figures import quick_measures
+from runcard.models.checks.errors import InputError
+from runcard.models.data.measures import Measures
+from runcard.models.runtime.progress import Listener
+from runcard.presenting.charts.zone_shapes import can_map
+from runcard.presenting.summaries.backtest import standing_of
+from runcard.presenting.summaries.change import side_by_side
+from runcard.presenting.text.notes import warnings_in
+from runcard.results.evidence import Change
+from runcard.web.pages.change_forms import ChangeForms
+from runcard.web.pages.downloads import download_buttons
+from runcard.web.scenarios import STARTING, UNSAVED, Scenario, Scenarios, change_from
+from runcard.web.screen import Screen, button, fields, panel
+from runcard.web.worker import GaveWay
+from runcard.web.zone_map import ZoneMap, ZoneTables
+
+_THIS = "This scenario"
+
+
+async def explore_page(screen: Screen) -> None:
+    def opened(progress: Listener) -> tuple[Scenarios, Scenario, Measures]:
+        shelf = Scenarios(screen.folder, screen.problem_name, progress)
+        first = shelf.first(progress)
+        return shelf, first, quick_measures(first.problem, first.plan, progress)
+
+    await Explorer(screen, *await screen.run("Opening the problem", opened)).open()
+
+
+class Explorer:
+    def __init__(self, screen: Screen, shelf: Scenarios, first: Scenario, before: Measures) -> None:
+        self.screen, self.shelf, self.first, self._before = screen, shelf, first, before
+        self.scenario, self._earlier, self._turn = first, list[Scenario](), asyncio.Lock()
+        self._latest = first  # For the worker, which has it before the page does.
+        self._introduce()
+        with ui.element("div").classes("columns"):
+            with ui.element("div"):
+                self._view = (
+                    ZoneMap(first, before, lambda **event: self._forms.on_map(**event))
+                    if can_map(first.problem)
+                    else ZoneTables(first, before, shelf.first_name)
+                )
+                self._keeping()
+            with ui.element("div"):
+                with panel("Figures"):
+                    self._status = ui.label().props("role=status")
+                    self._figures = ui.element("div").classes("figures")
+                with panel("Make a change"):
+                    self._forms = ChangeForms(self.apply, first)
+                with panel("Changes so far"):
+                    self._changes = ui.element("ol").classes("changes")
+                    with fields():
+                        self._undo = button("Undo", self._go_back, plain=True)
+                        button("Start again", lambda: self.apply(lambda *_: first), plain=True)
+
+    def _introduce(self) -> None:
+        standing, is_warning = standing_of(self.shelf.base)
+        self.screen.warn([*warnings_in(self.shelf.base.typed_notes), *[standing] * is_warning])
+        stands_in = (
+            "The sites table does not say where units wait today, so changes are compared with a "
+            "starting plan that Runcard found. "
+        ) * (self.shelf.first_name == STARTING)
+        ui.label(stands_in + standing * (not is_warning)).classes("small")
+
+    def _keeping(self) -> None:
+        async def save() -> None:
+            with self.screen.telling_faults():
+                await self.screen.worker.run(lambda _: self.shelf.keep(name.value, self._latest))
+                saved.text = self.screen.folder.shortened(
+                    f"Saved in {self.shelf.place(name.value)}"
+                )
+
+        with panel("Keep this scenario"):
+            with fields():
+                name = ui.input("Name of the scenario").on("keydown.enter", save)
+                button("Save", save)
+            saved = ui.label().props("role=status")
+            download_buttons(self.screen, self.shelf, lambda: self._latest)
+
+    async def open(self) -> None:
+        await self._view.draw_ground()
+        self._show(self.first, self._before)
+        await self.apply(lambda *_: self.shelf.unsaved(self.first), "Opening the problem")
+
+    async def apply(
+        self,
+        edit: Callable[[Scenario, Listener], Scenario],
+        title: str = "",
+        *,
+        can_stop: bool = False,
+    ) -> None:
+        """An edit that takes a while has a `title`. One that fails changes nothing."""
+
+        def job(progress: Listener) -> tuple[Scenario, Measures]:
+            edited = edit(self.scenario, progress)
+            try:
+                new = self.shelf.save(UNSAVED, edited)
+                measures = quick_measures(new.problem, new.plan)
+            except InputError:
+                self.shelf.save(UNSAVED, self.scenario)
+                raise
+            self._latest = new
+            return new, measures
+
+        async with self._turn:
+            self._figures.classes("stale")
+            with self.screen.telling_faults():
+                new, measures = await (
+                    self.screen.run(title, job, can_stop=can_stop)
+                    if title
+                    else self.screen.worker.run(job)
+                )
+                if new.changes != self.scenario.changes:
+                    self._earlier.append(self.scenario)
+                self._show(new, measures)
+            self._figures.classes(remove="stale")
+
+    async def _go_back(self) -> None:
+        *earlier, last = self._earlier or [self.first]
+        await self.apply(lambda *_: last)
+        self._earlier = earlier
+        self._undo.enabled = bool(earlier)
+
+    def _show(self, scenario: Scenario, measures: Measures) -> None:
+        self.scenario, self._undo.enabled = scenario, bool(self._earlier)
+        self._view.show(scenario, measures)
+        self._forms.show(scenario)
+        with self._changes.clear():
+            for change in scenario.changes:
+                with ui.element("li"):
+                    ui.label(change)
+        self._show_figures(
+            "Quick figures, not yet confirmed by simulation.", self._before, measures
+        )
+        background_tasks.create(self._confirm(scenario))
+
+    def _show_figures(
+        self, status: str, before: Measures, after: Measures, change: Change | None = None
+    ) -> None:
+        self._status.text = status
+        self._status.classes(replace="confirmed" if change else "quick")
+        sides = {self.shelf.first_name: (self.first.problem, before)}
+        sides[_THIS] = self.scenario.problem, after
+        with self._figures.clear():
+            self.screen.show([side_by_side(sides, change.differences if change else None)])
+            if change and self.scenario.changes:
+                ui.label(self.shelf.effect(change)).classes("conclusion")
+
+    async def _confirm(self, scenario: Scenario) -> None:
+        while self.scenario is scenario and not self._status.is_deleted:
+            try:
+                change = await self.screen.worker.run_when_idle(
+                    partial(change_from, self.first, scenario)
+                )
+            except GaveWay:
+                await asyncio.sleep(0.2)
+                continue
+            except InputError as error:
+                if self.scenario is scenario:
+                    self._status.text = f"The simulation cannot confirm any figures: {error}"
+                    self._figures.clear()
+                return
+            if self.scenario is scenario and not self._status.is_deleted:
+                before, after = change.before.measures, change.after.measures
+                self._show_figures("Confirmed by simulation.", before, after, change)
+            return
