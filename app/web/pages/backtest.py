@@ -1,0 +1,79 @@
+"""The page that sets the model beside the log's record."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from nicegui import ui
+
+from runcard.api.backtest import Backtest, backtest
+from runcard.models.runtime.progress import Listener
+from runcard.presenting.charts.backtest import curves_chart, error_map
+from runcard.presenting.charts.style import inline_svg
+from runcard.presenting.charts.zone_shapes import can_map
+from runcard.presenting.exports.folder import write_files
+from runcard.presenting.summaries.backtest import (
+    detail_grids,
+    fit_blocks,
+    overall_grid,
+    standing_of,
+    verdict_in_words,
+    what_was_replayed,
+)
+from runcard.presenting.text.notes import warnings_in
+from runcard.web.folder import Folder
+from runcard.web.scenarios import STARTING, Scenarios
+from runcard.web.screen import Screen, button, fields, heading, panel
+
+
+class _Drawn(NamedTuple):
+    test: Backtest
+    charts: list[str]
+
+
+_LATEST: dict[Path, _Drawn] = {}  # By problem file. The verdict alone outlives the server.
+
+
+def run_backtest(folder: Folder, name: str, fit: bool, progress: Listener) -> None:
+    """A fit goes into the problem file, and the file as it was is kept beside it."""
+    shelf = Scenarios(folder, name, progress)
+    plan = shelf.first(progress).plan if shelf.first_name == STARTING else None
+    test = backtest(shelf.base, plan, fit=fit, progress=progress)
+    test = replace(test, plan_source="solve") if plan else test
+    files = test._fitted_files(shelf.path) if fit else test._outcome_file(shelf.path)
+    write_files(shelf.path.parent, files)
+    if fit and plan:  # The fit is true of this plan, so it must stay the starting one.
+        Scenarios(folder, name).start_from(plan)
+    charts = [curves_chart(test), *([error_map(test)] if can_map(test.problem) else [])]
+    _LATEST[shelf.path] = _Drawn(test, list(map(inline_svg, charts)))
+
+
+async def backtest_page(screen: Screen) -> None:
+    name = screen.problem_name
+    shelf = await screen.run("Opening the problem", partial(Scenarios, screen.folder, name))
+
+    async def run(fit: bool) -> None:
+        with screen.telling_faults():
+            await screen.run("Replaying the log", partial(run_backtest, screen.folder, name, fit))
+            screen.go_to("/backtest")
+
+    heading("Does the model match your records?", 1)
+    drawn = _LATEST.get(shelf.path)
+    if drawn is None:
+        ui.label(standing_of(shelf.base)[0])
+    else:
+        verdict = ui.label(verdict_in_words(drawn.test).replace("Try --fit.", "Try a fit."))
+        verdict.classes("conclusion" if drawn.test.passed else "warning")
+        screen.warn(warnings_in(drawn.test.typed_notes))
+    with fields():
+        button("Go on to explore", partial(screen.go_to, "/explore"))
+        button("Replay the log", partial(run, False), plain=True)
+        button("Fit travel times to the log", partial(run, True), plain=True)
+    if drawn:
+        test = drawn.test
+        with panel("The record and the model"):
+            screen.show([what_was_replayed(test), overall_grid(test)])
+            for chart in drawn.charts:
+                ui.html(chart, sanitize=False).classes("chart")
+            screen.show([*fit_blocks(test), *detail_grids(test)])

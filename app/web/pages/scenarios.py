@@ -1,0 +1,72 @@
+"""The page that lists the saved scenarios, and compares them."""
+
+from functools import partial
+
+from nicegui import ui
+
+from runcard.api.presented import REPORT
+from runcard.api.simulating import compare
+from runcard.models.checks.errors import InputError
+from runcard.models.runtime.progress import Listener
+from runcard.presenting.charts.style import inline_svg
+from runcard.presenting.text.blocks import Block
+from runcard.web.pages.downloads import download_buttons
+from runcard.web.scenarios import UNSAVED, Scenarios
+from runcard.web.screen import Screen, button, fields, heading, panel
+
+
+async def scenarios_page(screen: Screen) -> None:
+    shelf = await screen.run(
+        "Opening the problem", partial(Scenarios, screen.folder, screen.problem_name)
+    )
+    ticks: dict[str, ui.checkbox] = {}
+
+    async def open_one(name: str) -> None:
+        with screen.telling_faults():
+            await screen.worker.run(lambda _: shelf.save(UNSAVED, shelf.load(name)))
+            screen.go_to("/explore")
+
+    def compared(names: list[str], progress: Listener) -> tuple[list[Block], str, str | bytes]:
+        chosen = {shelf.first_name: shelf.first(progress)} | {one: shelf.load(one) for one in names}
+        cases = {name: (one.problem, one.plan) for name, one in chosen.items()}
+        found = compare(cases, calls=10_000, progress=progress)
+        return found._blocks(), inline_svg(found.plot()), found._pages()[REPORT]
+
+    async def compare_ticked() -> None:
+        with screen.telling_faults():
+            if not (names := [name for name, tick in ticks.items() if tick.value]):
+                raise InputError("tick at least one scenario to compare.")
+            (*blocks, conclusion), chart, page = await screen.run(
+                "Comparing", partial(compared, names)
+            )
+            with answer.clear(), panel("The comparison"):
+                with ui.element("div").classes("conclusion"):
+                    screen.show([conclusion])
+                save = partial(ui.download.content, page, "comparison.html")
+                button("Download the comparison", save, plain=True)
+                ui.html(chart, sanitize=False).classes("chart")
+                screen.show(blocks)
+
+    heading("Scenarios", 1)
+    if not shelf.names():
+        ui.label("None is saved yet. Make a change on the Explore page, and give it a name.")
+        return
+    for name in shelf.names():
+        with panel(name):
+            screen.show(shelf.changes(name) or ["Nothing is changed."])
+            ui.label(screen.folder.shortened(f"Its files are in {shelf.place(name)}")).classes(
+                "small"
+            )
+            if not shelf.is_current(name):
+                screen.warn(["The problem has changed since, so it cannot be set beside today."])
+                continue
+            with fields():
+                ticks[name] = ui.checkbox("Compare", value=True)
+                ticks[name].props["aria-label"] = f"Compare {name}"
+                button("Open, in place of unsaved changes", partial(open_one, name), plain=True)
+                download_buttons(screen, shelf, partial(shelf.load, name))
+    button(
+        f"Compare with {'today' if shelf.base.existing.any() else 'the starting plan'}",
+        compare_ticked,
+    )
+    answer = ui.element("div")
