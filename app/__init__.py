@@ -33,6 +33,7 @@ _HOMES = {
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
     "schedule": "runcard.api.searching",
+    "serve": "runcard.web.server",
     "simulate": "runcard.api.simulating",
     "solve": "runcard.api.searching",
     "sweep": "runcard.api.sweep",
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from runcard.models.data.plan import Plan as Plan
     from runcard.models.runtime.progress import Progress as Progress
     from runcard.reading.plans.plan_file import read_plan as read_plan
+    from runcard.web.server import serve as serve
 else:
     __all__ = list(_HOMES)
     __getattr__, __dir__ = lazy_names(__name__, _HOMES)

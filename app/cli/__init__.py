@@ -19,6 +19,7 @@ from runcard.cli.commands.frontier import frontier
 from runcard.cli.commands.init import init
 from runcard.cli.commands.report import report
 from runcard.cli.commands.schedule import schedule
+from runcard.cli.commands.serve import serve
 from runcard.cli.commands.simulate import simulate
 from runcard.cli.commands.solve import solve
 from runcard.cli.commands.sweep import sweep
@@ -35,6 +36,7 @@ app = typer.Typer(
 )
 for command in (
     example,
+    serve,
     init,
     backtest,
     solve,

@@ -1,0 +1,168 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+import runcard
+
+import forms
+
+MARKUP = [
+    "<script>document.title=1</script>",
+    '<img src=x onerror="document.title=1">',
+    "${a}`{{b}}",
+]
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def choose(page, label, option):
+    page.get_by_label(label, exact=True).click()
+    page.get_by_role("option", name=option).first.click()
+    expect(page.get_by_role("listbox")).to_have_count(0)
+
+
+def tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
+def confirmed(page, change):
+    expect(page.locator(".changes")).to_contain_text(change)
+    expect(page.get_by_text("Confirmed by simulation.", exact=True)).to_be_visible()
+
+
+def centre(page, site):
+    box = page.get_by_title(f"{site}: ").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def downloaded(page, noun):
+    with page.expect_download() as download:
+        press(page, f"Download the {noun}")
+    return download.value.path().read_text(encoding="utf-8")
+
+
+def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
+    press(page, "Try the bundled log")
+    expect(page.get_by_label("Unit on scene")).to_have_value("on scene")
+    press(page, "Save, fit and back-test")
+    expect(page.get_by_text("The model matches the record.")).to_be_visible()
+    press(page, "Go on to explore")
+    confirmed(page, "")
+    page.mouse.move(*centre(page, "Airport"))
+    page.mouse.down()
+    page.mouse.move(*centre(page, "Eastgate"), steps=8)
+    page.mouse.up()
+    confirmed(page, "Move U3 from Airport to Eastgate.")
+    expect(page.locator(".conclusion")).to_contain_text("faster than today")
+    assert "Move one unit from Airport to Eastgate." in downloaded(page, "report")
+    assert json.loads(downloaded(page, "plan"))["plan"]["units"]["U3"] == "Eastgate"
+    page.get_by_label("Name of the scenario").fill("East")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Saved in")).to_be_visible()
+    kept = server.folder / "my service" / "scenarios" / "East"
+    assert runcard.read_plan(kept / "plan.json").units["U3"] == "Eastgate"
+
+    tab(page, "Improve")
+    page.get_by_label("Search for at most").fill("600")
+    press(page, "Design shifts")
+    expect(
+        page.get_by_text("Choosing shifts").or_(page.get_by_text("Placing a roster"))
+    ).to_be_visible()
+    press(page, "Stop, and keep the best so far")
+    expect(page.locator(".changes")).to_contain_text("shifts a day")
+    press(page, "Undo")
+    expect(page.locator(".changes li")).to_have_count(1)
+    page.get_by_role("link", name="Scenarios").click()
+    press(page, "Compare with today")
+    expect(page.locator(".conclusion")).to_contain_text('In "East", the mean response is')
+
+
+def test_ids_stay_text_and_bad_input_leaves_the_page_up(page, server):
+    places = [[name, 1, 4 * at, 3 * (at % 2), 1 - at // 2] for at, name in enumerate(MARKUP)]
+    (server.folder / "places.csv").write_text(
+        forms.text([["id", "demand", "x", "y", "existing"], *places])
+    )
+    tables = "".join(f'[{name}]\nfile = "places.csv"\n' for name in ("zones", "sites"))
+    problem = f'units = 2\nutilisation = 0.3\n{tables}[travel]\nmetric = "manhattan"'
+    (server.folder / "marked.toml").write_text(problem)
+    page.reload()
+    page.get_by_role("link", name="marked.toml").click()
+    confirmed(page, "")
+    press(page, "Move the unit")
+    expect(page.get_by_role("alert").first).to_contain_text('Fill in "Unit" first.')
+    choose(page, "Unit", f"U1 at {MARKUP[0]}")
+    choose(page, "To site", MARKUP[2])
+    page.get_by_role("button", name="Move the unit", exact=True).press("Enter")
+    confirmed(page, f"Move U1 from {MARKUP[0]} to {MARKUP[2]}.")
+    tab(page, "Sites")
+    page.get_by_label("Name of the new site").fill("<b>New</b>")
+    x, y = centre(page, MARKUP[1])
+    page.mouse.move(x + 40, y + 50)
+    expect(page.locator(".leaflet-tooltip")).to_contain_text(f"Zone {MARKUP[1]}")
+    page.mouse.click(x + 40, y + 50)
+    confirmed(page, "Add the site <b>New</b>.")
+    assert [round(one) for one in centre(page, "<b>New</b>")] == pytest.approx(
+        [x + 40, y + 50], abs=2
+    )
+    tab(page, "Run cards")
+    expect(page.get_by_role("cell", name=MARKUP[1])).to_be_visible()
+    page.reload()
+    confirmed(page, "Add the site <b>New</b>.")
+    assert page.title() == "Runcard"
+    assert page.locator("#app img, #app script, #app b").count() == 0
+    page.goto(page.url.replace("marked", "../marked"))
+    expect(page.get_by_role("alert").first).to_contain_text("no problem")
+
+
+def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page, server, tmp_path):
+    for path in server.folder.glob("uploads/*/*"):
+        path.unlink()
+    page.reload()
+    rows = [
+        [f"2026-03-{1 + n // 20:02} {n % 20:02}:30", "AB"[n % 2], ("Medic", "Engine")[n % 5 < 1]]
+        for n in range(200)
+    ]
+    log, travel = tmp_path / "log.csv", tmp_path / "travel.csv"
+    log.write_text(forms.text([["Wann", "zone", "Unit Type"], *rows]))
+    travel.write_text("zone,North,South\nA,2,7\nB,6,3\n")
+    for at, path in ((0, log), (5, travel)):
+        page.locator("input[type=file]").nth(at).set_input_files(path)
+        expect(page.get_by_role("button", name=f"Remove {path.name}")).to_be_visible()
+    press(page, "Read the log")
+    expect(page.get_by_role("alert").first).to_contain_text('no "time" column')
+    choose(page, "Call received", "Wann")
+    page.get_by_role("checkbox", name="Engine (40)").click()
+    page.get_by_label("Units on duty").fill("2")
+    page.get_by_label("Minutes that a call takes").fill("40")
+    press(page, "Read it again")
+    expect(page.get_by_text("keeps 160 of the 200 rows")).to_be_visible()
+    page.get_by_label("Name of the problem").fill("plain")
+    press(page, "Save and explore")
+    expect(page.get_by_text("there is no map")).to_be_visible()
+    tab(page, "Sites")
+    choose(page, "Site to close", "North")
+    press(page, "Close the site")
+    confirmed(page, "With North closed")
+    expect(page.get_by_role("row", name="South 1 2")).to_be_visible()
+
+
+def test_an_upload_cannot_point_to_another_file(page, server, tmp_path):
+    line = {"type": "LineString", "coordinates": [[-30.1, 39.9], [-29.9, 40.1]]}
+    road = {"type": "Feature", "properties": {"speed_kmh": 50}, "geometry": line}
+    (tmp_path / "own.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": [road]})
+    )
+    (tmp_path / "roads.vrt").write_text(
+        f'<OGRVRTDataSource><OGRVRTLayer name="own"><SrcDataSource>{tmp_path / "own.geojson"}'
+        "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
+    )
+    press(page, "Try the bundled log")
+    expect(page.get_by_text("What Runcard made of it")).to_be_visible()
+    page.locator("input[type=file]").nth(2).set_input_files(tmp_path / "roads.vrt")
+    expect(page.get_by_role("button", name="Remove roads.vrt")).to_be_visible()
+    press(page, "Read the log")
+    outcome = page.get_by_text("this map cannot be read").or_(page.get_by_text("What Runcard made"))
+    expect(outcome).to_contain_text("this map cannot be read")
