@@ -5,17 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Cards, Ints
 from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken
 from runcard.results.plan_facts import units_at_once
 
 
-def plan_notes(problem: Problem, plan: Plan) -> Iterator[Note]:
+def plan_notes(problem: Problem, sites: Ints, cards: Cards) -> Iterator[Note]:
     """A what-if may break the sites' rules."""
     yield from problem.typed_notes
-    sites, cards = plan_arrays(problem, plan)
-    counts = units_at_once(problem, plan)
+    counts = units_at_once(problem, sites)
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
     ):

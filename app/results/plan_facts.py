@@ -38,9 +38,9 @@ def duty_workloads(result: Result) -> dict[str, float]:
     }
 
 
-def units_at_once(problem: Problem, plan: Plan) -> list[int]:
+def units_at_once(problem: Problem, sites: Ints) -> list[int]:
     """The most that are on duty at each site."""
-    sites, shifts = plan_arrays(problem, plan)[0], problem.simulation.shifts
+    shifts = problem.simulation.shifts
     counts = np.bincount(sites, minlength=len(problem.sites)).tolist()
     return [
         most_at_once(shifts, np.flatnonzero(sites == at).tolist())

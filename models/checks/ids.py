@@ -14,10 +14,13 @@ class KnownIds:
 
     def __init__(self, noun: str, ids: Sequence[str]) -> None:
         self.noun, self.ids = noun, ids
-        self._exact = {name: at for at, name in enumerate(ids)}
-        keys = [folded(name) for name in ids]
+        self._exact = dict(zip(ids, range(len(ids)), strict=True))
+
+    @cached_property
+    def _folded(self) -> dict[str, int]:
+        keys = [folded(name) for name in self.ids]
         counts = Counter(keys)
-        self._folded = {name: at for at, name in enumerate(keys) if counts[name] == 1}
+        return {name: at for at, name in enumerate(keys) if counts[name] == 1}
 
     def find(self, name: str) -> int | None:
         at = self._exact.get(name)

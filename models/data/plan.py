@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -131,15 +132,13 @@ def unit_names(count: int) -> list[str]:
 
 
 def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str] = ()) -> Plan:
-    """The plan that arrays stand for."""
-    units = units or unit_names(problem.units)
-    return Plan(
-        {unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)},
-        {
-            zone: [units[n] for n in card if n >= 0]
-            for zone, card in zip(problem.zones, cards[:, : problem.backup].tolist(), strict=True)
-        },
-    )
+    """The plan that arrays stand for. They are right already, so it skips a plan's own checks."""
+    units, listed = units or unit_names(problem.units), cards[:, : problem.backup]
+    rows = np.array([*units, None], object)[listed].tolist()
+    named = map(tuple, rows) if listed.min() >= 0 else (tuple(filter(None, row)) for row in rows)
+    plan = Plan({unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)}, {})
+    object.__setattr__(plan, "lists", dict(zip(problem.zones, named, strict=True)))
+    return plan
 
 
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
@@ -147,20 +146,19 @@ def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
     if len(plan.units) > problem.units:
         _check_for_a_slip(plan)
     sites = _site_positions(problem, list(plan.units.values()))
-    zones = KnownIds("zone", problem.zones)
-    unit_at = {unit: n for n, unit in enumerate(plan.units)}
     cards = np.full((len(problem.zones), problem.units), -1, np.int16)
-    for zone, card in plan.lists.items():
-        if (row := zones.find(zone)) is None:
-            raise InputError(f"the plan has a run card too many: {zones.unknown(zone)}")
-        if cards[row, 0] >= 0:
-            raise InputError(f'zone "{zone}" has two run cards. Keep one.')
-        if len(card) > problem.backup:
-            raise InputError(
-                f'the run card of zone "{zone}" lists {len(card)} units, but backup is '
-                f"{problem.backup}. Shorten the card, or raise backup."
-            )
-        cards[row, : len(card)] = [unit_at[unit] for unit in card]
+    lengths = np.fromiter(map(len, plan.lists.values()), np.int64)
+    rows = _zone_rows(problem, plan)
+    for at in np.flatnonzero(lengths > problem.backup)[:1].tolist():
+        raise InputError(
+            f'the run card of zone "{list(plan.lists)[at]}" lists {lengths[at]} units, but backup '
+            f"is {problem.backup}. Shorten the card, or raise backup."
+        )
+    numbers = {unit: n for n, unit in enumerate(plan.units)}.__getitem__
+    listed = np.fromiter(map(numbers, chain.from_iterable(plan.lists.values())), np.int16)
+    in_own_order = np.full((len(lengths), problem.units), -1, np.int16)
+    in_own_order[np.arange(problem.units) < lengths[:, None]] = listed
+    cards[rows] = in_own_order
     if absent := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
         raise InputError(f"there is no run card for zone {some(absent)}. Give every zone one.")
     for row, rank in np.argwhere(np.isinf(_card_times(problem, sites, cards)) & (cards >= 0))[:1]:
@@ -170,6 +168,20 @@ def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
             f'"{site}" cannot reach the zone. Take it off the card.'
         )
     return sites, cards
+
+
+def _zone_rows(problem: Problem, plan: Plan) -> slice | list[int]:
+    """Where the zone of each of the plan's cards stands in the problem."""
+    if tuple(plan.lists) == problem.zones:
+        return slice(None)
+    zones, rows = KnownIds("zone", problem.zones), dict[int, None]()
+    for zone in plan.lists:
+        if (row := zones.find(zone)) is None:
+            raise InputError(f"the plan has a run card too many: {zones.unknown(zone)}")
+        if row in rows:
+            raise InputError(f'zone "{zone}" has two run cards. Keep one.')
+        rows[row] = None
+    return list(rows)
 
 
 def _check_for_a_slip(plan: Plan) -> None:

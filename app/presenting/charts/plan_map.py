@@ -30,7 +30,7 @@ def plan_map(result: Result) -> Figure:
     _draw_districts(districts, layout, sites[cards[:, 0]])
     _draw_responses(responses, layout, result)
     if layout.sites is not None:
-        counts = np.array(units_at_once(result.problem, result.plan))
+        counts = np.array(units_at_once(result.problem, sites))
         _draw_sites(districts, layout.sites, counts, result)
         responses.scatter(*layout.sites[counts > 0].T, s=30, c=INK, edgecolors="white", zorder=4)
     return figure
