@@ -3,11 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.hypercube.subsets import sum_supersets
 from runcard.models.runtime.array_types import Cards, Floats
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import MATRIX, NUMBER, VECTOR, kernel, late_kernel
 
 
 class Dispatches(NamedTuple):
@@ -17,13 +18,13 @@ class Dispatches(NamedTuple):
     all_busy: float
 
 
-@kernel
+@late_kernel(types.NamedTuple((MATRIX, VECTOR, VECTOR, NUMBER), Dispatches))
 def exact_dispatches(data: Arrays, cards: Cards, p: Floats) -> Dispatches:
     """Equation 4, from the state probabilities `p`, which are overwritten.
 
     A unit is sent when those before it are all busy, less when it is busy as well.
     """
-    sum_supersets(p, p.ndim)
+    sum_supersets(p, 1)
     zones, units = cards.shape
     sent, unsent = np.zeros((zones, data.backup)), np.empty(zones)
     for zone in range(zones):

@@ -1,13 +1,14 @@
 """The definition of each measure. Searches and reports both read it from here."""
 
 import numpy as np
+from numba import types
 
 from runcard.models.evaluation.dispatches import Dispatches
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.evaluation.response_times import SLACK_MINUTES
 from runcard.models.hypercube.subsets import sum_of
 from runcard.models.runtime.array_types import Cards, Floats, Ints
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import VECTOR, kernel, late_kernel
 
 # The measures that are one number each, in the order of the vector that holds them.
 COLUMNS = (
@@ -38,7 +39,7 @@ COLUMNS = (
 ) = range(len(COLUMNS))
 
 
-@kernel
+@late_kernel(types.UniTuple(VECTOR, 2))
 def measure(data: Arrays, sites: Ints, cards: Cards, found: Dispatches) -> tuple[Floats, Floats]:
     """The vector of measures, and each zone's mean response.
 

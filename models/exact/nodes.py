@@ -8,19 +8,20 @@ import numpy as np
 
 from runcard.models.exact.allowed_cards import Masks, cheapest_cards
 from runcard.models.exact.relaxation import Process, relax
+from runcard.models.hypercube.subsets import filled, sum_of
 from runcard.models.runtime.array_types import Cards, Floats
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import NUMBER, kernel, late_kernel
 from runcard.models.search.card_improvement import card_weights
 
 
-@kernel
+@late_kernel(NUMBER)
 def node_bound(
     process: Process, edges: Masks, floors: Floats, h: Floats, p: Floats, cutoff: float
 ) -> float:
     """A lower bound on the mean price of allowed plans whose probabilities are over `floors`."""
     least = np.empty(len(h))
     bound = relax(process, h, p, least, cutoff)
-    if bound > cutoff or not floors.any():
+    if bound > cutoff or not sum_of(floors):
         return bound
     units = len(process.service)
     reached, onward = card_weights(floors, h, units)
@@ -79,7 +80,8 @@ def round_and_branch(
     for zone in range(len(share)):
         if share[zone] == 0:
             continue
-        regrets.fill(0.0)
+        for unit in range(units + 1):
+            filled(regrets[unit], 0.0)
         for state in range(len(h)):
             before = rank = 0
             while not edges[zone, before] >> units and state >> cards[zone, rank] & 1:

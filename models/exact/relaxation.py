@@ -10,9 +10,9 @@ import numpy as np
 
 from runcard.models.exact.allowed_cards import Masks
 from runcard.models.hypercube.relative_values import relative_values
-from runcard.models.hypercube.subsets import busy_count
+from runcard.models.hypercube.subsets import busy_count, filled
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import NUMBER, kernel, late_kernel
 
 
 class Process(NamedTuple):
@@ -24,7 +24,7 @@ class Process(NamedTuple):
     choices: Masks  # (states, zones), or empty if any free unit may be sent.
 
 
-@kernel
+@late_kernel(NUMBER)
 def relax(process: Process, h: Floats, p: Floats, least: Floats, cutoff: float) -> float:
     """A lower bound on the mean price, by policy iteration, stopping once it is over `cutoff`.
 
@@ -53,7 +53,7 @@ def relax(process: Process, h: Floats, p: Floats, least: Floats, cutoff: float) 
 @kernel
 def least_mean(values: Floats, levels: Floats) -> float:
     """The least mean that a value for each state can have, given what is known of the levels."""
-    lowest = np.full(max(len(levels), 1), np.inf)
+    lowest = filled(np.empty(max(len(levels), 1)), np.inf)
     for state in range(len(values)):
         level = busy_count(state) if len(levels) else 0
         lowest[level] = min(lowest[level], values[state])

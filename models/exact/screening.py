@@ -4,6 +4,7 @@ import numpy as np
 
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.exact.relaxation import Process, least_mean, relax
+from runcard.models.hypercube.subsets import filled
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.dispatch_prices import Prices, all_busy_price, dispatch_costs
@@ -17,7 +18,8 @@ def screen(
     units, zones = placements.shape[1], len(data.share)
     states = 1 << units
     bounds = np.empty(len(placements))
-    nearest = np.full((states, zones), np.inf)  # By the set of free units.
+    nearest = np.empty((states, zones))  # By the set of free units.
+    filled(nearest[0], np.inf)
     means, extra = np.empty(states), np.zeros(states)  # By the set of busy ones.
     h, p, least = np.empty(states), np.empty(states), np.empty(states)
     any_unit = np.empty((0, 0), np.int32)
@@ -40,8 +42,8 @@ def screen(
                 means[states - 1 - free] = mean
         bounds[row] = least_mean(means, levels)
         if bounds[row] <= cutoff:
-            h.fill(0.0)
-            p.fill(1 / states)
+            filled(h, 0.0)
+            filled(p, 1 / states)
             process = Process(data.share, service, levels, costs, extra, any_unit)
             bounds[row] = max(bounds[row], relax(process, h, p, least, cutoff))
     return bounds

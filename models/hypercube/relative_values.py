@@ -4,12 +4,12 @@ import numpy as np
 
 from runcard.models.hypercube.elimination import eliminate, probabilities
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import VECTOR, late_kernel
 
 _DIRECT_UNITS = 6
 
 
-@kernel
+@late_kernel(VECTOR)
 def relative_values(
     up: Floats, service: Floats, cost: Floats, p: Floats, tolerance: float
 ) -> Floats:
@@ -42,7 +42,7 @@ def relative_values(
     return h
 
 
-@kernel
+@late_kernel(VECTOR)
 def _by_sweeps(up: Floats, service: Floats, cost: Floats, p: Floats, tolerance: float) -> Floats:
     """Gauss-Seidel on the probabilities and the values together."""
     states, units = up.shape

@@ -22,7 +22,7 @@ from runcard.models.hypercube.over_relaxation import (
 )
 from runcard.models.hypercube.subsets import sum_of
 from runcard.models.runtime.array_types import Cards, Floats
-from runcard.models.runtime.kernels import cores, kernel, threads
+from runcard.models.runtime.kernels import VECTOR, cores, kernel, late_kernel, threads
 from runcard.models.runtime.simd import LANES
 
 # The imbalance of all states together, as a share of all flow, at which a cube counts as solved.
@@ -49,7 +49,7 @@ def seconds_needed(units: int) -> float:
     return 2e-8 * units * 2.0**units
 
 
-@kernel
+@late_kernel(VECTOR)
 def steady_state(
     calls: Floats, service: Floats, cards: Cards, backup: int, tolerance: float
 ) -> Floats:
@@ -57,26 +57,34 @@ def steady_state(
 
     `calls` is each zone's call rate, and `service` each unit's service rate.
     """
-    units = len(service)
-    if units > DIRECT_UNITS:
-        first_row = first_rows(units)
-        blocks, shape = len(first_row) - 1, (2, 1 << units - 1)
-        rates = np.empty((2, 2, first_row[-1] * LANES), np.float32)
-        residual, change = np.empty(shape, np.float32), np.empty(shape, np.float32)
-        cube = Cube(service, first_row, rates, np.empty(shape), residual, change)
-        fill(cube, calls, cards, backup, 0 * blocks, blocks)
-        history = _new_history(calls, service)
-        while history[_SWEEPS] < _MOST_SWEEPS:
-            imbalance, flow = _sweep_both(cube, cube.p, 0.0)
-            if imbalance <= tolerance * flow:
-                return gather(cube)
-            left = imbalance
-            while _goes_on(history, left, imbalance, tolerance * flow):
-                left = _sweep_both(cube, change, history[_OMEGA])[0]
-            absorb(cube, 1.0 if left < 2 * imbalance else 0.0)
-        if units > _LAST_RESORT_UNITS:
-            return np.full(1 << units, np.nan)
+    if len(service) > DIRECT_UNITS:
+        p = _by_sweeps(calls, service, cards, backup, tolerance)
+        if p[0] >= 0 or len(service) > _LAST_RESORT_UNITS:
+            return p
     return probabilities(eliminate(dispatch_rates(calls, cards, backup), service))
+
+
+@late_kernel(VECTOR)
+def _by_sweeps(
+    calls: Floats, service: Floats, cards: Cards, backup: int, tolerance: float
+) -> Floats:
+    units = len(service)
+    first_row = first_rows(units)
+    blocks, shape = len(first_row) - 1, (2, 1 << units - 1)
+    rates = np.empty((2, 2, first_row[-1] * LANES), np.float32)
+    residual, change = np.empty(shape, np.float32), np.empty(shape, np.float32)
+    cube = Cube(service, first_row, rates, np.empty(shape), residual, change)
+    fill(cube, calls, cards, backup, 0, blocks)
+    history = _new_history(calls, service)
+    while history[_SWEEPS] < _MOST_SWEEPS:
+        imbalance, flow = _sweep_both(cube, cube.p, 0.0)
+        if imbalance <= tolerance * flow:
+            return gather(cube)
+        left = imbalance
+        while _goes_on(history, left, imbalance, tolerance * flow):
+            left = _sweep_both(cube, change, history[_OMEGA])[0]
+        absorb(cube, 1.0 if left < 2 * imbalance else 0.0)
+    return np.full(1 << units, np.nan)
 
 
 @kernel
@@ -84,7 +92,7 @@ def _sweep_both(cube: Cube, values: Floats | Singles, omega: float) -> tuple[flo
     blocks = len(cube.first_row) - 1
     imbalance = flow = 0.0
     for colour in range(2):
-        more_imbalance, more_flow = sweep(cube, values, colour, omega, 0 * blocks, blocks)
+        more_imbalance, more_flow = sweep(cube, values, colour, omega, 0, blocks)
         imbalance += more_imbalance
         flow += more_flow
     return imbalance, flow

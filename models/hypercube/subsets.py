@@ -11,7 +11,7 @@ def sum_subsets(table: Floats, width: int) -> None:
     """Add to each state's row those of its subsets. `table` is (states, width), flattened."""
     run = width
     while run < len(table):
-        _add_runs(table, run, run, 0 * run)
+        _add_runs(table, run, run, 0)
         run *= 2
 
 
@@ -20,7 +20,7 @@ def sum_supersets(table: Floats, width: int) -> None:
     """Add to each state's row those of its supersets. `table` is (states, width), flattened."""
     run = width
     while run < len(table):
-        _add_runs(table, run, 0 * run, run)
+        _add_runs(table, run, 0, run)
         run *= 2
 
 
@@ -49,3 +49,11 @@ def sum_of(values: Floats) -> float:
     for value in values:
         total += value
     return total
+
+
+@kernel
+def filled(values: Floats, value: float) -> Floats:
+    """In place of np.full and fill, which take longer to compile than most kernels."""
+    for at in range(len(values)):
+        values[at] = value
+    return values

@@ -5,16 +5,26 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
+from time import monotonic
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
+from numba.core.extending import _Intrinsic
+from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
+
+from runcard.models.runtime.inlining import OnePassCompiler, inlined
+from runcard.models.runtime.late_calls import late_call
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Spread = Callable[..., Iterable[Any]]  # `map`, or a thread pool's.
+
+# For the results of late kernels.
+NUMBER, VECTOR, MATRIX = numba.float64, numba.float64[::1], numba.float64[:, ::1]
 
 _OPTIONS = {
     "nogil": True,
@@ -32,10 +42,90 @@ def kernel(function: Function) -> Function:
     takes in. It names the cache after the function, so the name carries a fingerprint of them all.
     """
     function.__qualname__ += "_" + _fingerprint()
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, pipeline_class=OnePassCompiler)(function)
+    compiled.__class__, compiled.stand_in = _Kernel, inlined(function, _OPTIONS)
     with suppress(RuntimeError):  # There may be nowhere to write a cache.
         compiled._cache = _QuickCache(function)
     return compiled
+
+
+def late_kernel(result: Any) -> Callable[[Function], Function]:
+    """One that is compiled only if it is reached, and just once. `result` is its Numba type.
+
+    It must not return an array that it was given.
+    """
+
+    def decorate(function: Function) -> Function:
+        compiled: Any = kernel(function)
+        compiled.stand_in = late_call(function.__module__, function.__name__, result)
+        return compiled
+
+    return decorate
+
+
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    @property
+    def _numba_type_(self) -> Any:
+        """What other kernels take it for."""
+        return self.typingctx.resolve_value_type(self.stand_in)
+
+    def _compile_for_args(self, *arguments: Any) -> Any:
+        """Numba calls whatever this gives."""
+        if _plain.admits(self):
+            return partial(_in_python, self.py_func)
+        return super()._compile_for_args(*arguments)
+
+
+def _in_python(function: Callable[..., Any], *arguments: Any) -> Any:
+    with np.errstate(all="ignore"):  # As compiled code does.
+        return function(*arguments)
+
+
+class _PlainPython:
+    """Which kernels may run uncompiled, and for how much longer."""
+
+    seconds = 1.5  # In one process. Work that outlasts this repays compiling.
+    until = 0.0
+    among: Callable[[str], bool] = staticmethod(lambda module: True)
+
+    def admits(self, kernel: Any) -> bool:
+        return (
+            monotonic() < self.until and self.among(kernel.__module__) and _could_be_plain(kernel)
+        )
+
+
+_plain = _PlainPython()
+
+
+@cache
+def _could_be_plain(kernel: Any) -> bool:
+    function = kernel.py_func
+    used = (function.__globals__.get(name) for name in function.__code__.co_names)
+    return not is_compiled(kernel) and not any(isinstance(one, _Intrinsic) for one in used)
+
+
+def is_compiled(kernel: Any) -> bool:
+    """In this process, or on disk."""
+    index = getattr(getattr(kernel._cache, "_cache_file", None), "_index_path", "")
+    return bool(kernel.overloads) or os.path.exists(index)
+
+
+@contextmanager
+def uncompiled(
+    is_small: bool = True, among: Callable[[str], bool] = bool, seconds: float = 0
+) -> Iterator[None]:
+    """For work that is too small to repay compiling, kernels run as plain Python for a while.
+
+    `among` picks them by the names of their modules.
+    """
+    if not is_small or _plain.until:
+        yield
+        return
+    _plain.until, _plain.among = monotonic() + (seconds or _plain.seconds), among
+    try:
+        yield
+    finally:
+        _plain.seconds, _plain.until = _plain.until - monotonic(), 0.0
 
 
 class _QuickCache(FunctionCache):  # type: ignore[misc]

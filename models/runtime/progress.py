@@ -39,7 +39,7 @@ class Clock:
     """A job's clock. It stands still while Numba compiles."""
 
     def __init__(self, time_limit: float | None = None, progress: Listener | None = None) -> None:
-        self.deadline = inf if time_limit is None else time_limit
+        self.limit = self.deadline = inf if time_limit is None else time_limit
         self.interrupted = False
         self.failure: BaseException | None = None  # Raised when the time is next asked for.
         self.latest = Progress("Starting")

@@ -10,7 +10,7 @@ import numpy as np
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.hypercube.elimination import dispatch_rates
 from runcard.models.hypercube.relative_values import relative_values
-from runcard.models.hypercube.subsets import sum_subsets, sum_supersets
+from runcard.models.hypercube.subsets import filled, sum_of, sum_subsets, sum_supersets
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.dispatch_prices import all_busy_price, dispatch_costs, prices_for
@@ -68,7 +68,7 @@ def _improve_once(
     """Change `cards`, whose score is given, for better ones if it can. Returns their score."""
     zones, units = cards.shape
     costs, all_busy = blended_costs(data, goal, weights, sites, score)
-    p = np.full(1 << units, 1 / (1 << units))
+    p = filled(np.empty(1 << units), 1 / (1 << units))
     up = dispatch_rates(data.calls, cards, data.backup)
     h = relative_values(up, data.service, _cost_rates(data, cards, costs, all_busy), p, 1e-7)
     reached, onward = card_weights(p, h, units)
@@ -127,8 +127,8 @@ def _cost_rates(data: Arrays, cards: Cards, costs: Floats, all_busy: float) -> F
             rates[before] += data.calls[zone] * (costs[unit, zone] - last)
             before, last = before | 1 << unit, costs[unit, zone]
         rates[before] += data.calls[zone] * (costs[units, zone] - last)
-    sum_subsets(rates, rates.ndim)
-    rates[-1] = data.calls.sum() * all_busy
+    sum_subsets(rates, 1)
+    rates[-1] = sum_of(data.calls) * all_busy
     return rates
 
 
@@ -141,7 +141,7 @@ def card_weights(p: Floats, h: Floats, units: int) -> tuple[Floats, Floats]:
     for state in range(len(p)):
         for unit in range(units):
             onward[state * units + unit] = p[state] * (h[state | 1 << unit] - h[state])
-    sum_supersets(reached, reached.ndim)
+    sum_supersets(reached, 1)
     sum_supersets(onward, units)
     return reached, onward.reshape((len(p), units))
 

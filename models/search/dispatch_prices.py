@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
 from runcard.models.evaluation.formulas import (
     COVERAGE,
@@ -12,8 +13,9 @@ from runcard.models.evaluation.formulas import (
     MEAN_RESPONSE_PAPER,
 )
 from runcard.models.evaluation.problem_arrays import Arrays
+from runcard.models.hypercube.subsets import sum_of
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import MATRIX, NUMBER, late_kernel
 
 
 class Prices(NamedTuple):
@@ -24,7 +26,7 @@ class Prices(NamedTuple):
     waiting: float  # How many times over that response counts.
 
 
-@kernel
+@late_kernel(types.NamedUniTuple(NUMBER, 5, Prices))
 def prices_for(data: Arrays, column: int, value: float) -> Prices:
     """Prices at which a plan that beats `value` is one whose mean price is below `value`.
 
@@ -43,7 +45,7 @@ def prices_for(data: Arrays, column: int, value: float) -> Prices:
     return Prices(minute, covered, lost, lost, 0.0)
 
 
-@kernel
+@late_kernel(NUMBER)
 def all_busy_price(data: Arrays, sites: Ints, prices: Prices) -> float:
     response = 0.0
     for unit in range(len(sites) if prices.waiting else 0):
@@ -51,10 +53,10 @@ def all_busy_price(data: Arrays, sites: Ints, prices: Prices) -> float:
             price = prices.minute * (data.wait + data.minutes[sites[unit], zone])
             price += prices.covered * data.covered_waiting[sites[unit], zone]
             response += data.service[unit] * data.share[zone] * price
-    return prices.all_busy + prices.waiting * response / data.service.sum()
+    return prices.all_busy + prices.waiting * response / sum_of(data.service)
 
 
-@kernel
+@late_kernel(MATRIX)
 def dispatch_costs(data: Arrays, sites: Ints, prices: Prices) -> Floats:
     """(units + 1, zones): the price of sending each unit to each zone, and last of sending none."""
     units, zones = len(sites), len(data.share)

@@ -3,14 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import types
 
 from runcard.models.evaluation.dispatches import exact_dispatches
 from runcard.models.evaluation.formulas import COLUMNS, measure
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.hypercube.steady_state import TOLERANCE, steady_state
+from runcard.models.hypercube.subsets import filled
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.callbacks import call_back
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import NUMBER, kernel, late_kernel
 from runcard.models.search.objectives import Objective
 
 # How far the plan is outside its limits, the objective (lower is better), and the mean response.
@@ -39,8 +41,7 @@ def column_of(aim: Objective) -> int:
 def aimed_at(data: Arrays, goal: Goal, sites: Ints, cards: Cards) -> Floats:
     """The goal's values for a plan, each signed so that less is better."""
     if goal.callback:
-        found = np.empty(len(goal.columns))
-        found.fill(np.nan)
+        found = filled(np.empty(len(goal.columns)), np.nan)
         call_back(goal.callback, sites, cards, found)
         return found
     p = steady_state(data.calls, data.service, cards, data.backup, TOLERANCE)
@@ -55,7 +56,7 @@ def signed(goal: Goal, measures: Floats) -> Floats:
     return found
 
 
-@kernel
+@late_kernel(types.UniTuple(NUMBER, 3))
 def score_plan(data: Arrays, goal: Goal, sites: Ints, cards: Cards) -> Score:
     stranded = stranded_score(cards)
     return stranded if stranded[0] else ranked(goal, aimed_at(data, goal, sites, cards))
@@ -90,7 +91,7 @@ def is_better(one: Score, other: Score) -> bool:
     return False
 
 
-@kernel
+@late_kernel(types.int16[:, ::1])
 def closest_cards(data: Arrays, sites: Ints) -> Cards:
     """Closest first, with ties to the earlier unit."""
     zones, units = len(data.share), len(sites)

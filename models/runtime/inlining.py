@@ -1,0 +1,64 @@
+"""A kernel as other kernels take it in: as code that is not yet optimised.
+
+Numba would optimise it, make machine code and a wrapper for Python, and then do the first two
+again inside each caller. Only that last is needed.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+
+
+def inlined(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
+    """It cannot be called from Python."""
+    return _Inlined(function, targetoptions={**options, "nopython": True}, pipeline_class=_Compiler)
+
+
+class _Inlined(CPUDispatcher):  # type: ignore[misc]
+    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
+        """Numba would compile it again for each constant that it is given."""
+        return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
+
+    def add_overload(self, compiled: Any) -> None:
+        """Callers find its code by its entry point. It has none, so any key will do."""
+        self.overloads[tuple(compiled.signature.args)] = compiled._replace(
+            entry_point=compiled.fndesc
+        )
+        self.targetctx.insert_user_function(compiled.fndesc, compiled.fndesc, [compiled.library])
+
+
+class _Compiler(Compiler):  # type: ignore[misc]
+    def define_pipelines(self) -> Any:
+        """Set any earlier, these would reach NumPy's functions, which would then compile twice."""
+        state = self.state
+        state.flags.no_compile = state.flags.no_cpython_wrapper = True
+        state.library = _Unoptimised(state.targetctx.codegen(), state.func_id.func_name)
+        return super().define_pipelines()
+
+
+class OnePassCompiler(Compiler):  # type: ignore[misc]
+    """For a kernel that does get machine code."""
+
+    def define_pipelines(self) -> Any:
+        state = self.state
+        state.library = _OnePass(state.targetctx.codegen(), state.func_id.func_name)
+        state.library.enable_object_caching()
+        return super().define_pipelines()
+
+
+class _OnePass(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_functions(self, module: Any) -> None:
+        """The passes over the whole module do all that these would."""
+        module.data_layout = self._codegen._data_layout
+
+
+class _Unoptimised(_OnePass):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True

@@ -1,0 +1,90 @@
+"""Calling a kernel through its address, which is found only when the call is first made.
+
+Numba copies a kernel into each of its callers, and compiles it there again. For a large kernel
+with many callers, or in a branch that is seldom taken, that is most of the wait on a first run.
+"""
+
+import ctypes
+import pickle
+from importlib import import_module
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_FINDER = "runcard_find_kernel"
+
+
+@ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)  # type: ignore[untyped-decorator]
+def _find(text: int, length: int) -> int:
+    """Compile the kernel that a caller has described, or load it. 0 if that is interrupted."""
+    module, name, arguments, result = pickle.loads(ctypes.string_at(text, length))
+    function = getattr(import_module(module), name)
+    try:
+        function.compile(arguments)
+    except KeyboardInterrupt:
+        return 0
+    compiled = function.overloads[arguments]
+    assert compiled.signature.return_type == result, f"{name} returns something else"
+    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+binding.add_symbol(_FINDER, ctypes.cast(_find, ctypes.c_void_p).value)
+
+
+def late_call(module: str, name: str, result: Any) -> Any:
+    """What other kernels call in place of this one, whose result has the given type."""
+
+    @intrinsic  # type: ignore[untyped-decorator]
+    def call(_: Any, *given: Any) -> Any:
+        arguments = tuple(map(types.unliteral, given))
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            address = _address(context, builder, pickle.dumps((module, name, arguments, result)))
+            kind = context.call_conv.get_function_type(result, arguments)
+            status, answer = context.call_conv.call_function(
+                builder,
+                builder.bitcast(address, kind.as_pointer()),
+                result,
+                arguments,
+                cgutils.unpack_tuple(
+                    builder, _borrowed(context, builder, signature.args[0], values[0])
+                ),
+            )
+            with cgutils.if_unlikely(builder, status.is_error):
+                context.call_conv.return_status_propagate(builder, status)
+            return answer
+
+        return result(types.StarArgTuple.from_types(arguments)), emit
+
+    return call
+
+
+def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """With no owner for any array in it, so that the kernel need not count references to them."""
+    if isinstance(kind, types.Array):
+        array = context.make_array(kind)(context, builder, value)
+        array.meminfo = array.meminfo.type(None)
+        return array._getvalue()
+    for at, part in enumerate(kind if isinstance(kind, types.BaseTuple) else ()):
+        item = _borrowed(context, builder, part, builder.extract_value(value, at))
+        value = builder.insert_value(value, item, at)
+    return value
+
+
+def _address(context: Any, builder: Any, description: bytes) -> Any:
+    """Each place of call remembers it."""
+    module, pointer = builder.module, cgutils.voidptr_t
+    slot = cgutils.add_global_variable(module, pointer, "late_kernel")
+    slot.linkage, slot.initializer = "internal", pointer(None)
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(slot))):
+        kind = ir.FunctionType(pointer, [pointer, cgutils.intp_t])
+        text = context.insert_const_bytes(module, description)
+        finder = cgutils.get_or_insert_function(module, kind, _FINDER)
+        found = builder.call(finder, [text, cgutils.intp_t(len(description))])
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, found)):
+            context.call_conv.return_user_exc(builder, KeyboardInterrupt)
+        builder.store(found, slot)
+    return builder.load(slot)
