@@ -12,8 +12,8 @@ from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.card_improvement import copy_card
-from runcard.models.search.median_bound import median_bound
 from runcard.models.search.notes import SitesOnly
+from runcard.models.search.quick_bounds import quick_bounds
 from runcard.models.search.scores import (
     WORST,
     Goal,
@@ -50,7 +50,7 @@ def solve_by_enumeration(task: Task) -> Outcome:
         raise InputError(f"enumerate cannot try {amount} plans. Use the method auto or ga.")
     if task.closest_first:
         return _closest_first(task, plans)
-    best, tried, bound = None, 0, median_bound(task)
+    best, tried, bound = None, 0, quick_bounds(task).median
     for batch in all_placements(task.rules, repeat(100)):
         for sites in batch:
             found, finished = best_cards(task, sites)

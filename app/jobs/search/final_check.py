@@ -20,7 +20,7 @@ from runcard.models.hypercube.steady_state import seconds_needed
 from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.limits import Limit
-from runcard.models.search.median_bound import is_ruled_out
+from runcard.models.search.quick_bounds import is_ruled_out, quick_bounds
 from runcard.models.search.task import Outcome, Task
 from runcard.results.notes import Interrupted, OutOfTime, ShorterCardsMayCover, TooLargeToSolve
 from runcard.results.plan import Result
@@ -29,6 +29,7 @@ from runcard.simulation.runs import Effort
 # Gives the name of the method that it ran, and that method's outcome.
 Search = Callable[[Task], tuple[str, Outcome]]
 
+_PROVERS = ("exact", "mip", "enumerate")
 _SIMULATED_SECONDS = 7.0
 _REPLICATIONS, _CALLS = 40, 50_000
 
@@ -41,6 +42,8 @@ def finished(task: Task, search: Search) -> Result:
     with clock.until(clock.deadline - min(kept_back, clock.left / 3)):
         method, outcome = search(task)
         cut_short = clock.expired
+    if method in _PROVERS and not task.closest_first:
+        outcome = _with_quick_bound(task, outcome)
     check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
     plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
     if crews_today(task.problem):
@@ -56,6 +59,14 @@ def finished(task: Task, search: Search) -> Result:
     if not meets_limits(task, result):
         raise missed(task.limits, result, outcome.bound == inf or is_ruled_out(task))
     return result
+
+
+def _with_quick_bound(task: Task, outcome: Outcome) -> Outcome:
+    """A proof that was cut short may not have got as far."""
+    own = -inf if outcome.bound is None else outcome.bound
+    if own >= task.enough(outcome.best.value) or (quick := quick_bounds(task).best) is None:
+        return outcome
+    return replace(outcome, bound=max(own, quick))
 
 
 def _is_affordable(task: Task, seconds: float) -> bool:

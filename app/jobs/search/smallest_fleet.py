@@ -17,8 +17,8 @@ from runcard.models.data.measures import single_names
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import offered_load
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.median_bound import is_ruled_out
 from runcard.models.search.objectives import Aim
+from runcard.models.search.quick_bounds import is_ruled_out
 from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.results.fleet_curve import FleetCurve
 from runcard.results.notes import ManyLost

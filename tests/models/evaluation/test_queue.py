@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import runcard
-from runcard.models.search.median_bound import median_bound
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
+from runcard.models.search.quick_bounds import quick_bounds
 from runcard.models.search.task import Task
 
 import cases
@@ -39,7 +39,7 @@ def test_every_method_optimises_the_queue(problem, objective):
         found = runcard.solve(problem, method=method, objective=objective, gap=1e-8).value
         assert found == pytest.approx(best, abs=1e-7), method
     task = Task(problem, OBJECTIVES[objective], placement_rules(problem, None))
-    assert median_bound(task) <= task.objective.sign * best + 1e-9
+    assert quick_bounds(task).best <= task.objective.sign * best + 1e-9
 
 
 @pytest.mark.parametrize(

@@ -11,9 +11,9 @@ from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import Tree
 from runcard.models.search.all_placements import all_placements, count_placements
 from runcard.models.search.enumeration import best_cards
-from runcard.models.search.median_bound import median_bound
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
+from runcard.models.search.quick_bounds import quick_bounds
 from runcard.models.search.task import Task
 
 import cases
@@ -59,7 +59,8 @@ def test_mip_takes_every_objective_but_the_percentile_on_a_toy(problem, objectiv
             runcard.solve(problem, method="mip", objective=objective)
         return
     best = runcard.solve(problem, method="enumerate", objective=objective).value
-    result = runcard.solve(problem, method="mip", objective=objective, gap=1e-8)
+    gap = 1e-8 / np.clip(best, 1e-6, 1)  # HiGHS's tolerances are absolute.
+    result = runcard.solve(problem, method="mip", objective=objective, gap=gap)
     assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7))
 
 
@@ -70,7 +71,7 @@ def test_no_bound_exceeds_the_enumerated_optimum(problem, objective):
     every = placements(task.rules)[:12]
     found = [best_cards(task, sites)[0] for sites in every]
     optima = np.array([one.value for one in found])
-    assert (median_bound(task) or -np.inf) <= optima.min() + 1e-9
+    assert (quick_bounds(task).best or -np.inf) <= optima.min() + 1e-9
     if problem.backup == problem.units:
         pricing = Tree(task, found[0]).pricing()
         for cutoff in (-np.inf, pricing.value, np.inf):
