@@ -3,17 +3,32 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from math import factorial, prod
+from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.runtime.array_types import Ints
+from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.placements import Rules
 
 
-def all_placements(rules: Rules, sizes: Iterable[int]) -> Iterator[Ints]:
+class Pruning(NamedTuple):
+    """For equal units: only placements whose savings can add up to `needed` are wanted."""
+
+    gains: Floats  # (sites, sizes): what one more unit adds at a site that has so many.
+    rest: Floats  # (sites, sizes, units): the most that so many more add, there and at later sites.
+    needed: Floats  # (1,), so that it can be raised during the walk.
+
+
+def all_placements(
+    rules: Rules, sizes: Iterable[int], pruning: Pruning | None = None
+) -> Iterator[Ints]:
     """Batches of at most each size in turn. Units of a kind stand in the order of their sites."""
-    units = len(rules.kind)
+    units, pruning = (
+        len(rules.kind),
+        pruning or Pruning(np.empty((0, 0)), np.empty((0, 0, 0)), np.empty(0)),
+    )
+    saved = np.zeros(units + 1)
     earlier = np.array(
         [max(np.flatnonzero(rules.kind[:n] == rules.kind[n]), default=-1) for n in range(units)]
     )
@@ -21,18 +36,29 @@ def all_placements(rules: Rules, sizes: Iterable[int]) -> Iterator[Ints]:
     state = np.array([0, rules.required.sum(), 0])
     for size in sizes:
         batch = np.empty((size, units), np.int64)
-        yield batch[: _advance(rules, earlier, sites, counts, state, batch)]
+        yield batch[: _advance(rules, pruning, earlier, sites, counts, saved, state, batch)]
         if state[0] < 0:
             return
 
 
 @kernel
-def _advance(rules: Rules, earlier: Ints, sites: Ints, counts: Ints, state: Ints, out: Ints) -> int:
+def _advance(
+    rules: Rules,
+    pruning: Pruning,
+    earlier: Ints,
+    sites: Ints,
+    counts: Ints,
+    saved: Floats,
+    state: Ints,
+    out: Ints,
+) -> int:
     """Go on with a depth-first walk until `out` is full or a few milliseconds have gone.
 
     `state` holds the unit being placed, the required units still absent, and the units kept.
+    `saved` has the savings of the units before each.
     """
     capacity, required, existing = rules.capacity, rules.required, rules.existing
+    gains, rest, needed = pruning
     units, found = len(sites), 0
     unit, absent, kept = state[0], state[1], state[2]
     for _ in range(5_000_000):
@@ -55,7 +81,11 @@ def _advance(rules: Rules, earlier: Ints, sites: Ints, counts: Ints, state: Ints
         counts[site] += 1
         sites[unit] = site
         left = units - unit - 1
-        if counts[site] <= capacity[site] and absent <= left and kept + left >= rules.kept:
+        is_open = counts[site] <= capacity[site] and absent <= left and kept + left >= rules.kept
+        if is_open and len(needed):
+            saved[unit + 1] = saved[unit] + gains[site, counts[site] - 1]
+            is_open = saved[unit + 1] + rest[site, counts[site], left] >= needed[0]
+        if is_open:
             if left:
                 unit += 1
             else:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
-from runcard.models.exact.search import refusal, solve_by_branching
+from runcard.models.evaluation.erlang import loss_is_fixed
+from runcard.models.exact.search import has_many_placements, refusal, solve_by_branching
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import count_plans, solve_by_enumeration
-from runcard.models.search.median_bound import median_bound
 from runcard.models.search.notes import MethodChosen
+from runcard.models.search.quick_bounds import quick_bounds
 from runcard.models.search.task import Candidate, Outcome, Task
 
 _SMALL_GAP = 1e-3
@@ -28,15 +29,21 @@ def solve_automatically(task: Task, starts: Sequence[Candidate] = ()) -> tuple[s
     reason = refusal(task)
     if reason and count_plans(task) <= task.scores_in(min(clock.left / 4, 10)):
         return _chose("enumerate", "every plan can be tried", solve_by_enumeration(task))
-    if not reason and count_placements(task.rules) > task.scores_in(10 * clock.left):
+    placements = np.inf if reason else count_placements(task.rules)
+    # Where the site bound applies, it rules out nearly all of them unseen.
+    if not reason and placements > task.scores_in(
+        clock.left * (1000 if loss_is_fixed(task.problem) else 10)
+    ):
         reason = "so many sets of sites in the time"
     if reason:
-        bound = median_bound(task)
+        bound = quick_bounds(task).best
         task.report("Searching", None, bound)
         outcome = replace(solve_by_ga(task, starts), bound=bound)
         return _chose("ga", f"exact cannot take {reason}", outcome)
-    with clock.share(1 / 3):
-        start = solve_by_ga(task, starts).best
+    start = None
+    if starts or task.limits or not loss_is_fixed(task.problem) or has_many_placements(task):
+        with clock.share(1 / 3):
+            start = solve_by_ga(task, starts).best
     patience = _Patience(clock)
     outcome = solve_by_branching(task, start, patience)
     if patience.unscreened:
