@@ -7,7 +7,8 @@ from runcard.jobs.plan_notes import left_out, plan_notes
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.data.plan import Plan, fitted, named_plan, plan_arrays
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, check_problem
+from runcard.models.evaluation.dispatches import Dispatches
 from runcard.models.evaluation.plan_measures import (
     check_queue,
     exact_refusal,
@@ -18,7 +19,8 @@ from runcard.models.evaluation.plan_measures import (
 )
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.evaluation.response_times import shares_within
-from runcard.models.runtime.array_types import Cards, Ints
+from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.runtime.kernels import uncompiled
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import Task
 from runcard.results.notes import Approximated
@@ -38,8 +40,15 @@ def evaluate(
     if model not in MODELS:
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     clock = Clock(progress=progress)
-    with clock.minding_compiles():
-        return evaluated(problem, fitted(problem, plan), clock, model)
+    check_problem(problem)
+    plan = plan if isinstance(plan, Plan) else fitted(problem, plan)
+    with clock.minding_compiles(), uncompiled(is_tiny(problem) and model != "approximate"):
+        return evaluated(problem, plan, clock, model)
+
+
+def is_tiny(problem: Problem) -> bool:
+    """Whether plain Python measures a plan in about a millisecond."""
+    return problem.units <= 3 and len(problem.zones) <= 12
 
 
 def quick_model(problem: Problem) -> str:
@@ -59,13 +68,14 @@ def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
             "the plan has shifts, and the hypercube has every unit always on duty. Use simulate."
         )
     sites, cards = plan_arrays(problem, plan)
+    plan = named_plan(problem, sites, cards, list(plan.units))  # In the problem's own spelling.
     check_queue(problem, cards)
     refusal = None if model == "approximate" else exact_refusal(problem.units)
     if refusal and model == "exact":
         raise InputError(
             f"{problem.name}: the exact hypercube {refusal}. Use --model approximate, or simulate."
         )
-    notes = [*plan_notes(problem, plan), *left_out(problem)]
+    notes = [*plan_notes(problem, sites, cards), *left_out(problem)]
     if refusal or model == "approximate":
         model, (found, with_pairs) = "approximate", solve_approximately(arrays(problem), cards)
         notes.append(Approximated(refusal, with_pairs))
@@ -77,5 +87,11 @@ def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
         measures=measures_of(problem, plan.units, sites, cards, found),
         model=model,
         typed_notes=tuple(notes),
-        share_within=partial(shares_within, problem, responses_of(problem, sites, cards, found)),
+        share_within=partial(_shares_within, problem, sites, cards, found),
     )
+
+
+def _shares_within(
+    problem: Problem, sites: Ints, cards: Cards, found: Dispatches, minutes: Floats
+) -> Floats:
+    return shares_within(problem, responses_of(problem, sites, cards, found), minutes)

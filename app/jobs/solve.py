@@ -1,6 +1,7 @@
 """Choose a method, run it, and report on the plan that it finds."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import finished
+from runcard.jobs.search.first_run import ready_to_prove
 from runcard.jobs.search.options import DEFAULT_SECONDS, Options, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
 from runcard.jobs.simulate import simulated
@@ -77,7 +79,12 @@ def solve(
 
     on_days = _is_on_days(problem, model, method, objective, options)
     clock = Clock(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
-    with clock.minding_compiles(), clock.catching_interrupt():
+    proves = method in ("auto", "exact") and not (on_days or options.closest_first)
+    with (
+        clock.minding_compiles(),
+        clock.catching_interrupt(),
+        ready_to_prove(problem, clock) if proves else nullcontext(),
+    ):
         if on_days:
             from runcard.jobs.simulated_days.solve import (
                 solve_on_days,  # Few runs need its kernels.

@@ -1,5 +1,6 @@
 """The cache of compiled kernels, in a copy of the package that a test can change."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -7,20 +8,30 @@ import sys
 
 import pytest
 
+import runcard
+from runcard import Plan
+
+import cases
+import reference
+
 CALLER = """
 from runcard.models.hypercube.subsets import busy_count
 from runcard.models.hypercube.step import STEP
-from runcard.models.runtime.kernels import kernel
+from runcard.models.runtime.kernels import NUMBER, kernel, late_kernel
+
+@late_kernel(NUMBER)
+def counted(state):
+    return float(busy_count(state))
 
 @kernel
 def answer(state):
-    return STEP * busy_count(state)
+    return STEP * int(counted(state)) if state else 0
 """
 
 
 @pytest.fixture
 def copy(tmp_path):
-    for name in ("", "models", "heuristics"):
+    for name in ("", "models", "heuristics", "simulation", "validation"):
         source = __import__(f"runcard.{name}".strip("."), fromlist=["_"]).__path__[0]
         skipped = shutil.ignore_patterns("__pycache__", "examples")
         shutil.copytree(source, tmp_path / "runcard" / name, ignore=skipped, dirs_exist_ok=True)
@@ -30,16 +41,19 @@ def copy(tmp_path):
     return folder
 
 
-def answer(folder):
-    code = "from runcard.models.hypercube.caller import answer as a\n"
-    code += "print(a(7), sum(a.stats.cache_hits.values()))"
+def in_copy(folder, code, *arguments):
     root = folder.parents[2]
     settings = os.environ | {"PYTHONPATH": str(root), "NUMBA_CACHE_DIR": str(root / "cache")}
-    done = subprocess.run(
-        [sys.executable, "-Bc", code], env=settings, capture_output=True, text=True
-    )
+    line = [sys.executable, "-Bc", code, *map(str, arguments)]
+    done = subprocess.run(line, env=settings, capture_output=True, text=True)
     assert not done.stderr
-    return tuple(map(int, done.stdout.split()))
+    return done.stdout
+
+
+def answer(folder, state=7):
+    code = "from runcard.models.hypercube.caller import answer as a\n"
+    code += f"print(a({state}), sum(a.stats.cache_hits.values()))"
+    return tuple(map(int, in_copy(folder, code).split()))
 
 
 def test_a_change_in_another_file_is_never_answered_from_the_cache(copy):
@@ -49,6 +63,43 @@ def test_a_change_in_another_file_is_never_answered_from_the_cache(copy):
     callee = copy / "subsets.py"
     callee.write_text(callee.read_text().replace("count += 1", "count += 2"))
     assert answer(copy) == (60, 0)
+
+
+def test_a_late_kernel_is_compiled_only_when_it_is_reached(copy):
+    def compiled():
+        return {path.name.split("_")[0] for path in copy.parents[2].glob("cache/**/*.nbi")}
+
+    assert (answer(copy, 0), compiled()) == ((0, 0), {"caller.answer"})
+    assert (answer(copy, 7), compiled()) == ((3, 1), {"caller.answer", "caller.counted"})
+
+
+def test_tiny_problems_compile_nothing_and_get_the_same_answers(copy):
+    code = """
+import json, sys, runcard
+from runcard.models.runtime import kernels
+kernels._plain.seconds = 1000  # However slow this machine is.
+found = []
+for keys, aim in json.loads(sys.argv[1]):
+    problem = runcard.read_problem(sys.argv[2], keys)
+    found.append(runcard.solve(problem, method="exact", objective=aim, gap=1e-9).value)
+    short = problem.replace(backup=2, when_busy="lost")
+    found.append(runcard.evaluate(short, list("135")).measures.lost)
+print(json.dumps(found))
+"""
+    asked = [
+        ({}, "response"),
+        ({"utilisation": 0.9}, "coverage"),
+        ({"when_busy": "queue", "travel.cv": 0.3}, "coverage"),
+        ({"service_minutes": [30, 60, 60]}, "response-all"),
+    ]
+    found, expected = json.loads(in_copy(copy, code, json.dumps(asked), cases.TOY)), []
+    assert not list(copy.parents[2].glob("cache/**/*.nbi"))
+    for keys, aim in asked:
+        problem = cases.toy(**keys)
+        short = problem.replace(backup=2, when_busy="lost")
+        expected.append(runcard.solve(problem, method="enumerate", objective=aim).value)
+        expected.append(reference.measures(short, Plan.closest_first(short, list("135")))["lost"])
+    assert found == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbc", 50)])
