@@ -8,7 +8,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import DAYS
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
-from runcard.presenting.text.plain_figures import change_in, rounded, short_label
+from runcard.presenting.text.plain_figures import change_in, rounded
 from runcard.results.plan import Result
 from runcard.results.plan_facts import duty_workloads
 
@@ -69,10 +69,13 @@ def budget_grids(result: Result) -> list[Grid]:
     rows = [
         [f"{row['unit_hours']:,.0f}", f"{row['unit_hours'] / result.roster.unit_hours - 1:+.0%}"]
         + [rounded(name, row[name], unit=False) for name in _SHOWN]
-        + [change_in("mean_response", row["change"])]
+        + [
+            change_in("mean_response", row["change"])
+            * (row["unit_hours"] != result.roster.unit_hours)
+        ]
         for row in result.roster.budgets
     ]
-    header = ["Unit-hours", "Change", *map(short_label, _SHOWN), "Change in the mean"]
+    header = ["Unit-hours", "Change", "Mean", "9 in 10 within", "In time", "Change in the mean"]
     footnote = (
         "Times are minutes. The other rosters had a shorter search, so they may be a little slow."
     )
