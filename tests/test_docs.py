@@ -2,12 +2,16 @@
 
 import re
 import shlex
+import typing
 from pathlib import Path
 
 import pytest
+from pydantic import BaseModel
 
 import runcard
 from runcard.cli import app
+from runcard.jobs.init.inputs import CallKeys
+from runcard.reading.problems.problem_file import ProblemFile
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))}
@@ -51,3 +55,19 @@ def test_a_pages_links_lead_somewhere(name):
 def test_every_command_is_in_the_reference():
     names = [one.callback.__name__.replace("_", "-") for one in app.registered_commands]
     assert [name for name in names if f"| `{name} " not in text("commands.md")] == []
+
+
+def keys_of(model):
+    for name, field in model.model_fields.items():
+        yield name
+        for kind in (field.annotation, *typing.get_args(field.annotation)):
+            if isinstance(kind, type) and issubclass(kind, BaseModel):
+                yield from keys_of(kind)
+
+
+def test_every_key_and_measure_is_defined():
+    pages = ("files.md", "tables.md", "maps.md", "call-logs.md", "measures.md")
+    first_cells = re.findall(r"(?m)^\|([^|]*)\||`\[+([\w.]+)\]+`", "".join(map(text, pages)))
+    defined = set(re.findall(r"\w+", " ".join(map(" ".join, first_cells))))
+    names = {*keys_of(ProblemFile), *keys_of(CallKeys), *runcard.Measures.__annotations__}
+    assert names - defined == {"value"}  # It is a column of a long travel table, in a sentence.

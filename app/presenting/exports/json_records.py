@@ -1,4 +1,4 @@
-"""Each kind of result as its JSON object. docs/commands.md lists the keys."""
+"""Each kind of result as its JSON object. docs/results.md lists the keys."""
 
 from dataclasses import asdict
 from typing import Any
