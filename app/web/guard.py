@@ -4,7 +4,7 @@ import secrets
 
 from starlette.datastructures import MutableHeaders
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse, RedirectResponse
+from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 MOST_UPLOAD_BYTES = 200_000_000
@@ -31,11 +31,11 @@ class Guard:
         self._hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        has_left = False
+        has_left, extra = False, dict[str, str]()
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS)
+                MutableHeaders(scope=message).update(_HEADERS | extra)
             await send(message)
 
         async def receive_watching() -> Message:
@@ -51,10 +51,11 @@ class Guard:
             if scope["type"] == "websocket":
                 return await send({"type": "websocket.close", "code": 1008})
             answer = PlainTextResponse(*refusal)
-        elif scope["type"] == "http" and self._is_token(request.query_params.get("token")):
-            rest = request.url.remove_query_params("token")
-            answer = RedirectResponse(str(rest), 303)
-            answer.set_cookie(self._cookie, self._token, httponly=True, samesite="strict")
+        elif self._is_token(request.query_params.get("token")):
+            # A redirect would lose a strict cookie, if the link was followed from another page.
+            extra = {
+                "set-cookie": f"{self._cookie}={self._token}; Path=/; HttpOnly; SameSite=Strict"
+            }
         try:
             return await answer(scope, receive_watching, send_with_headers)
         except RuntimeError:  # Starlette raises one if the browser leaves before the answer.

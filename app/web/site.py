@@ -23,6 +23,11 @@ _PAGES = {
     "/explore": explore_page,
     "/scenarios": scenarios_page,
 }
+_HIDE_TOKEN = """{
+  const here = new URL(location);
+  here.searchParams.delete("token");
+  history.replaceState(null, "", here);
+}"""
 
 
 def run_site(
@@ -31,7 +36,7 @@ def run_site(
     worker, static = Worker(), Path(__file__).parent / "static"
     ui.add_css((static / "page.css").read_text(encoding="utf-8"), shared=True)
     script = (static / "map.js").read_text(encoding="utf-8")
-    ui.add_head_html(f"<script>{script}</script>", shared=True)
+    ui.add_head_html(f"<script>{_HIDE_TOKEN}{script}</script>", shared=True)
 
     def add_page(path: str) -> None:
         @ui.page(path, reconnect_timeout=30)

@@ -45,6 +45,7 @@ def downloaded(page, noun):
 
 
 def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
+    assert server.token not in page.url
     press(page, "Try the bundled log")
     expect(page.get_by_label("Unit on scene")).to_have_value("on scene")
     press(page, "Save, fit and back-test")

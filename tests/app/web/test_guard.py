@@ -27,9 +27,14 @@ def ask(server, path="/", method="GET", signed=True, **headers):
     return answer
 
 
-def test_the_token_becomes_a_cookie_and_leaves_the_address(server):
-    answer = ask(server, f"/explore?problem=a&token={server.token}", signed=False)
-    assert (answer.status, answer.headers["Location"].split("/")[-1]) == (303, "explore?problem=a")
+def test_the_token_becomes_a_cookie_even_by_a_link_from_elsewhere(server):
+    answer = ask(
+        server,
+        f"/explore?problem=a&token={server.token}",
+        signed=False,
+        **{"Sec-Fetch-Site": "cross-site"},
+    )
+    assert answer.status == 200
     cookie = answer.headers["Set-Cookie"].lower()
     assert ("httponly" in cookie, "samesite=strict" in cookie) == (True, True)
     assert "frame-ancestors 'none'" in ask(server).headers["Content-Security-Policy"]
