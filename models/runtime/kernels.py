@@ -17,7 +17,7 @@ from numba.core.extending import _Intrinsic
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 
-from runcard.models.runtime.inlining import OnePassCompiler, inlined
+from runcard.models.runtime.inlining import LeanCompiler, inlined
 from runcard.models.runtime.late_calls import late_call
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,7 +42,7 @@ def kernel(function: Function) -> Function:
     takes in. It names the cache after the function, so the name carries a fingerprint of them all.
     """
     function.__qualname__ += "_" + _fingerprint()
-    compiled = numba.njit(**_OPTIONS, pipeline_class=OnePassCompiler)(function)
+    compiled = numba.njit(**_OPTIONS, pipeline_class=LeanCompiler)(function)
     compiled.__class__, compiled.stand_in = _Kernel, inlined(function, _OPTIONS)
     with suppress(RuntimeError):  # There may be nowhere to write a cache.
         compiled._cache = _QuickCache(function)

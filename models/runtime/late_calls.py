@@ -6,6 +6,7 @@ with many callers, or in a branch that is seldom taken, that is most of the wait
 
 import ctypes
 import pickle
+import threading
 from importlib import import_module
 from typing import Any
 
@@ -15,20 +16,29 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 _FINDER = "runcard_find_kernel"
+_failure = threading.local()
 
 
 @ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)  # type: ignore[untyped-decorator]
 def _find(text: int, length: int) -> int:
-    """Compile the kernel that a caller has described, or load it. 0 if that is interrupted."""
-    module, name, arguments, result = pickle.loads(ctypes.string_at(text, length))
-    function = getattr(import_module(module), name)
+    """Compile the kernel that a caller has described, or load it. 0 if that fails."""
     try:
+        module, name, arguments, result = pickle.loads(ctypes.string_at(text, length))
+        function = getattr(import_module(module), name)
         function.compile(arguments)
-    except KeyboardInterrupt:
+        compiled = function.overloads[arguments]
+        assert compiled.signature.return_type == result, f"{name} returns something else"
+        return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+    except BaseException as error:  # Such as Ctrl-C. It cannot pass through compiled code.
+        _failure.error = error
         return 0
-    compiled = function.overloads[arguments]
-    assert compiled.signature.return_type == result, f"{name} returns something else"
-    return compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+
+class _Failed(Exception):
+    """Compiled code can only name a class to raise, so this one raises what went wrong."""
+
+    def __init__(self) -> None:
+        raise vars(_failure).pop("error")
 
 
 binding.add_symbol(_FINDER, ctypes.cast(_find, ctypes.c_void_p).value)
@@ -85,6 +95,6 @@ def _address(context: Any, builder: Any, description: bytes) -> Any:
         finder = cgutils.get_or_insert_function(module, kind, _FINDER)
         found = builder.call(finder, [text, cgutils.intp_t(len(description))])
         with cgutils.if_unlikely(builder, cgutils.is_null(builder, found)):
-            context.call_conv.return_user_exc(builder, KeyboardInterrupt)
+            context.call_conv.return_user_exc(builder, _Failed)
         builder.store(found, slot)
     return builder.load(slot)

@@ -73,6 +73,20 @@ def test_a_late_kernel_is_compiled_only_when_it_is_reached(copy):
     assert (answer(copy, 7), compiled()) == ((3, 1), {"caller.answer", "caller.counted"})
 
 
+def test_an_error_while_a_late_kernel_compiles_reaches_the_caller(copy):
+    code = """
+from runcard.models.hypercube.caller import answer
+from runcard.models.runtime.progress import Clock
+answer(0)
+try:
+    with Clock(progress=lambda _: 1 / 0).minding_compiles():
+        answer(7)
+except ZeroDivisionError:
+    print("raised", answer(7))
+"""
+    assert in_copy(copy, code) == "raised 3\n"
+
+
 def test_tiny_problems_compile_nothing_and_get_the_same_answers(copy):
     code = """
 import json, sys, runcard
