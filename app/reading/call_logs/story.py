@@ -65,6 +65,11 @@ def _rows(account: Account, keys: TimeKeys, load: Load, kept: Flags) -> pd.DataF
     rows["on_clock"] = times["time"].on_clock - times["time"].elapsed + called
     for key in ("dispatch", *STEPS):
         rows[key] = times[key].elapsed - called if key in times else np.nan
+    for key in (key for key in STEPS if key in times):
+        cells, unread = table.columns[columns[key]], np.zeros(len(kept), bool)
+        blank = np.flatnonzero(np.isnan(times[key].elapsed)).tolist()
+        unread[rows["row"][[row for row in blank if not is_missing(cells[row])]]] = True
+        account.leave_out(unread, f"the {key} time", "it cannot be read as a time")
     if columns.get("dispatch") in (None, columns["time"]):
         rows["dispatch"] = times["time"].elapsed - called
     rows["busy"] = load.busy_minutes[kept]

@@ -75,12 +75,13 @@ def plan_from_cards(table: Table, roster: Table | None) -> Plan:
 def _shifts(
     table: Table, unit_column: int, units: dict[str, str]
 ) -> dict[str, list[dict[str, Any]]]:
-    """From the rows that have a start. Among run cards, those are rows with no zone."""
+    """From the rows that have hours. Among run cards, those are rows with no zone."""
     at = {plain(heading): column for column, heading in enumerate(table.header)}
     shifts: dict[str, list[dict[str, Any]]] = {}
     names = KnownIds("unit", list(units))
     for row in range(len(table)) if {"start", "end"} <= at.keys() else ():
-        if _text(table, row, at.get("zone")) or not _text(table, row, at["start"]):
+        has_hours = _text(table, row, at["start"]) or _text(table, row, at["end"])
+        if _text(table, row, at.get("zone")) or not has_hours:
             continue
         if (found := names.find(unit := _text(table, row, unit_column))) is None:
             raise table.error(row, names.unknown(unit))

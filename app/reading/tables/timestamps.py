@@ -50,7 +50,7 @@ def read_times(
     undated = [_is_clock(column) for column in columns]
     if any(undated):
         date = table.need("date") if undated[0] else at[0]
-        days = [re.sub(r"[ T,]+\d?\d:\d\d.*", "", as_text(cell)) for cell in table.columns[date]]
+        days = [_day_of(as_text(cell)) for cell in table.columns[date]]
         for column in compress(columns, undated):
             column[:] = map(" ".join, zip(days, column, strict=True))
     times = _read_dated(table, columns, keys.order, keys.order_remedy, dates_alone)
@@ -64,6 +64,13 @@ def read_times(
         return in_zone(times, keys.timezone)
     _check_one_clock(table, times, columns, keys.timezone_remedy)
     return times
+
+
+def _day_of(cell: str) -> str:
+    """Without its time of day. A spreadsheet's number for a date is written out."""
+    if serial := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", cell):
+        return str(np.datetime64("1899-12-30") + int(serial[1]))
+    return re.sub(r"[ T,]+\d?\d:\d\d.*", "", cell)
 
 
 def _check_one_clock(

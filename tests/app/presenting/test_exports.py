@@ -109,3 +109,13 @@ def test_a_slip_in_edited_cards_is_named(saved, old, new, cause):
     path.write_text(path.read_text().replace(old, new, 1))
     with pytest.raises(runcard.InputError, match=cause):
         runcard.read_plan(path)
+
+
+def test_a_shift_with_no_start_is_refused_and_not_taken_as_all_day(saved):
+    plan = Plan.closest_first(cases.toy(), list("123"))
+    plan = Plan(plan.units, plan.lists, shifts={"U2": [{"start": 7, "end": 19}]})
+    path = saved(runcard.simulate(cases.toy(), plan, calls=50)) / "run_cards.csv"
+    assert runcard.read_plan(path) == plan
+    path.write_text(path.read_text().replace(",7,19,", ",,19,"))
+    with pytest.raises(runcard.InputError, match="start is"):
+        runcard.read_plan(path)

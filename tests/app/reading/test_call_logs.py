@@ -196,3 +196,13 @@ def test_a_station_with_degrees_needs_no_x_and_y_and_postcodes_name_zones(init):
     zones = [["zip", "lon", "lat"], ["01", -87.6, 41.8], ["02", -87.7, 41.9]]
     problem = init(half_hourly(), stations=stations, zones=zones).problem
     assert (problem.sites, problem.zones) == (("A", "B"), ("01", "02"))
+
+
+def test_times_of_day_follow_a_spreadsheets_date_numbers_and_unreadable_ones_are_listed():
+    rows = [(46000.5 + day, "12:06:00", 46000.53125 + day, "A") for day in range(40)]
+    log = pd.DataFrame(rows, columns=["received", "on scene", "cleared", "zone"])
+    log.loc[3, "on scene"] = "see notes"
+    draft = runcard.init(log, travel=pd.DataFrame({"zone": ["A"], "North": [2]}), units=1)
+    assert any("response is 6.00 minutes" in line and "39 of 40" in line for line in draft.found)
+    unread = {"of": "the on_scene time", "why": "it cannot be read as a time", "rows": 1}
+    assert draft.to_dict()["left_out"] == [unread]
