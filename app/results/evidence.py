@@ -16,11 +16,10 @@ class Change:
     after: Result
     differences: Mapping[str, Mapping[str, Any]] | None = None  # By measure, if simulated.
 
-    @property
-    def is_real(self) -> bool:
-        """Whether the change in the mean response is more than chance."""
+    def is_real(self, name: str) -> bool:
+        """Whether the change in this measure is more than chance."""
         found = self.differences
-        return found is None or found["mean_response"]["verdict"] in ("better", "worse")
+        return found is None or found[name]["verdict"] in ("better", "worse")
 
     def in_measure(self, name: str) -> float:
         return self.after.measures[name] - self.before.measures[name]

@@ -51,6 +51,8 @@ def remove_unit(old: Scenario, unit: str) -> Scenario:
 
 
 def close_site(old: Scenario, site: str) -> Scenario:
+    if not old.problem.capacity[old.problem.sites.index(site)]:
+        raise InputError(f"{site_name(site)} is closed already. Moving a unit there opens it.")
     case = what_if(old.problem, old.plan, close=site)
     went = sentences(note for note in case[0].typed_notes if isinstance(note, SiteClosed))
     return changed(old, case, *went)
@@ -114,7 +116,9 @@ def set_handover(old: Scenario, minutes: float) -> Scenario:
 
 def set_standard(old: Scenario, priority: str, minutes: float) -> Scenario:
     """With no priority named, it is for every call."""
-    problem = old.problem.replace(threshold_minutes=minutes)  # That checks the figure.
+    if minutes <= 0:
+        raise InputError("give a standard of more than 0 minutes.")
+    problem = old.problem.replace(threshold_minutes=minutes)
     classes = tuple(
         one.model_copy(update={"threshold_minutes": minutes if priority else None})
         if priority in ("", one.name)
@@ -129,10 +133,12 @@ def set_standard(old: Scenario, priority: str, minutes: float) -> Scenario:
 
 def rank_unit(old: Scenario, zone: str, unit: str, place: int) -> Scenario:
     """`place` counts from 1. A card that is too long loses its last unit."""
+    if not 1 <= place <= old.problem.backup:
+        raise InputError(f"give a choice from 1 to {old.problem.backup}.")
     card = [other for other in old.plan.lists[zone] if other != unit]
-    card.insert(max(place, 1) - 1, unit)
+    card.insert(place - 1, unit)
     card = card[: old.problem.backup]
-    if unit not in card or tuple(card) == old.plan.lists[zone]:
+    if tuple(card) == old.plan.lists[zone]:
         raise InputError("that leaves the run card as it is. Choose another unit or place.")
     plan = replace(old.plan, lists={**old.plan.lists, zone: card})
     words = f"For zone {zone}, {unit} is choice {card.index(unit) + 1}."

@@ -111,7 +111,10 @@ def with_own_shifts(problem: Problem, plan: Plan) -> Plan:
 def existing_sites(problem: Problem) -> list[str]:
     """The site of each of today's units."""
     if not problem.existing.any():
-        raise InputError('no site has a unit today. Add an "existing" column to the sites table.')
+        raise InputError(
+            'no site has a unit today. Add an "existing" column to the sites table, or solve '
+            "first and give that plan."
+        )
     return np.repeat(problem.sites, problem.existing).tolist()
 
 

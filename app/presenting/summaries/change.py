@@ -3,19 +3,28 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from runcard.models.data.calls import call_classes
 from runcard.models.data.measures import OF_A_GROUP, Measures
 from runcard.models.data.plan import unit_hours
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
-from runcard.presenting.text.plain_figures import change_in, change_in_words, rounded, short_label
+from runcard.presenting.text.plain_figures import change_in, duration, rounded, short_label
 from runcard.results.evidence import Change
+
+
+def _standards(problem: Problem) -> str:
+    """In order of priority, if they differ."""
+    minutes = [f"{one.threshold:g}" for one in call_classes(problem)]
+    return minutes[0] if len(set(minutes)) == 1 else "/".join(minutes)
+
 
 _FACTS: dict[str, Callable[[Problem], str]] = {
     "Unit-hours a day": lambda problem: f"{unit_hours(problem) / 7:,.0f}",
     "Calls an hour": lambda problem: f"{problem.calls_per_hour:.3g}",
-    "Standard": lambda problem: ", ".join(f"{one.threshold:g}" for one in call_classes(problem)),
+    "Standard": _standards,
 }
 
 
@@ -63,10 +72,38 @@ def side_by_side(
     return Grid("", ["Measure", *sides, "Change"], rows, 1, footnote)
 
 
+def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
+    """A mean over all calls hides what a change does to a small place."""
+    old, new = (np.array(list(one.zone_response.values())) for one in (before, after))
+    # A rare zone has few simulated calls, so its loss must be larger to count.
+    chance = (
+        0.03
+        / np.sqrt(np.maximum(problem.call_share, 1e-12))
+        * bool(problem.simulation.departures())
+    )
+    losses = np.nan_to_num(new - old) * (problem.call_share > 0)
+    if not (counts := losses > 1 + chance).any():
+        return ""
+    at = int((losses * counts).argmax())
+    return (
+        f"Zone {problem.zones[at]} loses most: its mean response goes from about {old[at]:.0f} "
+        f"minutes to about {new[at]:.0f}."
+    )
+
+
 def change_sentence(change: Change, other: str) -> str:
     """It has no subject, and starts in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
-    words = f"the mean response is {change_in_words(minutes, coverage, change.is_real, other)}."
+    speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"
+    if not change.is_real("mean_response") or abs(minutes) < 0.002:
+        speed = f"about the same as {other}"
+    share = f"{100 * abs(coverage):.1f} points {'higher' if coverage > 0 else 'lower'}"
+    if not change.is_real("coverage") or abs(coverage) < 5e-4:
+        share = "about the same"
+    words = f"the mean response is {speed}, and the share reached in time is {share}."
+    old, new = (_standards(one.problem) for one in (change.before, change.after))
+    if old != new:
+        words += f" That share is not like for like: the standard is {new} minutes, and was {old}."
     if change.in_measure("lost") > 0.005:
         words += (
             " That mean leaves out calls that get no unit, which rise from "

@@ -70,15 +70,5 @@ def change_in(name: str, found: Mapping[str, Any]) -> str:
         scale, digits, unit = (
             (1, 1, " minutes") if size >= 1.5 else (60, int(size < 0.05), " seconds")
         )
-    spread = f" ± {scale * error:.{digits}f}" if error > 1e-9 else ""
+    spread = f" ± {max(scale * error, 0.1**digits):.{digits}f}" if error > 1e-9 else ""
     return f"{round(scale * change, digits) + 0.0:+.{digits}f}{spread}{unit}"
-
-
-def change_in_words(minutes: float, coverage: float, is_real: bool, other: str) -> str:
-    """To follow "the mean response is"."""
-    speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"
-    if not is_real or abs(minutes) < 0.002:
-        speed = f"about the same as {other}"
-    points = f"{100 * abs(coverage):.1f} points {'higher' if coverage > 0 else 'lower'}"
-    share = points if abs(coverage) >= 5e-4 else "the same"
-    return f"{speed}, and the share reached in time is {share}"

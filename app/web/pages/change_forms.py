@@ -46,7 +46,7 @@ class ChangeForms:
 
             def checked(old: Scenario, progress: Any) -> Scenario:
                 for one, value in zip(inputs, values, strict=True):
-                    if value is None:
+                    if value is None or (value == "" and isinstance(one, ui.input)):
                         raise InputError(f'fill in "{one.label}" first.')
                 return edit(old, *values, *[progress] * bool(how))
 
@@ -120,7 +120,7 @@ class ChangeForms:
         self._card = ui.html(sanitize=False).classes("block")
         with fields():
             unit = self._choice("Unit to send", self._units)
-            place = ui.number("As choice", value=1, min=1, precision=0)
+            place = ui.number("As choice", value=1, precision=0)
             self._button("Change the card", rank, self._card_zone, unit, place)
 
     def _search_form(self) -> None:

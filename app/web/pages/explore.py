@@ -12,7 +12,7 @@ from runcard.models.data.measures import Measures
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.backtest import standing_of
-from runcard.presenting.summaries.change import side_by_side
+from runcard.presenting.summaries.change import hardest_hit, side_by_side
 from runcard.presenting.text.notes import warnings_in
 from runcard.results.evidence import Change
 from runcard.web.pages.change_forms import ChangeForms
@@ -52,6 +52,7 @@ class Explorer:
                 with panel("Figures"):
                     self._status = ui.label().props("role=status")
                     self._figures = ui.element("div").classes("figures")
+                    self._hardest_hit = ui.label()
                 with panel("Make a change"):
                     self._forms = ChangeForms(self.apply, first)
                 with panel("Changes so far"):
@@ -88,6 +89,7 @@ class Explorer:
         await self._view.draw_ground()
         self._show(self.first, self._before)
         await self.apply(lambda *_: self.shelf.unsaved(self.first), "Opening the problem")
+        self._earlier, self._undo.enabled = [], False  # The steps that led here are not known.
 
     async def apply(
         self,
@@ -131,6 +133,7 @@ class Explorer:
     def _show(self, scenario: Scenario, measures: Measures) -> None:
         self.scenario, self._undo.enabled = scenario, bool(self._earlier)
         self._view.show(scenario, measures)
+        self._hardest_hit.text = hardest_hit(scenario.problem, self._before, measures)
         self._forms.show(scenario)
         with self._changes.clear():
             for change in scenario.changes:

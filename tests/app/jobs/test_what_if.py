@@ -67,3 +67,15 @@ def test_a_unit_is_moved_by_its_site_or_its_name_and_a_closure_says_where_units_
     printed = command("compare", cases.TOY, *flags, *QUICK).out
     assert re.search("With site 1 closed, .* one to site [45]", printed.split("Conclusion:")[1])
     assert max(len(line) for line in printed.splitlines() if "  " in line) <= 80
+
+
+def test_a_conclusion_states_no_chance_gain_and_says_if_the_standard_differs():
+    problem = cases.toy()
+    changed = {
+        "eased": (problem.replace(threshold_minutes=12), list("123")),
+        "twin": (problem.replace(calls_per_hour=1.001 * problem.calls_per_hour), list("123")),
+    }
+    found = runcard.compare({"now": (problem, list("123"))} | changed, calls=100, replications=4)
+    eased, twin = repr(found).split("Conclusion:\n")[1].splitlines()[:2]
+    assert "not like for like: the standard is 12 minutes, and was 7." in eased
+    assert twin.count("about the same") == 2

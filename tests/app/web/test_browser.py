@@ -112,6 +112,7 @@ def test_ids_stay_text_and_bad_input_leaves_the_page_up(page, server):
     expect(page.get_by_role("cell", name=MARKUP[1])).to_be_visible()
     page.reload()
     confirmed(page, "Add the site <b>New</b>.")
+    expect(page.get_by_role("button", name="Undo")).to_be_disabled()
     assert page.title() == "Runcard"
     assert page.locator("#app img, #app script, #app b").count() == 0
     page.goto(page.url.replace("marked", "../marked"))

@@ -9,6 +9,7 @@ import runcard
 from runcard import InputError
 from runcard.jobs.quick_figures import quick_measures
 from runcard.presenting.charts.zone_shapes import layout_of
+from runcard.presenting.summaries.change import hardest_hit
 from runcard.web import edits, searches
 from runcard.web.folder import Folder, file_name
 from runcard.web.scenarios import UNSAVED, Scenarios
@@ -164,3 +165,10 @@ def test_nothing_outside_the_folder_is_read_or_written(files, tmp_path):
     (own / "uploads").unlink()
     folder.keep_upload("calls", "../../<log>.csv", b"")
     assert [path.parent for path in folder.uploads("calls")] == [own / "uploads" / "calls"]
+
+
+def test_the_zone_that_loses_most_is_named():
+    problem = runcard.Problem({"Town": 99, "Isle": 1}, [[2, 30], [30, 2]], units=1, utilisation=0.1)
+    before, after = (runcard.evaluate(problem, [site]).measures for site in ("Isle", "Town"))
+    assert hardest_hit(problem, before, after).startswith("Zone Isle loses most")
+    assert hardest_hit(problem, after, after) == ""
