@@ -241,16 +241,23 @@ def test_a_bad_simulation_table_is_explained(simulation, message):
         single(simulation)
 
 
-@pytest.mark.parametrize("cv", [0, 0.3])
-def test_the_interval_on_a_change_in_the_90th_percentile_covers_it(cv):
+@pytest.mark.parametrize(
+    ("cv", "loads"),
+    [
+        (0, {"123": 0.5, "124": 0.42}),
+        (0.3, {"123": 0.5, "124": 0.42}),
+        (0, {"123": 0.4, "125": 0.4}),
+    ],
+)
+def test_the_interval_on_a_change_in_the_90th_percentile_covers_it(cv, loads):
     """With fixed travel, few times are possible, and the percentile jumps between them."""
     pairs = {}
-    for name, load in (("123", 0.5), ("124", 0.42)):
+    for name, load in loads.items():
         problem = cases.toy(utilisation=load, **{"travel.cv": cv})
         pairs[name] = problem, Plan.closest_first(problem, list(name))
     one, other = (reference.measures(*pair)["response_p90"] for pair in pairs.values())
     runs = (runcard.compare(pairs, calls=300, replications=8, seed=seed) for seed in range(80))
-    found = [run.differences["124"]["response_p90"] for run in runs]
+    found = [run.differences[max(loads)]["response_p90"] for run in runs]
     assert np.mean([f["low"] <= other - one <= f["high"] for f in found]) >= 0.9
     assert np.median([f["high"] - f["low"] for f in found]) <= 3
 
