@@ -130,8 +130,10 @@ Force = Annotated[bool, Option("--force", help="Replace files that are already t
 
 def with_edit_cost(job: Callable[..., "Result"], path: Path | None) -> Callable[..., "Result"]:
     def done(**arguments: Any) -> "Result":
+        from runcard.reading.plans.plan_file import is_json
+
         result = job(**arguments)
-        if path is None or path.suffix.lower() == ".json":
+        if path is None or is_json(path):
             return result
         from runcard.jobs.edited_cards import edit_notes  # It brings in SimPy.
 

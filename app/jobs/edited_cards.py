@@ -8,30 +8,26 @@ from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
 from runcard.models.data.plan import case_of
 from runcard.models.runtime.progress import Clock
-from runcard.reading.plans.plan_file import is_json, read_plan
+from runcard.reading.plans.plan_file import read_plan
+from runcard.results.evidence import Change
 from runcard.results.notes import CardsEdited
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
 
 
 def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
-    """`path` is where the plan came from. The plan.json beside it has the cards as they were."""
-    if is_json(path):
-        return []
+    """`path` is the table that the plan came from. The plan.json beside it has the old cards."""
     try:
         case = case_of(result.problem, read_plan(path.with_name("plan.json")))
         zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())
         if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
             return []
         if result.model != "simulated":
-            before, after, is_chance = evaluated(*case, Clock(), result.model), result, False
+            change = Change(evaluated(*case, Clock(), result.model), result)
         else:
             runs = simulated([case, (result.problem, result.plan)], Effort(calls=10_000), Clock())
-            verdict = differences_between(runs[1], runs[0])["mean_response"]["verdict"]
-            before, after, is_chance = runs[0][0], runs[1][0], verdict not in ("better", "worse")
+            change = Change(runs[0][0], runs[1][0], differences_between(runs[1], runs[0]))
     except InputError:  # There is no such file, or it is another problem's.
         return []
-    minutes, coverage = (
-        after.measures[n] - before.measures[n] for n in ("mean_response", "coverage")
-    )
-    return [CardsEdited(zones, minutes, coverage, is_chance)]
+    minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
+    return [CardsEdited(zones, minutes, coverage, not change.is_real("mean_response"))]
