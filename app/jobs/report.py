@@ -5,6 +5,7 @@ from pathlib import Path
 
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.search.final_check import simulated_as_modelled
+from runcard.jobs.search.options import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.data.fingerprint import fingerprint
@@ -31,9 +32,7 @@ def reviewed(
     """Measured afresh, and checked. `saved` is the file that the plan came from."""
     clock, (problem, plan) = Clock(progress=progress), case_of(problem, plan)
     record = saved and solved_record(saved)
-    was_simulated = (
-        record.get("method") == "local-search" if record else problem.simulation.optimise
-    )
+    was_simulated = record.get("method") == LOCAL_SEARCH if record else problem.simulation.optimise
     with clock.minding_compiles():
         if plan.shifts or was_simulated:
             result = simulated([(problem, plan)], effort, clock)[0][0]

@@ -7,6 +7,7 @@ from runcard.jobs.search.options import Options
 from runcard.models.checks.errors import InputError
 from runcard.models.data.notes import Note
 from runcard.models.runtime.progress import Clock, Listener
+from runcard.reading.examples import EXAMPLES
 from runcard.reading.problems.problem_file import read_problem_file
 from runcard.results.notes import PaperDataMissing, QuickPartOnly
 from runcard.results.paper_check import PaperCheck
@@ -27,9 +28,8 @@ def validate_paper(
     seed, clock = Options.of("validate", seed=seed).seed, Clock(progress=progress)
     if tuning and data is None:
         raise InputError("the tuning experiment runs on the case of 30 zones. Give --data DIR too.")
-    examples = Path(__file__).parents[1] / "examples"
     toy, county = (
-        Bench(read_problem_file(examples / n / "problem.toml")) for n in ("toy", "county")
+        Bench(read_problem_file(EXAMPLES / n / "problem.toml")) for n in ("toy", "county")
     )
     stand_ins, midsize = {"the synthetic county": county}, None
     notes: list[Note] = []

@@ -8,10 +8,10 @@ from pathlib import Path
 from runcard.models.checks.errors import InputError
 from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.exports.problem_copy import named_files
+from runcard.reading.examples import EXAMPLES
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
 _UPLOADS = "uploads"
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 

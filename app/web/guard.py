@@ -7,7 +7,8 @@ from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-MOST_UPLOAD_BYTES = 200_000_000
+from runcard.models.checks.sizes import MOST_FILE_BYTES
+
 _FORM_BYTES = 100_000  # What a browser wraps around a file.
 
 _HEADERS = {
@@ -79,6 +80,6 @@ class Guard:
         length = headers.get("content-length", "0")
         if "transfer-encoding" in headers or not length.isdecimal():
             return "An upload must state its length.", 411
-        if int(length) > MOST_UPLOAD_BYTES + _FORM_BYTES:
-            return f"An upload may be at most {MOST_UPLOAD_BYTES // 10**6} MB.", 413
+        if int(length) > MOST_FILE_BYTES + _FORM_BYTES:
+            return f"An upload may be at most {MOST_FILE_BYTES // 10**6} MB.", 413
         return None

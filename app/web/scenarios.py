@@ -23,7 +23,7 @@ from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.exports.problem_copy import problem_text
 from runcard.presenting.summaries.change import change_sentence
-from runcard.reading.plans.plan_file import read_plan
+from runcard.reading.plans.plan_file import FORMAT, read_plan
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results.evidence import Change
 from runcard.web.folder import Folder, file_name
@@ -126,12 +126,12 @@ class Scenarios:
             scenario = replace(scenario, plan=with_own_shifts(problem, scenario.plan))
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
-        tested = self._folder.inside(backtest_path(self.path))
+        copy, tested = place / "problem.toml", self._folder.inside(backtest_path(self.path))
         files = {
-            "problem.toml": problem_text(self.path, keys, place),
-            "problem.backtest.json": tested.read_bytes() if tested.is_file() else None,
+            copy.name: problem_text(self.path, keys, place),
+            backtest_path(copy).name: tested.read_bytes() if tested.is_file() else None,
             "sites.csv": csv_text(_site_rows(self.base, scenario)),
-            "plan.json": json_text({"format": 1, "plan": scenario.plan.to_dict()}, None),
+            "plan.json": json_text({"format": FORMAT, "plan": scenario.plan.to_dict()}, None),
             "changes.json": json_text(about),
         }
         write_files(place, files)

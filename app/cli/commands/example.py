@@ -5,8 +5,8 @@ from typing import Annotated
 
 from typer import Argument
 
-import runcard
 from runcard.cli import options as o
+from runcard.reading.examples import EXAMPLES
 
 
 def example(
@@ -16,8 +16,9 @@ def example(
     """Copy out the paper's toy, a synthetic county, and a synthetic call log."""
     from runcard.presenting.exports.folder import write_new_files
 
-    source = Path(runcard.__file__).parent / "examples"
-    files = {path.relative_to(source).as_posix(): path.read_bytes() for path in source.glob("*/*")}
+    files = {
+        path.relative_to(EXAMPLES).as_posix(): path.read_bytes() for path in EXAMPLES.glob("*/*")
+    }
     write_new_files(folder, files, force=force)
     print("The paper's toy:    runcard solve", folder / "toy" / "problem.toml")
     print("A synthetic county: runcard solve", folder / "county" / "problem.toml")

@@ -4,7 +4,6 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from runcard.jobs.evaluate import is_tiny
 from runcard.jobs.search.options import Options, task_of
@@ -14,9 +13,10 @@ from runcard.models.exact.search import solve_by_branching
 from runcard.models.exact.tree import MOST_UNITS
 from runcard.models.runtime.kernels import cores, is_compiled, uncompiled
 from runcard.models.runtime.progress import Clock
+from runcard.reading.examples import EXAMPLES
 from runcard.reading.problems.problem_file import read_problem_file
 
-_TOY = Path(__file__).parents[2] / "examples" / "toy" / "problem.toml"
+_TOY = EXAMPLES / "toy" / "problem.toml"
 _COMPILED_ASIDE = ("exact.relaxation", "exact.nodes", "exact.allowed_cards")
 
 

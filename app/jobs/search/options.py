@@ -14,6 +14,7 @@ from runcard.models.search.placements import placement_rules
 from runcard.models.search.task import Task, search_model
 
 DEFAULT_SECONDS = 60.0
+LOCAL_SEARCH = "local-search"  # The method of a result that was found on simulated days.
 
 
 class Options(LimitKeys):

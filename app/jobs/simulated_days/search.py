@@ -15,7 +15,7 @@ from runcard.heuristics.simulated.loop_arrays import loop_plan
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
 from runcard.jobs.search.final_check import missed
-from runcard.jobs.search.options import DEFAULT_SECONDS, Options
+from runcard.jobs.search.options import DEFAULT_SECONDS, LOCAL_SEARCH, Options
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
@@ -32,8 +32,6 @@ from runcard.simulation.calls import Calls, demand_of, joined
 from runcard.simulation.runs import Effort, Run
 from runcard.simulation.scenario import scenario_of
 from runcard.simulation.stability import warm_up_calls
-
-METHOD = "local-search"
 
 Case = tuple[Problem, Plan]
 Judged = dict[str, tuple[Result, Run]]
@@ -144,7 +142,7 @@ class DaySearch:
         plain = judged[chosen][0]
         result = replace(
             plain,
-            method=METHOD,
+            method=LOCAL_SEARCH,
             status="feasible",
             objective=self.objective.name,
             value=self.objective.of(plain.measures),

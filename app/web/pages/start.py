@@ -5,8 +5,8 @@ from pathlib import Path
 
 from nicegui import events, ui
 
-from runcard.web.folder import EXAMPLES
-from runcard.web.guard import MOST_UPLOAD_BYTES
+from runcard.models.checks.sizes import MOST_FILE_BYTES
+from runcard.reading.examples import EXAMPLES
 from runcard.web.pages.log_form import LogForm
 from runcard.web.screen import Screen, address_of, button, fields, heading, panel
 
@@ -70,16 +70,14 @@ async def start_page(screen: Screen) -> None:
         ui.label(
             "Drop in your exports as they are, as CSV or Excel files. They stay on this computer."
         )
-        too_large = (
-            f"A file may be at most {MOST_UPLOAD_BYTES // 10**6} MB. Export a shorter period."
-        )
+        too_large = f"A file may be at most {MOST_FILE_BYTES // 10**6} MB. Export a shorter period."
         with ui.element("div").classes("uploads"):
             for role, label in _ROLES.items():
                 upload = ui.upload(
                     label=label,
                     multiple=role == "calls",
                     auto_upload=True,
-                    max_file_size=MOST_UPLOAD_BYTES,
+                    max_file_size=MOST_FILE_BYTES,
                     on_rejected=partial(screen.tell, too_large),
                 )
                 upload.on_upload(partial(receive, role, upload)).props("flat bordered")
