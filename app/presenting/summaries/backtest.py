@@ -127,7 +127,8 @@ def errors_in_words(mean: float, p90: float) -> str:
     return f"mean response is {off(mean)} the recorded one, and its 90th percentile {off(p90)}"
 
 
-def verdict_in_words(test: Backtest) -> str:
+def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
+    """`advice` is for a model that does not match, and has not been fitted."""
     recorded, simulated = dict(test.recorded), dict(test.simulated)
     words = f"{_OPENINGS[test.verdict]} Its {errors_in_words(*errors_of(recorded, simulated))}."
     errors = {
@@ -140,7 +141,7 @@ def verdict_in_words(test: Backtest) -> str:
         words += f" For priority {worst}, its {errors_in_words(*errors[worst])}."
     if simulated["lost"] > 0.02:
         words += f' It gives {simulated["lost"]:.0%} of calls no unit: try when_busy = "queue".'
-    return words + " Try --fit." * (test.verdict != "matches" and not test.fitted)
+    return words + f" {advice}" * (test.verdict != "matches" and not test.fitted)
 
 
 def standing_of(problem: Problem) -> tuple[str, bool]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from runcard.presenting.summaries.change import change_grid, change_sentence, compared
 from runcard.presenting.text.blocks import Block, Grid
-from runcard.presenting.text.figures import figure, fleet_in_words, run_size, site_list
+from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted, sentences
 from runcard.presenting.text.plain_figures import rounded
 from runcard.results.comparison import Comparison
@@ -69,7 +69,7 @@ def _cases_grid(comparison: Comparison) -> Grid:
     rows = []
     for name, result in comparison.results.items():
         means = [result, *([comparison.exact[name]] if comparison.exact else [])]
-        fleet = fleet_in_words(result.problem).split(" unit")[0]
+        fleet = fleet_size(result.problem)
         rows.append(
             [name, site_list(result.plan), fleet, f"{result.problem.calls_per_hour:.4g}"]
             + [figure("mean_response", one.measures.mean_response, unit=False) for one in means]

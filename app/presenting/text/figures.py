@@ -64,12 +64,23 @@ def site_list(plan: Plan) -> str:
     return sites if len(counts) <= 8 else f"{len(counts)} sites"
 
 
+def fleet_size(problem: Problem) -> str:
+    """For example "5", or with shifts "3 to 5"."""
+    least, most = _on_duty(problem)
+    return f"{least} to " * (least < most) + f"{most:,}"
+
+
 def fleet_in_words(problem: Problem) -> str:
+    noun = "unit" if _on_duty(problem)[1] == 1 else "units"
+    return f"{fleet_size(problem)} {noun}" + " on duty" * bool(problem.simulation.shifts)
+
+
+def _on_duty(problem: Problem) -> tuple[int, int]:
+    """The fewest units in any hour, and the most."""
     if not problem.simulation.shifts:
-        return counted(problem.units, "unit")
+        return problem.units, problem.units
     on_duty = duty_by_hour(problem.simulation.shifts, problem.units).sum(axis=0)
-    least, most = round(on_duty.min()), round(on_duty.max())
-    return f"{f'{least} to ' * (least < most)}{counted(most, 'unit')} on duty"
+    return round(on_duty.min()), round(on_duty.max())
 
 
 def describe(problem: Problem) -> str:

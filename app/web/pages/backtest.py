@@ -63,7 +63,7 @@ async def backtest_page(screen: Screen) -> None:
     if drawn is None:
         ui.label(standing_of(shelf.base)[0])
     else:
-        verdict = ui.label(verdict_in_words(drawn.test).replace("Try --fit.", "Try a fit."))
+        verdict = ui.label(verdict_in_words(drawn.test, advice="Try a fit."))
         verdict.classes("conclusion" if drawn.test.passed else "warning")
         screen.warn(warnings_in(drawn.test.typed_notes))
     with fields():
