@@ -29,10 +29,10 @@ def gather_evidence(result: Result) -> Evidence:
     if gain := result.gains.get("today"):
         return Evidence(result, then and Change(gain.other, result, gain.differences), None)
     try:
-        if result.model == "exact" and not problem.simulation.departures():
+        is_exact = result.model == "exact" and not problem.simulation.departures()
+        if is_exact and (then is None or quick_model(then[0]) == "exact"):
             check = result.check or cross_checked(result, Effort(calls=_CALLS), Clock())
-            if then is None or quick_model(then[0]) == "exact":
-                return Evidence(result, _exact_change(then, result), check)
+            return Evidence(result, _exact_change(then, result), check)
         if then is None and takes_in_conditions(result):
             return Evidence(result, None, None)
         return _simulated(result, then)

@@ -79,7 +79,7 @@ class ZoneMap:
 
     def show(self, scenario: Scenario, measures: Measures) -> None:
         problem, minutes = scenario.problem, _minutes(measures)
-        if len(problem.sites) != len(self.layout.sites if self.layout.sites is not None else ()):
+        if self.layout.sites is not None and len(self.layout.sites) != len(problem.sites):
             self.layout = layout_of(problem)
         shade = np.searchsorted(self._bounds[1:-1] + 1e-9, minutes).tolist()
         plan = {

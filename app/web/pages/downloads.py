@@ -16,15 +16,20 @@ _FILES = {"report": REPORT, "workbook": "run_cards.xlsx", "plan": "plan.json"}
 
 
 def download_buttons(screen: Screen, shelf: Scenarios, scenario: Callable[[], Scenario]) -> None:
-    def content(name: str, progress: Listener) -> str | bytes:
-        one, first = scenario(), shelf.first(progress)
-        result, words = review(one.problem, one.plan, None, 0, progress), one.changes
-        # A report measures the existing units under the scenario's own conditions.
+    def told(one: Scenario, progress: Listener) -> tuple[str, ...]:
+        """A report measures the existing units under the scenario's own conditions."""
+        first, words = shelf.first(progress), one.changes
         is_other = conditions_of(one.problem) != conditions_of(first.problem)
-        if words and name == REPORT and (is_other or shelf.first_name == STARTING):
+        if words and (is_other or shelf.first_name == STARTING):
             words += (shelf.effect(change_from(first, one, progress)),)
             if shelf.first_name != STARTING:
                 words += ("Below, today's plan is under the same new conditions.",)
+        return words
+
+    def content(name: str, progress: Listener) -> str | bytes:
+        one = scenario()
+        result = review(one.problem, one.plan, None, 0, progress)
+        words = told(one, progress) if name == REPORT else one.changes
         result = result.with_notes(*[ScenarioChanges(words)] * bool(words))
         if name == REPORT:  # It may be sent on, so it names no folder of this computer.
             return screen.folder.shortened(str(result._pages()[name]))

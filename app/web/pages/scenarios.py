@@ -48,10 +48,10 @@ async def scenarios_page(screen: Screen) -> None:
                 screen.show(blocks)
 
     heading("Scenarios", 1)
-    if not shelf.names():
+    if not (saved := shelf.names()):
         ui.label("None is saved yet. Make a change on the Explore page, and give it a name.")
         return
-    for name in shelf.names():
+    for name in saved:
         with panel(name):
             screen.show(shelf.changes(name) or ["Nothing is changed."])
             ui.label(screen.folder.shortened(f"Its files are in {shelf.place(name)}")).classes(
