@@ -54,10 +54,9 @@ def what_if(
 
     `demand` multiplies the call rate, which otherwise stays as it is. The units at a site in
     `close` move to the best sites with room. `add` and `remove` name the site of one unit more
-    or fewer, and `move` has pairs of sites, from and to. A unit's name
-    may stand for the site that it leaves.
-    `units` adds or removes them wherever is best. Other units keep their sites and their
-    order on the run cards, and a new one joins each card by its travel time.
+    or fewer, and `move` has pairs of sites, from and to. A unit's name may stand for the site
+    that it leaves. `units` adds or removes them wherever is best. Other units keep their sites
+    and their order on the run cards, and a new one joins each card by its travel time.
 
     `travel` multiplies every drive, and `handover` the time at hospital. `close` may name a
     hospital, whose patients then go to the nearest other.
@@ -80,7 +79,8 @@ def what_if(
     for site in changes.add:
         fleet.add(fleet.known(site))
     for start, end in move:
-        fleet.move(fleet.last_at(start), fleet.known(end))
+        unit = fleet.last_at(start)
+        fleet.sites[unit] = fleet.known(end)
     for unit, site in list(fleet.sites.items()):
         if site in fleet.closed:
             fleet.relocate(unit)
@@ -163,9 +163,6 @@ class _Fleet:
         self.sites[unit] = site
         self.minutes[unit] = minutes[0] if len(set(minutes)) == 1 else float(np.mean(minutes))
         return unit
-
-    def move(self, unit: str, site: str) -> None:
-        self.sites[unit] = site
 
     def relocate(self, unit: str) -> None:
         options = [

@@ -83,7 +83,7 @@ def add_site(old: Scenario, name: str, point: Sequence[float]) -> Scenario:
             if drawn is not None and (given := getattr(places, field)) is not None
         ]
         if getattr(sites, field) is not None and known:
-            drawn, given = (np.concatenate(one) for one in zip(*known[-2:], strict=True))
+            drawn, given = (np.concatenate(one) for one in zip(*known, strict=True))
             position = _in_terms_of(unbroken(given) if field == "lonlat" else given, drawn, point)
             row |= zip(keys, position, strict=True)
     return replace(old, changes=(*old.changes, f"Add the site {name}."), new_site=row)

@@ -29,11 +29,9 @@ def solve_automatically(task: Task, starts: Sequence[Candidate] = ()) -> tuple[s
     reason = refusal(task)
     if reason and count_plans(task) <= task.scores_in(min(clock.left / 4, 10)):
         return _chose("enumerate", "every plan can be tried", solve_by_enumeration(task))
-    placements = np.inf if reason else count_placements(task.rules)
-    # Where the site bound applies, it rules out nearly all of them unseen.
-    if not reason and placements > task.scores_in(
-        clock.left * (1000 if loss_is_fixed(task.problem) else 10)
-    ):
+    # Where the site bound applies, it rules out nearly all sets of sites unseen.
+    reach = 1000 if loss_is_fixed(task.problem) else 10
+    if not reason and count_placements(task.rules) > task.scores_in(reach * clock.left):
         reason = "so many sets of sites in the time"
     if reason:
         bound = quick_bounds(task).best

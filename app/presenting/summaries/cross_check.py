@@ -55,8 +55,7 @@ def check_grid(check: CrossCheck, measures: Sequence[str]) -> Grid:
     ]
     footnote = (
         f"Times are minutes. {run_size(check.simulation)} Every unit and zone was compared too. "
-        "The intervals "
-        f"allow for that: together they hold with {1 - RISK:.1%} confidence."
+        f"The intervals allow for that: together they hold with {1 - RISK:.1%} confidence."
     )
     header = ["Measure", "Model", "Simulated", "Interval", "Error", "Inside"]
     title = f"The {check.model} model against simulation"
