@@ -21,6 +21,7 @@ from runcard.cli import app, main
 
 TOY, COUNTY = "demo/toy/problem.toml", "demo/county/problem.toml"
 FEW = "--calls 200 --replications 5"
+TOWN, REPLAY = "{saved}/town/problem.toml", "{saved}/every-key/problem.toml"
 
 # Between them, these print every JSON key.
 SHAPES = [
@@ -35,6 +36,10 @@ SHAPES = [
     f"sweep {TOY} --vary utilisation=0.2 --sites 1,2,3 --do simulate {FEW}",
     f"frontier {TOY} --max-response 4.4",
     "init demo/town/calls.csv --stations demo/town/stations.csv --out town",
+    f"backtest {TOWN} --fit",
+    f"solve {TOWN} --max-moves 1 --time-limit 2",
+    f"solve {TOWN} --model steady",
+    f"schedule {TOWN} --unit-hours 120 --shift-hours 12 --time-limit 3",
 ]
 # Each is proved, evaluated or seeded, so that any machine gives the same figures.
 ANSWERS = [
@@ -49,12 +54,24 @@ ANSWERS = [
     "simulate {data}/austin/day.toml --sites "
     + ",".join(f"stn{n + 1}" for n in range(25))
     + f" {FEW}",
+    f"simulate {TOWN} --sites existing --seed 3 {FEW}",
+    f"simulate {TOWN} --plan {{saved}}/roster/plan.json --set calls_per_hour=4 {FEW}",
+    f"simulate {TOWN} --plan {{saved}}/roster/run_cards.xlsx {FEW}",
+    "simulate {saved}/town/scenarios/Kept/problem.toml "
+    f"--plan {{saved}}/town/scenarios/Kept/plan.json {FEW}",
+    f"simulate {REPLAY} --sites existing --replications 5",
+    f"compare {TOWN} --sites existing --scenario 'close=Central;handover=+15;travel=+10%' {FEW}",
+    f"compare {REPLAY} --sites existing --scenario 'close=General;add=South' --replications 5",
+    f"backtest {TOWN} --fit --seed 2",
+    f"simulate {{data}}/auckland/problem.toml --sites existing {FEW}",
 ]
 
 
 def printed(line):
     """The JSON of a command, run in a folder that holds the examples as demo."""
-    line = line.format(data=shlex.quote(os.environ.get("RUNCARD_DATA", "")))
+    saved = Path(__file__).absolute().parent / "413df6e"
+    data = os.environ.get("RUNCARD_DATA", "")
+    line = line.format(data=shlex.quote(data), saved=shlex.quote(str(saved)))
     for arguments in (["example", "demo"], [*shlex.split(line), "--json"]):
         with contextlib.redirect_stdout(io.StringIO()) as out, contextlib.suppress(SystemExit):
             main(arguments)
@@ -66,14 +83,32 @@ def key_paths(value, path=""):
     if isinstance(value, list):
         return {found for item in value for found in key_paths(item, path + "[]")}
     by_id = path.endswith((".units", ".lists", ".districts", ".workloads", ".zone_response"))
+    by_id |= path.endswith((".shifts", ".by_hour", ".by_area", ".by_unit"))
+    by_id |= path.startswith(".gains") and path.endswith(".differences")
     if by_id or not isinstance(value, dict):
         return {path}
     return {found for key, item in value.items() for found in key_paths(item, f"{path}.{key}")}
 
 
 def figures(line):
-    measures = printed(line)["measures"]
-    return {name: value for name, value in measures.items() if not isinstance(value, dict)}
+    """Of a comparison, those of its last case. Of a back-test, the simulated ones."""
+    found = printed(line)
+    found = found.get("cases", [found])[-1]
+    return _numbers(found.get("measures") or found["simulated"]) | {
+        f"{name} change {end}": change[end]
+        for name, change in found.get("differences", {}).items()
+        for end in ("low", "high")
+        if "." not in name
+    }
+
+
+def _numbers(measures, path=""):
+    """The single figures, with those of each priority and of the hour from 07:00."""
+    groups = measures.get("by_priority", {}) | {"7": measures.get("by_hour", {}).get("7", {})}
+    found = {path + name: one for name, one in measures.items() if not isinstance(one, dict)}
+    for name, own in () if path else groups.items():
+        found |= _numbers(own, f"{name}: ")
+    return found
 
 
 def flags():
@@ -105,7 +140,11 @@ def examples():
     """An object of each public class."""
     toy = runcard.read_problem(Path(runcard.__file__).parent / "examples/toy/problem.toml")
     result = runcard.solve(toy, min_units=True, max_lost=0.05)
+    town = Path(runcard.__file__).parent / "examples/town"
+    draft = runcard.init(town / "calls.csv", stations=town / "stations.csv")
     return {
+        "Draft": draft,
+        "Backtest": runcard.backtest(draft.problem, list(draft.problem.sites[:5])),
         "Problem": toy,
         "Plan": result.plan,
         "Measures": result.measures,

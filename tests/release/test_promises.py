@@ -8,12 +8,14 @@ from pathlib import Path
 import pytest
 
 import runcard
+from runcard.web.folder import Folder
+from runcard.web.scenarios import Scenarios
 
 import cases
 from release import record
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/python.json"))
-FIRST = Path(__file__).parent / "558ef38"
+FIRST, SECOND = Path(__file__).parent / "558ef38", Path(__file__).parent / "413df6e"
 
 
 def recorded(part):
@@ -130,3 +132,28 @@ def test_a_sweep_resumes_from_saved_points_and_each_is_a_plan(command, tmp_path)
     grid = ("--vary", "turnout_minutes=0,1", "--max-moves", 1, "--out", tmp_path)
     assert command("sweep", FIRST / "saved" / "problem.toml", *grid, "--json").json["resumed"] == 2
     assert [len(runcard.read_plan(path).lists) for path in tmp_path.glob("points/*")] == [4, 4]
+
+
+@pytest.mark.parametrize("name", ["plan.json", "run_cards.csv", "run_cards.xlsx"])
+def test_a_saved_roster_opens_whole(name):
+    saved = json.loads((SECOND / "roster" / "plan.json").read_text())
+    assert runcard.read_plan(SECOND / "roster" / name).to_dict() == saved["plan"]
+
+
+def test_a_saved_roster_keeps_its_standing_and_its_problem_its_back_test(command, tmp_path):
+    files = (SECOND / "town" / "problem.toml", "--plan", SECOND / "roster" / "plan.json")
+    assert command("report", *files, "--out", tmp_path, "--json").json["method"] == "local-search"
+    assert "1.3% above" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_simulated_sweep_resumes_from_saved_points(command, tmp_path):
+    shutil.copytree(SECOND / "sweep", tmp_path, dirs_exist_ok=True)
+    job = ("--sites", "existing", "--do", "simulate", "--calls", 100, "--replications", 3)
+    grid = ("--vary", "demand=1.2", "--out", tmp_path, "--json")
+    assert command("sweep", SECOND / "town" / "problem.toml", *job, *grid).json["resumed"] == 1
+
+
+def test_a_scenario_that_the_page_kept_is_still_current():
+    shelf = Scenarios(Folder(SECOND / "town"), "problem.toml")
+    assert shelf.is_current("Kept")
+    assert shelf.load("Kept").problem.simulation.handover_minutes == 30
