@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import runcard
 from runcard.cli import main
+from runcard.models.runtime import progress
 
 import forms
 import logs
@@ -28,6 +29,19 @@ def _hearing_ctrl_c():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture(autouse=True)
+def _made_up_time(monkeypatch):
+    """A busy machine changes no test: only work, and each look at the clock, make time pass."""
+    now = [0.0]
+
+    def passing(seconds):
+        now[0] += seconds
+        return now[0]
+
+    monkeypatch.setattr(progress, "monotonic", lambda: passing(1e-6))
+    monkeypatch.setattr(progress.Clock, "spend", lambda _, seconds: passing(seconds))
 
 
 @pytest.fixture

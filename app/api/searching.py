@@ -31,6 +31,7 @@ def solve(
     max_moves: int | None = None,
     min_units: bool = False,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     gap: float = 1e-4,
     seed: int = 0,
     closest_first: bool = False,
@@ -51,6 +52,7 @@ def solve(
         max_lost=max_lost,
         max_moves=max_moves,
         time_limit=time_limit,
+        work_limit=work_limit,
         seed=seed,
         min_units=min_units,
         gap=gap,
@@ -94,6 +96,7 @@ def schedule(
     max_lost: Standard | None = None,
     closest_first: bool = False,
     time_limit: float | None = None,
+    work_limit: float | None = None,
     seed: int = 0,
     progress: Listener | None = None,
 ) -> Result:
@@ -113,7 +116,12 @@ def schedule(
     )
     limits = dict(zip(LIMITED, (max_response, max_p90, min_coverage, max_lost), strict=True))
     options = Options.of(
-        "schedule", **limits, closest_first=closest_first, time_limit=time_limit, seed=seed
+        "schedule",
+        **limits,
+        closest_first=closest_first,
+        time_limit=time_limit,
+        work_limit=work_limit,
+        seed=seed,
     )
     with _public_refusal():
         return public_result(job.schedule(problem, keys, objective, options, progress))

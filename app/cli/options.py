@@ -79,6 +79,10 @@ Precision = Annotated[
 Workers = Annotated[int | None, Option(metavar="W", help="Processes. Default: one for each core.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 TimeLimit = Annotated[float | None, Option(metavar="S", help="Stop after S seconds.")]
+WorkLimit = Annotated[
+    float | None,
+    Option(metavar="W", help="Stop after about W seconds' work. A seed then fixes the plan."),
+]
 
 
 def given(**arguments: Any) -> dict[str, Any]:

@@ -27,7 +27,8 @@ def quick_measures(problem: Problem, plan: Plan, progress: Listener | None = Non
             problem, plan, model=search_model(problem.units), progress=progress
         ).measures
     with clock.minding_compiles(), threads() as pool:
-        trials = Trials(problem, long_run(problem, 0, 0, _CALLS), OBJECTIVES["p90"], (), pool.map)
+        calls = long_run(problem, 0, 0, _CALLS)
+        trials = Trials(problem, calls, OBJECTIVES["p90"], (), pool.map, clock)
         (found,) = trials.counted([lambda: loop_plan(problem, plan)], trials.window(_CALLS))
     if found.untaken:
         raise InputError(

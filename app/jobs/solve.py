@@ -78,7 +78,11 @@ def solve(
         return method, METHODS[method](task, *own.get(method, []))
 
     on_days = _is_on_days(problem, model, method, objective, options)
-    clock = Clock(options.time_limit or (DEFAULT_SECONDS if method == "auto" else None), progress)
+    if options.work_limit and not on_days:
+        raise InputError(
+            "a work limit is for searches on simulated days. Add --model simulated, or remove it."
+        )
+    clock = options.clock(progress, DEFAULT_SECONDS if method == "auto" else None)
     proves = method in ("auto", "exact") and not (on_days or options.closest_first)
     with (
         clock.minding_compiles(),

@@ -11,7 +11,8 @@ from runcard.heuristics.simulated.totals import BINS, Counted, Totals, add_up
 from runcard.models.data.calls import CallBatch
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
-from runcard.models.runtime.kernels import Spread, cores
+from runcard.models.runtime.kernels import Spread
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import Limit
 from runcard.models.search.objectives import Objective
 
@@ -19,6 +20,8 @@ from runcard.models.search.objectives import Objective
 Window = list[tuple[int, int]]
 
 _LONGEST_RUN = 40_000
+_SPLIT = 4  # A long window is cut up for the cores, in the same way however many there are.
+_SECONDS_A_CALL, _SECONDS_A_RUN = 7e-8, 1.5e-4  # Dispatch from the road takes twice as long.
 _PENALTY = 20.0  # Missing a limit by 1% is as bad as an objective that is 20% worse.
 _HOPELESS = 1e4
 
@@ -31,6 +34,7 @@ class Trials:
         objective: Objective,
         limits: Sequence[Limit],
         spread: Spread,
+        clock: Clock,
     ) -> None:
         self.problem, self.objective, self.limits = problem, objective, tuple(limits)
         self.service, self._calls, self._spread = (
@@ -38,7 +42,7 @@ class Trials:
             call_arrays(calls),
             spread,
         )
-        self._stated = self.limits
+        self._stated, self._clock = self.limits, clock
         self._warm_up = int(np.clip(12 * problem.calls_per_hour, 50, len(calls.zone) // 20))
         self.size = len(calls.zone) - self._warm_up
         aims = (objective, *(limit.aim for limit in limits))
@@ -52,11 +56,12 @@ class Trials:
         """With `rng`, it starts anywhere."""
         calls = min(calls, self.size)
         start = int(rng.integers(self.size - calls + 1)) if rng else 0
-        runs = 1 if calls <= _LONGEST_RUN / 2 else cores() * -(-calls // (cores() * _LONGEST_RUN))
+        runs = 1 if calls <= _LONGEST_RUN / 2 else _SPLIT * -(-calls // (_SPLIT * _LONGEST_RUN))
         return [(start + at * (calls // runs), calls // runs + self._warm_up) for at in range(runs)]
 
     def counted(self, plans: Sequence[Callable[[], PlanArrays]], window: Window) -> list[Counted]:
         """Each plan is made on the core that runs it, unless several will."""
+        self._spend(window * len(plans))
         if len(window) == 1:
             runs = list(self._spread(lambda make: self._run(make(), window[0]), plans))
         else:
@@ -70,6 +75,10 @@ class Trials:
             )
             found.append(Counted(self.problem, plan, totals, self._bin_minutes))
         return found
+
+    def _spend(self, runs: Window) -> None:
+        calls = sum(count for _, count in runs) * (2 if self.service.onward.size else 1)
+        self._clock.spend(_SECONDS_A_CALL * calls + _SECONDS_A_RUN * len(runs))
 
     def _run(self, plan: PlanArrays, run: tuple[int, int]) -> tuple[PlanArrays, Totals]:
         (first, count), service, calls = run, self.service, self._calls
@@ -122,6 +131,7 @@ class Trials:
         """On equal parts of all the calls."""
         length = min(self.size // parts, _LONGEST_RUN)
         runs = [(at * length, length + self._warm_up) for at in range(parts)]
+        self._spend(runs)
         return [
             Counted(self.problem, plan, totals, self._bin_minutes)
             for _, totals in self._spread(lambda run: self._run(plan, run), runs)

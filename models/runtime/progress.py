@@ -63,6 +63,12 @@ class Clock:
     def expired(self) -> bool:
         return self.left == 0
 
+    def spend(self, seconds: float) -> None:
+        """Tell the clock of work that takes a desktop computer about this long.
+
+        Only a `WorkClock` takes any notice.
+        """
+
     def report(self, stage: str, value: float | None = None, bound: float | None = None) -> None:
         """A value or bound that is not given stays as it was."""
         if self._aside:
@@ -155,3 +161,16 @@ class Clock:
         if self._compiling == 1:
             self._started += monotonic() - self._compiling_since
         self._compiling = max(self._compiling - 1, 0)
+
+
+class WorkClock(Clock):
+    """A clock that only work moves, so that a search stops at the same step on any computer."""
+
+    _work = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self._work
+
+    def spend(self, seconds: float) -> None:
+        self._work += seconds

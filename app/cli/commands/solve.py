@@ -24,6 +24,7 @@ def solve(
         bool, Option("--min-units", help="Find the smallest fleet that meets the limits.")
     ] = False,
     time_limit: o.TimeLimit = None,
+    work_limit: o.WorkLimit = None,
     gap: o.Gap = 1e-4,
     seed: o.Seed = 0,
     closest_first: o.ClosestFirst = False,
@@ -47,6 +48,7 @@ def solve(
         max_lost=max_lost,
         max_moves=max_moves,
         time_limit=time_limit,
+        work_limit=work_limit,
         min_units=min_units,
         gap=gap,
         seed=seed,

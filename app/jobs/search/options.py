@@ -7,7 +7,7 @@ from pydantic import Field
 from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.plan_measures import check_queue
-from runcard.models.runtime.progress import Clock, Listener
+from runcard.models.runtime.progress import Clock, Listener, WorkClock
 from runcard.models.search.limits import LimitKeys
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.placements import placement_rules
@@ -20,11 +20,20 @@ LOCAL_SEARCH = "local-search"  # The method of a result that was found on simula
 class Options(LimitKeys):
     max_moves: Annotated[int, Field(ge=0)] | None = None
     time_limit: Annotated[float, Field(gt=0)] | None = None
+    work_limit: Annotated[float, Field(gt=0)] | None = None
     gap: Annotated[float, Field(ge=0, lt=1)] = 1e-4
     seed: Annotated[int, Field(ge=0)] = 0
     closest_first: bool = False
     min_units: bool = False
     verify: bool = False
+
+    def clock(self, progress: Listener | None, seconds: float | None = DEFAULT_SECONDS) -> Clock:
+        """The clock that ends the search. `seconds` is its limit if the options give none."""
+        if self.work_limit and self.time_limit:
+            raise InputError("give either a time limit or a work limit, and not both.")
+        if self.work_limit:
+            return WorkClock(self.work_limit, progress)
+        return Clock(self.time_limit or seconds, progress)
 
 
 def task_of(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Task:
@@ -54,6 +63,4 @@ def limited_task(
 ) -> Task:
     """With a clock of its own, which has the usual limit unless the options give one."""
     check_problem(problem)
-    return task_of(
-        problem, objective, options, Clock(options.time_limit or DEFAULT_SECONDS, progress)
-    )
+    return task_of(problem, objective, options, options.clock(progress))

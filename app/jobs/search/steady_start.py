@@ -14,6 +14,7 @@ from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import Aim
 
 _MOST_PROVED = 6
+_WORK_FOR_A_FULL_GA = 30
 
 
 def steady_plan(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Plan:
@@ -30,8 +31,11 @@ def steady_plan(problem: Problem, objective: Aim | None, options: Options, clock
             problem, [problem.sites[at] for at in greedy_sites(problem, duty)]
         )
     with clock.aside("Finding the steady plan"):
-        outcome = (
-            solve_automatically(task)[1] if problem.units <= _MOST_PROVED else solve_by_ga(task)
-        )
+        if options.work_limit:  # A proof would never be cut short, since it counts no work.
+            outcome = solve_by_ga(task, quick=clock.limit < _WORK_FOR_A_FULL_GA)
+        elif problem.units <= _MOST_PROVED:
+            outcome = solve_automatically(task)[1]
+        else:
+            outcome = solve_by_ga(task)
     check_reach(problem, outcome.best.cards, "the best plan found")
     return matched_to_shifts(problem, named_plan(problem, outcome.best.sites, outcome.best.cards))

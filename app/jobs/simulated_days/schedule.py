@@ -12,7 +12,7 @@ from runcard.heuristics.simulated.roster import Roster
 from runcard.heuristics.simulated.roster_moves import ShiftRules, hours_used
 from runcard.heuristics.simulated.simple_roster import following_demand
 from runcard.jobs.compare import differences_between
-from runcard.jobs.search.options import DEFAULT_SECONDS, Options
+from runcard.jobs.search.options import Options
 from runcard.jobs.simulated_days.search import Case, DaySearch, Judged
 from runcard.jobs.simulated_days.solve import simpler_cases
 from runcard.jobs.what_if import today
@@ -24,7 +24,7 @@ from runcard.models.data.measures import SINGLE
 from runcard.models.data.plan import case_of, unit_hours
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.runtime.kernels import threads
-from runcard.models.runtime.progress import Clock, Listener
+from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim
 from runcard.results.notes import SimplerPlanKept
 from runcard.results.plan import Result
@@ -62,7 +62,7 @@ def schedule(
 ) -> Result:
     check_problem(problem)
     budgets = _possible_budgets(problem, keys, options)
-    clock = Clock(options.time_limit or DEFAULT_SECONDS, progress)
+    clock = options.clock(progress)
     with clock.minding_compiles(), clock.catching_interrupt(), threads() as pool:
         search = DaySearch(problem, aim, options, clock, pool.map, cases=7)
         with search.searching():

@@ -15,7 +15,7 @@ from runcard.heuristics.simulated.loop_arrays import loop_plan
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
 from runcard.jobs.search.final_check import missed
-from runcard.jobs.search.options import DEFAULT_SECONDS, LOCAL_SEARCH, Options
+from runcard.jobs.search.options import LOCAL_SEARCH, Options
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
@@ -65,7 +65,7 @@ class DaySearch:
                 raise InputError(f'{problem.name}: there is no priority "{one.priority}". {advice}')
         self.rng = np.random.default_rng(options.seed)
         # Sizes follow the time allowed and not the time taken, so that a seed means the same calls.
-        seconds = options.time_limit or DEFAULT_SECONDS
+        seconds = clock.limit
         self._pool = int(np.clip(_CALLS_A_SECOND_ALLOWED * seconds, 60_000, 1_500_000))
         rate = 50_000 if problem.simulation.dispatch_from == "road" else 180_000
         calls = np.clip(_SHARE_FOR_SIMPY * seconds * rate / (cases * _REPLICATIONS), 1000, 20_000)
@@ -88,7 +88,7 @@ class DaySearch:
 
     def _trials(self, stream: int) -> Trials:
         calls = long_run(self.problem, self.options.seed, stream, self._pool)
-        return Trials(self.problem, calls, self.objective, self.limits, self._spread)
+        return Trials(self.problem, calls, self.objective, self.limits, self._spread, self.clock)
 
     def with_cards(self, fleet: Fleet, start: Deployment) -> Deployment:
         """Closest-first cards are simpler, so they stay unless others surely do better."""

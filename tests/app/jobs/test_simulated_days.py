@@ -1,4 +1,4 @@
-"""Searches on simulated days. A time limit cuts them short, so only what always holds is asked."""
+"""Searches on simulated days. Each has a budget of work, so its seed fixes its plan."""
 
 import signal
 from collections import Counter
@@ -15,7 +15,7 @@ import reference
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 BUSY_BY_DAY = [0.2] * 8 + [1.8] * 12 + [0.2] * 4
-QUICK = {"time_limit": 2}
+QUICK = {"work_limit": 2}
 
 
 def village(simulation=None, **columns):
@@ -105,7 +105,7 @@ def test_a_limit_on_one_priority_is_met_or_refused():
 def test_the_smallest_fleet_is_erlangs_where_only_lost_calls_count():
     # At 1.25 erlangs, three units lose 9.7% of calls, and four 2.9%.
     problem = village({"hourly_profile": None}).replace(when_busy="lost")
-    result = runcard.solve(problem, model="simulated", min_units=True, max_lost=0.05, time_limit=4)
+    result = runcard.solve(problem, model="simulated", min_units=True, max_lost=0.05, work_limit=4)
     assert (result.min_units.units, result.min_units.proved) == (4, False)
 
 
@@ -148,7 +148,7 @@ def test_ctrl_c_or_the_listener_stops_a_search_and_keeps_the_best_so_far(job, by
 )
 def test_a_roster_is_workable_and_beats_a_flat_fleet_of_the_same_hours(asked):
     problem = village(capacity=[2, 1, 1, 2], existing=[1, 1, 0, 1], required=[1, 0, 0, 0])
-    result = runcard.schedule(problem, **asked, time_limit=4)
+    result = runcard.schedule(problem, **asked, work_limit=4)
     week, shifts = on_duty(result.plan), shifts_of(result.plan)
     budget = asked["unit_hours"] * (1 if asked.get("weekly") else 7)
     assert 0.9 * budget < sum(hour.total() for hour in week) <= budget
@@ -163,7 +163,7 @@ def test_a_roster_is_workable_and_beats_a_flat_fleet_of_the_same_hours(asked):
 def test_the_fewest_hours_are_erlangs_where_only_lost_calls_count():
     problem = village({"hourly_profile": None}).replace(when_busy="lost")
     result = runcard.schedule(
-        problem, min_unit_hours=True, shift_hours=24, max_lost=0.05, time_limit=4
+        problem, min_unit_hours=True, shift_hours=24, max_lost=0.05, work_limit=4
     )
     assert result.to_dict()["roster"]["unit_hours"] == 4 * 24
 
@@ -186,7 +186,7 @@ def test_a_plan_with_shifts_opens_in_every_command_or_says_why_not(command, tmp_
     town, out = cases.EXAMPLES / "town", tmp_path / "roster"
     runcard.init(town / "calls.csv", stations=town / "stations.csv", out=tmp_path)
     problem, few = tmp_path / "problem.toml", ("--calls", 500, "--replications", 4)
-    hours = ("--unit-hours", 120, "--shift-hours", 12, "--time-limit", 4)
+    hours = ("--unit-hours", 120, "--shift-hours", 12, "--work-limit", 4)
     made = command("schedule", problem, *hours, "--out", out, "--json").json
     assert "Roster" in pd.ExcelFile(out / "run_cards.xlsx").sheet_names
     for name in ("plan.json", "run_cards.csv", "run_cards.xlsx"):
@@ -209,7 +209,7 @@ def test_units_of_different_hours_cannot_trade_sites_for_free(model):
     # The busiest site has the unit that works only at night.
     shifts = [{"units": [1], "start": 0, "end": 6}]
     problem = village({"shifts": shifts}, existing=[1, 1, 1, 0]).replace(calls_per_hour=0.6)
-    plan = runcard.solve(problem, model=model, max_moves=1, **QUICK).plan
+    plan = runcard.solve(problem, model=model, max_moves=1, time_limit=2).plan
     assert plan.units["U1"] == "A" or sorted(plan.units.values())[:2] == ["B", "C"]
     assert (Counter([plan.units["U2"], plan.units["U3"]]) & Counter("BC")).total() >= 1
     swapped = repr(runcard.simulate(problem, list("BAC"), calls=100))
