@@ -136,6 +136,40 @@ def test_a_patient_goes_to_the_nearest_open_hospital():
         runcard.what_if(*case, close=["East", "West"])
 
 
+def test_the_drive_to_hospital_is_at_the_speed_of_the_calls_own_priority():
+    kinds = [{"name": "high", "share": 0.5}, {"name": "low", "share": 0.5, "travel_factor": 2}]
+    rows = [[0, "D", 10, "yes", 20, "low"], [500, "D", 10, "yes", 20, "high"]]
+    found = trace(*replayed(rows, columns=(*TRANSPORTS, "priority"), priorities=kinds))
+    assert found.transport_minutes.tolist() == [18, 9]
+    assert found.busy_minutes.tolist() == [24 + 10 + 18 + 20, 12 + 10 + 9 + 20]
+
+
+def test_every_drive_of_a_call_meets_the_same_traffic():
+    rows = [[1000 * n, "D", 10, "yes", 20] for n in range(400)]
+    found = trace(*replayed(rows, columns=TRANSPORTS, keys={"travel_cv": 0.3}, return_drive=True))
+    traffic = found.drive_minutes.to_numpy() / 12
+    assert (traffic.mean(), traffic.std()) == pytest.approx((1, 0.3), abs=0.04)
+    assert found.transport_minutes.to_numpy() == pytest.approx(9 * traffic)
+    assert found.busy_minutes.to_numpy() == pytest.approx(30 + (12 + 9 + 21) * traffic)
+
+
+def test_handover_varies_as_much_as_the_time_on_scene_and_apart_from_it():
+    rows = [[1000 * n, "D", "", "yes", ""] for n in range(2000)]
+    keys = {"on_scene_minutes": 10, "handover_minutes": 20, "service": "gamma", "service_cv": 0.5}
+    found = trace(*replayed(rows, columns=TRANSPORTS, **keys))
+    handover = found.handover_minutes
+    assert (handover.mean(), handover.std()) == pytest.approx((20, 10), rel=0.06)
+    assert abs(handover.corr(found.on_scene_minutes)) < 0.07
+
+
+def test_a_call_counts_in_the_hour_in_which_it_came():
+    columns = ("minute", "zone", "on_scene_minutes", "handling_minutes")
+    case = replayed([[7 * 60 + 59, "B", 5, 3], [10 * 60, "C", 5, 0.1]], columns=columns)
+    by_hour = runcard.simulate(*case).measures.by_hour
+    seen = {hour: one["mean_response"] for hour, one in by_hour.items() if one["lost"] == 0}
+    assert seen == pytest.approx({"7": 3 + 4, "10": 0.1 + 8})
+
+
 def test_drawn_transports_keep_units_as_long_as_their_means_add_up_to():
     keys = {"on_scene_minutes": 10, "transport_share": 0.6, "handover_minutes": 20}
     problem = Problem(
