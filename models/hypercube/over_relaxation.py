@@ -14,7 +14,6 @@ rate is kept as two parts: a rounded one, and what the rounding left over.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from runcard.models.hypercube.subsets import busy_count, sum_of
@@ -29,6 +28,7 @@ from runcard.models.runtime.simd import (
     store,
     subset_sums,
     total,
+    trailing_zeros,
 )
 
 Singles = NDArray[np.float32]

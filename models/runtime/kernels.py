@@ -2,23 +2,21 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, partial
 from pathlib import Path
-from time import monotonic
 from typing import Any, TypeVar
 
 import numba
-import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.extending import _Intrinsic
-from numba.core.registry import CPUDispatcher
-from numba.core.runtime import rtsys
 
-from runcard.models.runtime.inlining import LeanCompiler, inlined
-from runcard.models.runtime.late_calls import late_call
+# On any other version, kernels are plain `njit` functions, and the first run takes longer.
+_TESTED_VERSIONS = ("0.68.",)
+USES_INTERNALS = numba.__version__.startswith(_TESTED_VERSIONS)
+if USES_INTERNALS:
+    from runcard.models.runtime.numba_internals import dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Spread = Callable[..., Iterable[Any]]  # `map`, or a thread pool's.
@@ -26,141 +24,68 @@ Spread = Callable[..., Iterable[Any]]  # `map`, or a thread pool's.
 # For the results of late kernels.
 NUMBER, VECTOR, MATRIX = numba.float64, numba.float64[::1], numba.float64[:, ::1]
 
-_OPTIONS = {
-    "nogil": True,
-    "no_cfunc_wrapper": True,  # Nothing uses it, and it takes time to compile.
-    "error_model": "numpy",
-    # Sums may be reordered, so that they vectorise. Infinity and NaN keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz"},
-}
+_STRICT = {"nogil": True, "error_model": "numpy"}
+# Sums may be reordered, so that they vectorise. Infinity and NaN keep their meaning.
+_QUICK = _STRICT | {"fastmath": {"reassoc", "contract", "nsz"}}
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk.
+    """Compile a function on first use, and keep its machine code on disk."""
+    return _compiled(function, _QUICK)
 
-    Numba notices a change to a kernel's own file, but not to the kernels and constants that it
-    takes in. It names the cache after the function, so the name carries a fingerprint of them all.
-    """
-    function.__qualname__ += "_" + _fingerprint()
-    compiled = numba.njit(**_OPTIONS, pipeline_class=LeanCompiler)(function)
-    compiled.__class__, compiled.stand_in = _Kernel, inlined(function, _OPTIONS)
-    with suppress(RuntimeError):  # There may be nowhere to write a cache.
-        compiled._cache = _QuickCache(function)
-    return compiled
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic is Python's to the last bit, since no sum is reordered."""
+    return _compiled(function, _STRICT)
 
 
 def late_kernel(result: Any) -> Callable[[Function], Function]:
-    """One that is compiled only if it is reached, and just once. `result` is its Numba type.
+    """A kernel that is compiled only if it is reached, and just once. `result` is its Numba type.
 
     It must not return an array that it was given.
     """
-
-    def decorate(function: Function) -> Function:
-        compiled: Any = kernel(function)
-        compiled.stand_in = late_call(function.__module__, function.__name__, result)
-        return compiled
-
-    return decorate
+    return partial(_compiled, options=_QUICK, result=result)
 
 
-class _Kernel(CPUDispatcher):  # type: ignore[misc]
-    @property
-    def _numba_type_(self) -> Any:
-        """What other kernels take it for."""
-        return self.typingctx.resolve_value_type(self.stand_in)
-
-    def _compile_for_args(self, *arguments: Any) -> Any:
-        """Numba calls whatever this gives."""
-        if _plain.admits(self):
-            return partial(_in_python, self.py_func)
-        return super()._compile_for_args(*arguments)
-
-
-def _in_python(function: Callable[..., Any], *arguments: Any) -> Any:
-    with np.errstate(all="ignore"):  # As compiled code does.
-        return function(*arguments)
-
-
-class _PlainPython:
-    """Which kernels may run uncompiled, and for how much longer."""
-
-    seconds = 1.5  # In one process. Work that outlasts this repays compiling.
-    until = 0.0
-    among: Callable[[str], bool] = staticmethod(lambda module: True)
-
-    def admits(self, kernel: Any) -> bool:
-        return (
-            monotonic() < self.until and self.among(kernel.__module__) and _could_be_plain(kernel)
-        )
-
-
-_plain = _PlainPython()
+def _compiled(function: Function, options: dict[str, Any], result: Any = None) -> Function:
+    # Numba notices a change to a kernel's own file, but not to the kernels and constants that it
+    # takes in. It names the cache after the function, so the name carries a hash of them all.
+    function.__qualname__ += "_" + _source_hash(function.__module__.startswith("runcard.models"))
+    if USES_INTERNALS:
+        return dispatcher.compiled(function, options, result)
+    try:
+        return numba.njit(**options, cache=True)(function)
+    except RuntimeError:  # There is nowhere to write a cache.
+        return numba.njit(**options)(function)
 
 
 @cache
-def _could_be_plain(kernel: Any) -> bool:
-    function = kernel.py_func
-    used = (function.__globals__.get(name) for name in function.__code__.co_names)
-    return not is_compiled(kernel) and not any(isinstance(one, _Intrinsic) for one in used)
+def _source_hash(is_in_models: bool) -> str:
+    """A hash of every file with a kernel in it, and of the folders that hold their constants."""
+    package, digest = Path(__file__).parents[2], hashlib.sha256()
+    layers = ("models",) if is_in_models else ("models", "simulation", "heuristics")
+    for path in sorted(path for layer in layers for path in package.glob(f"{layer}/**/*.py")):
+        source, folders = path.read_bytes(), path.relative_to(package).parts[:-1]
+        if re.search(rb"\n@\w*kernel", source) or {"evaluation", "hypercube", "runtime"} & {
+            *folders
+        }:
+            digest.update(source)
+    return digest.hexdigest()[:12]
 
 
-def is_compiled(kernel: Any) -> bool:
-    """In this process, or on disk."""
-    index = getattr(getattr(kernel._cache, "_cache_file", None), "_index_path", "")
-    return bool(kernel.overloads) or os.path.exists(index)
+def is_compiled(function: Any) -> bool:
+    """Whether a kernel is known to be ready to run, in this process or on disk."""
+    return dispatcher.is_compiled(function) if USES_INTERNALS else bool(function.signatures)
 
 
-@contextmanager
 def uncompiled(
     is_small: bool = True, among: Callable[[str], bool] = bool, seconds: float = 0
-) -> Iterator[None]:
-    """For work that is too small to repay compiling, kernels run as plain Python for a while.
+) -> AbstractContextManager[None]:
+    """For work that is too small to repay compiling, let kernels run as plain Python for a while.
 
     `among` picks them by the names of their modules.
     """
-    if not is_small or _plain.until:
-        yield
-        return
-    _plain.until, _plain.among = monotonic() + (seconds or _plain.seconds), among
-    try:
-        yield
-    finally:
-        _plain.seconds, _plain.until = _plain.until - monotonic(), 0.0
-
-
-class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba's own cache imports the whole compiler, and SciPy, before it loads anything.
-
-    That is nearly half of a short command's time, and loading needs only the runtime.
-    """
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            return self._load_overload(signature, context)
-        except Exception:  # These are Numba's insides, so leave anything unforeseen to Numba.
-            pass
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # The cache is damaged. Empty it, and the kernel is compiled afresh.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        with suppress(Exception):  # A full disk or a damaged index must not cost the answer.
-            super().save_overload(signature, compiled)
-
-
-@cache
-def _fingerprint() -> str:
-    """Of every file with a kernel in it, and of the folders that they take constants from."""
-    package, digest = Path(__file__).parents[2], hashlib.sha256()
-    for path in sorted((*package.glob("models/**/*.py"), *package.glob("heuristics/**/*.py"))):
-        source = path.read_bytes()
-        if b"@kernel" in source or path.parent.name in ("evaluation", "hypercube", "runtime"):
-            digest.update(source)
-    return digest.hexdigest()[:12]
+    return dispatcher.uncompiled(among, seconds) if is_small and USES_INTERNALS else nullcontext()
 
 
 def cores() -> int:

@@ -144,3 +144,13 @@ def total(_: Any, lanes: Any) -> Any:
         return builder.extract_element(sums, ir.IntType(32)(0))
 
     return types.float64(lanes), emit
+
+
+@intrinsic
+def trailing_zeros(_: Any, number: Any) -> Any:
+    """The position of a whole number's lowest set bit."""
+
+    def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.cttz(given[0], ir.IntType(1)(0))
+
+    return number(number), emit

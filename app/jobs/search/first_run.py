@@ -11,7 +11,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.exact.relaxation import relax
 from runcard.models.exact.search import solve_by_branching
 from runcard.models.exact.tree import MOST_UNITS
-from runcard.models.runtime.kernels import cores, is_compiled, uncompiled
+from runcard.models.runtime.kernels import USES_INTERNALS, cores, is_compiled, uncompiled
 from runcard.models.runtime.progress import Clock
 from runcard.reading.examples import EXAMPLES
 from runcard.reading.problems.problem_file import read_problem_file
@@ -28,7 +28,7 @@ def ready_to_prove(problem: Problem, clock: Clock) -> Iterator[None]:
     if is_tiny(problem) and len(problem.sites) <= 12:
         with uncompiled(clock.limit >= 10):  # Compiling stops the clock, and this does not.
             yield
-    elif problem.units > MOST_UNITS or cores() < 2 or is_compiled(relax) or not sys.executable:
+    elif problem.units > MOST_UNITS or not _can_compile_aside() or is_compiled(relax):
         yield
     else:
         line, quiet = [sys.executable, "-Pm", __name__], subprocess.DEVNULL
@@ -37,6 +37,10 @@ def ready_to_prove(problem: Problem, clock: Clock) -> Iterator[None]:
                 yield
             finally:
                 helper.terminate()
+
+
+def _can_compile_aside() -> bool:
+    return USES_INTERNALS and cores() > 1 and bool(sys.executable)
 
 
 if __name__ == "__main__":  # Under this objective the toy needs every step of a proof.

@@ -10,9 +10,13 @@ import pytest
 
 import runcard
 from runcard import Plan
+from runcard.models.runtime.kernels import USES_INTERNALS
 
 import cases
 import reference
+
+with_internals = pytest.mark.skipif(not USES_INTERNALS, reason="this Numba gets plain njit")
+AS_A_LATER_NUMBA = 'import numba\nnumba.__version__ = "9.1.0"\n'
 
 CALLER = """
 from runcard.models.hypercube.subsets import busy_count
@@ -50,21 +54,34 @@ def in_copy(folder, code, *arguments):
     return done.stdout
 
 
-def answer(folder, state=7):
-    code = "from runcard.models.hypercube.caller import answer as a\n"
+def answer(folder, state=7, first=""):
+    code = first + "from runcard.models.hypercube.caller import answer as a\n"
     code += f"print(a({state}), sum(a.stats.cache_hits.values()))"
     return tuple(map(int, in_copy(folder, code).split()))
 
 
-def test_a_change_in_another_file_is_never_answered_from_the_cache(copy):
-    assert [answer(copy), answer(copy)] == [(3, 0), (3, 1)]
+@pytest.mark.parametrize("first", ["", AS_A_LATER_NUMBA])
+def test_a_change_in_another_file_is_never_answered_from_the_cache(copy, first):
+    assert [answer(copy, 7, first), answer(copy, 7, first)] == [(3, 0), (3, 1)]
     (copy / "step.py").write_text("STEP = 10\n")
-    assert answer(copy) == (30, 0)
+    assert answer(copy, 7, first) == (30, 0)
     callee = copy / "subsets.py"
     callee.write_text(callee.read_text().replace("count += 1", "count += 2"))
-    assert answer(copy) == (60, 0)
+    assert answer(copy, 7, first) == (60, 0)
 
 
+def test_an_untested_numba_gives_the_same_figures_with_none_of_its_internals(copy):
+    code = """
+import sys, runcard
+print(runcard.evaluate(runcard.read_problem(sys.argv[1]), list("123")).measures.mean_response)
+print(any("numba_internals" in name for name in sys.modules))
+"""
+    mean, used_internals = in_copy(copy, AS_A_LATER_NUMBA + code, cases.TOY).split()
+    expected = reference.measures(cases.toy(), Plan.closest_first(cases.toy(), list("123")))
+    assert (float(mean), used_internals) == (pytest.approx(expected["mean_response"]), "False")
+
+
+@with_internals
 def test_a_late_kernel_is_compiled_only_when_it_is_reached(copy):
     def compiled():
         return {path.name.split("_")[0] for path in copy.parents[2].glob("cache/**/*.nbi")}
@@ -73,6 +90,7 @@ def test_a_late_kernel_is_compiled_only_when_it_is_reached(copy):
     assert (answer(copy, 7), compiled()) == ((3, 1), {"caller.answer", "caller.counted"})
 
 
+@with_internals
 def test_an_error_while_a_late_kernel_compiles_reaches_the_caller(copy):
     code = """
 from runcard.models.hypercube.caller import answer
@@ -87,11 +105,12 @@ except ZeroDivisionError:
     assert in_copy(copy, code) == "raised 3\n"
 
 
+@with_internals
 def test_tiny_problems_compile_nothing_and_get_the_same_answers(copy):
     code = """
 import json, sys, runcard
-from runcard.models.runtime import kernels
-kernels._plain.seconds = 1000  # However slow this machine is.
+from runcard.models.runtime.numba_internals import dispatcher
+dispatcher._plain.seconds = 1000  # However slow this machine is.
 found = []
 for keys, aim in json.loads(sys.argv[1]):
     problem = runcard.read_problem(sys.argv[2], keys)
@@ -116,6 +135,7 @@ print(json.dumps(found))
     assert found == pytest.approx(expected, abs=1e-8)
 
 
+@with_internals
 @pytest.mark.parametrize(("suffix", "kept"), [("nbi", 0), ("nbc", 50)])
 def test_a_damaged_cache_is_rebuilt(copy, suffix, kept):
     answer(copy)
