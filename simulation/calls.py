@@ -49,9 +49,9 @@ def demand_of(problem: Problem) -> Demand:
         rate = (len(log.zones) - 1) / np.ptp(log.minutes)
     hospital, minutes = np.empty(0, np.int64), np.empty(0)
     if conditions.drives and conditions.drives.hospitals:
-        times = problem._in_minutes(conditions.drives.to_hospital)
+        times = problem.inputs.in_minutes(conditions.drives.to_hospital)
         hospital, minutes = len(share) + times.argmin(axis=1), times.min(axis=1)
-    fixed, classes = problem._settings.travel_fixed_minutes, call_classes(problem)
+    fixed, classes = problem.inputs.settings.travel_fixed_minutes, call_classes(problem)
     return Demand(share, rate, classes, problem.travel_cv, fixed, hospital, minutes, conditions)
 
 

@@ -86,11 +86,11 @@ def scenario_of(problem: Problem, plan: Plan) -> Scenario:
     conditions, drives, demand = problem.simulation, problem.simulation.drives, demand_of(problem)
     unit_at = {unit: n for n, unit in enumerate(plan.units)}
     sites = np.array([problem.sites.index(site) for site in plan.units.values()])
-    table = problem._in_minutes(problem._travel[:, sites])
-    back = problem._in_minutes(drives.home[:, sites]) if drives else table
+    table = problem.inputs.in_minutes(problem.inputs.travel[:, sites])
+    back = problem.inputs.in_minutes(drives.home[:, sites]) if drives else table
     onward = points = None
     if drives and drives.onward is not None and drives.points is not None:
-        onward = problem._in_minutes(drives.onward)
+        onward = problem.inputs.in_minutes(drives.onward)
         points = drives.points[np.append(np.arange(len(onward)), len(onward) + sites)]
     return Scenario(
         name=problem.name,
@@ -99,7 +99,7 @@ def scenario_of(problem: Problem, plan: Plan) -> Scenario:
         cards=[[unit_at[unit] for unit in plan.lists[zone]] for zone in problem.zones],
         demand=demand,
         table=table,
-        home=demand.fixed + problem._settings.travel_factor * conditions.return_factor * back,
+        home=demand.fixed + problem.inputs.settings.travel_factor * conditions.return_factor * back,
         onward=onward,
         points=points,
         task_minutes=task_minutes(problem),

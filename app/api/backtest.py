@@ -56,13 +56,17 @@ class Backtest(PlainBacktest, Charted):
         return self._record_and_table("backtest")
 
     def _outcome_file(self, problem_file: Path) -> dict[str, str | bytes]:
-        return {backtest_path(problem_file).name: json_text(self.problem._provenance.last_backtest)}
+        return {
+            backtest_path(problem_file).name: json_text(
+                self.problem.inputs.provenance.last_backtest
+            )
+        }
 
     def _fitted_files(self, path: Path) -> dict[str, str | bytes]:
         """For a fitted problem file at `path`."""
         from runcard.presenting.exports.problem_copy import problem_text, with_earlier_kept
 
-        provenance = self.problem._provenance
+        provenance = self.problem.inputs.provenance
         assert provenance.file
         text = problem_text(provenance.file, provenance.overrides, path.parent)
         return with_earlier_kept(path, text) | self._outcome_file(path)
@@ -70,7 +74,7 @@ class Backtest(PlainBacktest, Charted):
     def _beside(
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
-        if self.fitted and self.problem._provenance.file:
+        if self.fitted and self.problem.inputs.provenance.file:
             files |= self._fitted_files(folder / "problem.toml")
         return super()._beside(folder, files)
 

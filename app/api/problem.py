@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from runcard.models.data import problem as plain
+from runcard.models.data.settings import Settings
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.problem import assemble_problem
@@ -77,7 +78,7 @@ class Problem(plain.Problem):
             simulation=simulation,
             name=name,
         )
-        self._set(**vars(problem))
+        super().__init__(problem.inputs)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -89,11 +90,13 @@ class Problem(plain.Problem):
 
         The load keys stay as they were stated: if utilisation was one, more units bring more calls.
         """
+        inputs, conditions = self.inputs, self.simulation
         if "simulation" in changes:
-            changes["simulation"] = read_conditions(
-                changes["simulation"], self._zones, self._provenance, self.name
+            conditions = read_conditions(
+                changes.pop("simulation"), inputs.zones, inputs.provenance, self.name
             )
-        return super().replace(**changes)
+        settings = Settings.of(self.name, **inputs.settings.model_dump() | changes)
+        return plain.with_inputs(self, settings=settings, conditions=conditions)
 
 
 def read_problem(
@@ -107,6 +110,4 @@ def read_problem(
 
 
 def public_problem(problem: plain.Problem) -> Problem:
-    public = Problem.__new__(Problem)
-    public._set(**vars(problem))
-    return public
+    return plain.built(Problem, problem.inputs)

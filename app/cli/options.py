@@ -112,19 +112,19 @@ def load_problem(path: Path, settings: list[str] | None) -> "Problem":
 
 
 def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":
-    from runcard.models.data.plan import existing_sites, fitted
+    from runcard.models.data.plan import existing_sites, validated_plan
     from runcard.reading.plans.plan_file import read_plan
 
     if path is not None and sites is None:
         plan = read_plan(path)
         with within(path):
-            return fitted(problem, plan)
+            return validated_plan(problem, plan)
     if path is not None or sites is None:
         raise InputError("give the plan as either --plan FILE or --sites A,B,C.")
     with within("--sites"):
         if sites == "existing" and sites not in problem.sites:
-            return fitted(problem, existing_sites(problem))
-        return fitted(
+            return validated_plan(problem, existing_sites(problem))
+        return validated_plan(
             problem, next(csv.reader([" ".join(sites.splitlines())], skipinitialspace=True))
         )
 

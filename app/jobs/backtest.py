@@ -1,6 +1,5 @@
 """Replay a log on today's plan, and set the result beside what was recorded."""
 
-import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Annotated, Any
@@ -17,8 +16,8 @@ from runcard.models.data.calls import call_classes
 from runcard.models.data.conditions import CallLog
 from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, case_of, plan_arrays
-from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.plan import Plan, plan_arrays, validated_case
+from runcard.models.data.problem import Problem, check_problem, with_inputs
 from runcard.models.runtime.array_types import Flags, Ints
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.backtest import Backtest
@@ -110,14 +109,15 @@ def backtest(
 
 
 def _remembering(problem: Problem, outcome: dict[str, Any], keys: dict[str, float]) -> Problem:
-    provenance, problem = problem._provenance, copy.copy(problem)
+    provenance = problem.inputs.provenance
     overrides = {**provenance.overrides, **keys}
-    problem._set(_provenance=replace(provenance, last_backtest=outcome, overrides=overrides))
-    return problem
+    return with_inputs(
+        problem, provenance=replace(provenance, last_backtest=outcome, overrides=overrides)
+    )
 
 
 def _records(problem: Problem) -> CallLog:
-    read, log = problem._provenance.records, problem.simulation.call_log
+    read, log = problem.inputs.provenance.records, problem.simulation.call_log
     log = read(tuple(one.name for one in problem.simulation.priorities)) if read else log
     if log is None or log.responses is None or np.isnan(log.responses).all():
         raise InputError(
@@ -133,7 +133,7 @@ def _case(
     problem: Problem, plan: Plan | Iterable[str] | None, seed: int, clock: Clock
 ) -> tuple[tuple[Problem, Plan], str]:
     if plan is not None:
-        return case_of(problem, plan), "given"
+        return validated_case(problem, plan), "given"
     if problem.existing.any():
         return today(problem), "today"
     with clock.minding_compiles(), clock.until(clock.seconds + _SECONDS_TO_SOLVE):
@@ -150,7 +150,7 @@ def _fit(earlier: Problem, plan: Plan, seed: int, clock: Clock) -> tuple[Travel,
 
 def _fitted_keys(problem: Problem) -> dict[str, float]:
     keys = {
-        f"travel.{key}": getattr(problem._settings, f"travel_{key}")
+        f"travel.{key}": getattr(problem.inputs.settings, f"travel_{key}")
         for key in ("fixed_minutes", "factor", "cv")
     }
     return keys | {
@@ -206,7 +206,7 @@ def _calls_by_unit(
 
 def _fit_warnings(problem: Problem, travel: Travel) -> Iterator[Note]:
     """Values that no road could explain."""
-    speed = problem._settings.speed_kmh if problem._metric else None
+    speed = problem.inputs.settings.speed_kmh if problem.inputs.metric else None
     slowest, fastest = (speed / 12, speed / 110) if speed else (2.5, 0.35)
     if travel.fixed > 4.5 or travel.factors[0] > slowest:
         yield FitTooSlow(float(travel.fixed), float(travel.factors[0]))
@@ -221,7 +221,7 @@ def _record_notes(problem: Problem, log: CallLog, is_judged: Flags) -> Iterator[
     if is_judged.sum() < 3 * FEWEST_JUDGED:
         yield FewRecords(int(is_judged.sum()))
     rate = 60 * (len(log.minutes) - 1) / np.ptp(log.minutes)
-    if problem._provenance.records and not 0.85 < rate / problem.calls_per_hour < 1.18:
+    if problem.inputs.provenance.records and not 0.85 < rate / problem.calls_per_hour < 1.18:
         yield LogThinned(float(rate), problem.calls_per_hour)
     if (handling := log.given.get("handling_minutes")) is not None:
         yield HandlingReplayed(

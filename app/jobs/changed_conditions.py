@@ -7,13 +7,16 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import (
+    Problem,
+    with_conditions,
+)
 
 
 def with_travel(problem: Problem, factor: float) -> Problem:
     if factor == 1:
         return problem
-    settings = problem._settings
+    settings = problem.inputs.settings
     return problem.replace(
         travel_factor=factor * settings.travel_factor,
         travel_fixed_minutes=factor * settings.travel_fixed_minutes,
@@ -42,7 +45,7 @@ def with_handover(problem: Problem, factor: float) -> Problem:
             log, given={**log.given, "handover_minutes": factor * log.given["handover_minutes"]}
         )
     minutes = factor * conditions.handover_minutes
-    return problem._under(replace(conditions, handover_minutes=minutes, call_log=log))
+    return with_conditions(problem, handover_minutes=minutes, call_log=log)
 
 
 def hospitals_among(problem: Problem, names: Sequence[str]) -> dict[str, int]:
@@ -63,4 +66,4 @@ def without_hospitals(problem: Problem, closed: Mapping[str, int]) -> Problem:
     minutes[:, list(closed.values())] = np.inf
     if np.isinf(minutes).all():
         raise InputError("that would close every hospital. Keep one open.")
-    return problem._under(replace(problem.simulation, drives=replace(drives, to_hospital=minutes)))
+    return with_conditions(problem, drives=replace(drives, to_hospital=minutes))

@@ -8,7 +8,7 @@ from runcard.jobs.evaluate import evaluate, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
 from runcard.models.data.measures import parts_of, single_names
-from runcard.models.data.plan import Plan, case_of
+from runcard.models.data.plan import Plan, validated_case
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.comparison import Comparison
@@ -54,7 +54,7 @@ def _pair(name: str, case: Case) -> tuple[Problem, Plan]:
     with within(name):
         if not isinstance(case, tuple) or len(case) != 2:
             raise InputError("give a result, or a (problem, plan) pair.")
-        return case_of(*case)
+        return validated_case(*case)
 
 
 def _is_exact(problem: Problem, plan: Plan) -> bool:

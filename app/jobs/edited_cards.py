@@ -6,7 +6,7 @@ from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
-from runcard.models.data.plan import case_of
+from runcard.models.data.plan import validated_case
 from runcard.models.runtime.progress import Clock
 from runcard.reading.plans.plan_file import read_plan
 from runcard.results.evidence import Change
@@ -18,7 +18,7 @@ from runcard.simulation.runs import Effort
 def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
     """`path` is the table that the plan came from. The plan.json beside it has the old cards."""
     try:
-        case = case_of(result.problem, read_plan(path.with_name("plan.json")))
+        case = validated_case(result.problem, read_plan(path.with_name("plan.json")))
         zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())
         if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
             return []

@@ -6,7 +6,7 @@ from functools import partial
 from runcard.jobs.plan_notes import left_out, plan_notes
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.data.plan import Plan, fitted, named_plan, plan_arrays
+from runcard.models.data.plan import Plan, named_plan, plan_arrays, validated_plan
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.dispatches import Dispatches
 from runcard.models.evaluation.plan_measures import (
@@ -41,7 +41,7 @@ def evaluate(
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     clock = Clock(progress=progress)
     check_problem(problem)
-    plan = plan if isinstance(plan, Plan) else fitted(problem, plan)
+    plan = plan if isinstance(plan, Plan) else validated_plan(problem, plan)
     with clock.minding_compiles(), uncompiled(is_tiny(problem) and model != "approximate"):
         return evaluated(problem, plan, clock, model)
 

@@ -6,7 +6,7 @@ from runcard.jobs.evaluate import evaluate
 from runcard.jobs.simulated_days.search import long_run
 from runcard.models.checks.errors import InputError
 from runcard.models.data.measures import Measures
-from runcard.models.data.plan import Plan, case_of
+from runcard.models.data.plan import Plan, validated_case
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.runtime.kernels import threads
@@ -19,7 +19,7 @@ _CALLS = 300_000
 
 def quick_measures(problem: Problem, plan: Plan, progress: Listener | None = None) -> Measures:
     """By the hypercube where its assumptions hold, and otherwise by the compiled call loop."""
-    clock, (problem, plan) = Clock(progress=progress), case_of(problem, plan)
+    clock, (problem, plan) = Clock(progress=progress), validated_case(problem, plan)
     if not problem.simulation.departures() and (
         problem.when_busy == "lost" or has_full_cards(problem)
     ):

@@ -9,7 +9,7 @@ from runcard.jobs.search.options import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.plan import Plan, case_of
+from runcard.models.data.plan import Plan, validated_case
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Listener
@@ -30,7 +30,7 @@ def reviewed(
     progress: Listener,
 ) -> Result:
     """Measured afresh, and checked. `saved` is the file that the plan came from."""
-    clock, (problem, plan) = Clock(progress=progress), case_of(problem, plan)
+    clock, (problem, plan) = Clock(progress=progress), validated_case(problem, plan)
     record = saved and solved_record(saved)
     was_simulated = record.get("method") == LOCAL_SEARCH if record else problem.simulation.optimise
     with clock.minding_compiles():

@@ -8,7 +8,7 @@ import numpy as np
 
 from runcard.jobs.plan_notes import plan_notes
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, case_of, plan_arrays
+from runcard.models.data.plan import Plan, plan_arrays, validated_case
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def simulate(
     problem: Problem, plan: Plan | Iterable[str], effort: Effort, progress: Listener | None
 ) -> Result:
-    return simulated([case_of(problem, plan)], effort, Clock(progress=progress))[0][0]
+    return simulated([validated_case(problem, plan)], effort, Clock(progress=progress))[0][0]
 
 
 def simulated(

@@ -1,7 +1,6 @@
 """Small changes to a problem, with a plan adjusted to them as little as it can be."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 from typing import Annotated, Any
 
@@ -18,9 +17,22 @@ from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.keys import Keys, Positive
-from runcard.models.data.conditions import Conditions
-from runcard.models.data.plan import Plan, case_of, existing_sites, fitted, unit_hours
-from runcard.models.data.problem import Problem
+from runcard.models.data.plan import (
+    Plan,
+    existing_sites,
+    unit_hours,
+    validated_case,
+    validated_plan,
+    with_fleet,
+)
+from runcard.models.data.problem import (
+    Problem,
+    settings_for,
+    with_conditions,
+    with_inputs,
+    with_sites,
+    without_conditions,
+)
 from runcard.models.data.shifts import Shift, most_at_once
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import best_closest
@@ -68,7 +80,7 @@ def what_if(
     )
     if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in move):
         raise InputError('what-if: give move as pairs of sites, such as [("North", "South")].')
-    problem, plan = case_of(problem, plan)
+    problem, plan = validated_case(problem, plan)
     hospitals = hospitals_among(problem, changes.close)
     problem = with_handover(with_travel(problem, changes.travel), changes.handover)
     problem = without_hospitals(problem, hospitals)
@@ -94,13 +106,13 @@ def what_if(
 def today(problem: Problem) -> tuple[Problem, Plan]:
     """The existing units with closest-first cards, even if the problem plans more or fewer."""
     sites = existing_sites(problem)
-    if problem._provenance.own_fleet:
-        problem = problem._with_fleet(*problem._provenance.own_fleet)
+    if problem.inputs.provenance.own_fleet:
+        problem = with_fleet(problem, *problem.inputs.provenance.own_fleet)
     capacity = np.maximum(problem.capacity, problem.existing)
-    problem = problem._with_sites(capacity=capacity, required=0 * capacity)
+    problem = with_sites(problem, capacity=capacity, required=0 * capacity)
     if len(sites) != problem.units:
         problem = _at_load(problem, [float(np.mean(problem.service_minutes))] * len(sites), 1)
-    return problem, fitted(problem, sites)
+    return problem, validated_plan(problem, sites)
 
 
 def with_demand(problem: Problem, factor: float) -> Problem:
@@ -110,7 +122,7 @@ def with_demand(problem: Problem, factor: float) -> Problem:
 def _at_load(problem: Problem, minutes: Sequence[float], demand: float) -> Problem:
     if demand != 1 and problem.simulation.call_log:
         raise InputError("a replayed log has the calls that it has. To change demand, remove it.")
-    return problem._at_load(len(minutes), demand * problem.calls_per_hour, minutes)
+    return with_inputs(problem, settings=settings_for(problem, list(minutes), demand))
 
 
 class _Fleet:
@@ -186,7 +198,7 @@ class _Fleet:
         minutes = [float(np.mean(self.problem.service_minutes))] * len(options[0])
         # With shifts, every unit is taken as on duty, under a load that keeps each as busy.
         demand = self.demand * 168 * self.problem.units / unit_hours(self.problem)
-        problem = _at_load(self._without_rules()._under(Conditions()), minutes, demand)
+        problem = _at_load(without_conditions(self._without_rules()), minutes, demand)
         problem = problem.replace(when_busy="lost")
         task = task_of(problem, None, Options(), Clock())
         rows = [[problem.sites.index(site) for site in option.values()] for option in options]
@@ -194,16 +206,17 @@ class _Fleet:
 
     def _without_rules(self) -> Problem:
         capacity = self.problem.capacity
-        return self.problem._with_sites(capacity=capacity + len(self.sites), required=0 * capacity)
+        return with_sites(self.problem, capacity=capacity + len(self.sites), required=0 * capacity)
 
     def finished(self) -> tuple[Problem, Plan]:
         old = self.problem
         is_open = np.array([site not in self.closed for site in old.sites])
         counts = np.array([self.crowd_at(site, self.sites) for site in old.sites])
         problem = self._without_rules()
-        problem = problem._under(replace(problem.simulation, shifts=self.shifts_of(self.sites)))
+        problem = with_conditions(problem, shifts=self.shifts_of(self.sites))
         problem = _at_load(problem, [self.minutes[u] for u in self.sites], self.demand)
-        problem = problem._with_sites(
+        problem = with_sites(
+            problem,
             capacity=np.maximum(old.capacity * is_open, counts),
             required=np.minimum(old.required, counts),
         )
@@ -211,7 +224,9 @@ class _Fleet:
             went = [
                 self.sites[u] for u, at in self.plan.units.items() if at == site and u in self.sites
             ]
-            problem = problem._with_note(SiteClosed(site, tuple(went)))
+            problem = with_inputs(
+                problem, notes=(*problem.inputs.notes, SiteClosed(site, tuple(went)))
+            )
         if self.sites == self.plan.units:
             return problem, self.plan
         columns = [old.sites.index(site) for site in self.sites.values()]

@@ -11,7 +11,10 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, id_fault
 from runcard.models.data.geography import unbroken
 from runcard.models.data.plan import Plan
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import (
+    Problem,
+    with_conditions,
+)
 from runcard.presenting.charts.zone_shapes import can_map, layout_of
 from runcard.presenting.text.notes import sentences
 from runcard.presenting.text.plain_figures import site_name
@@ -59,7 +62,7 @@ def close_site(old: Scenario, site: str) -> Scenario:
 
 
 def why_no_new_site(problem: Problem) -> str:
-    if not (problem._metric or problem._roads) or not can_map(problem):
+    if not (problem.inputs.metric or problem.inputs.roads) or not can_map(problem):
         return (
             "Travel comes from a table, which has no times for a new place. Add the site to that "
             "table, or use roads."
@@ -75,11 +78,11 @@ def add_site(old: Scenario, name: str, point: Sequence[float]) -> Scenario:
     if not name or id_fault(name) or KnownIds("site", problem.sites).find(name) is not None:
         raise InputError("give the new site a name that no other site has.")
     row = {"site": name, "capacity": _ROOM_AT_A_NEW_SITE, "existing": 0, "required": 0}
-    layout, sites = layout_of(problem), problem._sites
+    layout, sites = layout_of(problem), problem.inputs.sites
     for keys, field in ((("x", "y"), "xy"), (("lon", "lat"), "lonlat")):
         known = [
             (drawn, given)
-            for drawn, places in ((layout.zones, problem._zones), (layout.sites, sites))
+            for drawn, places in ((layout.zones, problem.inputs.zones), (layout.sites, sites))
             if drawn is not None and (given := getattr(places, field)) is not None
         ]
         if getattr(sites, field) is not None and known:
@@ -108,9 +111,8 @@ def change_demand(old: Scenario, percent: float) -> Scenario:
 def set_handover(old: Scenario, minutes: float) -> Scenario:
     if old.problem.simulation.call_log or minutes <= 0:
         raise InputError("handover must be above 0, and cannot be changed in a replayed log.")
-    conditions = old.problem.simulation
     mean_handover(old.problem)  # It refuses a problem with no hospitals.
-    problem = old.problem._under(replace(conditions, handover_minutes=minutes))
+    problem = with_conditions(old.problem, handover_minutes=minutes)
     return changed(old, (problem, old.plan), f"Handover takes {minutes:g} minutes.")
 
 
@@ -126,7 +128,7 @@ def set_standard(old: Scenario, priority: str, minutes: float) -> Scenario:
         for one in problem.simulation.priorities
     )
     problem = old.problem if priority else problem
-    problem = problem._under(replace(problem.simulation, priorities=classes))
+    problem = with_conditions(problem, priorities=classes)
     whose = f" for priority {priority}" * bool(priority)
     return changed(old, (problem, old.plan), f"The standard{whose} is {minutes:g} minutes.")
 

@@ -16,8 +16,11 @@ from runcard.jobs.search.steady_start import steady_plan
 from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.plan import Plan, case_of, with_own_shifts
-from runcard.models.data.problem import Problem
+from runcard.models.data.plan import Plan, validated_case, with_own_shifts
+from runcard.models.data.problem import (
+    Problem,
+    with_inputs,
+)
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
@@ -50,7 +53,9 @@ class Scenarios:
         self.first_name = TODAY if self.base.existing.any() else STARTING
         stem = self.path.stem
         self._home = self.path.with_name("scenarios" if stem == "problem" else f"{stem}-scenarios")
-        self._made_from = fingerprint([self.base, self.base._sites.xy, self.base._sites.lonlat])
+        self._made_from = fingerprint(
+            [self.base, self.base.inputs.sites.xy, self.base.inputs.sites.lonlat]
+        )
 
     def first(self, progress: Listener | None = None) -> Scenario:
         """What every other is compared with. Where today's plan is not known, one is found."""
@@ -109,9 +114,9 @@ class Scenarios:
         place = self.place(name)
         problem = read_problem(self._folder.checked(place / "problem.toml"))
         if name == UNSAVED:  # Messages and reports call it by the name that the user knows.
-            problem._set(name=self.base.name)
+            problem = with_inputs(problem, name=self.base.name)
         plan = read_plan(self._folder.inside(place / "plan.json"))
-        return Scenario(*case_of(problem, plan), self.changes(name))
+        return Scenario(*validated_case(problem, plan), self.changes(name))
 
     def keep(self, name: str, scenario: Scenario) -> None:
         """Under a name that the user chose. It replaces nothing."""
@@ -167,7 +172,7 @@ def _changed_keys(base: Problem, scenario: Scenario) -> dict[str, Any]:
         return conditions_of(problem) | {
             "units": fleet.units,
             "service_minutes": list(minutes) if len(set(minutes)) > 1 else minutes[0],
-            "backup": fleet._settings.backup,
+            "backup": fleet.inputs.settings.backup,
             "simulation.shifts": [one.model_dump() for one in fleet.simulation.shifts] or None,
         }
 
@@ -181,13 +186,13 @@ def _changed_keys(base: Problem, scenario: Scenario) -> dict[str, Any]:
 
 
 def _sites_keys(problem: Problem, place: Path) -> dict[str, str]:
-    sites = problem._sites
+    sites = problem.inputs.sites
     has_crs = sites.crs and sites.xy is not None and sites.lonlat is not None
     return {"file": str(place / "sites.csv")} | ({"crs": str(sites.crs)} if has_crs else {})
 
 
 def _site_rows(base: Problem, scenario: Scenario) -> list[list[Any]]:
-    sites = scenario.problem._sites
+    sites = scenario.problem.inputs.sites
     required = np.append(base.required, [0] * (len(sites.ids) - len(base.sites))).astype(int)
     columns: dict[str, list[Any]] = {"site": list(sites.ids)}
     for names, points in ((("x", "y"), sites.xy), (("lon", "lat"), sites.lonlat)):

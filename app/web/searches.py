@@ -7,7 +7,12 @@ import numpy as np
 
 from runcard.api.searching import schedule, solve
 from runcard.models.data.plan import Plan, plan_arrays
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import (
+    Problem,
+    settings_for,
+    with_inputs,
+    with_sites,
+)
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import roster_sentence
@@ -55,9 +60,12 @@ def _as_today(problem: Problem, existing: np.ndarray, order: Sequence[int]) -> P
     )
     conditions = replace(problem.simulation, shifts=shifts, priorities=priorities)  # type: ignore[arg-type]
     minutes = [problem.service_minutes[at] for at in order]
-    problem = problem._with_sites(existing=existing)._under(conditions)
-    problem = problem._at_load(problem.units, problem.calls_per_hour, minutes)
-    problem._set(_provenance=replace(problem._provenance, own_fleet=None))
+    problem = with_inputs(
+        with_sites(problem, existing=existing),
+        conditions=conditions,
+        settings=settings_for(problem, minutes),
+        provenance=replace(problem.inputs.provenance, own_fleet=None),
+    )
     return problem
 
 

@@ -55,7 +55,7 @@ class ZoneMap:
                 words = f"up to {high}" if at == 0 else f"{low} to {high}"
                 is_last = at == len(self._colours) - 1 and at
                 ui.label(f"over {low}" if is_last else words).style(f"border-color: {colour}")
-        roads = self._first.problem._roads
+        roads = self._first.problem.inputs.roads
         ui.label(
             "A number is the units based at a site. Drag one to another site to move a unit. "
             f"A ring is an empty site, and × a closed one. {roads.credit if roads else ''}"

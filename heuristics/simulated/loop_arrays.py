@@ -64,12 +64,15 @@ def service_arrays(problem: Problem) -> ServiceArrays:
         problem.simulation.drives,
         call_classes(problem),
     )
-    fixed, factor = problem._settings.travel_fixed_minutes, problem._settings.travel_factor
-    table = np.array(problem._in_minutes(problem._travel), order="C")
-    back = problem._in_minutes(drives.home) if drives else table
+    fixed, factor = (
+        problem.inputs.settings.travel_fixed_minutes,
+        problem.inputs.settings.travel_factor,
+    )
+    table = np.array(problem.inputs.in_minutes(problem.inputs.travel), order="C")
+    back = problem.inputs.in_minutes(drives.home) if drives else table
     onward, points = np.empty((0, 0)), np.empty((0, 2))
     if drives and drives.onward is not None and drives.points is not None:
-        onward, points = problem._in_minutes(drives.onward).T.copy(), drives.points.copy()
+        onward, points = problem.inputs.in_minutes(drives.onward).T.copy(), drives.points.copy()
     return ServiceArrays(
         table=table,
         home=np.ascontiguousarray(fixed + factor * conditions.return_factor * back),

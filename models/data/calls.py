@@ -60,7 +60,7 @@ def call_classes(problem: Problem) -> tuple[CallClass, ...]:
             handling=own(one.handling_minutes, problem.handling_minutes),
             task=own(one.on_scene_minutes, scene) / scene,
             transport_share=own(one.transport_share, conditions.transport_share),
-            slope=problem._settings.travel_factor * one.travel_factor,
+            slope=problem.inputs.settings.travel_factor * one.travel_factor,
             units=frozenset(n - 1 for n in one.units or range(1, problem.units + 1)),
             reserve=one.reserve,
         )

@@ -10,7 +10,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem
 
-_LEFT_OUT = ("name", "typed_notes")
+_LEFT_OUT = ("name", "typed_notes", "inputs")
 
 
 def fingerprint(value: object) -> str:
@@ -27,7 +27,7 @@ def _parts(value: Any) -> Iterator[bytes]:
         value = {
             key: item
             for key, item in vars(value).items()
-            if key[0] != "_" and key not in _LEFT_OUT and (key != "handling_minutes" or item)
+            if key not in _LEFT_OUT and (key != "handling_minutes" or item)
         }
     elif is_dataclass(value):
         value = {one.name: getattr(value, one.name) for one in fields(value) if _counts(value, one)}

@@ -12,7 +12,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
-from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.problem import Problem, check_problem, settings_for, with_inputs
 from runcard.models.data.shifts import Hours, Shift, duty_by_hour
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 
@@ -68,7 +68,7 @@ class Plan:
         return {"units": dict(self.units), "lists": lists} | ({"shifts": shifts} if shifts else {})
 
 
-def fitted(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
+def validated_plan(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
     """The plan in the problem's own spelling and order. Sites alone get closest-first cards."""
     check_problem(problem)
     if isinstance(plan, Plan):
@@ -80,9 +80,9 @@ def fitted(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
     return Plan.closest_first(problem, plan)
 
 
-def case_of(problem: Problem, plan: Plan | Iterable[str]) -> tuple[Problem, Plan]:
+def validated_case(problem: Problem, plan: Plan | Iterable[str]) -> tuple[Problem, Plan]:
     """The two as the simulator takes them."""
-    plan = fitted(problem, plan)
+    plan = validated_plan(problem, plan)
     return staffed(problem, plan), plan
 
 
@@ -96,7 +96,20 @@ def staffed(problem: Problem, plan: Plan) -> Problem:
     )
     if (shifts, len(numbers)) == (problem.simulation.shifts, problem.units):
         return problem
-    return problem._with_fleet(len(numbers), shifts)
+    return with_fleet(problem, len(numbers), shifts)
+
+
+def with_fleet(problem: Problem, units: int, shifts: tuple[Shift, ...]) -> Problem:
+    minutes, provenance = list(problem.service_minutes), problem.inputs.provenance
+    if units != problem.units:
+        minutes = [float(np.mean(minutes)) if len(set(minutes)) > 1 else minutes[0]] * units
+    own = provenance.own_fleet or (problem.units, problem.simulation.shifts)
+    return with_inputs(
+        problem,
+        settings=settings_for(problem, minutes),
+        conditions=replace(problem.simulation, shifts=shifts),
+        provenance=replace(provenance, own_fleet=own),
+    )
 
 
 def with_own_shifts(problem: Problem, plan: Plan) -> Plan:

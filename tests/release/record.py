@@ -163,6 +163,7 @@ def examples():
 def members(thing):
     """Each public attribute: a method's parameters, or else None."""
     found = {name: getattr(thing, name) for name in dir(thing) if not name.startswith("_")}
+    found.pop("inputs", None)
     return {name: parameters(one) if inspect.ismethod(one) else None for name, one in found.items()}
 
 

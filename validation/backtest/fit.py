@@ -4,14 +4,13 @@ Both ways fit the same line, drive = fixed + factor × table, so that each prior
 recorded one. They differ in how they know the table's time for a call.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from runcard.models.data.calls import call_classes
 from runcard.models.data.plan import Plan, plan_arrays
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.scenario import scenario_of
@@ -44,8 +43,8 @@ def with_fit(problem: Problem, travel: Travel) -> Problem:
         one.model_copy(update={"travel_factor": factor})
         for one, factor in zip(problem.simulation.priorities, others, strict=False)
     )
-    conditions = replace(problem.simulation, priorities=priorities)
-    return problem._under(conditions, travel_fixed_minutes=fixed, travel_factor=first, travel_cv=cv)
+    problem = problem.replace(travel_fixed_minutes=fixed, travel_factor=first, travel_cv=cv)
+    return with_conditions(problem, priorities=priorities)
 
 
 def fit_from_homes(problem: Problem, plan: Plan, units: Ints, seed: int) -> Travel | None:
@@ -93,7 +92,9 @@ def fit_by_simulating(problem: Problem, plan: Plan, seed: int, clock: Clock) -> 
     assert log.responses is not None
     # The replay's own drive to a call is partly chance, and would flatten the line. How far the
     # call is from the plan's sites is not.
-    times = np.sort(problem._in_minutes(problem._travel[:, plan_arrays(problem, plan)[0]]))[:, :3]
+    times = np.sort(
+        problem.inputs.in_minutes(problem.inputs.travel[:, plan_arrays(problem, plan)[0]])
+    )[:, :3]
     remoteness = np.where(np.isfinite(times), times, times[:, :1]).mean(axis=1)[log.zones]
     found: list[Travel] = []
     for turn in range(_ROUNDS):

@@ -11,7 +11,8 @@ from runcard.models.runtime.array_types import Ints
 def logged_names(problem: Problem, plan: Plan) -> list[str]:
     """Each unit as the log would name it: by the sites table's `unit` column, or by the plan."""
     homes = {
-        site: list(home) for site, home in zip(problem.sites, problem._sites.homes, strict=False)
+        site: list(home)
+        for site, home in zip(problem.sites, problem.inputs.sites.homes, strict=False)
     }
     return [homes[site].pop(0) if homes.get(site) else unit for unit, site in plan.units.items()]
 

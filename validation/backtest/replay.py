@@ -1,13 +1,12 @@
 """What the simulator makes of each call of a log."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from runcard.models.data.conditions import CallLog
 from runcard.models.data.plan import Plan
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.simulation.scenario import scenario_of
 from runcard.simulation.service import replicate
@@ -26,7 +25,7 @@ class Replay(NamedTuple):
 
 
 def with_log(problem: Problem, log: CallLog) -> Problem:
-    return problem._under(replace(problem.simulation, call_log=log, hourly_profile=None))
+    return with_conditions(problem, call_log=log, hourly_profile=None)
 
 
 def replayed(problem: Problem, plan: Plan, seed: int, calls: int) -> Replay:

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 from scipy.stats import binomtest, fisher_exact
 
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import with_inputs
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import card_table
@@ -76,8 +76,8 @@ def _drawn(toy: Bench, count: int, seed: int) -> Iterator[Bench]:
     for _ in range(count):
         points, demand = rng.integers(0, 11, (5, 2)), rng.integers(1, 21, 5)
         travel = np.abs(points[:, None] - points).sum(axis=2)
-        zones = replace(toy.problem._zones, demand=demand.astype(float))
-        problem = Problem(zones, toy.problem._sites, travel.astype(float), toy.problem._settings)
+        zones = replace(toy.problem.inputs.zones, demand=demand.astype(float))
+        problem = with_inputs(toy.problem, zones=zones, travel=travel.astype(float))
         yield from (Bench(problem).at(load) for load in _TABLE_2)
 
 

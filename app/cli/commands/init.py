@@ -103,6 +103,6 @@ def init(
     job = partial(runcard.init, calls, overrides=parse_settings(settings or []), **options)
     draft = run(job, as_json, out, save=lambda draft: draft.save(out, force=force))
     if not as_json:
-        path, has_records = out / "problem.toml", draft.problem._provenance.records
+        path, has_records = out / "problem.toml", draft.problem.inputs.provenance.records
         step = f"backtest {path} --fit --out {out / 'fitted'}" if has_records else f"report {path}"
         print("\nNext: runcard", step)

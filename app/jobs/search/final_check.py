@@ -14,7 +14,7 @@ from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.measures import label_of
 from runcard.models.data.plan import Plan, card_length, crews_today, named_plan
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, without_conditions
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
 from runcard.models.runtime.array_types import Cards
@@ -76,7 +76,7 @@ def _is_affordable(task: Task, seconds: float) -> bool:
 
 def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Result:
     """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
-    case = problem.replace(simulation=None), plan
+    case = without_conditions(problem), plan
     effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
     hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)
     with clock.until(clock.deadline - min(clock.left / 8, 0.6)):

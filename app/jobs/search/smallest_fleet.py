@@ -14,7 +14,7 @@ from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.measures import single_names
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, resized
 from runcard.models.evaluation.erlang import offered_load
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.objectives import Aim
@@ -101,10 +101,7 @@ class _Sizes:
         self._failure: NoPlanError | None = None
 
     def task(self, units: int) -> Task:
-        problem = self.problem
-        return self._task_of(
-            problem._at_load(units, problem.calls_per_hour, problem.service_minutes[:1])
-        )
+        return self._task_of(resized(self.problem, units))
 
     def meets(self, units: int) -> bool:
         return units in self.results and meets_limits(self.task(units), self.results[units])

@@ -21,7 +21,7 @@ from runcard.models.checks.keys import Keys, Positive
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.calls import hourly_load
 from runcard.models.data.measures import SINGLE
-from runcard.models.data.plan import case_of, unit_hours
+from runcard.models.data.plan import unit_hours, validated_case
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Listener
@@ -182,7 +182,7 @@ def _rosters(
         )
         if is_new and not other.breaks(deployment):
             found[str(factor)] = deployment
-    return {name: case_of(problem, roster.plan(one)) for name, one in found.items()}
+    return {name: validated_case(problem, roster.plan(one)) for name, one in found.items()}
 
 
 def _study(search: DaySearch, keys: ShiftKeys, judged: Judged, chosen: str) -> RosterStudy:

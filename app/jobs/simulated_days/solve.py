@@ -18,7 +18,7 @@ from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.plan import plan_arrays
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, resized
 from runcard.models.evaluation.erlang import offered_load
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Clock
@@ -118,7 +118,7 @@ def _smallest_fleet(search: DaySearch, aim: Aim | None) -> Result:
         )
 
     def attempt(units: int) -> bool:
-        sized = problem._at_load(units, problem.calls_per_hour, problem.service_minutes[:1])
+        sized = resized(problem, units)
         fleet = GivenFleet(sized, placement_rules(sized, search.options.max_moves))
         climb = search.climb(fleet)
         start = climb.mended(Deployment.at(greedy_sites(sized, np.ones((units, 168)))))

@@ -30,8 +30,8 @@ def map_panels(problem: Problem, layout: Layout) -> tuple[Figure, list[Axes]]:
         axes.set_axis_off()
         if layout.roads is not None:
             axes.plot(*layout.roads.T, color=INK, alpha=0.25, lw=0.35, zorder=1.5)
-    if problem._roads:
-        figure.text(0.012, 0.008, problem._roads.credit, va="bottom", fontsize=7, color=GREY)
+    if problem.inputs.roads:
+        figure.text(0.012, 0.008, problem.inputs.roads.credit, va="bottom", fontsize=7, color=GREY)
     if layout.in_km:
         km = float(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, high[0] - low[0])[1])
         panels[1].plot([high[0] - km, high[0]], [low[1]] * 2, color=INK, lw=2, clip_on=False)

@@ -23,14 +23,14 @@ class Layout:
 
 
 def can_map(problem: Problem) -> bool:
-    return problem._zones.lonlat is not None or problem._zones.xy is not None
+    return problem.inputs.zones.lonlat is not None or problem.inputs.zones.xy is not None
 
 
 def layout_of(problem: Problem) -> Layout:
-    zones, sites = problem._zones, problem._sites
+    zones, sites = problem.inputs.zones, problem.inputs.sites
     both_plane = zones.xy is not None and sites.xy is not None and sites.lonlat is None
     on_globe = zones.lonlat is not None and (
-        bool(zones.outlines or problem._roads) or not both_plane
+        bool(zones.outlines or problem.inputs.roads) or not both_plane
     )
     given = zones.lonlat if on_globe else zones.xy
     assert given is not None
@@ -44,7 +44,7 @@ def layout_of(problem: Problem) -> Layout:
 
     at = sites.lonlat if on_globe else sites.xy
     points, stations = flat(given), None if at is None else flat(at)
-    roads = flat(problem._roads.lines) if problem._roads else None
+    roads = flat(problem.inputs.roads.lines) if problem.inputs.roads else None
     if zones.outlines:
         shapes = [[flat(ring) for ring in rings] for rings in zones.outlines]
         return Layout(

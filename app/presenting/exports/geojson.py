@@ -12,7 +12,7 @@ from runcard.results.plan import Result
 def plan_features(result: Result) -> dict[str, Any] | None:
     """A feature for each zone and site, or None without longitudes and latitudes."""
     problem, plan, measures = result.problem, result.plan, result.measures
-    zones, sites, features = problem._zones, problem._sites, []
+    zones, sites, features = problem.inputs.zones, problem.inputs.sites, []
     for row, zone in enumerate(problem.zones if zones.lonlat is not None else ()):
         assert zones.lonlat is not None
         card = plan.lists[zone]

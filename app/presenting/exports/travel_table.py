@@ -6,6 +6,6 @@ from runcard.presenting.exports.file_text import csv_text
 
 def travel_text(problem: Problem) -> str:
     """Minutes before any factor or fixed minutes. A pair with no route is left empty."""
-    minutes = problem._in_minutes(problem._travel).round(3).tolist()
+    minutes = problem.inputs.in_minutes(problem.inputs.travel).round(3).tolist()
     rows = ([zone, *row] for zone, row in zip(problem.zones, minutes, strict=True))
     return csv_text([["zone", *problem.sites], *rows])

@@ -146,7 +146,7 @@ def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
 
 def standing_of(problem: Problem) -> tuple[str, bool]:
     """What every report says of the back-test, and whether that is a warning."""
-    if (last := problem._provenance.last_backtest) is None:
+    if (last := problem.inputs.provenance.last_backtest) is None:
         return (
             "This model has not been back-tested against recorded responses, so its minutes may "
             "not be your service's.",

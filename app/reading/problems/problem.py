@@ -8,8 +8,7 @@ from typing import Any
 from runcard.models.checks.errors import InputError
 from runcard.models.data.input_warnings import warnings_on_coordinates
 from runcard.models.data.notes import Note
-from runcard.models.data.problem import Problem
-from runcard.models.data.provenance import Provenance
+from runcard.models.data.problem import Inputs, Problem, Provenance
 from runcard.models.data.settings import Settings
 from runcard.reading.notes import KeysUnused
 from runcard.reading.problems.drives import DriveFinder, hospital_table, read_hospitals
@@ -91,14 +90,16 @@ def assemble_problem(
         notes.append(KeysUnused(f"in {name}, with no transport_share", ("hospitals",)))
     tables += [one for one in (simulation or {}).values() if isinstance(one, Table)]
     return Problem(
-        zones,
-        sites,
-        values,
-        settings,
-        metric=travel if isinstance(travel, str) else None,
-        roads=roads,
-        provenance=provenance,
-        simulation=conditions,
-        notes=[*(note for table in tables for note in table.all_notes()), *notes],
-        name=name,
+        Inputs(
+            name=name,
+            zones=zones,
+            sites=sites,
+            travel=values,
+            settings=settings,
+            conditions=conditions,
+            metric=travel if isinstance(travel, str) else None,
+            roads=roads,
+            notes=(*(note for table in tables for note in table.all_notes()), *notes),
+            provenance=provenance,
+        )
     )

@@ -9,8 +9,7 @@ from pydantic import field_validator
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
 from runcard.models.data.notes import Note
-from runcard.models.data.problem import Problem
-from runcard.models.data.provenance import Provenance
+from runcard.models.data.problem import Problem, Provenance
 from runcard.models.data.settings import Service
 from runcard.models.runtime.progress import Listener
 from runcard.reading.formats.text import read_text

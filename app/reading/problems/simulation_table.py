@@ -10,7 +10,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, NotNegative, Positive
 from runcard.models.data.conditions import CallLog, Conditions, Priority, Share
 from runcard.models.data.geography import Zones
-from runcard.models.data.provenance import Provenance
+from runcard.models.data.problem import Provenance
 from runcard.models.data.shifts import Shift
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.problems.replayed_log import LogReader

@@ -178,7 +178,7 @@ class LogForm:
         self._screen.warn(
             warnings_in(one for one in draft.typed_notes if not isinstance(one, MixedKinds))
         )
-        has_records = bool(draft.problem._provenance.records)
+        has_records = bool(draft.problem.inputs.provenance.records)
         with fields():
             name = ui.input("Name of the problem", value="my service")
             words = "Save, fit and back-test" if has_records else "Save and explore"
@@ -195,7 +195,7 @@ class LogForm:
 
             def save(progress: Listener) -> bool:
                 write_files(place, {roads.name: roads.read_bytes()} if roads else {})
-                return bool(job(out=place, progress=progress).problem._provenance.records)
+                return bool(job(out=place, progress=progress).problem.inputs.provenance.records)
 
             problem = f"{place.name}/problem.toml"
             has_records = await screen.run("Saving the problem", save)

@@ -148,4 +148,4 @@ def test_zones_keep_their_polygons(init):
         half_hourly(), travel=TRAVEL, zones=json.dumps({"features": features}).encode()
     ).problem
     assert problem.call_share * 3 == pytest.approx([2, 1, 0])
-    assert problem._zones.outlines[2][0].tolist() == ring
+    assert problem.inputs.zones.outlines[2][0].tolist() == ring

@@ -124,8 +124,8 @@ def test_geojson_polygons_stand_at_their_centres_of_area(read):
     ]
     problem = read(zones=zone_features(), sites=collection(*points))
     assert_is_the_clean_problem(problem)
-    assert problem._zones.lonlat == pytest.approx(np.array([[2, 2], [5 / 3, 7 / 3], [5, 2]]))
-    assert problem._sites.lonlat.tolist() == [[1, 1], [1, 2]]
+    assert problem.inputs.zones.lonlat == pytest.approx(np.array([[2, 2], [5 / 3, 7 / 3], [5, 2]]))
+    assert problem.inputs.sites.lonlat.tolist() == [[1, 1], [1, 2]]
 
 
 def test_projected_geojson_is_not_taken_for_degrees(files):

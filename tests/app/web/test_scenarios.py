@@ -139,7 +139,7 @@ def test_a_search_with_shifts_moves_no_more_units_than_it_may(town):
 
 def test_a_new_site_on_the_globe_is_where_it_was_clicked(town):
     point = layout_of(town.base).sites[0] + (0, 11.1195)
-    sites = after(town, (edits.add_site, "North", point.tolist())).problem._sites
+    sites = after(town, (edits.add_site, "North", point.tolist())).problem.inputs.sites
     np.testing.assert_allclose(sites.lonlat[-1], sites.lonlat[0] + (0, 0.1), atol=2e-6)
 
 

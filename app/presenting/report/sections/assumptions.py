@@ -93,17 +93,20 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
 
 
 def _travel(problem: Problem) -> str:
-    factor, fixed = problem._settings.travel_factor, problem._settings.travel_fixed_minutes
+    factor, fixed = (
+        problem.inputs.settings.travel_factor,
+        problem.inputs.settings.travel_fixed_minutes,
+    )
     scaled = f", times {factor:g}" * (factor != 1) + f", plus {fixed:g} minutes" * bool(fixed)
     return _travel_source(problem) + scaled
 
 
 def _travel_source(problem: Problem) -> str:
-    if problem._roads:
+    if problem.inputs.roads:
         return "The quickest route by road, with no traffic and no sirens"
-    speed = problem._settings.speed_kmh
+    speed = problem.inputs.settings.speed_kmh
     at_speed = f" at {speed:g} km/h" if speed else ""
-    if problem._metric:
-        way = "Right-angled paths" if problem._metric == "manhattan" else "Straight lines"
+    if problem.inputs.metric:
+        way = "Right-angled paths" if problem.inputs.metric == "manhattan" else "Straight lines"
         return f"{way}{at_speed}, not road times"
     return f"The travel table's distances{at_speed}" if speed else "The travel table's times"

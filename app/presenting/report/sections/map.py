@@ -9,4 +9,4 @@ from runcard.results.plan import Result
 
 def map_section(result: Result, evidence: Evidence) -> str:
     drawn = plan_map(evidence.shown) if can_map(result.problem) else None
-    return render("map.html", map=drawn, is_sketch=not result.problem._zones.outlines)
+    return render("map.html", map=drawn, is_sketch=not result.problem.inputs.zones.outlines)
