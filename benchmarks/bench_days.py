@@ -1,7 +1,7 @@
 """Planning on simulated days, in two minutes each. The figures are from other calls again."""
 
 import runcard
-from runcard.models.data.plan import existing_sites
+from runcard.models.data.case import today
 
 from common import header, public, public_path, row
 
@@ -31,7 +31,7 @@ def main():
     header("Objective for `auckland`", "High priority in time", "Gain over `existing`")
     for aim in ("response", "coverage:high"):
         plan = runcard.solve(city, model="simulated", objective=aim, **LIMIT).plan
-        cases = {"today": (city, existing_sites(city)), "plan": (city, plan)}
+        cases = {"today": (city, today(city)[1]), "plan": (city, plan)}
         found = runcard.compare(cases, **CHECK | {"calls": 20_000})
         gain = found.differences["plan"]["by_priority.high.coverage"]
         share = found.results["plan"].measures.by_priority["high"]["coverage"]

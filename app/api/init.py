@@ -61,6 +61,7 @@ def init(
     zones: Any = None,
     roads: str | PathLike[str] | None = None,
     hospitals: Any = None,
+    roster: Any = None,
     where: str | Sequence[str] = (),
     timezone: str | None = None,
     dates: str | None = None,
@@ -102,6 +103,7 @@ def init(
         "travel": travel,
         "roads": roads,
         "hospitals": hospitals,
+        "roster": roster,
     }
     plain = draft_problem(
         {role: one for role, one in sources.items() if one is not None}, keys, progress

@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from runcard.models.data import problem as plain
-from runcard.models.data.settings import Settings
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.text.notes import sentences
-from runcard.reading.problems.problem import assemble_problem
+from runcard.reading.problems.problem import assemble_problem, conditions_for
 from runcard.reading.problems.problem_file import read_problem_file
-from runcard.reading.problems.simulation_table import read_conditions
 from runcard.reading.problems.travel_cells import TravelMarks
 from runcard.reading.roads.road_travel import RoadFile
 
@@ -48,6 +46,7 @@ class Problem(plain.Problem):
         travel_fixed_minutes: float = 0.0,
         unreachable: bool = False,
         hospitals: Any = None,
+        fleet: Any = None,
         simulation: Mapping[str, Any] | None = None,
         name: str = "problem",
     ) -> None:
@@ -75,6 +74,7 @@ class Problem(plain.Problem):
             keys,
             marks=TravelMarks(unreachable=unreachable is True),
             hospitals=hospitals,
+            fleet=fleet,
             simulation=simulation,
             name=name,
         )
@@ -90,13 +90,10 @@ class Problem(plain.Problem):
 
         The load keys stay as they were stated: if utilisation was one, more units bring more calls.
         """
-        inputs, conditions = self.inputs, self.simulation
+        conditions = self.simulation
         if "simulation" in changes:
-            conditions = read_conditions(
-                changes.pop("simulation"), inputs.zones, inputs.provenance, self.name
-            )
-        settings = Settings.of(self.name, **inputs.settings.model_dump() | changes)
-        return plain.with_inputs(self, settings=settings, conditions=conditions)
+            conditions = conditions_for(self, changes.pop("simulation"))
+        return plain.with_settings(self, changes, conditions)
 
 
 def read_problem(

@@ -8,14 +8,14 @@ from runcard.api.presented import REPORT, Presented, Tabulated
 from runcard.api.problem import Problem
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.plan_files import plan_files
-from runcard.presenting.exports.run_cards import edited_cards
+from runcard.presenting.exports.run_cards import edited_copies
 from runcard.presenting.exports.table_rows import as_frame, zone_rows
 from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.plan import plan_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
 from runcard.results import cross_check, fleet_curve, plan
-from runcard.results.plan_facts import unit_records
+from runcard.results.plan_facts import as_named, unit_records
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,7 +68,8 @@ class Result(plan.Result, Presented):
 
     def unit_table(self) -> "pd.DataFrame":
         """By unit: its site, workload, and the zones and share of calls in its district."""
-        return as_frame(unit_records(self.problem, self.plan, self.measures)).set_index("unit")
+        table = as_frame(unit_records(self.problem, self.plan, self.measures)).set_index("unit")
+        return table.assign(name=table.index.map(self.plan.name_of)) if self.plan.names else table
 
     def zone_table(self) -> "pd.DataFrame":
         """By zone: its share of calls, mean response and run card."""
@@ -78,14 +79,20 @@ class Result(plan.Result, Presented):
         """One of the report's charts: map, workloads, response-times, hours or fleet-size."""
         from runcard.presenting.charts.plan import plan_chart
 
-        return plan_chart(self, kind)
+        return plan_chart(as_named(self), kind)
 
     def _beside(
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
         # What an earlier plan left would pass for this one's.
         stale = dict.fromkeys(("fleet_size.csv", "plan.geojson", "roster.csv", "run_cards.html"))
-        return {**edited_cards(folder), **stale, **files}
+        written = {**edited_copies(folder), **stale, **files}
+        fleet_file = self.problem.inputs.provenance.fleet_file
+        if fleet_file and fleet_file.resolve() == (folder / "roster.csv").resolve():
+            # That is today's roster, which the problem goes on reading.
+            written = {name: one for name, one in written.items() if not name.startswith("roster.")}
+            written["roster.new.csv"] = files.get("roster.csv")
+        return written
 
     def _blocks(self) -> list[Block]:
         return plan_blocks(self)

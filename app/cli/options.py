@@ -112,21 +112,22 @@ def load_problem(path: Path, settings: list[str] | None) -> "Problem":
 
 
 def load_plan(problem: "Problem", path: Path | None, sites: str | None) -> "Plan":
-    from runcard.models.data.plan import existing_sites, validated_plan
+    """The plan that --plan or --sites gives, checked against the problem."""
+    from runcard.models.data.case import today, validated_case
     from runcard.reading.plans.plan_file import read_plan
 
-    if path is not None and sites is None:
-        plan = read_plan(path)
-        with within(path):
-            return validated_plan(problem, plan)
-    if path is not None or sites is None:
+    if (path is None) == (sites is None):
         raise InputError("give the plan as either --plan FILE or --sites A,B,C.")
-    with within("--sites"):
-        if sites == "existing" and sites not in problem.sites:
-            return validated_plan(problem, existing_sites(problem))
-        return validated_plan(
-            problem, next(csv.reader([" ".join(sites.splitlines())], skipinitialspace=True))
-        )
+    given: Plan | list[str]
+    if path is not None:
+        given = read_plan(path)
+    elif sites == "existing" and sites not in problem.sites:
+        with within("--sites"):
+            given = today(problem)[1]
+    else:
+        given = next(csv.reader([" ".join(str(sites).splitlines())], skipinitialspace=True))
+    with within(path or "--sites"):
+        return validated_case(problem, given)[1]
 
 
 Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]

@@ -11,8 +11,8 @@ import runcard
 from runcard import Plan, Progress
 from runcard.cli.options import load_plan, load_problem
 from runcard.jobs.changed_conditions import mean_handover
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, within
+from runcard.models.data.case import today
 from runcard.models.data.problem import Problem
 from runcard.reading.problems.overrides import parse_value
 

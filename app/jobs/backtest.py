@@ -9,14 +9,14 @@ from pydantic import Field
 
 from runcard.jobs.search.options import Options
 from runcard.jobs.search.steady_start import steady_plan
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
 from runcard.models.data.calls import call_classes
+from runcard.models.data.case import today, validated_case
 from runcard.models.data.conditions import CallLog
 from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, plan_arrays, validated_case
+from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, check_problem, with_inputs
 from runcard.models.runtime.array_types import Flags, Ints
 from runcard.models.runtime.progress import Clock, Listener
@@ -38,8 +38,13 @@ from runcard.validation.backtest.figures import (
     verdict_on,
 )
 from runcard.validation.backtest.fit import Travel, fit_by_simulating, fit_from_homes, with_fit
-from runcard.validation.backtest.homes import logged_names, recorded_units
-from runcard.validation.backtest.replay import Replay, replayed, with_log
+from runcard.validation.backtest.replay import (
+    Replay,
+    logged_names,
+    recorded_units,
+    replayed,
+    with_log,
+)
 
 _CALLS = 60_000
 _FEWEST_TO_FIT, _MOST_TO_FIT = 30, 20_000

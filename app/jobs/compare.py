@@ -7,8 +7,9 @@ from typing import Any
 from runcard.jobs.evaluate import evaluate, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
+from runcard.models.data.case import validated_case
 from runcard.models.data.measures import parts_of, single_names
-from runcard.models.data.plan import Plan, validated_case
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.comparison import Comparison

@@ -6,7 +6,7 @@ from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
-from runcard.models.data.plan import validated_case
+from runcard.models.data.case import validated_case
 from runcard.models.runtime.progress import Clock
 from runcard.reading.plans.plan_file import read_plan
 from runcard.results.evidence import Change

@@ -6,8 +6,10 @@ from functools import partial
 from runcard.jobs.plan_notes import left_out, plan_notes
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.data.plan import Plan, named_plan, plan_arrays, validated_plan
-from runcard.models.data.problem import Problem, check_problem
+from runcard.models.data.case import found_plan, validated_case
+from runcard.models.data.fleet import unit_hours
+from runcard.models.data.plan import Plan, has_hours, plan_arrays
+from runcard.models.data.problem import Problem
 from runcard.models.evaluation.dispatches import Dispatches
 from runcard.models.evaluation.plan_measures import (
     check_queue,
@@ -23,7 +25,7 @@ from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import uncompiled
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import Task
-from runcard.results.notes import Approximated
+from runcard.results.notes import Approximated, HoursIgnored
 from runcard.results.plan import Result
 
 MODELS = ("auto", "exact", "approximate")
@@ -40,8 +42,7 @@ def evaluate(
     if model not in MODELS:
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     clock = Clock(progress=progress)
-    check_problem(problem)
-    plan = plan if isinstance(plan, Plan) else validated_plan(problem, plan)
+    problem, plan = validated_case(problem, plan)
     with clock.minding_compiles(), uncompiled(is_tiny(problem) and model != "approximate"):
         return evaluated(problem, plan, clock, model)
 
@@ -59,23 +60,21 @@ def quick_model(problem: Problem) -> str:
 def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
     """A search's plan, by the quick model."""
     problem = task.problem
-    return evaluated(problem, named_plan(problem, sites, cards), task.clock, quick_model(problem))
+    return evaluated(problem, found_plan(problem, sites, cards), task.clock, quick_model(problem))
 
 
 def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
-    if plan.shifts:
-        raise InputError(
-            "the plan has shifts, and the hypercube has every unit always on duty. Use simulate."
-        )
+    """Measure a validated plan by the hypercube."""
     sites, cards = plan_arrays(problem, plan)
-    plan = named_plan(problem, sites, cards, list(plan.units))  # In the problem's own spelling.
     check_queue(problem, cards)
     refusal = None if model == "approximate" else exact_refusal(problem.units)
     if refusal and model == "exact":
         raise InputError(
             f"{problem.name}: the exact hypercube {refusal}. Use --model approximate, or simulate."
         )
-    notes = [*plan_notes(problem, sites, cards), *left_out(problem)]
+    notes = [*plan_notes(problem, plan, sites, cards), *left_out(problem)]
+    if has_hours(plan):
+        notes.append(HoursIgnored(problem.units, unit_hours(problem) / 168))
     if refusal or model == "approximate":
         model, (found, with_pairs) = "approximate", solve_approximately(arrays(problem), cards)
         notes.append(Approximated(refusal, with_pairs))

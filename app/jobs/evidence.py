@@ -6,8 +6,8 @@ from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
+from runcard.models.data.case import today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock

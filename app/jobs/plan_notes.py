@@ -5,16 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from runcard.models.data.notes import Note
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Cards, Ints
 from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken
 from runcard.results.plan_facts import units_at_once
 
 
-def plan_notes(problem: Problem, sites: Ints, cards: Cards) -> Iterator[Note]:
-    """A what-if may break the sites' rules."""
+def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Iterator[Note]:
+    """The problem's own notes, any rule of a site that the plan breaks, and short cards."""
     yield from problem.typed_notes
-    counts = units_at_once(problem, sites)
+    counts = units_at_once(problem, plan)
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
     ):

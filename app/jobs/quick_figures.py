@@ -5,8 +5,9 @@ from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.evaluate import evaluate
 from runcard.jobs.simulated_days.search import long_run
 from runcard.models.checks.errors import InputError
+from runcard.models.data.case import validated_case
 from runcard.models.data.measures import Measures
-from runcard.models.data.plan import Plan, validated_case
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.runtime.kernels import threads

@@ -8,8 +8,9 @@ from runcard.jobs.search.final_check import simulated_as_modelled
 from runcard.jobs.search.options import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
+from runcard.models.data.case import validated_case
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.plan import Plan, validated_case
+from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Listener
@@ -34,7 +35,7 @@ def reviewed(
     record = saved and solved_record(saved)
     was_simulated = record.get("method") == LOCAL_SEARCH if record else problem.simulation.optimise
     with clock.minding_compiles():
-        if plan.shifts or was_simulated:
+        if has_hours(plan) or was_simulated:
             result = simulated([(problem, plan)], effort, clock)[0][0]
         else:
             if exact_refusal(problem.units):

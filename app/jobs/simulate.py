@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from runcard.jobs.plan_notes import plan_notes
+from runcard.models.data.case import validated_case
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, plan_arrays, validated_case
+from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
@@ -41,7 +42,10 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         plan=plan,
         measures=run.estimates.measures(),
         model="simulated",
-        typed_notes=(*plan_notes(problem, *plan_arrays(problem, plan)), *_notes(problem, run)),
+        typed_notes=(
+            *plan_notes(problem, plan, *plan_arrays(problem, plan)),
+            *_notes(problem, run),
+        ),
         intervals=run.estimates.intervals(),
         simulation=run.size(),
         trace=_trace_table(run) if run.traces else None,

@@ -17,14 +17,9 @@ from runcard.jobs.search.options import Options, task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.keys import Keys, Positive
-from runcard.models.data.plan import (
-    Plan,
-    existing_sites,
-    unit_hours,
-    validated_case,
-    validated_plan,
-    with_fleet,
-)
+from runcard.models.data.case import validated_case
+from runcard.models.data.fleet import unit_hours
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import (
     Problem,
     settings_for,
@@ -101,18 +96,6 @@ def what_if(
     while changes.units and len(fleet.sites) < changes.units:
         fleet.relocate(fleet.add(problem.sites[0]))
     return fleet.finished()
-
-
-def today(problem: Problem) -> tuple[Problem, Plan]:
-    """The existing units with closest-first cards, even if the problem plans more or fewer."""
-    sites = existing_sites(problem)
-    if problem.inputs.provenance.own_fleet:
-        problem = with_fleet(problem, *problem.inputs.provenance.own_fleet)
-    capacity = np.maximum(problem.capacity, problem.existing)
-    problem = with_sites(problem, capacity=capacity, required=0 * capacity)
-    if len(sites) != problem.units:
-        problem = _at_load(problem, [float(np.mean(problem.service_minutes))] * len(sites), 1)
-    return problem, validated_plan(problem, sites)
 
 
 def with_demand(problem: Problem, factor: float) -> Problem:

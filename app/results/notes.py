@@ -27,6 +27,13 @@ class ConditionsLeftOut(Note):
     departures: tuple[str, ...]
 
 
+class HoursIgnored(WarningNote):
+    """The hypercube has every unit of a roster on duty at once."""
+
+    units: int
+    mean_on_duty: float
+
+
 class ConditionsSimulated(Note):
     departures: tuple[str, ...]
 

@@ -1,15 +1,20 @@
 """What can be read off a plan: each unit's district, the moves, and its unusual run cards."""
 
 from collections import Counter
+from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from runcard.models.data.case import fleet_of
+from runcard.models.data.fleet import crowd_at, paired_with, todays_fleet
 from runcard.models.data.measures import Measures
-from runcard.models.data.plan import Plan, crews_today, plan_arrays
+from runcard.models.data.plan import Plan, has_hours, keyed_by_name, plan_arrays
 from runcard.models.data.problem import Problem
-from runcard.models.data.shifts import duty_by_hour, most_at_once
-from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.models.data.shifts import duty_by_hour
+from runcard.models.data.unit import Unit, is_own_name
+from runcard.models.runtime.array_types import Flags, Floats
 from runcard.results.notes import TooLargeToSolve
 from runcard.results.plan import Result
 
@@ -38,53 +43,45 @@ def duty_workloads(result: Result) -> dict[str, float]:
     }
 
 
-def units_at_once(problem: Problem, sites: Ints) -> list[int]:
-    """The most that are on duty at each site."""
-    shifts = problem.simulation.shifts
-    counts = np.bincount(sites, minlength=len(problem.sites)).tolist()
-    return [
-        most_at_once(shifts, np.flatnonzero(sites == at).tolist())
-        if shifts and count > 1
-        else count
-        for at, count in enumerate(counts)
-    ]
+def units_at_once(problem: Problem, plan: Plan) -> list[int]:
+    """The most units that are on duty at each site."""
+    counts = Counter(plan.units.values())
+    if problem.simulation.shifts:
+        fleet = fleet_of(problem, plan)
+        counts = Counter({site: crowd_at(fleet, site) for site in counts})
+    return [counts[site] for site in problem.sites]
 
 
-class Move(NamedTuple):
-    start: int | None  # None for a unit that is added.
-    end: int | None  # None for one that is retired.
-    unit: int | None = None  # Given only where units differ in their hours.
+class Relocation(NamedTuple):
+    unit: Unit
+    start: str | None  # None for a unit that is added.
+    end: str | None  # None for one that is retired.
 
 
-def moves(problem: Problem, plan: Plan) -> list[Move]:
-    """From site to site, with near ones paired."""
-    if plan.shifts:
+def moves(problem: Problem, plan: Plan) -> list[Relocation]:
+    """What turns today's fleet into the plan's. Units with no names of their own move least."""
+    if has_hours(plan):
         return []
-    sites = plan_arrays(problem, plan)[0]
-    if (crews := crews_today(problem)) is None:
-        return _paired(problem, np.repeat(np.arange(len(problem.sites)), problem.existing), sites)
-    (today, hours), found = crews, []
-    for alike in (np.flatnonzero(hours == one) for one in np.unique(hours)):
-        for move in _paired(problem, today[alike], sites[alike]):
-            found.append(move._replace(unit=int(alike[sites[alike] == move.end][-1])))
-    return found
+    fleet, today = fleet_of(problem, plan), todays_fleet(problem)
+
+    def identity(unit: Unit) -> Hashable:
+        return unit.name if is_own_name(unit.name) else unit.duty
+
+    pairs = paired_with(problem, fleet, today, identity)
+    starts = {new: today[old].site for new, old in pairs.items()}
+    retired = (unit for old, unit in enumerate(today) if old not in pairs.values())
+    steps = [Relocation(unit, starts.get(at), unit.site) for at, unit in enumerate(fleet)]
+    steps += [Relocation(unit, unit.site, None) for unit in retired]
+    return sorted((step for step in steps if step.start != step.end), key=lambda s: None in s[1:])
 
 
-def _paired(problem: Problem, before: Ints, after: Ints) -> list[Move]:
-    old, new = Counter(before.tolist()), Counter(after.tolist())
-    if len(before) == len(after) and (before != after).sum() == (old - new).total():
-        pairs = zip(before.tolist(), after.tolist(), strict=True)  # The plan shows who goes where.
-        return [Move(start, end) for start, end in pairs if start != end]
-    leave, join = sorted((old - new).elements()), sorted((new - old).elements())
-    times = np.minimum(problem.travel_minutes[:: len(problem.zones) // 200 + 1], 1e6)
-    apart = {(a, b): np.abs(times[:, a] - times[:, b]).sum() for a in {*leave} for b in {*join}}
-    steps = []
-    for start, end in sorted(apart, key=apart.__getitem__):
-        while start in leave and end in join:
-            steps.append(Move(start, end))
-            leave.remove(start)
-            join.remove(end)
-    return [*steps, *(Move(site, None) for site in leave), *(Move(None, site) for site in join)]
+def as_named(result: Result) -> Result:
+    """The result with each unit's name in place of its id, as people should read it."""
+    if not (plan := result.plan).names:
+        return result
+    workloads = {plan.name_of(unit): busy for unit, busy in result.measures.workloads.items()}
+    measures = replace(result.measures, workloads=workloads)
+    return replace(result, plan=keyed_by_name(plan), measures=measures)
 
 
 def departures(problem: Problem, plan: Plan) -> list[tuple[str, int, list[str]]]:

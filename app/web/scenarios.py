@@ -13,14 +13,16 @@ from runcard.api.problem import read_problem
 from runcard.api.simulating import compare
 from runcard.jobs.search.options import Options
 from runcard.jobs.search.steady_start import steady_plan
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError
+from runcard.models.data.case import fleet_of, today, validated_case, with_own_shifts
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.plan import Plan, validated_case, with_own_shifts
+from runcard.models.data.fleet import own_fleet
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import (
     Problem,
     with_inputs,
 )
+from runcard.models.data.unit import is_own_name
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
@@ -127,7 +129,7 @@ class Scenarios:
 
     def save(self, name: str, scenario: Scenario) -> Scenario:
         place, problem = self.place(name), scenario.problem
-        if _fleet(problem) != _fleet(self.base):  # The file keeps today's, for reports to compare.
+        if _brings_its_fleet(self.base, scenario):  # The file keeps today's, for reports.
             scenario = replace(scenario, plan=with_own_shifts(problem, scenario.plan))
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
@@ -150,8 +152,12 @@ def change_from(first: Scenario, scenario: Scenario, progress: Listener) -> Chan
     return Change(found.results["before"], found.results["after"], found.differences["after"])
 
 
-def _fleet(problem: Problem) -> tuple[object, ...]:
-    return problem.units, problem.simulation.shifts
+def _brings_its_fleet(base: Problem, scenario: Scenario) -> bool:
+    """Whether the scenario's units differ from the problem's, and have hours or names to keep."""
+    old, new = own_fleet(base), fleet_of(scenario.problem, scenario.plan)
+    differs = [(unit.name, unit.role) for unit in old] != [(unit.name, unit.role) for unit in new]
+    has_more = any(unit.shifts or is_own_name(unit.name) for unit in (*old, *new))
+    return differs and (has_more or bool(base.inputs.roster))
 
 
 def conditions_of(problem: Problem) -> dict[str, Any]:

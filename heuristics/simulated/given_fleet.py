@@ -6,7 +6,9 @@ import numpy as np
 
 from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Move, pick
 from runcard.heuristics.simulated.loop_arrays import PlanArrays, fleet_arrays
-from runcard.models.data.plan import Plan, crews_today, named_plan
+from runcard.models.data.case import found_plan
+from runcard.models.data.fleet import crews_today
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.search.placements import Rules
@@ -66,4 +68,4 @@ class GivenFleet:
         return self._arrays._replace(sites=sites, cards=cards)
 
     def plan(self, deployment: Deployment) -> Plan:
-        return named_plan(self.problem, *self.arrays(deployment)[:2])
+        return found_plan(self.problem, *self.arrays(deployment)[:2])

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from runcard.models.data.calls import hourly_load
-from runcard.models.data.plan import Plan, crews_today, named_plan, plan_arrays
+from runcard.models.data.fleet import crews_today
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
-from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.array_types import Cards, Floats, Ints
 
 _STEPS = 12
 _MOST_ZONES = 400
@@ -54,7 +54,7 @@ def greedy_sites(
     return sites
 
 
-def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
+def matched_to_shifts(problem: Problem, old: Ints, cards: Cards) -> tuple[Ints, Cards]:
     """A steady plan knows no shifts, so its units are numbered afresh.
 
     Today's units stay where they can. The most useful other places go to the longest on duty.
@@ -63,8 +63,7 @@ def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
         one.units for one in problem.simulation.priorities
     )
     if is_mixed or not problem.simulation.shifts:
-        return plan
-    old, cards = plan_arrays(problem, plan)
+        return old, cards
     duty = duty_by_hour(problem.simulation.shifts, problem.units)
     stock, staying = np.bincount(old, minlength=len(problem.sites)), dict[int, int]()
     if crews := crews_today(problem):
@@ -75,4 +74,4 @@ def matched_to_shifts(problem: Problem, plan: Plan) -> Plan:
     new = greedy_sites(problem, duty, stock, staying)
     renamed = np.full(len(old) + 1, -1, np.int16)  # The last is for an empty place on a card.
     renamed[np.argsort(old, kind="stable")] = np.argsort(new, kind="stable")
-    return named_plan(problem, new, renamed[cards])
+    return new, renamed[cards]

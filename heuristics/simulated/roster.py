@@ -15,8 +15,9 @@ from runcard.heuristics.simulated.loop_arrays import Duty, PlanArrays
 from runcard.heuristics.simulated.roster_moves import Changer, ShiftRules, hours_used
 from runcard.models.data import shifts
 from runcard.models.data.calls import task_minutes
-from runcard.models.data.plan import Plan, unit_names
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
+from runcard.models.data.unit import unit_ids
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
 
@@ -66,7 +67,7 @@ class Roster:
         order = np.lexsort(deployment.lines[:, [START, SITE]].T)
         lines, offsets = deployment.lines[order], deployment.offsets[order]
         sites, cards = self.arrays(Deployment(lines, offsets))[:2]
-        names, problem = unit_names(len(sites)), self.problem
+        names, problem = unit_ids(len(sites)), self.problem
         hours = [
             {"start": start, "end": (start + length) % 24}
             | {"days": [day for at, day in enumerate(shifts.DAYS) if days >> at & 1]}

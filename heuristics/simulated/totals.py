@@ -8,9 +8,9 @@ import numpy as np
 from runcard.heuristics.simulated.call_loop import Outcomes
 from runcard.heuristics.simulated.loop_arrays import CallArrays, PlanArrays, ServiceArrays
 from runcard.models.data.measures import OF_A_GROUP, SINGLE, Measures, parts_of
-from runcard.models.data.plan import unit_names
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import WEEK
+from runcard.models.data.unit import unit_ids
 from runcard.models.evaluation.response_times import chance_within
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.kernels import kernel
@@ -140,7 +140,7 @@ class Counted:
         return Measures(
             **singles,
             workloads=dict(
-                zip(unit_names(len(self._workloads)), self._workloads.tolist(), strict=True)
+                zip(unit_ids(len(self._workloads)), self._workloads.tolist(), strict=True)
             ),
             zone_response=dict(zip(self._problem.zones, self._zone_response.tolist(), strict=True)),
             by_priority={

@@ -30,6 +30,17 @@ class Sites(Locations):
     required: Ints
     homes: Sequence[tuple[str, ...]] = ()  # For each site, the names of the units that live there.
 
+    def unit_names(self) -> list[str]:
+        """A name for each existing unit, down the table. One that has none is such as U3."""
+        counts = self.existing.tolist()
+        homes = self.homes or [()] * len(counts)
+        names = [
+            name for home, n in zip(homes, counts, strict=True) for name in (*home, *[""] * n)[:n]
+        ]
+        names = [name or f"U{number}" for number, name in enumerate(names, 1)]
+        is_distinct = len({name.casefold() for name in names}) == len(names)
+        return names if is_distinct else [f"U{number + 1}" for number in range(len(names))]
+
 
 KM_A_DEGREE = 111.195
 

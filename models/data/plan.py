@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from copy import copy
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -12,47 +14,61 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
-from runcard.models.data.problem import Problem, check_problem, settings_for, with_inputs
-from runcard.models.data.shifts import Hours, Shift, duty_by_hour
+from runcard.models.data.fleet import numbered_fleet, own_fleet, paired_with, todays_fleet
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import Hours
+from runcard.models.data.unit import Fleet, is_own_name, unit_ids
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`units` gives each unit's site, and `lists` each zone's units in the order of sending.
+    """Where each unit waits, and the order in which each zone calls on the units.
 
-    The k-th unit has the problem's k-th service time. With `shifts`, which gives units' hours on
-    duty, the plan brings its own fleet.
+    Args:
+        units: Each unit's site, by the unit's id. A unit that the problem does not know by name
+            has the service time and the hours of its place in this order.
+        lists: Each zone's run card, as unit ids in the order of sending. If there are none at
+            all, every card is closest-first.
+        shifts: Units' hours, such as {"U2": [{"start": 7, "end": 19}]}. A plan that has them
+            brings its own fleet, in which a unit with none is always on duty.
+        names: What the service calls each unit, where that is not its id.
     """
 
     units: Mapping[str, str]
     lists: Mapping[str, Sequence[str]]
     shifts: Mapping[str, Sequence[Mapping[str, Any]]] | None = field(default=None, kw_only=True)
+    names: Mapping[str, str] | None = field(default=None, kw_only=True, compare=False)
 
     def __post_init__(self) -> None:
         units = {unit: _id(site, "site") for unit, site in _by_id(self.units, "unit").items()}
-        lists = {
-            zone: _card(zone, card, units) for zone, card in _by_id(self.lists, "zone").items()
-        }
-        object.__setattr__(self, "units", units)
-        object.__setattr__(self, "lists", lists)
-        object.__setattr__(
-            self, "shifts", None if self.shifts is None else _hours(self.shifts, units)
+        vars(self).update(
+            units=units,
+            lists={z: _card(z, card, units) for z, card in _by_id(self.lists, "zone").items()},
+            shifts=None if self.shifts is None else _hours(self.shifts, units),
+            names=None if self.names is None else _names(self.names, units),
         )
 
     @classmethod
     def closest_first(cls, problem: Problem, sites: Iterable[str]) -> "Plan":
-        """A unit at each of `sites`, and closest-first cards, with ties to the unit named first."""
+        """Make a plan in which every zone calls on the closest unit first.
+
+        Args:
+            problem: The problem that the plan is for.
+            sites: A site for each unit. Of two units as close, the earlier is sent.
+        """
         if isinstance(sites, str):
             raise InputError(f'sites: give a list of site ids, not the one string "{sites}".')
-        at = _site_positions(problem, [as_text(site) for site in sites])
-        cards = np.argsort(problem.travel_minutes[:, at], axis=1, kind="stable")
-        cards[np.isinf(_card_times(problem, at, cards))] = -1
-        if cut_off := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
-            raise InputError(
-                f"none of these sites can reach zone {some(cut_off)}. Add one that can."
-            )
-        return named_plan(problem, at, cards.astype(np.int16))
+        at = site_positions(problem, [as_text(site) for site in sites])
+        return with_names(problem, named_plan(problem, at, closest_first_cards(problem, at)))
+
+    def name_of(self, unit: str) -> str:
+        """What the service calls a unit.
+
+        Args:
+            unit: The unit's id.
+        """
+        return (self.names or {}).get(unit, unit)
 
     @property
     def districts(self) -> dict[str, list[str]]:
@@ -63,105 +79,103 @@ class Plan:
         return districts
 
     def to_dict(self) -> dict[str, Any]:
+        """The plan as a plan file holds it."""
         lists = {zone: list(card) for zone, card in self.lists.items()}
-        shifts = {unit: list(map(dict, own)) for unit, own in (self.shifts or {}).items()}
-        return {"units": dict(self.units), "lists": lists} | ({"shifts": shifts} if shifts else {})
+        record: dict[str, Any] = {"units": dict(self.units), "lists": lists}
+        if self.shifts:
+            record["shifts"] = {unit: list(map(dict, own)) for unit, own in self.shifts.items()}
+        if self.names:
+            record["names"] = dict(self.names)
+        return record
 
 
-def validated_plan(problem: Problem, plan: Plan | Iterable[str]) -> Plan:
-    """The plan in the problem's own spelling and order. Sites alone get closest-first cards."""
-    check_problem(problem)
-    if isinstance(plan, Plan):
-        problem = staffed(problem, plan)
-        named = named_plan(problem, *plan_arrays(problem, plan), list(plan.units))
-        return replace(named, shifts=plan.shifts) if plan.shifts else named
-    if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
-        raise InputError("give a Plan, such as result.plan, or a list of site ids.")
-    return Plan.closest_first(problem, plan)
+def has_hours(plan: Plan) -> bool:
+    """Whether the plan is a roster, in which some unit has shifts of its own."""
+    return any((plan.shifts or {}).values())
 
 
-def validated_case(problem: Problem, plan: Plan | Iterable[str]) -> tuple[Problem, Plan]:
-    """The two as the simulator takes them."""
-    plan = validated_plan(problem, plan)
-    return staffed(problem, plan), plan
-
-
-def staffed(problem: Problem, plan: Plan) -> Problem:
-    """With the plan's own fleet, if it has shifts. The call rate stays as it is."""
-    if not plan.shifts:
-        return problem
-    numbers = {unit: number for number, unit in enumerate(plan.units, 1)}
-    shifts = tuple(
-        Shift(units=[numbers[unit]], **one) for unit, own in plan.shifts.items() for one in own
-    )
-    if (shifts, len(numbers)) == (problem.simulation.shifts, problem.units):
-        return problem
-    return with_fleet(problem, len(numbers), shifts)
-
-
-def with_fleet(problem: Problem, units: int, shifts: tuple[Shift, ...]) -> Problem:
-    minutes, provenance = list(problem.service_minutes), problem.inputs.provenance
-    if units != problem.units:
-        minutes = [float(np.mean(minutes)) if len(set(minutes)) > 1 else minutes[0]] * units
-    own = provenance.own_fleet or (problem.units, problem.simulation.shifts)
-    return with_inputs(
-        problem,
-        settings=settings_for(problem, minutes),
-        conditions=replace(problem.simulation, shifts=shifts),
-        provenance=replace(provenance, own_fleet=own),
-    )
-
-
-def with_own_shifts(problem: Problem, plan: Plan) -> Plan:
-    """The plan, with the problem's shifts as its own."""
-    units, shifts = list(plan.units), dict[str, list[dict[str, Any]]]()
-    for shift in problem.simulation.shifts:
-        for number in shift.units:
-            shifts.setdefault(units[number - 1], []).append(shift.as_given())
-    return replace(plan, shifts=shifts or None)
-
-
-def existing_sites(problem: Problem) -> list[str]:
-    """The site of each of today's units."""
-    if not problem.existing.any():
-        raise InputError(
-            'no site has a unit today. Add an "existing" column to the sites table, or solve '
-            "first and give that plan."
-        )
-    return np.repeat(problem.sites, problem.existing).tolist()
-
-
-def crews_today(problem: Problem) -> tuple[Ints, Ints] | None:
-    """Each unit's site today, and a number that it shares with the units of the same hours.
-
-    None unless the fleet is today's and has shifts. Units are numbered down the sites table.
-    """
-    if not problem.simulation.shifts or problem.existing.sum() != problem.units:
-        return None
-    duty = duty_by_hour(problem.simulation.shifts, problem.units)
-    sites = np.repeat(np.arange(len(problem.sites)), problem.existing)
-    return sites, np.unique(duty, axis=0, return_inverse=True)[1].ravel()
-
-
-def unit_names(count: int) -> list[str]:
-    return [f"U{n + 1}" for n in range(count)]
-
-
-def named_plan(problem: Problem, sites: Ints, cards: Cards, units: Sequence[str] = ()) -> Plan:
-    """The plan that arrays stand for. They are right already, so it skips a plan's own checks."""
-    units, listed = units or unit_names(problem.units), cards[:, : problem.backup]
-    rows = np.array([*units, None], object)[listed].tolist()
+def named_plan(
+    problem: Problem,
+    sites: Ints,
+    cards: Cards,
+    ids: Sequence[str] = (),
+    shifts: Any = None,
+    names: Mapping[str, str] | None = None,
+) -> Plan:
+    """The plan that arrays stand for. Its cards are right already, so they are not checked."""
+    ids, listed = ids or unit_ids(len(sites)), cards[:, : problem.backup]
+    rows = np.array([*ids, None], object)[listed].tolist()
     named = map(tuple, rows) if listed.min() >= 0 else (tuple(filter(None, row)) for row in rows)
-    plan = Plan({unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)}, {})
-    object.__setattr__(plan, "lists", dict(zip(problem.zones, named, strict=True)))
+    units = {unit: problem.sites[site] for unit, site in zip(ids, sites, strict=True)}
+    plan = Plan(units, {}, shifts=shifts, names=names)
+    vars(plan)["lists"] = dict(zip(problem.zones, named, strict=True))
     return plan
+
+
+def plan_of(problem: Problem, fleet: Fleet, cards: Cards, shifts: Any = None) -> Plan:
+    """The plan for these units, with run cards that give each by its position."""
+    sites = site_positions(problem, [unit.site for unit in fleet])
+    names = {unit.id: unit.name for unit in fleet}
+    return named_plan(problem, sites, cards, list(names), shifts, names)
+
+
+def with_names(problem: Problem, plan: Plan) -> Plan:
+    """Give the service's names to a plan that only numbers its units.
+
+    A unit takes the name of one that is at its site today, or else of the nearest that is like it.
+    Where a [fleet] table named them, the names are their ids too.
+    """
+    today, roster = todays_fleet(problem), problem.inputs.roster
+    is_named = roster or any(is_own_name(unit.name) for unit in today)
+    if not is_named or plan.names or list(plan.units) != unit_ids(len(plan.units)):
+        return plan
+    fleet, known = numbered_fleet(problem, list(plan.units.values())), own_fleet(problem)
+    if plan.shifts or not any(unit.site for unit in known):
+        known = today
+    kind = attrgetter("service_minutes", "kept_for") if plan.shifts else attrgetter("role")
+    pairs = paired_with(problem, fleet, known, kind)
+    if plan.shifts:  # A new shift at another site is not any one of today's units.
+        pairs = {new: old for new, old in pairs.items() if fleet[new].site == known[old].site}
+    taken = {unit.name for unit in (*today, *known)}
+    spare = (
+        name for name in unit_ids(len(fleet) + len(taken)) if name not in {*taken, *plan.units}
+    )
+    names = {
+        unit.id: known[pairs[at]].name
+        if at in pairs
+        else next(spare)
+        if unit.id in taken
+        else unit.id
+        for at, unit in enumerate(fleet)
+    }
+    named = copy(plan)
+    vars(named)["names"] = _names(names, plan.units)
+    return keyed_by_name(named) if roster else named
+
+
+def keyed_by_name(plan: Plan) -> Plan:
+    """The plan with each unit's name in place of its id, as people should read it."""
+    if not plan.names:
+        return plan
+    name_of = {unit: plan.name_of(unit) for unit in plan.units}.__getitem__
+    shifts = plan.shifts and {name_of(unit): own for unit, own in plan.shifts.items()}
+    named = Plan({name_of(unit): site for unit, site in plan.units.items()}, {}, shifts=shifts)
+    vars(named)["lists"] = {zone: tuple(map(name_of, card)) for zone, card in plan.lists.items()}
+    return named
+
+
+def closest_first_cards(problem: Problem, sites: Ints) -> Cards:
+    """Each zone's units by their drive to it. Of two as close, the earlier comes first."""
+    cards = np.argsort(problem.travel_minutes[:, sites], axis=1, kind="stable")
+    cards[np.isinf(_card_times(problem, sites, cards))] = -1
+    if cut_off := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
+        raise InputError(f"none of these sites can reach zone {some(cut_off)}. Add one that can.")
+    return cards.astype(np.int16)
 
 
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
     """Each unit's site and each zone's card, by position, if the plan fits the problem."""
-    if len(plan.units) > problem.units:
-        _check_for_a_slip(plan)
-    sites = _site_positions(problem, list(plan.units.values()))
+    sites = site_positions(problem, list(plan.units.values()))
     cards = np.full((len(problem.zones), problem.units), -1, np.int16)
     lengths = np.fromiter(map(len, plan.lists.values()), np.int64)
     rows = _zone_rows(problem, plan)
@@ -200,7 +214,7 @@ def _zone_rows(problem: Problem, plan: Plan) -> slice | list[int]:
     return list(rows)
 
 
-def _check_for_a_slip(plan: Plan) -> None:
+def check_for_a_slip(plan: Plan) -> None:
     """In edited cards, a mistyped name makes one unit too many, which stands on few of them."""
     uses = Counter(unit for card in plan.lists.values() for unit in card)
     rare = min(reversed(list(plan.units)), key=uses.__getitem__)
@@ -221,7 +235,7 @@ def _card_times(problem: Problem, sites: Ints, cards: Cards | Ints) -> Floats:
     return np.take_along_axis(problem.travel_minutes, sites[cards], axis=1)
 
 
-def _site_positions(problem: Problem, sites: Sequence[str]) -> Ints:
+def site_positions(problem: Problem, sites: Sequence[str]) -> Ints:
     names = KnownIds("site", problem.sites)
     positions = [names.find(site) for site in sites]
     if None in positions:
@@ -272,7 +286,7 @@ def _card(zone: str, given: object, units: Mapping[str, str]) -> tuple[str, ...]
 
 
 def _hours(given: object, units: Mapping[str, str]) -> dict[str, tuple[dict[str, Any], ...]] | None:
-    """A unit that is not named is always on duty."""
+    """Check a plan's shifts. Units with none are listed only if no unit has any."""
     shifts = {}
     for unit, own in _by_id(given, "unit", "shifts").items():
         if unit not in units:
@@ -280,19 +294,24 @@ def _hours(given: object, units: Mapping[str, str]) -> dict[str, tuple[dict[str,
                 f'the shifts name "{unit}", which is not a unit. {suggest(unit, units)}'
             )
         is_list = isinstance(own, list | tuple) and all(isinstance(one, Mapping) for one in own)
-        if not is_list or not own:
+        if not is_list:
             raise InputError(f'give the shifts of unit "{unit}" as [{{"start": 7, "end": 19}}].')
         checked = (Hours.of(f'a shift of unit "{unit}"', **one) for one in own)
         shifts[unit] = tuple(one.as_given() for one in checked)
-    return shifts or None
+    return {unit: own for unit, own in shifts.items() if own} or shifts or None
+
+
+def _names(given: object, units: Mapping[str, str]) -> dict[str, str] | None:
+    names = {unit: _id(name, "unit") for unit, name in _by_id(given, "unit", "names").items()}
+    for unit in names.keys() - units.keys():
+        raise InputError(f'the names are for "{unit}", which is not a unit. {suggest(unit, units)}')
+    for name, count in Counter(names.get(unit, unit) for unit in units).most_common(1):
+        if count > 1:
+            raise InputError(f'two units are named "{name}". Rename one.')
+    return {unit: name for unit, name in names.items() if name != unit} or None
 
 
 def card_length(problem: Problem) -> str:
     """The run cards that a search considers, in words. A user's own may be shorter."""
     full = problem.backup == problem.units
     return "full run cards" if full else f"run cards of {counted(problem.backup, 'unit')}"
-
-
-def unit_hours(problem: Problem) -> float:
-    """On duty, in a week."""
-    return float(duty_by_hour(problem.simulation.shifts, problem.units).sum())

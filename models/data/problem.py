@@ -16,7 +16,8 @@ from runcard.models.data.geography import Locations, Roads, Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
 from runcard.models.data.notes import Note
 from runcard.models.data.settings import Settings
-from runcard.models.data.shifts import Shift, most_at_once
+from runcard.models.data.shifts import most_at_once
+from runcard.models.data.unit import Fleet
 from runcard.models.runtime.array_types import Floats, Ints
 
 
@@ -30,7 +31,7 @@ class Provenance:
     # These two are called only when they are needed, since they can take long.
     drives: Callable[[bool], Drives] | None = None  # Told whether units are sent from the road.
     records: Callable[[tuple[str, ...]], CallLog] | None = None  # Told the priorities' names.
-    own_fleet: tuple[int, tuple[Shift, ...]] | None = None  # If a plan has brought another.
+    fleet_file: Path | None = None
     last_backtest: Mapping[str, Any] | None = None
 
 
@@ -48,6 +49,10 @@ class Inputs:
     roads: Roads | None = None
     notes: tuple[Note, ...] = ()
     provenance: Provenance = field(default_factory=Provenance)
+    roster: tuple[tuple[str, str], ...] = ()  # Each unit's name and site, if [fleet] gives them.
+    # Once a plan or a change has brought another fleet: today's, and each new unit's id and name.
+    today: Fleet | None = None
+    labels: tuple[tuple[str, str], ...] = ()
 
     def in_minutes(self, travel: Floats) -> Floats:
         """Turn travel figures into minutes, before the factor and the fixed minutes."""
@@ -139,8 +144,7 @@ class Problem:
 
     def replace(self, **changes: Any) -> Self:
         """The same zones, sites and travel, with other settings."""
-        settings = Settings.of(self.name, **self.inputs.settings.model_dump() | changes)
-        return with_inputs(self, settings=settings)
+        return with_settings(self, changes, self.simulation)
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
         for value in state.values():
@@ -171,6 +175,19 @@ def built(kind: type[AnyProblem], inputs: Inputs) -> AnyProblem:
 def with_inputs(problem: AnyProblem, **inputs: Any) -> AnyProblem:
     """The problem with some of its `Inputs` replaced."""
     return built(type(problem), dataclasses.replace(problem.inputs, **inputs))
+
+
+def with_settings(
+    problem: AnyProblem, changes: Mapping[str, Any], conditions: Conditions
+) -> AnyProblem:
+    """The problem with some settings checked and changed, and with these conditions."""
+    settings = Settings.of(problem.name, **problem.inputs.settings.model_dump() | dict(changes))
+    slower = float(np.mean(settings.load(problem.name)[1]) / np.mean(problem.service_minutes))
+    today = problem.inputs.today and tuple(
+        dataclasses.replace(unit, service_minutes=slower * unit.service_minutes)
+        for unit in problem.inputs.today
+    )
+    return with_inputs(problem, settings=settings, conditions=conditions, today=today)
 
 
 def with_conditions(problem: AnyProblem, **conditions: Any) -> AnyProblem:

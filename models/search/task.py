@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import unit_names
 from runcard.models.data.problem import Problem
+from runcard.models.data.unit import unit_ids
 from runcard.models.evaluation.approximation import SEARCH_TOLERANCE, approximate
 from runcard.models.evaluation.formulas import measure
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
@@ -132,7 +132,7 @@ class Task:
             found = approximate(data, cards, self.model == "approximate", SEARCH_TOLERANCE)[0]
         if goal.columns.min() >= 0:
             return signed(goal, measure(data, sites, cards, found)[0])
-        measures = measures_of(self.problem, unit_names(len(sites)), sites, cards, found)
+        measures = measures_of(self.problem, unit_ids(len(sites)), sites, cards, found)
         return goal.signs * [aim.of(measures) for aim in self._aims]
 
     def scored(self, sites: Ints, cards: Cards | None = None) -> Candidate:

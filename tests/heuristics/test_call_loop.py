@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from runcard import Plan, Problem
 from runcard.heuristics.simulated import call_loop
 from runcard.heuristics.simulated.loop_arrays import call_arrays, loop_plan, service_arrays
-from runcard.models.data.plan import existing_sites, validated_plan
+from runcard.models.data.case import today, validated_case
 from runcard.models.data.shifts import DAYS
 from runcard.simulation.calls import Calls, joined
 from runcard.simulation.scenario import scenario_of
@@ -68,7 +68,7 @@ def services(draw):
         ]
         for zone in problem.zones
     }
-    return problem, validated_plan(problem, Plan(dict(zip(names, sites, strict=True)), lists))
+    return validated_case(problem, Plan(dict(zip(names, sites, strict=True)), lists))
 
 
 def assert_twins_agree(problem, plan, count):
@@ -97,4 +97,4 @@ def test_the_two_agree_on_every_call(case):
 @pytest.mark.parametrize(("name", "calls"), [("auckland", 3000), ("utrecht", 800)])
 def test_the_two_agree_on_every_call_of_a_real_service(name, calls):
     problem = cases.public(name)
-    assert_twins_agree(problem, validated_plan(problem, existing_sites(problem)), calls)
+    assert_twins_agree(problem, today(problem)[1], calls)

@@ -8,7 +8,7 @@ import pytest
 
 import runcard
 from runcard import InputError, Problem
-from runcard.models.data.plan import existing_sites
+from runcard.models.data.case import today
 
 import cases
 
@@ -191,7 +191,7 @@ def test_a_unit_on_its_way_home_is_sent_from_the_zone_that_it_is_passing():
 def test_every_call_in_utrecht_is_answered_as_another_simulator_answers_it(log):
     problem = cases.public("utrecht", **{"simulation.call_log": log})
     expected = pd.read_csv(cases.public_path("utrecht") / log).expected_response
-    assert np.abs(trace(problem, existing_sites(problem)).response_minutes - expected).max() < 1e-4
+    assert np.abs(trace(problem, today(problem)[1]).response_minutes - expected).max() < 1e-4
 
 
 def test_hours_have_measures_of_their_own_and_utilisation_is_of_time_on_duty():

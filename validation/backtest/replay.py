@@ -7,6 +7,7 @@ import numpy as np
 from runcard.models.data.conditions import CallLog
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, with_conditions
+from runcard.models.data.unit import is_own_name
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.simulation.scenario import scenario_of
 from runcard.simulation.service import replicate
@@ -48,3 +49,24 @@ def replayed(problem: Problem, plan: Plan, seed: int, calls: int) -> Replay:
         handling=seen["handling_minutes"],
         busy=seen["busy_minutes"],
     )
+
+
+def logged_names(problem: Problem, plan: Plan) -> list[str]:
+    """Each unit as the log would name it: by its own name, or else by one that its site lists."""
+    names = [plan.name_of(unit) for unit in plan.units]
+    homes = dict(zip(problem.sites, map(list, problem.inputs.sites.homes), strict=False))
+    spare = {site: [one for one in home if one not in names] for site, home in homes.items()}
+    return [
+        spare[site].pop(0) if spare.get(site) and not is_own_name(name) else name
+        for name, site in zip(names, plan.units.values(), strict=True)
+    ]
+
+
+def recorded_units(log: CallLog, names: list[str]) -> Ints | None:
+    """The position in `names` of each call's unit, or -1. None if most are not among them."""
+    if log.units is None:
+        return None
+    position = {name.casefold(): at for at, name in enumerate(names)}
+    logged, which = np.unique(log.units, return_inverse=True)
+    units = np.array([position.get(name.casefold(), -1) for name in logged.tolist()])[which]
+    return units if 2 * (units >= 0).sum() > (log.units != "").sum() else None

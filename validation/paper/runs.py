@@ -10,8 +10,8 @@ import numpy as np
 from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.models.data.measures import Measures
-from runcard.models.data.plan import unit_names
 from runcard.models.data.problem import Problem
+from runcard.models.data.unit import unit_ids
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
 from runcard.models.runtime.array_types import Ints
 from runcard.models.runtime.kernels import threads
@@ -45,7 +45,7 @@ class Bench:
 
     def measures(self, plan: Candidate) -> Measures:
         found = solve_exactly(self.task(MRT).data, plan.cards)
-        return measures_of(self.problem, unit_names(len(plan.sites)), plan.sites, plan.cards, found)
+        return measures_of(self.problem, unit_ids(len(plan.sites)), plan.sites, plan.cards, found)
 
     def placements(self) -> Ints:
         return np.concatenate(list(all_placements(self.task(MRT).rules, repeat(10_000))))

@@ -34,6 +34,9 @@ def init(
     hospitals: Annotated[
         Path | None, Option(metavar="FILE", help="The hospitals, with their positions.")
     ] = None,
+    roster: Annotated[
+        Path | None, Option(metavar="FILE", help="Today's units, with their stations and hours.")
+    ] = None,
     where: Annotated[
         list[str] | None,
         Option(
@@ -88,6 +91,7 @@ def init(
         zones=zones,
         roads=roads,
         hospitals=hospitals,
+        roster=roster,
         where=where,
         units=units,
         service_minutes=service_minutes,

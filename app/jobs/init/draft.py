@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from runcard.jobs.init.fleet import fleet_frame, staffed_by
 from runcard.jobs.init.inputs import InitKeys, choose_rows, idle_options, read_stations, read_tables
 from runcard.jobs.init.service import service_keys
 from runcard.jobs.init.steps import clean_calls, log_to_replay
@@ -24,6 +25,7 @@ from runcard.reading.call_logs.load import read_load
 from runcard.reading.call_logs.story import read_story
 from runcard.reading.notes import ColumnTaken, KeysUnused
 from runcard.reading.problems.drives import read_hospitals
+from runcard.reading.problems.fleet_table import TodaysRoster
 from runcard.reading.problems.metrics import on_the_globe
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.table_keys import TravelKeys
@@ -63,15 +65,23 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
             account, keys, tables, zones, sites, sources.get("roads")
         )
         hospitals = _hospital_frame(keys, tables, zones, places or sites)
+        roster = TodaysRoster(tables["roster"]) if "roster" in tables else None
+        sites = staffed_by(account, roster, sites) if roster else sites
     account.found[:0] = describe_columns(account)
     clean = clean_calls(account, story, hospitals is not None) if story else pd.DataFrame()
-    top, simulation = service_keys(account, keys, load, story, clean, sites)
+    top, simulation = service_keys(account, keys, load, story, clean, sites, roster)
     if "on_scene_minutes" in simulation and travel is None and len(zones) <= _MOST_ZONES_ON_ROAD:
         simulation = {"dispatch_from": "road"} | simulation
         account.assumed.append("A unit is free once it clears, and can be sent on its way home.")
     if hospitals is not None and not simulation.get("transport_share"):
         hospitals, idle = None, [*idle, "--hospitals"]
     stations = _site_frame(account, keys, tables.get("stations"), sites, top["units"])
+    fleet = None
+    if roster:
+        fleet, stations = (
+            fleet_frame(roster),
+            stations.drop(columns=["existing", "unit"], errors="ignore"),
+        )
     travel_keys |= keys.travel.model_dump(
         include={"cv", "factor", "fixed_minutes"}, exclude_unset=True
     )
@@ -88,13 +98,14 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
             top | stated.settings(),
             marks=stated.marks(stated.unit),
             hospitals=hospitals,
+            fleet=fleet,
             simulation=simulation,
             records=replay if "response_minutes" in clean else None,
             name="init",
         )
     if problem.utilisation > 0.7:
         account.assumed.append(f"Units are busy {problem.utilisation:.0%} of the time. Check that.")
-    others = {"travel": travel, "hospitals": hospitals, "clean_calls": replay}
+    others = {"travel": travel, "hospitals": hospitals, "fleet": fleet, "clean_calls": replay}
     frames = {"zones": zones, "sites": stations} | {
         k: v for k, v in others.items() if v is not None
     }

@@ -4,19 +4,23 @@ from math import ceil
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from runcard.jobs.init.inputs import InitKeys
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Sites
+from runcard.models.data.shifts import duty_by_hour
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.duty import as_shifts, hours_of_named_units, layered, on_duty_by_hour
 from runcard.reading.call_logs.story import Story
+from runcard.reading.plans.roster import roster_rows
+from runcard.reading.problems.fleet_table import TodaysRoster
 
 _UTILISATION = 0.4
 
 
-def fleet_of(
+def drafted_fleet(
     account: Account, keys: InitKeys, story: Story | None, sites: Sites, busy: float
 ) -> tuple[int, list[dict[str, Any]]]:
     """The most units on duty, and their shifts. `busy` is how many are on calls, on average."""
@@ -53,6 +57,24 @@ def fleet_of(
     account.assumed.append("The shifts give those numbers by the hour. They are not your roster.")
     counts = np.maximum(np.round(seen * units / seen.max()), 1).astype(np.int64)
     return units, as_shifts(layered(counts, order))
+
+
+def staffed_by(account: Account, roster: TodaysRoster, sites: Sites) -> Sites:
+    """The stations with the roster's units, in place of any that their own list gave them."""
+    staffed = roster.staffed(sites, ["capacity"])
+    hours = duty_by_hour(roster.shifts, len(roster.names)).sum() / 7
+    account.found.append(
+        f"The roster has {counted(len(roster.names), 'unit')}, on duty {hours:,.4g} hours a day."
+    )
+    if sites.existing.any() and (sites.existing != staffed.existing).any():
+        account.assumed.append("The station list's counts of units differ. The roster's are used.")
+    return staffed
+
+
+def fleet_frame(roster: TodaysRoster) -> pd.DataFrame:
+    """The roster as a problem's own table, with a row for each shift."""
+    header, *rows = roster_rows(roster.plan)
+    return pd.DataFrame(rows, columns=header, dtype=object)
 
 
 def _enough_for(account: Account, busy: float) -> int:

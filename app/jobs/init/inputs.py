@@ -22,6 +22,7 @@ from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.notes import ColumnTaken
 from runcard.reading.problems.table_keys import (
     TRAVEL_SETTINGS,
+    FleetKeys,
     HospitalKeys,
     LogKeys,
     PlaceKeys,
@@ -70,6 +71,7 @@ class InitKeys(Keys):
     stations: SiteKeys = SiteKeys()
     zones: PlaceKeys = PlaceKeys()
     hospitals: HospitalKeys = HospitalKeys()
+    roster: FleetKeys = FleetKeys()
     travel: TravelKeys = TravelKeys()
 
     def time_keys(self) -> TimeKeys:
@@ -93,7 +95,7 @@ def idle_options(keys: InitKeys, given: Collection[str]) -> list[str]:
         "--travel-unit": (keys.travel_unit or keys.travel.unit) and not has_table,
         "--speed-kmh": (keys.speed_kmh or keys.travel.speed_kmh) and has_roads,
     }
-    for role in ("calls", "stations", "zones", "hospitals", "travel"):
+    for role in ("calls", "stations", "zones", "hospitals", "travel", "roster"):
         stated = getattr(keys, role).model_fields_set
         unused = stated & {"file", "metric", "roads"} if role in given else stated
         if role == "travel" and not has_table:
@@ -116,7 +118,9 @@ def read_tables(sources: Mapping[str, Any], keys: InitKeys) -> dict[str, Table]:
     logs = sources["calls"] if isinstance(sources["calls"], list | tuple) else [sources["calls"]]
     if not logs or not len(calls := joined([read("calls", one) for one in logs])):
         raise InputError(f"{calls.source if logs else 'init'}: the log has no calls. Add some.")
-    others = (role for role in ("stations", "zones", "hospitals", "travel") if role in sources)
+    others = (
+        role for role in ("stations", "zones", "hospitals", "travel", "roster") if role in sources
+    )
     return {"calls": calls} | {role: read(role, sources[role]) for role in others}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from runcard.jobs.init.fleet import fleet_of
+from runcard.jobs.init.fleet import drafted_fleet
 from runcard.jobs.init.inputs import InitKeys
 from runcard.jobs.init.steps import simulation_keys, top_keys
 from runcard.models.data.geography import Sites
@@ -13,6 +13,7 @@ from runcard.models.data.shifts import Shift, duty_by_hour
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.load import Load
 from runcard.reading.call_logs.story import Story
+from runcard.reading.problems.fleet_table import TodaysRoster
 
 _SERVICE_MINUTES = 60.0
 _FULLEST_QUEUE = 0.8
@@ -25,11 +26,15 @@ def service_keys(
     story: Story | None,
     clean: pd.DataFrame,
     sites: Sites,
+    roster: TodaysRoster | None,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The top-level keys, and those of [simulation]."""
     minutes = _service_minutes(account, keys, load)
     busy = load.calls_per_hour * minutes / 60
-    units, shifts = fleet_of(account, keys, story, sites, busy)
+    if roster:
+        units, shifts = roster.size(keys.units, "init"), list[dict[str, Any]]()
+    else:
+        units, shifts = drafted_fleet(account, keys, story, sites, busy)
     measured = top_keys(account, story, clean) if story else {}
     if keys.threshold_minutes is None:
         account.assumed.append(
@@ -46,7 +51,10 @@ def service_keys(
         "threshold_minutes": 9.0 if keys.threshold_minutes is None else keys.threshold_minutes,
         "turnout_minutes": 0.0,
     } | measured
-    on_duty = duty_by_hour((Shift(**one) for one in shifts), units).sum() / 168
+    on_duty = (
+        duty_by_hour(roster.shifts if roster else (Shift(**one) for one in shifts), units).sum()
+        / 168
+    )
     if "response_minutes" in clean and busy < _FULLEST_QUEUE * on_duty:
         top["when_busy"] = "queue"
         account.assumed.append("A call that finds no unit free waits for one.")

@@ -12,8 +12,10 @@ from runcard.jobs.plan_notes import left_out
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
+from runcard.models.data.case import found_plan
+from runcard.models.data.fleet import crews_today
 from runcard.models.data.measures import label_of
-from runcard.models.data.plan import Plan, card_length, crews_today, named_plan
+from runcard.models.data.plan import Plan, card_length
 from runcard.models.data.problem import Problem, without_conditions
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
@@ -45,9 +47,10 @@ def finished(task: Task, search: Search) -> Result:
     if method in _PROVERS and not task.closest_first:
         outcome = _with_quick_bound(task, outcome)
     check_reach(task.problem, outcome.best.cards, "the best plan found", outcome.bound == inf)
-    plan = named_plan(task.problem, outcome.best.sites, outcome.best.cards)
+    sites, cards = outcome.best.sites, outcome.best.cards
     if crews_today(task.problem):
-        plan = matched_to_shifts(task.problem, plan)
+        sites, cards = matched_to_shifts(task.problem, sites, cards)
+    plan = found_plan(task.problem, sites, cards)
     if exactly and (not clock.interrupted or _is_affordable(task, 2)):
         result = evaluated(task.problem, plan, clock, "exact")
     else:

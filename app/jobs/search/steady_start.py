@@ -5,7 +5,8 @@ from runcard.heuristics.simulated.greedy_sites import greedy_sites, matched_to_s
 from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import check_reach
 from runcard.jobs.search.options import Options, task_of
-from runcard.models.data.plan import Plan, named_plan
+from runcard.models.data.case import found_plan
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.evaluation.erlang import has_full_cards
@@ -38,4 +39,4 @@ def steady_plan(problem: Problem, objective: Aim | None, options: Options, clock
         else:
             outcome = solve_by_ga(task)
     check_reach(problem, outcome.best.cards, "the best plan found")
-    return matched_to_shifts(problem, named_plan(problem, outcome.best.sites, outcome.best.cards))
+    return found_plan(problem, *matched_to_shifts(problem, outcome.best.sites, outcome.best.cards))

@@ -15,13 +15,13 @@ from runcard.jobs.compare import differences_between
 from runcard.jobs.search.options import Options
 from runcard.jobs.simulated_days.search import Case, DaySearch, Judged
 from runcard.jobs.simulated_days.solve import simpler_cases
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.keys import Keys, Positive
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.calls import hourly_load
+from runcard.models.data.case import today, validated_case
+from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import SINGLE
-from runcard.models.data.plan import unit_hours, validated_case
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Listener

@@ -13,10 +13,10 @@ from runcard.jobs.search.options import Options
 from runcard.jobs.search.smallest_fleet import check_can_be_resized, curve_row
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.jobs.simulated_days.search import Case, DaySearch
-from runcard.jobs.what_if import today
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.case import today
 from runcard.models.data.plan import plan_arrays
 from runcard.models.data.problem import Problem, resized
 from runcard.models.evaluation.erlang import offered_load

@@ -30,7 +30,7 @@ def plan_map(result: Result) -> Figure:
     _draw_districts(districts, layout, sites[cards[:, 0]])
     _draw_responses(responses, layout, result)
     if layout.sites is not None:
-        counts = np.array(units_at_once(result.problem, sites))
+        counts = np.array(units_at_once(result.problem, result.plan))
         _draw_sites(districts, layout.sites, counts, result)
         responses.scatter(*layout.sites[counts > 0].T, s=30, c=INK, edgecolors="white", zorder=4)
     return figure
@@ -68,8 +68,8 @@ def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
         keys.append(
             Line2D([], [], ls="", marker="o", ms=4, mfc="white", mec=INK, label="Empty site")
         )
-    steps = moves(problem, result.plan)
-    pairs = {(start, end) for start, end, _ in steps if start is not None and end is not None}
+    steps, place = moves(problem, result.plan), problem.sites.index
+    pairs = {(place(start), place(end)) for _, start, end in steps if start and end}
     if 0 < len(pairs) <= _MOST_ARROWS:
         arrow = {"arrowstyle": "-|>", "color": ORANGE, "lw": 1.8, "shrinkA": 2, "shrinkB": 7}
         for start, end in sorted(pairs):

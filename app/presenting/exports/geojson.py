@@ -24,6 +24,7 @@ def plan_features(result: Result) -> dict[str, Any] | None:
                 call_share=float(problem.call_share[row]),
                 mean_response=measures.zone_response[zone],
                 first_unit=card[0],
+                first_unit_name=plan.name_of(card[0]),
                 first_site=plan.units[card[0]],
                 run_card=" ".join(card),
             )
@@ -39,6 +40,7 @@ def plan_features(result: Result) -> dict[str, Any] | None:
                 units=len(units),
                 existing=int(problem.existing[row]),
                 unit_ids=" ".join(units),
+                unit_names=", ".join(map(plan.name_of, units)),
                 workload=float(np.mean([measures.workloads[u] for u in units])) if units else None,
             )
         )

@@ -3,8 +3,9 @@
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import plan_features
 from runcard.presenting.exports.json_records import result_record
-from runcard.presenting.exports.run_cards import roster_rows, saved_rows, with_roster
+from runcard.presenting.exports.run_cards import saved_rows, with_roster
 from runcard.presenting.exports.table_rows import as_frame
+from runcard.reading.plans.roster import roster_rows
 from runcard.results.plan import Result
 
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from runcard.presenting.exports.run_cards import USEFUL_DEPTH, roster_rows, saved_rows
+from runcard.presenting.exports.run_cards import USEFUL_DEPTH, saved_rows
 from runcard.presenting.exports.workbook import Sheet, workbook_bytes
+from runcard.reading.plans.roster import roster_rows
 from runcard.results.plan import Result
 from runcard.results.plan_facts import card_minutes
 
@@ -18,7 +19,7 @@ def _cards_sheet(result: Result) -> Sheet:
         saved_rows(result.plan),
         card_minutes(result.problem, result.plan),
     )
-    depth = min(len(header) // 2, USEFUL_DEPTH)
+    depth = min((len(header) - 1) // 2, USEFUL_DEPTH)
     more: list[list[str | float]] = [
         [
             *(round(one, 1) if one < np.inf else "" for one in times[:depth].tolist()),

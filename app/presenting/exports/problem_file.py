@@ -59,12 +59,17 @@ def _problem_lines(draft: Draft, folder: Path) -> Iterator[str]:
             yield textwrap.fill(
                 printable(sentence), 96, initial_indent="# - ", subsequent_indent="#   "
             )
-    yield from ("", "format = 1", *_lines(draft.top))
+    top = {
+        key: one for key, one in draft.top.items() if key != "units" or "fleet" not in draft.tables
+    }
+    yield from ("", "format = 1", *_lines(top))
     if "when_busy" not in draft.top:
         yield '# when_busy = "queue"  # If calls wait for a unit, and no other service takes them.'
     zones = "zones.geojson" if draft.outlines else "zones.csv"
     yield from ("", "[zones]", f'file = "{zones}"  # Demand is the number of calls in the log.')
     yield from ("", "[sites]", 'file = "sites.csv"  # Add rows for sites that you could open.')
+    if "fleet" in draft.tables:
+        yield from ("", "[fleet]", 'file = "fleet.csv"  # Today\'s units, with their hours.')
     travel = dict(draft.travel)
     if "roads" in travel:
         travel["roads"] = seen_from(folder, Path(travel["roads"]))

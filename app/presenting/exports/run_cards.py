@@ -1,15 +1,16 @@
 """Run cards as a table that a dispatcher can read, and edit."""
 
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError
-from runcard.models.data.plan import Plan
-from runcard.presenting.summaries.roster import days_in_words
+from runcard.models.data.plan import Plan, has_hours, keyed_by_name
 from runcard.reading.formats.text import read_bytes
 from runcard.reading.plans.plan_file import read_plan
+from runcard.reading.plans.roster import roster_rows
 from runcard.reading.plans.run_cards import by_name
 
 USEFUL_DEPTH = 6  # Few calls get further down a card than this.
@@ -27,23 +28,19 @@ def card_rows(plan: Plan) -> list[list[str]]:
 
 
 def saved_rows(plan: Plan) -> list[list[str]]:
-    """If the cards leave out a unit, or the names are not in order, rows with no zone list them."""
-    rows = card_rows(plan)
-    if by_name({unit for card in plan.lists.values() for unit in card}) != list(plan.units):
-        rows += [["", *pair, *[""] * (len(rows[0]) - 3)] for pair in plan.units.items()]
-    return rows
+    """The run cards by name, with rows that have no zone if the cards alone would lose something.
 
-
-def roster_rows(plan: Plan) -> list[list[Any]]:
-    """A header, then each shift."""
-    shifts = [(unit, one) for unit, own in (plan.shifts or {}).items() for one in own]
-    return [
-        ["unit", "site", "start", "end", "days"],
-        *(
-            [unit, plan.units[unit], one["start"], one["end"], days_in_words(one)]
-            for unit, one in shifts
-        ),
-    ]
+    Those rows list the units in order. They give each unit's id too, where that is not its name.
+    """
+    named = keyed_by_name(plan)
+    rows = card_rows(named)
+    on_cards = {unit for card in named.lists.values() for unit in card}
+    if plan.names or by_name(on_cards) != list(named.units):
+        rows += [["", *pair, *[""] * (len(rows[0]) - 3)] for pair in named.units.items()]
+    if not plan.names:
+        return rows
+    keys = ["unit_key", *[""] * len(plan.lists), *plan.units]
+    return [[*row, key] for row, key in zip(rows, keys, strict=True)]
 
 
 def with_roster(rows: list[list[str]], plan: Plan) -> list[list[Any]]:
@@ -51,20 +48,29 @@ def with_roster(rows: list[list[str]], plan: Plan) -> list[list[Any]]:
     if not plan.shifts:
         return rows
     (header, *shifts), gap = roster_rows(plan), [""] * (len(rows[0]) - 3)
+    if has_hours(plan):
+        shifts = [shift for shift in shifts if shift[4]]
+    else:
+        shifts = [[*shift[:4], "Daily"] for shift in shifts]
     cards = [row + [""] * 3 for row in rows[1:]]
-    return [rows[0] + header[2:], *cards, *(["", *one[:2], *gap, *one[2:]] for one in shifts)]
+    return [rows[0] + header[2:5], *cards, *(["", *row[:2], *gap, *row[2:5]] for row in shifts)]
 
 
-def edited_cards(folder: Path) -> dict[str, bytes]:
-    """Copies, under new names, of any run cards that someone has changed since they were saved."""
+def edited_copies(folder: Path) -> dict[str, bytes]:
+    """Copies, under new names, of run cards or a roster that someone changed after their saving."""
     saved, copies = folder / "plan.json", {}
-    for path in (folder / "run_cards.csv", folder / "run_cards.xlsx"):
+    for path in (folder / name for name in ("run_cards.csv", "run_cards.xlsx", "roster.csv")):
         if not path.is_file():
             continue
         with suppress(InputError, OSError):
-            untouched = path.stat().st_mtime <= saved.stat().st_mtime
-            if untouched and read_plan(path) == read_plan(saved):
+            found, plan = read_plan(path), read_plan(saved)
+            is_same = replace(found, lists=found.lists or plan.lists) == plan
+            if (
+                is_same
+                and found.names == plan.names
+                and path.stat().st_mtime <= saved.stat().st_mtime
+            ):
                 continue
-        names = (f"run_cards.edited-{number}{path.suffix}" for number in count(1))
+        names = (f"{path.stem}.edited-{number}{path.suffix}" for number in count(1))
         copies[next(name for name in names if not (folder / name).exists())] = read_bytes(path)
     return copies

@@ -1,6 +1,7 @@
 """The page on a plan, and the page on a study of many."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -35,6 +36,7 @@ from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.results.backtest import Backtest
 from runcard.results.evidence import Evidence
 from runcard.results.plan import Result
+from runcard.results.plan_facts import as_named
 
 SECTIONS = (
     recommendation_section,
@@ -53,6 +55,7 @@ SECTIONS = (
 
 
 def plan_page(result: Result, evidence: Evidence) -> str:
+    result, evidence = as_named(result), replace(evidence, shown=as_named(evidence.shown))
     return render_page(
         "plan.html",
         title="Ambulance deployment plan",
@@ -68,7 +71,10 @@ def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
 
 def cards_page(result: Result) -> str:
     return render_page(
-        "cards.html", title="Run cards", source=_source(result.problem), rows=printed_cards(result)
+        "cards.html",
+        title="Run cards",
+        source=_source(result.problem),
+        rows=printed_cards(as_named(result)),
     )
 
 

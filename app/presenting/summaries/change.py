@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from runcard.models.data.calls import call_classes
+from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import OF_A_GROUP, Measures
-from runcard.models.data.plan import unit_hours
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday

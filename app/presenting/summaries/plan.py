@@ -4,8 +4,9 @@ from collections import Counter
 from typing import Any
 
 from runcard.models.data.measures import label_of, looked_up
-from runcard.models.data.plan import Plan
+from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
+from runcard.models.data.unit import is_own_name
 from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import change_grid
 from runcard.presenting.summaries.cross_check import check_blocks
@@ -32,17 +33,18 @@ from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import site_name, units_in_words
 from runcard.results.evidence import Change
 from runcard.results.plan import Result
-from runcard.results.plan_facts import departures, duty_workloads, moves, unit_records
+from runcard.results.plan_facts import as_named, departures, duty_workloads, moves, unit_records
 
 _MOST_CARDS = 10
 _MOST_RANKS = 6
 
 
 def plan_blocks(result: Result) -> list[Block]:
+    result = as_named(result)
     found: list[Block] = [describe(result.problem)]
     if result.method:
         found.append(standing(result))
-    if result.plan.shifts:
+    if has_hours(result.plan):
         found += [roster_sentence(result), roster_grid(result)]
     else:
         found.append(units_grid(result))
@@ -128,17 +130,19 @@ def gain_grids(result: Result) -> list[Grid]:
 
 
 def move_sentences(problem: Problem, plan: Plan) -> list[str]:
+    """Each step from today's fleet to the plan's. Like steps of unnamed units are told together."""
+    steps: Counter[tuple[str, str, str | None, str | None]] = Counter()
+    for unit, start, end in moves(problem, plan):
+        hours = f" ({hours_in_words(unit)})" if problem.simulation.shifts else ""
+        steps[unit.name if is_own_name(unit.name) else "", hours, start, end] += 1
     sentences = []
-    for (start, end, unit), count in Counter(moves(problem, plan)).items():
-        units = units_in_words(count)
-        old, new = (
-            None if site is None else site_name(problem.sites[site]) for site in (start, end)
-        )
-        if old and new:
-            hours = "" if unit is None else f" ({hours_in_words(problem, unit)})"
-            sentences.append(f"Move {units}{hours} from {old} to {new}.")
+    for (name, hours, start, end), count in steps.items():
+        units = (name or units_in_words(count)) + hours
+        if start and end:
+            sentences.append(f"Move {units} from {site_name(start)} to {site_name(end)}.")
         else:
-            sentences.append(f"Retire {units} at {old}." if old else f"Add {units} at {new}.")
+            verb = "Retire" if start else "Add"
+            sentences.append(f"{verb} {units} at {site_name(start or end or '')}.")
     return sentences or ["Every unit stays where it is today."]
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from runcard.models.data.plan import unit_hours
-from runcard.models.data.problem import Problem
+from runcard.models.data.fleet import unit_hours
+from runcard.models.data.plan import Plan
 from runcard.models.data.shifts import DAYS
+from runcard.models.data.unit import Unit
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
 from runcard.presenting.text.plain_figures import change_in, rounded
@@ -23,9 +24,8 @@ def days_in_words(shift: Mapping[str, Any]) -> str:
     return " ".join(shift.get("days", DAYS))
 
 
-def hours_in_words(problem: Problem, unit: int) -> str:
-    """Of a unit, numbered from 0."""
-    own = [one for one in problem.simulation.shifts if unit + 1 in one.units]
+def hours_in_words(unit: Unit) -> str:
+    own = unit.shifts
     if len(own) > 2 or any(set(one.days) != set(DAYS) for one in own):
         return f"{sum(one.hours * len(one.days) for one in own):g} hours a week"
     spells = (f"{clock_time(one.start)} to {clock_time(one.end)}" for one in own)
@@ -36,11 +36,18 @@ def is_weekly(result: Result) -> bool:
     return any("days" in one for own in (result.plan.shifts or {}).values() for one in own)
 
 
+def shifts_worked(plan: Plan) -> list[tuple[str, Mapping[str, Any]]]:
+    """Each shift with its unit. A unit that is always on duty has one of 24 hours."""
+    shifts = plan.shifts or {}
+    return [
+        (unit, hours)
+        for unit in plan.units
+        for hours in shifts.get(unit) or [{"start": 0, "end": 24}]
+    ]
+
+
 def roster_sentence(result: Result) -> str:
-    shifts, weekly = (
-        [one for own in (result.plan.shifts or {}).values() for one in own],
-        is_weekly(result),
-    )
+    shifts, weekly = [hours for _, hours in shifts_worked(result.plan)], is_weekly(result)
     count = sum(len(one.get("days", DAYS)) for one in shifts) if weekly else len(shifts)
     hours = unit_hours(result.problem) / (1 if weekly else 7)
     return (
@@ -52,11 +59,10 @@ def roster_sentence(result: Result) -> str:
 def roster_grid(result: Result) -> Grid:
     plan, busy, weekly = result.plan, duty_workloads(result), is_weekly(result)
     rows = [
-        [unit, site, f"{clock_time(one['start'])} to {clock_time(one['end'])}"]
+        [unit, plan.units[unit], f"{clock_time(one['start'])} to {clock_time(one['end'])}"]
         + [days_in_words(one)] * weekly
         + [f"{busy[unit]:.0%}"]
-        for unit, site in plan.units.items()
-        for one in (plan.shifts or {}).get(unit, [{"start": 0, "end": 24}])
+        for unit, one in shifts_worked(plan)
     ]
     return Grid(
         "The roster", ["Unit", "Site", "Hours", *["Days"] * weekly, "Busy"], rows, 3 + weekly

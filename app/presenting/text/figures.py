@@ -7,8 +7,9 @@ from math import isfinite
 import numpy as np
 
 from runcard.models.checks.phrases import counted
+from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import LABELS, unit_of
-from runcard.models.data.plan import Plan, unit_hours
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 

@@ -87,16 +87,23 @@ def _on_figures(note: Note) -> str | None:
             return f"{cause}These figures are approximate{caveat}. Simulate to confirm them."
         case of_job.ConditionsLeftOut(departures):
             return f"These figures leave out {listed(departures)}. A simulation includes that."
+        case of_job.HoursIgnored(units, mean_on_duty):
+            return (
+                f"the steady model has no hours, so these figures have all {units} units on duty "
+                f"all day. The roster has {mean_on_duty:.3g} on average. Use simulate."
+            )
         case of_job.ConditionsSimulated(departures):
             return f"Simulated with {listed(departures)}."
         case of_job.LogReplayed(calls, calls_per_hour, columns):
             own = (
                 f" Each call has the log's own {listed(columns)}, whatever the problem's keys say."
+                if columns
+                else ""
             )
             return (
                 f"The log's {calls:,} calls ({calls_per_hour:.4g} an hour) were replayed from an "
                 "empty start, in place of the problem's demand. The intervals cover chance in "
-                "service and travel times, not how typical those days were." + own * bool(columns)
+                "service and travel times, not how typical those days were." + own
             )
         case of_job.SamplesScaled(given, used):
             return (

@@ -45,3 +45,12 @@ def read_table(
     table = (geojson_table if is_json else delimited_table)(path, text, chosen, decimal)
     table.notes.extend([CodePageAssumed(str(path))] * assumed)
     return table
+
+
+def read_sheets(path: Path, needed: re.Pattern[str]) -> list[Table]:
+    """Every table in a plan's file. A sheet whose title matches `needed` is never passed over."""
+    if (data := read_bytes(path)).startswith(b"PK\x03\x04"):
+        from runcard.reading.formats.workbook import sheet_tables  # openpyxl is slow to import.
+
+        return sheet_tables(path, data, needed)
+    return [read_table(path, role="run_cards")]

@@ -38,19 +38,55 @@ def sheet_table(
     role: str,
 ) -> Table:
     with _explained(path):
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        check_file_size(path, sum(entry.file_size for entry in archive.infolist()))
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        for one in book.worksheets:
-            one.reset_dimensions()  # Some programs state them wrongly.
-        found = _sheet(path, book.worksheets, sheet, role)
-        source, xml = f'{path}, sheet "{found.title}"', archive.read(found._worksheet_path)
-        if cell := _uncalculated(xml, book.calculation and book.calculation.fullCalcOnLoad):
-            raise InputError(
-                f"{source}: the formula in {cell} has never been worked out. Open the workbook in "
-                "a spreadsheet, and save it."
-            )
-        rows = _unmerged(list(_rows(path, found)), xml)
+        archive, book = _opened(path, data)
+        return _table(
+            path, archive, book, _sheet(path, book.worksheets, sheet, role), chosen, decimal
+        )
+
+
+def sheet_tables(path: Path, data: bytes, needed: re.Pattern[str]) -> list[Table]:
+    """Each sheet that holds a table. One whose title matches `needed` must hold one."""
+    tables, faults = [], []
+    with _explained(path):
+        archive, book = _opened(path, data)
+        for sheet in book.worksheets:
+            if not needed.search(sheet.title) and sheet.sheet_state != "visible":
+                continue
+            try:
+                tables.append(_table(path, archive, book, sheet, {}, None))
+            except InputError as fault:  # It may be empty, or hold someone's notes.
+                if needed.search(sheet.title):
+                    raise
+                faults.append(fault)
+        if not tables:
+            raise faults[0]
+    return tables
+
+
+def _opened(path: Path, data: bytes) -> tuple[zipfile.ZipFile, Any]:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_file_size(path, sum(entry.file_size for entry in archive.infolist()))
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # Some programs state them wrongly.
+    return archive, book
+
+
+def _table(
+    path: Path,
+    archive: zipfile.ZipFile,
+    book: Any,
+    sheet: Any,
+    chosen: Mapping[str, str],
+    decimal: str | None,
+) -> Table:
+    source, xml = f'{path}, sheet "{sheet.title}"', archive.read(sheet._worksheet_path)
+    if cell := _uncalculated(xml, book.calculation and book.calculation.fullCalcOnLoad):
+        raise InputError(
+            f"{source}: the formula in {cell} has never been worked out. Open the workbook in "
+            "a spreadsheet, and save it."
+        )
+    rows = _unmerged(list(_rows(path, sheet)), xml)
     return Table(source, *table_columns(source, iter(rows), chosen), "row", chosen, decimal, ".,")
 
 

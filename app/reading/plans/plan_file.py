@@ -1,41 +1,61 @@
 """Reading a saved plan."""
 
 import json
-import zipfile
-from contextlib import suppress
+import re
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError, within
+from runcard.models.checks.phrases import listed
 from runcard.models.data.plan import Plan
-from runcard.reading.formats.table_file import read_table
+from runcard.reading.formats.table_file import read_sheets
 from runcard.reading.formats.text import read_text
-from runcard.reading.plans.run_cards import plan_from_cards
+from runcard.reading.plans.roster import read_roster, roster_column
+from runcard.reading.plans.run_cards import has_run_cards, plan_from_cards
 from runcard.reading.tables.table import Table
 
 FORMAT = 1
+_ROSTER_TITLE = "(?i)roster|rota|shift"
 # In a plan file, this is how a note is marked as a warning.
 WARNING_MARK = "Warning: "
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
-    """The plan in a plan.json, or in run cards saved as CSV or xlsx."""
+    """Read a plan from a file.
+
+    Args:
+        path: A plan.json; or run cards or a roster, as CSV or xlsx. A roster alone gives a plan
+            with no `lists`, which every job takes to mean closest-first cards.
+    """
     path = Path(path)
-    if not is_json(path):
-        return plan_from_cards(read_table(path, role="run_cards"), _roster_sheet(path))
-    text = read_text(path)
-    with within(path):
-        return _from_json(text)
+    if is_json(path):
+        text = read_text(path)
+        with within(path):
+            return _from_json(text)
+    tables = read_sheets(path, re.compile(f"{_ROSTER_TITLE}|run.?cards"))
+    cards = [table for table in tables if has_run_cards(table)]
+    rosters = [table for table in tables if table not in cards and _may_be_a_roster(table, path)]
+    cards, rosters = _as_saved(cards, "run cards"), _as_saved(rosters, "roster")
+    for noun, found in (("run cards", cards), ("a roster", rosters)):
+        if len(found) > 1:
+            sheets = listed([table.source.removeprefix(f"{path}, ") for table in found])
+            raise InputError(f"{path}: {sheets} each look like {noun}. Keep one.")
+    if cards:
+        return plan_from_cards(cards[0], rosters[0] if rosters else None)
+    return read_roster((rosters or tables)[0])
 
 
-def _roster_sheet(path: Path) -> Table | None:
-    if not zipfile.is_zipfile(path):
-        return None
-    has_one = False
-    with suppress(KeyError), zipfile.ZipFile(path) as book, book.open("xl/workbook.xml") as sheets:
-        has_one = b'name="roster"' in sheets.read(1_000_000).lower()
-    return read_table(path, role="roster") if has_one else None
+def _as_saved(tables: list[Table], title: str) -> list[Table]:
+    """The sheet that still has the title which Runcard gave it, or else all of them."""
+    return [table for table in tables if table.source.lower().endswith(f'"{title}"')] or tables
+
+
+def _may_be_a_roster(table: Table, path: Path) -> bool:
+    """A sheet may have been renamed, or its columns may. To pass it over would drop every shift."""
+    is_named = re.search(_ROSTER_TITLE, table.source.removeprefix(str(path)))
+    has = {key: roster_column(table, key) is not None for key in ("unit", "site", "start", "hours")}
+    return bool(is_named) or (has["unit"] and (has["site"] or has["hours"] or has["start"]))
 
 
 def is_json(path: Path) -> bool:
@@ -59,7 +79,7 @@ def _from_json(text: str) -> Plan:
     if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
         raise InputError('it needs a "plan" that holds "units" and "lists". Add them.')
     shifts = json.loads(text)["plan"]["shifts"] if "shifts" in plan else None  # Hours are numbers.
-    return Plan(plan["units"], plan["lists"], shifts=shifts)
+    return Plan(plan["units"], plan["lists"], shifts=shifts, names=plan.get("names"))
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

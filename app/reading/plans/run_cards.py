@@ -1,14 +1,12 @@
 """A plan from its run cards, which a dispatcher may have edited."""
 
 import re
-from typing import Any
 
 from runcard.models.checks.errors import InputError, within
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.plan import Plan
-from runcard.reading.tables.durations import as_minutes, clock_parts
+from runcard.reading.plans.roster import Shifts, roster_column, shifts_in, with_saved_ids
 from runcard.reading.tables.headings import plain
-from runcard.reading.tables.numbers import as_number
 from runcard.reading.tables.table import Table
 
 
@@ -18,7 +16,10 @@ def by_name(units: set[str]) -> list[str]:
 
 
 def plan_from_cards(table: Table, roster: Table | None) -> Plan:
-    """A site cell may be blank, so long as some row gives the unit's site."""
+    """Read run cards, with the hours that they or the workbook's `roster` give.
+
+    A site cell may be blank, so long as some row gives the unit's site.
+    """
     zone_column, ranks = table.need("zone"), _rank_columns(table)
     sites: dict[str, tuple[str, int]] = {}
     cards = []
@@ -49,7 +50,7 @@ def plan_from_cards(table: Table, roster: Table | None) -> Plan:
             )
     names = KnownIds("unit", list(sites))
     lists: dict[str, list[str]] = {}
-    listed = []
+    listed: dict[int, str] = {}  # The rows with no zone, which list units or give their hours.
     for row, card in enumerate(cards):
         for rank, unit in enumerate(card):
             if (at := names.find(unit)) is None:
@@ -59,60 +60,51 @@ def plan_from_cards(table: Table, roster: Table | None) -> Plan:
             raise table.error(row, f'zone "{zone}" has a run card already. Keep one.')
         if zone:
             lists[zone] = card
-        else:
-            listed += card
-    order = dict.fromkeys([*listed, *by_name(set(sites))])
-    units = {unit: sites[unit][0] for unit in order}
-    shifts = (
-        _shifts(roster, roster.need("unit"), units)
-        if roster
-        else _shifts(table, ranks[0][0], units)
-    )
+        elif card:
+            listed[row] = card[0]
+    ranked = [zone_column, *(column for pair in ranks for column in pair if column is not None)]
+    beside = [at for at in range(len(table.header)) if at not in ranked]
+    beside = [at for at in beside if table.header[at] != "unit_key"]
+    timed = {
+        row: unit for row, unit in listed.items() if any(_text(table, row, at) for at in beside)
+    }
+    shifts = shifts_in(table, timed, ranked) if timed else {}
+    in_order = [
+        unit for row in listed if row not in timed or not shifts[listed[row]] for unit in cards[row]
+    ]
+    units = {unit: sites[unit][0] for unit in dict.fromkeys([*in_order, *by_name(set(sites))])}
+    if roster:
+        shifts = _shifts_on_sheet(roster, units)
+    if not any(shifts.values()) and roster_column(roster or table, "start") is None:
+        shifts = {}  # Nothing speaks of hours, so the problem's own hold.
     with within(table.source):
-        return Plan(units, lists, shifts=shifts or None)
+        return with_saved_ids(Plan(units, lists, shifts=shifts or None), table, listed.items())
 
 
-def _shifts(
-    table: Table, unit_column: int, units: dict[str, str]
-) -> dict[str, list[dict[str, Any]]]:
-    """From the rows that have hours. Among run cards, those are rows with no zone."""
-    at = {plain(heading): column for column, heading in enumerate(table.header)}
-    shifts: dict[str, list[dict[str, Any]]] = {}
-    names = KnownIds("unit", list(units))
-    for row in range(len(table)) if {"start", "end"} <= at.keys() else ():
-        has_hours = _text(table, row, at["start"]) or _text(table, row, at["end"])
-        if _text(table, row, at.get("zone")) or not has_hours:
-            continue
-        if (found := names.find(unit := _text(table, row, unit_column))) is None:
-            raise table.error(row, names.unknown(unit))
-        unit, site = names.ids[found], _text(table, row, at.get("site"))
-        if site and site.casefold() != units[unit].casefold():
-            raise table.error(
+def _shifts_on_sheet(roster: Table, units: dict[str, str]) -> dict[str, Shifts]:
+    """The hours in a workbook's roster, whose units and sites must be those of its run cards."""
+    unit_column, site_column = roster_column(roster, "unit"), roster_column(roster, "site")
+    if unit_column is None:
+        raise InputError(f'{roster.source}: there is no "unit" column. Restore its heading.')
+    names, rows = KnownIds("unit", list(units)), {}
+    for row in range(len(roster)):
+        if (found := names.find(unit := _text(roster, row, unit_column))) is None:
+            raise roster.error(row, names.unknown(unit))
+        rows[row], site = names.ids[found], _text(roster, row, site_column)
+        if site and site.casefold() != units[rows[row]].casefold():
+            raise roster.error(
                 row,
-                f'unit "{unit}" is at "{site}" here, but at "{units[unit]}" on the run cards. '
-                "Change both.",
+                f'unit "{rows[row]}" is at "{site}" here, but at "{units[rows[row]]}" on the run '
+                "cards. Change both.",
             )
-        days = re.findall(r"\w+", _text(table, row, at.get("days")))
-        hours = {key: _hour(table, row, at[key]) for key in ("start", "end")}
-        shifts.setdefault(unit, []).append(
-            hours | ({"days": [day[:3].title() for day in days]} if days else {})
-        )
-    return shifts
+    return shifts_in(roster, rows, {unit_column, site_column or 0})
 
 
-def _hour(table: Table, row: int, column: int) -> Any:
-    """Such as 7, 7.5 or 07:30."""
-    text = _text(table, row, column)
-    hour = (
-        as_minutes(text, "h:mm") / 60
-        if clock_parts(text)
-        else as_number(text.replace(",", "."), ".")
-    )
-    if not 0 <= hour <= 24:
-        raise table.error(
-            row, f'{table.header[column]} is "{text[:40]}". Give an hour, such as 7 or 19:30.'
-        )
-    return hour
+def has_run_cards(table: Table) -> bool:
+    """Whether the table is run cards, and not a roster alone."""
+    return any(
+        re.fullmatch(r"zone|(unit|site)\d+", plain(heading)) for heading in table.header
+    ) and (roster_column(table, "site") is None or roster_column(table, "unit") is None)
 
 
 def _text(table: Table, row: int, column: int | None) -> str:

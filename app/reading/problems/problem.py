@@ -6,12 +6,16 @@ from functools import partial
 from typing import Any
 
 from runcard.models.checks.errors import InputError
+from runcard.models.data.conditions import Conditions
+from runcard.models.data.fleet import own_fleet
 from runcard.models.data.input_warnings import warnings_on_coordinates
 from runcard.models.data.notes import Note
 from runcard.models.data.problem import Inputs, Problem, Provenance
 from runcard.models.data.settings import Settings
+from runcard.models.data.unit import unit_ids
 from runcard.reading.notes import KeysUnused
 from runcard.reading.problems.drives import DriveFinder, hospital_table, read_hospitals
+from runcard.reading.problems.fleet_table import TodaysRoster, with_unit_numbers
 from runcard.reading.problems.metrics import on_the_globe, straight_line_travel
 from runcard.reading.problems.replayed_log import LogReader
 from runcard.reading.problems.simulation_table import read_conditions
@@ -28,6 +32,15 @@ from runcard.reading.roads.road_travel import RoadFile, road_travel
 from runcard.reading.tables.table import Table
 
 
+def conditions_for(problem: Problem, simulation: Mapping[str, Any] | None) -> Conditions:
+    """Read another [simulation] table for a problem. The hours in its [fleet] table still hold."""
+    inputs, names = problem.inputs, [unit.name for unit in own_fleet(problem)]
+    stated = with_unit_numbers(simulation, names, problem.name)
+    conditions = read_conditions(stated, inputs.zones, inputs.provenance, problem.name)
+    keeps_hours = inputs.roster and "shifts" not in (stated or ())
+    return replace(conditions, shifts=problem.simulation.shifts) if keeps_hours else conditions
+
+
 def assemble_problem(
     zones: Any,
     travel: Any,
@@ -36,6 +49,7 @@ def assemble_problem(
     *,
     marks: TravelMarks,
     hospitals: Any = None,
+    fleet: Any = None,
     simulation: Mapping[str, Any] | None = None,
     records: Any = None,
     provenance: Provenance | None = None,
@@ -46,10 +60,13 @@ def assemble_problem(
 
     `records` is a log for the back-test, which is not read until then.
     """
-    settings, notes = Settings.of(name, **keys), list(notes)
+    roster = None if fleet is None else TodaysRoster(fleet)
+    size = {"units": roster.size(keys.get("units"), name)} if roster else {}
+    settings, notes = Settings.of(name, **{**keys, **size}), list(notes)
     tables = [zone_table(zones), *([] if sites is None else [site_table(sites)])]
     zones = read_zones(tables[0])
     sites = None if sites is None else read_sites(tables[1])
+    counts = [key for key in ("existing", "capacity") if sites and tables[1].spelt(key) is not None]
     roads, times = None, travel
     if isinstance(travel, str | RoadFile):
         sites = located(sites or plain_sites(zones.source, zones.ids), zones)
@@ -69,6 +86,9 @@ def assemble_problem(
         tables.append(travel_table(travel, zones, sites))
         marks = replace(marks, unit=settings.travel_unit)
         values, sites, times = read_travel_table(tables[-1], zones, sites, marks)
+    if roster:
+        sites = roster.staffed(sites, counts)
+        tables.append(roster.table)
     if hospitals is not None:
         tables.append(hospital_table(hospitals))
         hospitals = read_hospitals(tables[-1], zones)
@@ -85,7 +105,11 @@ def assemble_problem(
         drives=DriveFinder(name, times, settings.travel_unit, zones, sites, hospitals),
         records=None if records is None else partial(reader.read, records),
     )
-    conditions = read_conditions(simulation, zones, provenance, name)
+    names = roster.names if roster else sites.unit_names()
+    names = names if len(names) == settings.units else unit_ids(settings.units)
+    conditions = read_conditions(
+        with_unit_numbers(simulation, names, name), zones, provenance, name
+    )
     if hospitals and not conditions.drives:
         notes.append(KeysUnused(f"in {name}, with no transport_share", ("hospitals",)))
     tables += [one for one in (simulation or {}).values() if isinstance(one, Table)]
@@ -96,7 +120,8 @@ def assemble_problem(
             sites=sites,
             travel=values,
             settings=settings,
-            conditions=conditions,
+            conditions=roster.on_duty(conditions, name) if roster else conditions,
+            roster=roster.placed(sites) if roster else (),
             metric=travel if isinstance(travel, str) else None,
             roads=roads,
             notes=(*(note for table in tables for note in table.all_notes()), *notes),

@@ -21,6 +21,7 @@ from runcard.reading.problems.saved_backtest import saved_backtest
 from runcard.reading.problems.simulation_table import ConditionKeys
 from runcard.reading.problems.table_keys import (
     TRAVEL_SETTINGS,
+    FleetKeys,
     HospitalKeys,
     LogKeys,
     SampleKeys,
@@ -40,6 +41,10 @@ class SimulationKeys(ConditionKeys):
     call_log: LogKeys | None = None
     service_samples: SampleKeys | None = None
 
+    # These may call units by name, so they are checked once the names are known.
+    shifts: Any = None
+    priorities: Any = None
+
     _file_alone = field_validator("call_log", "service_samples", mode="before")(_file_alone)
 
     def read(self, problem_file: Path) -> dict[str, Any]:
@@ -55,6 +60,8 @@ class BacktestKeys(Keys):
 
 class ProblemFile(Service):
     format: Literal[1] = 1
+    units: Any = None  # [fleet] may give it.
+    fleet: FleetKeys | None = None
     zones: ZoneKeys
     sites: SiteKeys | None = None
     travel: TravelKeys
@@ -94,7 +101,15 @@ def read_problem_file(
         simulation=keys.simulation.read(path) if keys.simulation else None,
         hospitals=keys.hospitals.read(path, "hospitals") if keys.hospitals else None,
         records=(keys.backtest.call_log, path.absolute()) if keys.backtest else None,
-        provenance=Provenance(path, dict(overrides or {}), last_backtest=saved_backtest(path)),
+        fleet=keys.fleet.read_from(keys.fleet.path(path, "fleet"), "roster")
+        if keys.fleet
+        else None,
+        provenance=Provenance(
+            path,
+            dict(overrides or {}),
+            fleet_file=keys.fleet.path(path, "fleet") if keys.fleet else None,
+            last_backtest=saved_backtest(path),
+        ),
         name=str(path),
     )
 

@@ -43,10 +43,13 @@ class TableKeys(Keys):
     def _names_a_column(self, key: str) -> bool:
         return key in SPELLINGS
 
-    def read(self, problem_file: Path, name: str) -> Table:
+    def path(self, problem_file: Path, name: str) -> Path:
         if self.file is None:
             raise InputError(f'{problem_file}: [{name}] has no file. Add file = "{name}.csv".')
-        return self.read_from(problem_file.parent / self.file.replace("\\", "/"), name)
+        return problem_file.parent / self.file.replace("\\", "/")
+
+    def read(self, problem_file: Path, name: str) -> Table:
+        return self.read_from(self.path(problem_file, name), name)
 
     def read_from(self, path: Path, role: str) -> Table:
         table = read_table(
@@ -141,3 +144,14 @@ class LogKeys(TableKeys):
 
 class SampleKeys(TableKeys):
     value: str | None = None
+
+
+class FleetKeys(TableKeys):
+    unit: str | None = None
+    site: str | None = None
+    start: str | None = None
+    end: str | None = None
+    days: str | None = None
+
+    def _names_a_column(self, key: str) -> bool:
+        return key not in TableKeys.model_fields

@@ -6,7 +6,8 @@ from typing import Any
 from nicegui import ui
 
 from runcard.models.checks.errors import InputError
-from runcard.models.data.plan import unit_hours
+from runcard.models.data.case import fleet_of
+from runcard.models.data.fleet import unit_hours
 from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.summaries.roster import hours_in_words
 from runcard.presenting.text.blocks import Grid, as_html
@@ -152,9 +153,9 @@ class ChangeForms:
     def show(self, scenario: Scenario) -> None:
         self._scenario, problem = scenario, scenario.problem
         units = {
-            unit: f"{unit} at {site}"
-            + f", {hours_in_words(problem, at)}" * bool(problem.simulation.shifts)
-            for at, (unit, site) in enumerate(scenario.plan.units.items())
+            unit.id: f"{unit.name} at {unit.site}"
+            + (f", {hours_in_words(unit)}" if problem.simulation.shifts else "")
+            for unit in fleet_of(problem, scenario.plan)
         }
         for selects, options in ((self._units, units), (self._sites, list(problem.sites))):
             for one in selects:
@@ -169,7 +170,7 @@ class ChangeForms:
         rows = [
             [
                 str(rank),
-                unit,
+                plan.name_of(unit),
                 plan.units[unit],
                 f"{drives[problem.sites.index(plan.units[unit])]:.1f}",
             ]

@@ -13,6 +13,7 @@ from runcard.web.screen import Screen, address_of, button, fields, heading, pane
 _ROLES = {
     "calls": "Call log",
     "stations": "Stations",
+    "roster": "Roster (optional)",
     "roads": "Roads (optional)",
     "hospitals": "Hospitals (optional)",
     "zones": "Zones (optional)",

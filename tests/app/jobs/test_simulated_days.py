@@ -201,7 +201,8 @@ def test_a_plan_with_shifts_opens_in_every_command_or_says_why_not(command, tmp_
     assert tested.plan.shifts.keys() == made["plan"]["shifts"].keys()
     command("report", problem, *plan, "--out", tmp_path / "page.html")
     assert 'id="roster"' in (tmp_path / "page.html").read_text(encoding="utf-8")
-    assert "Use simulate" in command("evaluate", problem, *plan, status=2).err
+    assert "Warning: the steady model has no hours" in command("evaluate", problem, *plan).out
+    assert command("validate", problem, *plan, *few, "--json").json["verdict"] == "model-error"
 
 
 @pytest.mark.parametrize("model", ["steady", "simulated"])

@@ -1,9 +1,12 @@
 """Rosters, as people type them and as Runcard saves them."""
 
+from datetime import time, timedelta
+
+import openpyxl
 import pytest
 
 import runcard
-from runcard import Plan
+from runcard import InputError, Plan
 
 import cases
 
@@ -24,3 +27,141 @@ def test_a_saved_plan_keeps_its_days(name, tmp_path):
     plan = Plan(plain.units, plain.lists, shifts=shifts)
     runcard.simulate(cases.toy(), plan, calls=50, replications=2).save(tmp_path)
     assert runcard.read_plan(tmp_path / name) == plan
+
+
+def read(tmp_path, *rows, header="unit,site,start,end,days"):
+    (tmp_path / "roster.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+    return runcard.read_plan(tmp_path / "roster.csv")
+
+
+@pytest.mark.parametrize(
+    ("typed", "hour"),
+    [
+        *((typed, 7) for typed in ("7", "07:00", "0700", "700", "7am", "7 A.M.", "07h", "7.0")),
+        *((typed, 7.5) for typed in ("7.30", "7.5", "0730", "07h30", "7:30:00", "7:30 AM")),
+        *((typed, 19) for typed in ("7:00 PM", "7pm", "1900 hrs", "19.00")),
+        *(("12 AM", 0), ("12:30 pm", 12.5), ("noon", 12), ("midnight", 0), ("2400", 24)),
+        *(("7.75", 7.75), ("7.45", 7.75), ("7.333333", 7.333333), ("0030", 0.5)),
+    ],
+)
+def test_a_time_reads_as_people_type_it(typed, hour, tmp_path):
+    assert read(tmp_path, f"A,North,{typed},3,").shifts == {"A": ({"start": hour, "end": 3},)}
+
+
+@pytest.mark.parametrize(
+    "typed", ["7.3", "7.50", "0.291667", "25", "0760", "13pm", "early", "7-19", "-1", ""]
+)
+def test_a_time_in_doubt_is_refused(typed, tmp_path):
+    with pytest.raises(InputError, match=r'line 2: start is ".*Give a time'):
+        read(tmp_path, f"A,North,{typed},19,")
+
+
+@pytest.mark.parametrize(
+    ("typed", "days"),
+    [
+        *((typed, WEEKDAYS) for typed in ("Mon-Fri", "monday to friday", "M–F", "Weekdays")),
+        ("Fri - Mon", ["Fri", "Sat", "Sun", "Mon"]),
+        ("Tues/Thurs & Sundays", ["Tue", "Thu", "Sun"]),
+        ("Mo-Tu; weekends", ["Mon", "Tue", "Sat", "Sun"]),
+        *((typed, None) for typed in ("Daily", "every day", "Mon-Sun", "")),
+    ],
+)
+def test_days_read_as_people_type_them(typed, days, tmp_path):
+    assert read(tmp_path, f"A,North,7,19,{typed}").shifts["A"][0].get("days") == days
+
+
+@pytest.mark.parametrize("typed", ["not Sun", "T", "Mon-", "4 on 4 off", "1-5", "Mon-Wed-Fri"])
+def test_days_in_doubt_are_refused(typed, tmp_path):
+    with pytest.raises(InputError, match="Give days such as"):
+        read(tmp_path, f"A,North,7,19,{typed}")
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("Call sign,Station,On,Off,Days", ["A,North,0700,1900,Mon-Tue", "B,South,,,"]),
+        ("Vehicle,Base,Hours,Days,Crew", ["A,North,7am to 7pm,Mon Tue,2", "B,South,24/7,,2"]),
+        ("Unit,Site,Mon,Tue,Wed-Sun", ["A,North,07:00-19:00,7-19,off", "B,South,x,x,x"]),
+        ("Unit,Site,Shift,From,To,Mo,Tu,We", ["A,North,Day,7,19,x,x,", "B,South,Full,,,,,"]),
+    ],
+)
+def test_a_roster_reads_in_each_layout(header, rows, tmp_path):
+    shifts = {"A": [{"start": 7, "end": 19, "days": ["Mon", "Tue"]}]}
+    expected = Plan({"A": "North", "B": "South"}, {}, shifts=shifts)
+    assert read(tmp_path, *rows, header=header) == expected
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "words"),
+    [
+        ("unit,site,Beginn,Ende", ["A,North,7,19"], '"Beginn" seems to hold hours'),
+        ("unit,site,Duty", ["A,North,07:00-19:00"], '"Duty" seems to hold hours'),
+        ("unit,site,start,Stops", ["A,North,7,19"], '"Stops" seems to hold hours'),
+        ("unit,site,start,end,Pattern", ["A,North,7,19,Mon-Fri"], '"Pattern" seems to hold'),
+        ("unit,site,start,end,start 2,end 2", ["A,North,7,11,15,19"], '"start 2" seems to hold'),
+        ("unit,site,Shift", ["A,North,Nights"], 'Shift is "Nights"'),
+        ("unit,site,start,end", ["A,North,7,19", "a,South,19,7"], "A unit has one site"),
+        ("unit,site,start,end", ["A,North,7,19", "A,North,,"], "none on another"),
+        ("unit,site,start,end", ["A,North,15,700", "B,North,700,1900"], 'start is "15"'),
+        ("unit,site", ["A,"], "has no site"),
+    ],
+)
+def test_hours_that_cannot_be_read_never_mean_always_on_duty(header, rows, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, *rows, header=header)
+
+
+def test_a_spreadsheets_own_times_are_read(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes"])
+    book.active.append(["Not a table", 1, 2, 3])
+    sheet = book.create_sheet("March")
+    for row in (
+        ["Unit", "Station", "Start", "End"],
+        ["A", "North", time(7, 20), timedelta(days=1)],
+    ):
+        sheet.append(row)
+    book.save(tmp_path / "roster.xlsx")
+    (hours,) = runcard.read_plan(tmp_path / "roster.xlsx").shifts["A"]
+    assert hours == pytest.approx({"start": 7 + 1 / 3, "end": 24})
+
+
+@pytest.fixture
+def saved(tmp_path):
+    plain = Plan.closest_first(cases.toy(), list("123"))
+    shifts = {"U3": [{"start": 19, "end": 7}], "U2": [{"start": 7.5, "end": 19, "days": WEEKDAYS}]}
+    plan = Plan(plain.units, plain.lists, shifts=shifts)
+    result = runcard.simulate(cases.toy(), plan, calls=50, replications=2)
+    result.save(tmp_path)
+    return result
+
+
+def test_edited_cards_keep_their_units_in_order_and_their_shifts(saved, tmp_path):
+    path = tmp_path / "run_cards.csv"
+    text = path.read_text().replace("start,end", "Start time,End time")
+    path.write_text(text.replace("Mon Tue Wed Thu Fri\n", "Mon-Fri\n"))
+    found = runcard.read_plan(path)
+    assert (found, list(found.units)) == (saved.plan, ["U1", "U2", "U3"])
+    path.write_text(text.replace("Start time,End time", "Von,Bis"))
+    with pytest.raises(InputError, match='"Von" seems to hold hours'):
+        runcard.read_plan(path)
+
+
+@pytest.mark.parametrize("title", ["Roster 2027", "Sheet2"])
+def test_a_renamed_sheet_keeps_its_shifts(saved, tmp_path, title):
+    book = openpyxl.load_workbook(tmp_path / "run_cards.xlsx")
+    book["Roster"].title = title
+    book.save(tmp_path / "run_cards.xlsx")
+    assert runcard.read_plan(tmp_path / "run_cards.xlsx") == saved.plan
+
+
+def test_a_saved_roster_is_a_plan_and_an_edited_one_is_copied_first(saved, tmp_path):
+    path = tmp_path / "roster.csv"
+    again = runcard.simulate(cases.toy(), runcard.read_plan(path), calls=50, replications=2)
+    assert again.plan == saved.plan
+    saved.save(tmp_path)
+    assert not list(tmp_path.glob("*edited*"))
+    edited = path.read_text().replace("19,7", "20,7")
+    path.write_text(edited)
+    runcard.evaluate(cases.toy(), list("123")).save(tmp_path)
+    assert (tmp_path / "roster.edited-1.csv").read_text() == edited

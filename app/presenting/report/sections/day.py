@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from runcard.models.data.plan import has_hours
 from runcard.presenting.charts.day import day_chart
 from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.roster import budget_grids, roster_grid
@@ -16,7 +17,7 @@ def day_section(result: Result, evidence: Evidence) -> str:
     other, name = (evidence.change.before if evidence.change else None), "Today"
     if other is None and (steady := result.gains.get("steady")):
         other, name = steady.other, "The steady model's plan"
-    roster = replace(roster_grid(shown), title="") if shown.plan.shifts else None
+    roster = replace(roster_grid(shown), title="") if has_hours(shown.plan) else None
     return render(
         "day.html", chart=day_chart(shown, other, name), budgets=budget_grids(result), roster=roster
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from runcard.models.checks.phrases import listed
 from runcard.models.data.calls import call_classes
+from runcard.models.data.plan import has_hours
 from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.change import change_sentence
@@ -55,7 +56,7 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
 
 
 def what_to_do(result: Result) -> list[str]:
-    if result.plan.shifts:
+    if has_hours(result.plan):
         return [roster_sentence(result)]
     if result.problem.existing.any():
         return move_sentences(result.problem, result.plan)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from runcard.models.data.plan import has_hours
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.blocks import Grid
 from runcard.results.evidence import Evidence
@@ -10,7 +11,7 @@ from runcard.results.plan_facts import unit_records
 
 
 def sites_section(result: Result, evidence: Evidence) -> str:
-    if result.plan.shifts:  # The roster says where they are.
+    if has_hours(result.plan):  # The roster says where they are.
         return ""
     return render("sites.html", sites=_sites_grid(result))
 

@@ -1,0 +1,129 @@
+"""A problem and a plan that fit each other, which is what every job works on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from operator import attrgetter
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError
+from runcard.models.data.fleet import (
+    numbered_fleet,
+    own_fleet,
+    paired_with,
+    todays_fleet,
+    usual_service_minutes,
+    with_fleet,
+)
+from runcard.models.data.plan import (
+    Plan,
+    check_for_a_slip,
+    closest_first_cards,
+    named_plan,
+    plan_arrays,
+    plan_of,
+    site_positions,
+    with_names,
+)
+from runcard.models.data.problem import AnyProblem, Problem, check_problem, with_inputs, with_sites
+from runcard.models.data.shifts import Hours
+from runcard.models.data.unit import Fleet, Unit, is_own_name, unit_ids
+from runcard.models.runtime.array_types import Cards, Ints
+
+Case = tuple[Problem, Plan]
+
+
+def validated_case(problem: AnyProblem, plan: Plan | Iterable[str]) -> tuple[AnyProblem, Plan]:
+    """Check the plan against the problem, and give it the problem's own spelling and names.
+
+    A list of sites, or a plan with no run cards, gets closest-first cards. If the plan has shifts,
+    or its own choice of the service's named units, its fleet replaces the problem's.
+    """
+    check_problem(problem)
+    if not isinstance(plan, Plan):
+        if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
+            raise InputError("give a Plan, such as result.plan, or a list of site ids.")
+        return problem, Plan.closest_first(problem, plan)
+    if len(plan.units) > problem.units and not plan.shifts:
+        check_for_a_slip(plan)
+    fleet, is_by_name = fleet_of(problem, plan), bool(_known_units(problem, plan))
+    roles = [[unit.role for unit in one] for one in (fleet, own_fleet(problem))]
+    if plan.shifts or (roles[0] != roles[1] and is_by_name):
+        problem = with_fleet(problem, fleet)
+    if plan.lists:
+        sites, cards = plan_arrays(problem, plan)
+    else:
+        sites = site_positions(problem, list(plan.units.values()))
+        cards = closest_first_cards(problem, sites)
+    spelt = named_plan(problem, sites, cards, list(plan.units), plan.shifts, plan.names)
+    return problem, spelt if is_by_name else with_names(problem, spelt)
+
+
+def fleet_of(problem: Problem, plan: Plan) -> Fleet:
+    """The plan's units. Each has what the problem says of its name, or else of its number."""
+    known, fleet = _known_units(problem, plan), []
+    turns = {key: turn for turn, key in enumerate(plan.shifts or ())}
+    for key, unit in zip(plan.units, numbered_fleet(problem, [*plan.units.values()]), strict=True):
+        name = plan.name_of(key)
+        if known:
+            new = Unit(id=key, name=name, site="", service_minutes=usual_service_minutes(problem))
+            unit = replace(known.get(name, new), site=unit.site)
+        if plan.shifts:
+            shifts = tuple(Hours(**hours) for hours in plan.shifts.get(key, ()))
+            unit = replace(unit, shifts=shifts, turn=turns.get(key, 0))
+        fleet.append(replace(unit, id=key, name=name))
+    return tuple(fleet)
+
+
+def _known_units(problem: Problem, plan: Plan) -> dict[str, Unit]:
+    """The problem's units that the plan calls by name. Such as U1 is usually only a number."""
+    names = set(map(plan.name_of, plan.units))
+    is_renumbered = bool(plan.shifts) and list(plan.units) != unit_ids(len(names))
+    known = {unit.name: unit for unit in own_fleet(problem) if unit.name in names}
+    by_name = problem.inputs.roster or is_renumbered or any(map(is_own_name, known))
+    return known if by_name else {}
+
+
+def today(problem: AnyProblem) -> tuple[AnyProblem, Plan]:
+    """Today's units with closest-first cards, even if the problem plans for other units."""
+    if not (fleet := todays_fleet(problem)):
+        raise InputError(
+            'no site has a unit today. Add a [fleet] table, or an "existing" column to the sites '
+            "table. Or solve first, and give that plan."
+        )
+    capacity = np.maximum(problem.capacity, problem.existing)
+    problem = with_sites(problem, capacity=capacity, required=0 * capacity)
+    if fleet != own_fleet(problem):
+        problem = with_fleet(problem, fleet)
+    cards = closest_first_cards(problem, site_positions(problem, [unit.site for unit in fleet]))
+    return problem, plan_of(problem, fleet, cards)
+
+
+def as_today(problem: AnyProblem, plan: Plan) -> AnyProblem:
+    """The problem as it would be if this plan were today's, so that moves count from it."""
+    counts = np.bincount(plan_arrays(problem, plan)[0], minlength=len(problem.sites))
+    roster = tuple(plan.units.items())
+    return with_inputs(with_sites(problem, existing=counts), roster=roster, today=None, labels=())
+
+
+def found_plan(problem: Problem, sites: Ints, cards: Cards) -> Plan:
+    """The plan that a search's arrays stand for, in which a unit that stays keeps its name.
+
+    A search treats like units as one, so it may number them in any order.
+    """
+    if not (today := todays_fleet(problem)):
+        return named_plan(problem, sites, cards)
+    fleet, places = numbered_fleet(problem, [problem.sites[at] for at in sites]), own_fleet(problem)
+    if not any(place.site for place in places):  # The problem plans for more units, or fewer.
+        homes: Sequence[str] = [unit.site for unit in today] + [""] * problem.units
+        places = numbered_fleet(problem, homes[: problem.units])
+    pairs = paired_with(problem, fleet, places, attrgetter("role"), by_id=False)
+    number = np.array([*(pairs[at] for at in range(len(fleet))), -1], np.int16)
+    return with_names(problem, named_plan(problem, sites[np.argsort(number[:-1])], number[cards]))
+
+
+def with_own_shifts(problem: Problem, plan: Plan) -> Plan:
+    """The plan with its units' hours written in, so that it brings its fleet to any problem."""
+    fleet = sorted(fleet_of(problem, plan), key=attrgetter("turn"))
+    shifts = {unit.id: [hours.as_given() for hours in unit.shifts] for unit in fleet}
+    return replace(plan, shifts=shifts)
