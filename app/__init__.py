@@ -38,7 +38,7 @@ _HOMES = {
     "solve": "runcard.api.searching",
     "sweep": "runcard.api.sweep",
     "validate": "runcard.api.simulating",
-    "what_if": "runcard.jobs.what_if",
+    "what_if": "runcard.jobs.changes.scenario",
 }
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ if TYPE_CHECKING:
     from runcard.api.studies import PaperCheck as PaperCheck
     from runcard.api.studies import Sweep as Sweep
     from runcard.api.sweep import sweep as sweep
-    from runcard.jobs.what_if import what_if as what_if
+    from runcard.jobs.changes.scenario import what_if as what_if
     from runcard.models.checks.errors import InputError as InputError
     from runcard.models.checks.errors import NoPlanError as NoPlanError
     from runcard.models.data.measures import Measures as Measures

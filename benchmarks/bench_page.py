@@ -6,8 +6,8 @@ from shutil import copyfile, copytree
 
 import numpy as np
 
+from runcard.jobs.changes.units import Move
 from runcard.jobs.quick_figures import quick_measures
-from runcard.web.edits import move_unit
 from runcard.web.folder import Folder
 from runcard.web.scenarios import UNSAVED, Scenarios
 
@@ -15,7 +15,7 @@ from common import header, public_path, row, timed
 
 
 def moved(shelf, first, site):
-    scenario = shelf.save(UNSAVED, move_unit(first, "U1", site))
+    scenario = shelf.save(UNSAVED, first.changed(Move((("U1", site),))))
     return quick_measures(scenario.problem, scenario.plan)
 
 

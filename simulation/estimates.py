@@ -19,7 +19,7 @@ from runcard.simulation.percentiles import Percentile
 from runcard.simulation.scenario import Scenario, must_agree
 
 # A difference, and its 95% interval.
-Change = tuple[float, float, float]
+Difference = tuple[float, float, float]
 
 _SHARES = ("coverage", "coverage_paper", "coverage_standard", "all_busy", "lost", "workloads")
 
@@ -97,12 +97,12 @@ class Estimates:
         is_share = name.removeprefix("group.") in _SHARES
         return np.maximum(low, 0), np.minimum(high, 1 if is_share else np.inf)
 
-    def differences(self, base: "Estimates", names: Iterable[str]) -> dict[str, Change]:
+    def differences(self, base: "Estimates", names: Iterable[str]) -> dict[str, Difference]:
         """This less `base`, for measures that both have. They must have met the same calls."""
         agree = cache(partial(must_agree, self.scenario, base.scenario))
         return {name: self._difference(base, name, agree(parts_of(name)[2])) for name in names}
 
-    def _difference(self, base: "Estimates", named: str, is_certain: bool) -> Change:
+    def _difference(self, base: "Estimates", named: str, is_certain: bool) -> Difference:
         kind, group, name = parts_of(named)
         name = f"group.{name}" if kind else name
         ours, theirs = (

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from inspect import signature
 from os import PathLike
 from pathlib import Path
@@ -13,11 +14,12 @@ from runcard.api.searching import solve
 from runcard.api.simulating import simulate
 from runcard.api.studies import Sweep
 from runcard.jobs import sweep as sweep_job
-from runcard.jobs.what_if import Changes, with_demand
+from runcard.jobs.changes.scenario import KINDS, changed_case, changed_problem, read_changes
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
+from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan
-from runcard.models.data.problem import Problem
+from runcard.models.data.problem import Problem, without_conditions
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.exports.file_text import json_text
 from runcard.presenting.exports.saved_points import SavedPoints
@@ -73,17 +75,58 @@ class _Job:
             raise InputError(f"{key} is not an option of {do}. Remove it.")
         self._source, self._do, self._plan = source, do, plan
         self._overrides, self._options = overrides, options
+        self._problem: Problem | None = None
+        if isinstance(source, Problem):
+            self._problem = source.replace(**overrides)
+        else:
+            with suppress(InputError):
+                self._problem = read_problem(source, overrides)
 
     def arguments(self, point: Mapping[str, Any]) -> tuple[str, Problem, Any, dict[str, Any]]:
-        own = {key: value for key, value in point.items() if key in self._own}
-        changes = self._overrides | {key: point[key] for key in point.keys() - own.keys()}
-        demand = Changes.of("sweep", demand=changes.pop("demand", 1)).demand
-        if isinstance(self._source, Problem):
-            problem = self._source.replace(**changes)
+        options = self._options | {key: point[key] for key in point if key in self._own}
+        varied = {key: value for key, value in point.items() if key not in self._own}
+        start, plan = self._start(varied), self._plan
+        size = len(plan.units if isinstance(plan, Plan) else plan or ())
+        if varied.get("units") == size and not getattr(plan, "shifts", None):
+            start = start.replace(units=varied.pop("units"))  # The plan is for this many as it is.
+        changes = read_changes(varied.items())
+        has_own_cards = isinstance(plan, Plan)
+        if plan and (
+            has_own_cards or any(one.needs_plan or one.key in ("close", "units") for one in changes)
+        ):
+            problem, plan = changed_case(start, plan, changes)[0]
         else:
-            problem = read_problem(self._source, changes)
-        problem = problem if demand == 1 else with_demand(problem, demand)
-        return self._do, problem, self._plan, self._options | own
+            problem = changed_problem(start, changes)
+        is_steady = self._do == "evaluate" or (
+            self._do == "solve" and not self._is_on_days(problem, options)
+        )
+        if is_steady:
+            _check_the_steady_model_sees(start, problem)
+        return self._do, problem, plan, options
+
+    def _is_on_days(self, problem: Problem, options: Mapping[str, Any]) -> bool:
+        return problem.simulation.optimise or options.get("model") == "simulated"
+
+    def _start(self, varied: Mapping[str, Any]) -> Problem:
+        """The problem before any change, unless it is whole only with the keys that are varied."""
+        if self._problem is None:
+            keys = {
+                k: v
+                for k, v in varied.items()
+                if k not in KINDS or (isinstance(v, int) and k == "units")
+            }
+            return read_problem(self._source, self._overrides | keys)
+        return self._problem
+
+
+def _check_the_steady_model_sees(start: Problem, changed: Problem) -> None:
+    if fingerprint(start.simulation) != fingerprint(changed.simulation) and fingerprint(
+        without_conditions(start)
+    ) == fingerprint(without_conditions(changed)):
+        raise InputError(
+            "the steady model leaves this change out. Use --do simulate with a plan, or solve on "
+            "simulated days."
+        )
 
 
 def _point_record(do: str, problem: Problem, plan: Any, options: dict[str, Any]) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def compare(cases: Mapping[str, Case], effort: Effort, progress: Listener | None
         for name, case in list(zip(pairs, done, strict=True))[1:]
     }
     exact = {}
-    if all(_is_exact(*pair) for pair in pairs.values()):
+    if all(is_exactly_solved(*pair) for pair in pairs.values()):
         exact = {name: evaluate(*pair, progress=progress) for name, pair in pairs.items()}
     results = {name: result for name, (result, _) in zip(pairs, done, strict=True)}
     for name, case in cases.items():
@@ -58,7 +58,7 @@ def _pair(name: str, case: Case) -> tuple[Problem, Plan]:
         return validated_case(*case)
 
 
-def _is_exact(problem: Problem, plan: Plan) -> bool:
+def is_exactly_solved(problem: Problem, plan: Plan) -> bool:
     full = all(len(card) == problem.units for card in plan.lists.values())
     plain = not problem.simulation.departures() and (full or problem.when_busy == "lost")
     return plain and quick_model(problem) == "exact"

@@ -9,7 +9,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.case import validated_case
 from runcard.models.runtime.progress import Clock
 from runcard.reading.plans.plan_file import read_plan
-from runcard.results.evidence import Change
+from runcard.results.evidence import BeforeAndAfter
 from runcard.results.notes import CardsEdited
 from runcard.results.plan import Result
 from runcard.simulation.runs import Effort
@@ -23,10 +23,10 @@ def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
         if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
             return []
         if result.model != "simulated":
-            change = Change(evaluated(*case, Clock(), result.model), result)
+            change = BeforeAndAfter(evaluated(*case, Clock(), result.model), result)
         else:
             runs = simulated([case, (result.problem, result.plan)], Effort(calls=10_000), Clock())
-            change = Change(runs[0][0], runs[1][0], differences_between(runs[1], runs[0]))
+            change = BeforeAndAfter(runs[0][0], runs[1][0], differences_between(runs[1], runs[0]))
     except InputError:  # There is no such file, or it is another problem's.
         return []
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")

@@ -1,17 +1,19 @@
 """Working out today's figures and a second opinion, for a report."""
 
+from collections import Counter
+from collections.abc import Hashable
 from contextlib import suppress
 
-from runcard.jobs.compare import differences_between
-from runcard.jobs.evaluate import evaluated, quick_model
+from runcard.jobs.compare import differences_between, is_exactly_solved
+from runcard.jobs.evaluate import evaluated
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
-from runcard.models.data.case import today
+from runcard.models.data.case import Case, fleet_of, today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock
-from runcard.results.evidence import Change, Evidence
+from runcard.results.evidence import BeforeAndAfter, Evidence
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.simulation.runs import Effort
@@ -26,11 +28,11 @@ _MOST_REPEATED = 500_000
 def gather_evidence(result: Result) -> Evidence:
     """A report has one set of figures: the truest there is, with today's measured the same way."""
     problem, then = result.problem, _today(result)
-    if gain := result.gains.get("today"):
-        return Evidence(result, then and Change(gain.other, result, gain.differences), None)
+    if (gain := result.gains.get("today")) and not problem.inputs.unchanged:
+        return Evidence(result, then and BeforeAndAfter(gain.other, result, gain.differences), None)
     try:
         is_exact = result.model == "exact" and not problem.simulation.departures()
-        if is_exact and (then is None or quick_model(then[0]) == "exact"):
+        if is_exact and (then is None or is_exactly_solved(*then)):
             check = result.check or cross_checked(result, Effort(calls=_CALLS), Clock())
             return Evidence(result, _exact_change(then, result), check)
         if then is None and takes_in_conditions(result):
@@ -40,19 +42,20 @@ def gather_evidence(result: Result) -> Evidence:
         return Evidence(result, None, None, str(error))
 
 
-def _today(result: Result) -> tuple[Problem, Plan] | None:
-    """None if it is not known, or is this plan."""
+def _today(result: Result) -> Case | None:
+    """Today's plan, with none of a scenario's changes. None if it is not known, or is this one."""
+    unchanged = result.problem.inputs.unchanged
     try:
-        then = today(result.problem)
+        then = today(unchanged or result.problem)
     except InputError:
         return None
-    is_same = _by_site(then[1]) == _by_site(result.plan) and not result.plan.shifts
+    is_same = _by_site(*then) == _by_site(result.problem, result.plan) and not unchanged
     return None if is_same else then
 
 
-def _exact_change(then: tuple[Problem, Plan] | None, result: Result) -> Change | None:
+def _exact_change(then: tuple[Problem, Plan] | None, result: Result) -> BeforeAndAfter | None:
     try:
-        return then and Change(evaluated(*then, Clock(), "exact"), result)
+        return then and BeforeAndAfter(evaluated(*then, Clock(), "exact"), result)
     except InputError:  # Today's fleet is overloaded.
         return None
 
@@ -71,10 +74,15 @@ def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
             warm_up_calls(scenario_of(*then))  # It refuses a fleet that is overloaded.
             cases.append(then)
     ours, *others = simulated(cases, effort, Clock())
-    change = Change(others[0][0], ours[0], differences_between(ours, others[0])) if others else None
+    change = (
+        BeforeAndAfter(others[0][0], ours[0], differences_between(ours, others[0]))
+        if others
+        else None
+    )
     return Evidence(ours[0], change, None)
 
 
-def _by_site(plan: Plan) -> tuple[list[str], list[list[str]]]:
-    cards = [[plan.units[unit] for unit in card] for card in plan.lists.values()]
-    return sorted(plan.units.values()), cards
+def _by_site(problem: Problem, plan: Plan) -> tuple[Counter[Hashable], list[list[Hashable]]]:
+    """What a plan comes to, whatever its units are called."""
+    units: dict[str, Hashable] = {u.id: (u.site, u.role) for u in fleet_of(problem, plan)}
+    return Counter(units.values()), [[units[unit] for unit in card] for card in plan.lists.values()]

@@ -9,7 +9,7 @@ from runcard.results.plan import Result
 
 
 @dataclass(frozen=True)
-class Change:
+class BeforeAndAfter:
     """Today's plan and the result's, measured in the same way."""
 
     before: Result
@@ -28,6 +28,6 @@ class Change:
 @dataclass(frozen=True)
 class Evidence:
     shown: Result  # Whose figures the report gives. It is simulated, if the model leaves much out.
-    change: Change | None  # None if today's plan is not known, or is this one.
+    change: BeforeAndAfter | None  # None if today's plan is not known, or is this one.
     check: CrossCheck | None  # None if the figures shown are simulated, or if that failed.
     failure: str | None = None  # Why the plan could not be simulated.

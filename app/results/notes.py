@@ -150,11 +150,6 @@ class NotSimulated(WarningNote):
     cause: str
 
 
-class SiteClosed(Note):
-    site: str
-    went_to: tuple[str, ...]  # A site for each of its units.
-
-
 class ScenarioChanges(Note):
     changes: tuple[str, ...]  # Each is a sentence.
 

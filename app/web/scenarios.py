@@ -1,9 +1,10 @@
 """Scenarios, each kept beside its problem as a problem file and a plan of its own."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -11,26 +12,36 @@ import numpy as np
 
 from runcard.api.problem import read_problem
 from runcard.api.simulating import compare
+from runcard.jobs.changes.change import Change
+from runcard.jobs.changes.conditions import NewSite, SetKeys
+from runcard.jobs.changes.scenario import changed_case
 from runcard.jobs.search.options import Options
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.models.checks.errors import InputError
-from runcard.models.data.case import fleet_of, today, validated_case, with_own_shifts
+from runcard.models.data.case import Case, fleet_of, today, validated_case, with_own_shifts
 from runcard.models.data.fingerprint import fingerprint
-from runcard.models.data.fleet import own_fleet
+from runcard.models.data.fleet import own_fleet, with_fleet
+from runcard.models.data.geography import Locations, unbroken
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import (
     Problem,
     with_inputs,
+    with_sites,
 )
+from runcard.models.data.shifts import rotas_of
 from runcard.models.data.unit import is_own_name
 from runcard.models.runtime.progress import Clock, Listener
+from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.exports.problem_copy import problem_text
 from runcard.presenting.summaries.change import change_sentence
 from runcard.reading.plans.plan_file import FORMAT, read_plan
+from runcard.reading.problems.changed_keys import needs_reading, stated_keys
+from runcard.reading.problems.drives import DriveFinder
+from runcard.reading.problems.new_site import in_terms_of, site_coordinates, why_no_new_site
 from runcard.reading.problems.saved_backtest import backtest_path
-from runcard.results.evidence import Change
+from runcard.results.evidence import BeforeAndAfter
 from runcard.web.folder import Folder, file_name
 
 UNSAVED, TODAY, STARTING = "Unsaved", "Today", "Starting plan"
@@ -43,7 +54,20 @@ class Scenario:
     problem: Problem
     plan: Plan
     changes: tuple[str, ...] = ()  # In words.
-    new_site: Mapping[str, Any] | None = None  # A row for the sites table, until it is saved.
+
+    def changed(self, *changes: Change) -> "Scenario":
+        for change in changes:
+            keys = change.values if isinstance(change, SetKeys) else ()
+            for key in (key for key in keys if needs_reading(self.problem, key)):
+                raise InputError(f"{key} changes which tables are read. Edit the problem file.")
+        case, words = changed_case(self.problem, self.plan, changes)
+        if case[0].simulation.call_log is not self.problem.simulation.call_log:
+            raise InputError("the page cannot keep a changed log. Use runcard compare for that.")
+        return self.then(case, *words)
+
+    def then(self, case: Case, *words: str) -> "Scenario":
+        """The scenario one step on."""
+        return Scenario(*case, (*self.changes, " ".join(words)))
 
 
 class Scenarios:
@@ -70,7 +94,7 @@ class Scenarios:
                 self.start_from(steady_plan(self.base, None, Options(), clock))
         return self.load(STARTING)
 
-    def effect(self, change: Change) -> str:
+    def effect(self, change: BeforeAndAfter) -> str:
         """Of a change from the first scenario."""
         words = change_sentence(
             change, "today" if self.first_name == TODAY else "in the starting plan"
@@ -133,23 +157,48 @@ class Scenarios:
             scenario = replace(scenario, plan=with_own_shifts(problem, scenario.plan))
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
+        if hospitals := _open_hospitals(problem):
+            keys["hospitals"] = {"file": str(place / "hospitals.csv")} | _crs_of(hospitals[0])
         copy, tested = place / "problem.toml", self._folder.inside(backtest_path(self.path))
         files = {
             copy.name: problem_text(self.path, keys, place),
             backtest_path(copy).name: tested.read_bytes() if tested.is_file() else None,
             "sites.csv": csv_text(_site_rows(self.base, scenario)),
+            "hospitals.csv": csv_text(hospitals[1]) if hospitals else None,
             "plan.json": json_text({"format": FORMAT, "plan": scenario.plan.to_dict()}, None),
             "changes.json": json_text(about),
         }
         write_files(place, files)
-        return self.load(name)
+        saved = self.load(name)
+        if not np.allclose(saved.problem.service_minutes, problem.service_minutes):
+            raise InputError("the page cannot keep those service times. Edit the problem file.")
+        return saved
 
 
-def change_from(first: Scenario, scenario: Scenario, progress: Listener) -> Change:
+def site_at(problem: Problem, name: str, point: Sequence[float]) -> NewSite:
+    """A new site at a point on the plane that the page draws."""
+    if fault := why_no_new_site(problem):
+        raise InputError(fault)
+    kind = site_coordinates(problem)
+    given = np.concatenate(
+        [getattr(one, kind) for one in (problem.inputs.zones, problem.inputs.sites)]
+    )
+    layout = layout_of(problem)
+    assert layout.sites is not None
+    drawn = np.concatenate([layout.zones, layout.sites])
+    first, second = in_terms_of(
+        drawn, unbroken(given) if kind == "lonlat" else given, np.array(point)
+    )
+    return NewSite(((name.strip(), f"{first:f} {second:f}"),))
+
+
+def change_from(first: Scenario, scenario: Scenario, progress: Listener) -> BeforeAndAfter:
     """By simulation, on the same calls."""
     cases = {"before": (first.problem, first.plan), "after": (scenario.problem, scenario.plan)}
     found = compare(cases, calls=_CALLS, progress=progress)
-    return Change(found.results["before"], found.results["after"], found.differences["after"])
+    return BeforeAndAfter(
+        found.results["before"], found.results["after"], found.differences["after"]
+    )
 
 
 def _brings_its_fleet(base: Problem, scenario: Scenario) -> bool:
@@ -160,53 +209,64 @@ def _brings_its_fleet(base: Problem, scenario: Scenario) -> bool:
     return differs and (has_more or bool(base.inputs.roster))
 
 
-def conditions_of(problem: Problem) -> dict[str, Any]:
-    """Those that the page can change, by their keys in a problem file."""
-    return {
-        "calls_per_hour": problem.calls_per_hour,
-        "threshold_minutes": problem.threshold_minutes,
-        "simulation.handover_minutes": problem.simulation.handover_minutes,
-    } | {
-        f"simulation.priorities.{one.name}.threshold_minutes": one.threshold_minutes
-        for one in problem.simulation.priorities
-    }
-
-
 def _changed_keys(base: Problem, scenario: Scenario) -> dict[str, Any]:
-    def keys_of(problem: Problem, fleet: Problem) -> dict[str, Any]:
-        minutes = fleet.service_minutes
-        return conditions_of(problem) | {
-            "units": fleet.units,
-            "service_minutes": list(minutes) if len(set(minutes)) > 1 else minutes[0],
-            "backup": fleet.inputs.settings.backup,
-            "simulation.shifts": [one.model_dump() for one in fleet.simulation.shifts] or None,
-        }
-
-    old = keys_of(base, base)
-    new = keys_of(scenario.problem, base if scenario.plan.shifts else scenario.problem)
+    """The keys that a copy of the problem's file needs, to become the scenario's."""
+    problem = scenario.problem
+    if scenario.plan.shifts:  # The plan brings its fleet, so the file keeps today's.
+        slower = np.mean(problem.service_minutes) / np.mean(
+            [unit.service_minutes for unit in fleet_of(base, scenario.plan)]
+        )
+        fleet = [
+            replace(u, service_minutes=float(slower * u.service_minutes)) for u in own_fleet(base)
+        ]
+        problem = with_fleet(
+            with_sites(problem, capacity=problem.capacity + base.units), tuple(fleet)
+        )
+    old, new = stated_keys(base), stated_keys(problem)
+    if rotas_of(problem.simulation.shifts) == rotas_of(base.simulation.shifts):
+        del new["simulation.shifts"]
     changed = {key: value for key, value in new.items() if value != old[key]}
-    load = ("calls_per_hour", "service_minutes")
-    if changed.keys() & {"units", *load}:  # The call rate must not follow the fleet.
-        changed |= {key: new[key] for key in load} | {"utilisation": None}
-    return changed
+    load = ("calls_per_hour", "service_minutes", "utilisation")
+    return changed | {key: new[key] for key in load if changed.keys() & {*load}}
 
 
 def _sites_keys(problem: Problem, place: Path) -> dict[str, str]:
-    sites = problem.inputs.sites
-    has_crs = sites.crs and sites.xy is not None and sites.lonlat is not None
-    return {"file": str(place / "sites.csv")} | ({"crs": str(sites.crs)} if has_crs else {})
+    return {"file": str(place / "sites.csv")} | _crs_of(problem.inputs.sites)
 
 
-def _site_rows(base: Problem, scenario: Scenario) -> list[list[Any]]:
-    sites = scenario.problem.inputs.sites
-    required = np.append(base.required, [0] * (len(sites.ids) - len(base.sites))).astype(int)
-    columns: dict[str, list[Any]] = {"site": list(sites.ids)}
-    for names, points in ((("x", "y"), sites.xy), (("lon", "lat"), sites.lonlat)):
+def _crs_of(places: Locations) -> dict[str, str]:
+    has_crs = places.crs and places.xy is not None and places.lonlat is not None
+    return {"crs": str(places.crs)} if has_crs else {}
+
+
+def _columns_of(places: Locations, noun: str) -> dict[str, list[Any]]:
+    columns: dict[str, list[Any]] = {noun: list(places.ids)}
+    for names, points in ((("x", "y"), places.xy), (("lon", "lat"), places.lonlat)):
         if points is not None:
             columns |= zip(names, points.T.tolist(), strict=True)
+    return columns
+
+
+def _site_rows(base: Problem, scenario: Scenario) -> list[Sequence[Any]]:
+    sites, columns = (
+        scenario.problem.inputs.sites,
+        _columns_of(scenario.problem.inputs.sites, "site"),
+    )
+    required = np.append(base.required, [0] * (len(sites.ids) - len(base.sites))).astype(int)
     columns["capacity"], columns["existing"] = sites.capacity.tolist(), sites.existing.tolist()
     columns["required"] = np.minimum(required, sites.capacity).tolist()
     if sites.homes:
         columns["unit"] = [", ".join(home) for home in sites.homes]
-    added = [[scenario.new_site.get(key, "") for key in columns]] if scenario.new_site else []
-    return [list(columns), *map(list, zip(*columns.values(), strict=True)), *added]
+    return [list(columns), *zip(*columns.values(), strict=True)]
+
+
+def _open_hospitals(problem: Problem) -> tuple[Locations, list[Sequence[Any]]] | None:
+    """The hospitals, and a table of those that the scenario has not closed."""
+    finder, drives = problem.inputs.provenance.drives, problem.simulation.drives
+    if not (drives and isinstance(finder, DriveFinder) and finder.hospitals):
+        return None
+    is_open, (places, zones) = np.isfinite(drives.to_hospital).sum(axis=0), finder.hospitals
+    columns = _columns_of(places, "hospital")
+    if zones is not None:
+        columns["zone"] = [problem.zones[zone] for zone in zones]
+    return places, [list(columns), *compress(zip(*columns.values(), strict=True), is_open.tolist())]

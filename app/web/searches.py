@@ -10,7 +10,6 @@ from runcard.models.runtime.progress import Listener
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import roster_sentence
 from runcard.results.plan_facts import moves
-from runcard.web.edits import changed
 from runcard.web.scenarios import Scenario
 
 
@@ -35,7 +34,7 @@ def best_plan(
     )
     words = move_sentences(*named) if moves(*named) else ["No move helps."]
     standing = "is proved best" if found.status == "optimal" else "is the best found"
-    return changed(old, (old.problem, plan), *words, f"With its run cards, that {standing}.")
+    return old.then((old.problem, plan), *words, f"With its run cards, that {standing}.")
 
 
 def best_roster(
@@ -54,4 +53,4 @@ def best_roster(
         time_limit=seconds,
         progress=progress,
     )
-    return changed(old, (found.problem, found.plan), roster_sentence(found))
+    return old.then((found.problem, found.plan), roster_sentence(found))

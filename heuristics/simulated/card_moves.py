@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from runcard.heuristics.simulated.climb import Climb
-from runcard.heuristics.simulated.deployment import DAYS, Deployment, Move, pick
+from runcard.heuristics.simulated.deployment import DAYS, Deployment, Step, pick
 from runcard.heuristics.simulated.loop_arrays import PlanArrays
 from runcard.heuristics.simulated.trials import Trials
 
@@ -32,20 +32,20 @@ def with_better_cards(climb: Climb, start: Deployment) -> Deployment:
     return best
 
 
-def _new_offset(scale: float, deployment: Deployment, rng: np.random.Generator) -> Move:
+def _new_offset(scale: float, deployment: Deployment, rng: np.random.Generator) -> Step:
     """A unit with a higher offset is passed over for one that is nearly as close."""
     unit = pick(range(len(deployment.offsets)), rng)
     step = scale * rng.normal() * pick((1, 3, 8), rng) / 8
-    return Move.of(deployment, "offsets", {unit: deployment.offsets[unit] + step})
+    return Step.of(deployment, "offsets", {unit: deployment.offsets[unit] + step})
 
 
-def _swap(deployment: Deployment, rng: np.random.Generator) -> Move:
+def _swap(deployment: Deployment, rng: np.random.Generator) -> Step:
     assert deployment.cards is not None
     zone = pick(range(len(deployment.cards)), rng)
     card = deployment.cards[zone].copy()
     ranks = [pick(np.flatnonzero(card >= 0), rng) for _ in range(2)]
     card[ranks] = card[ranks[::-1]]
-    return Move.of(deployment, "cards", {zone: card})
+    return Step.of(deployment, "cards", {zone: card})
 
 
 def is_surely_better(fresh: Trials, one: PlanArrays, other: PlanArrays) -> bool:

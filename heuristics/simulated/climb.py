@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from runcard.heuristics.simulated.deployment import Deployment, Fleet, Move
+from runcard.heuristics.simulated.deployment import Deployment, Fleet, Step
 from runcard.heuristics.simulated.trials import Trials, Window
 from runcard.models.runtime.progress import Clock
 
-Propose = Callable[[Deployment, np.random.Generator], Move]
+Propose = Callable[[Deployment, np.random.Generator], Step]
 
 _MOVES = 64
 _CUT = 4  # Each heat keeps one move in this many, and the next has this many times the calls.
@@ -90,10 +90,10 @@ class Climb:
                 best, breaks = other, fewer
         return best
 
-    def _finalists(self, best: Deployment, propose: Propose, calls: int) -> list[Move]:
+    def _finalists(self, best: Deployment, propose: Propose, calls: int) -> list[Step]:
         """While a rule is broken, only moves that help with that take part, if there are any."""
         breaks, tried = self.fleet.breaks(best), {}
-        entries: list[tuple[Move, Deployment, float]] = []
+        entries: list[tuple[Step, Deployment, float]] = []
         for _ in range(4 * _MOVES):
             move = propose(best, self.rng)
             key = (*move.rows, move.after.tobytes())
@@ -113,7 +113,7 @@ class Climb:
         return [move for move, _, _ in entries]
 
     def _with_gains(
-        self, best: Deployment, moves: list[Move], final: Window, stage: str
+        self, best: Deployment, moves: list[Step], final: Window, stage: str
     ) -> Deployment:
         trials, breaks = self.trials, self.fleet.breaks(best)
         now = trials.counted([partial(self.fleet.arrays, best)], final)[0]

@@ -27,7 +27,7 @@ class Deployment(NamedTuple):
         return cls(lines, np.zeros(len(sites)), cards)
 
 
-class Move(NamedTuple):
+class Step(NamedTuple):
     """New rows for one of a deployment's arrays."""
 
     part: str
@@ -36,7 +36,7 @@ class Move(NamedTuple):
     after: Any
 
     @classmethod
-    def of(cls, deployment: Deployment, part: str, rows: Mapping[int, Any]) -> "Move":
+    def of(cls, deployment: Deployment, part: str, rows: Mapping[int, Any]) -> "Step":
         before = getattr(deployment, part)[list(rows)]
         return cls(part, list(rows), before, np.array(list(rows.values()), before.dtype))
 
@@ -57,7 +57,7 @@ class Fleet(Protocol):
     def breaks(self, deployment: Deployment) -> float:
         """How far it is from keeping the rules, or 0."""
 
-    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Move: ...
+    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step: ...
 
     def arrays(self, deployment: Deployment) -> PlanArrays: ...
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Move, pick
+from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Step, pick
 from runcard.heuristics.simulated.loop_arrays import PlanArrays, fleet_arrays
 from runcard.models.data.case import found_plan
 from runcard.models.data.fleet import crews_today
@@ -46,7 +46,7 @@ class GivenFleet:
             over + moved + np.maximum(rules.required - counts, 0).sum() + self._map.stranded(sites)
         )
 
-    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Move:
+    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step:
         """One unit moves; or two trade sites; or a second moves too, perhaps into the gap."""
         sites, units = deployment.lines[:, SITE], range(len(deployment.lines))
         one, other, kind = pick(units, rng), pick(units, rng), rng.random()
@@ -59,7 +59,7 @@ class GivenFleet:
             )
             goes_back = self._rules.kept and len(vacant)
             new[other] = pick(vacant, rng) if goes_back else self._map.another_site(sites[one], rng)
-        return Move.of(deployment, "lines", {unit: (site, 0, 0, 0) for unit, site in new.items()})
+        return Step.of(deployment, "lines", {unit: (site, 0, 0, 0) for unit, site in new.items()})
 
     def arrays(self, deployment: Deployment) -> PlanArrays:
         sites, cards = deployment.lines[:, SITE].copy(), deployment.cards

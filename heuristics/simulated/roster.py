@@ -9,7 +9,7 @@ from runcard.heuristics.simulated.deployment import (
     START,
     Deployment,
     Geography,
-    Move,
+    Step,
 )
 from runcard.heuristics.simulated.loop_arrays import Duty, PlanArrays
 from runcard.heuristics.simulated.roster_moves import Changer, ShiftRules, hours_used
@@ -39,14 +39,14 @@ class Roster:
         )
         return 1000 * others + max(hours_used(lines) - rules.weekly_hours, 0)
 
-    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Move:
-        return Move.of(
+    def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step:
+        return Step.of(
             deployment, "lines", Changer(deployment.lines, self.rules, self._map, rng).any()
         )
 
-    def propose_site(self, deployment: Deployment, rng: np.random.Generator) -> Move:
+    def propose_site(self, deployment: Deployment, rng: np.random.Generator) -> Step:
         changer = Changer(deployment.lines, self.rules, self._map, rng)
-        return Move.of(
+        return Step.of(
             deployment, "lines", changer.move() if rng.random() < 0.7 else changer.trade_sites()
         )
 

@@ -4,6 +4,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
+_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+
 
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists some."""
@@ -28,6 +30,19 @@ def listed(words: Sequence[str]) -> str:
 def counted(number: int, noun: str) -> str:
     """For example "1 unit" or "3 units"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def in_words(count: int) -> str:
+    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
+
+
+def units_in_words(count: int) -> str:
+    return f"{in_words(count)} unit{'' if count == 1 else 's'}"
+
+
+def site_name(site: str) -> str:
+    """A site as a sentence names it. A bare number would read as a count."""
+    return f"site {site}" if site.replace(".", "").isdigit() else site
 
 
 def printable(text: str) -> str:

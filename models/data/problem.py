@@ -53,6 +53,7 @@ class Inputs:
     # Once a plan or a change has brought another fleet: today's, and each new unit's id and name.
     today: Fleet | None = None
     labels: tuple[tuple[str, str], ...] = ()
+    unchanged: "Problem | None" = None  # What a scenario was made from.
 
     def in_minutes(self, travel: Floats) -> Floats:
         """Turn travel figures into minutes, before the factor and the fixed minutes."""

@@ -73,7 +73,7 @@ def compare(
             usual = runcard.baselines(problem, time_limit=time_limit, progress=progress)
             usual = {name: one for name, one in usual.items() if name not in given}
         given |= {name: (problem, one.plan) for name, one in usual.items()}
-        cases = under_scenarios(path, settings or [], problem, given, scenarios or []) | usual
+        cases = under_scenarios(given, scenarios or []) | usual
         return runcard.compare(cases, progress=progress, **effort)
 
     run(job, as_json, out)

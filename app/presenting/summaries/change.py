@@ -12,7 +12,7 @@ from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
 from runcard.presenting.text.plain_figures import change_in, duration, rounded, short_label
-from runcard.results.evidence import Change
+from runcard.results.evidence import BeforeAndAfter
 
 
 def _standards(problem: Problem) -> str:
@@ -28,7 +28,7 @@ _FACTS: dict[str, Callable[[Problem], str]] = {
 }
 
 
-def compared(change: Change) -> list[str]:
+def compared(change: BeforeAndAfter) -> list[str]:
     """The everyday measures, and those of the priorities that both have."""
     before, after = change.before, change.after
     names = [name for name in before.measures.by_priority if name in after.measures.by_priority]
@@ -36,7 +36,9 @@ def compared(change: Change) -> list[str]:
     return [*dict.fromkeys(everyday(before.problem) + everyday(after.problem)), *own]
 
 
-def change_grid(title: str, sides: tuple[str, str], names: Sequence[str], change: Change) -> Grid:
+def change_grid(
+    title: str, sides: tuple[str, str], names: Sequence[str], change: BeforeAndAfter
+) -> Grid:
     rows, found = [], change.differences
     for name in names:
         values = [
@@ -91,7 +93,7 @@ def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
     )
 
 
-def change_sentence(change: Change, other: str) -> str:
+def change_sentence(change: BeforeAndAfter, other: str) -> str:
     """It has no subject, and starts in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
     speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from runcard.presenting.summaries.change import change_grid, change_sentence, compared
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
-from runcard.presenting.text.notes import noted, sentences
+from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import rounded
 from runcard.results.comparison import Comparison
-from runcard.results.evidence import Change
-from runcard.results.notes import SiteClosed
+from runcard.results.evidence import BeforeAndAfter
+from runcard.results.notes import ScenarioChanges
 
 
 def comparison_blocks(comparison: Comparison) -> list[Block]:
@@ -27,24 +27,27 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
         *_hours_grid(comparison),
         f"{run_size(base.simulation)} Every case met the same calls. A verdict of chance means "
         "that the run cannot tell the two apart. Each other verdict has a 5% risk of being wrong.",
-        *noted(note for note in notes if not isinstance(note, SiteClosed)),
+        *noted(note for note in notes if not isinstance(note, ScenarioChanges)),
         "\n".join(["Conclusion:", *conclusions(comparison)]),
     ]
 
 
-def _changes(comparison: Comparison) -> dict[str, Change]:
+def _changes(comparison: Comparison) -> dict[str, BeforeAndAfter]:
     (_, base), *others = comparison.results.items()
-    return {name: Change(base, result, comparison.differences[name]) for name, result in others}
+    return {
+        name: BeforeAndAfter(base, result, comparison.differences[name]) for name, result in others
+    }
 
 
 def conclusions(comparison: Comparison) -> Iterator[str]:
     results = comparison.results
     for name, change in _changes(comparison).items():
-        closed = sentences(
-            note for note in change.after.typed_notes if isinstance(note, SiteClosed)
-        )
+        told = (note for note in change.after.typed_notes if isinstance(note, ScenarioChanges))
+        done = [
+            one for note in told if note not in change.before.typed_notes for one in note.changes
+        ]
         words = change_sentence(change, f'in "{next(iter(results))}"')
-        yield " ".join([f'In "{name}", {words}', *closed])
+        yield " ".join([f'In "{name}", {words}', *done])
     if len(results) > 2:
         best = min(results, key=lambda name: results[name].measures.mean_response_all)
         yield f'"{best}" is the quickest in this run.'

@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from runcard.models.checks.phrases import site_name, units_in_words
 from runcard.models.data.measures import label_of, looked_up
 from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
@@ -30,8 +31,7 @@ from runcard.presenting.text.figures import (
 )
 from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
-from runcard.presenting.text.plain_figures import site_name, units_in_words
-from runcard.results.evidence import Change
+from runcard.results.evidence import BeforeAndAfter
 from runcard.results.plan import Result
 from runcard.results.plan_facts import as_named, departures, duty_workloads, moves, unit_records
 
@@ -123,7 +123,7 @@ def gain_grids(result: Result) -> list[Grid]:
             f"Against {PLAN_NAMES[key]}",
             ("That plan", "This plan"),
             names,
-            Change(other, result, found),
+            BeforeAndAfter(other, result, found),
         )
         for key, (other, found) in result.gains.items()
     ]

@@ -1,6 +1,5 @@
 """Each kind of note, in words."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 from runcard.models.checks.phrases import counted, listed, some
@@ -10,7 +9,7 @@ from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.backtest_notes import on_backtests
 from runcard.presenting.text.figures import PLAN_NAMES, figure
-from runcard.presenting.text.plain_figures import duration, in_words, site_name
+from runcard.presenting.text.plain_figures import duration
 from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
@@ -191,14 +190,6 @@ def _on_job(note: Note) -> str | None:
                 f"HiGHS did not finish the {name} model in the time, so its plan is only the best "
                 "found."
             )
-        case of_job.SiteClosed(site, went_to):
-            places = [f"{in_words(n)} to {site_name(at)}" for at, n in Counter(went_to).items()]
-            moved = (
-                f"its units go where they help most: {listed(places)}"
-                if places
-                else "it had no units"
-            )
-            return f"With {site_name(site)} closed, {moved}."
         case of_job.ScenarioChanges(changes):
             return f"This is a scenario. {' '.join(changes).rstrip('.')}."
         case of_job.CardsEdited(zones, minutes, coverage, is_chance):

@@ -6,7 +6,6 @@ from typing import Any
 
 from runcard.models.data.measures import LABELS, parts_of, unit_of
 
-_NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _SHORT = {
     "mean_response": "Mean response",
     "mean_response_all": "Mean, with lost calls",
@@ -21,19 +20,6 @@ _SHORT = {
     "workload_cv": "Spread of workloads",
     "response_cv": "Spread between zones",
 }
-
-
-def in_words(count: int) -> str:
-    return _NUMBERS[count] if count < len(_NUMBERS) else f"{count:,}"
-
-
-def units_in_words(count: int) -> str:
-    return f"{in_words(count)} unit{'s' * (count != 1)}"
-
-
-def site_name(site: str) -> str:
-    """A bare number would read as a count."""
-    return f"site {site}" if site.replace(".", "").isdigit() else site
 
 
 def short_label(name: str) -> str:

@@ -10,6 +10,7 @@ from runcard.models.checks.ids import KnownIds
 from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import Drives
 from runcard.models.data.geography import Locations, Sites, Zones, on_one_plane
+from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.problems.metrics import straight_line_travel
@@ -74,6 +75,12 @@ class DriveFinder:
             onward,
             points,
         )
+
+    def from_sites(self, notes: list[Note]) -> Floats:
+        """(zones, sites): the problem's own travel figures, by a metric or by road."""
+        if isinstance(self.travel, RoadFile):
+            return road_travel(self.travel, self.zones, self.sites, notes)[0]
+        return self._between(self.zones, self.sites)
 
     def _between(self, starts: Locations, ends: Locations) -> Floats:
         """(starts, ends)"""

@@ -60,7 +60,8 @@ def read_conditions(
     samples, calls = stated.pop("service_samples", None), stated.pop("call_log", None)
     keys = _Nested.of(source, simulation=stated).simulation
     reader = LogReader(zones.ids, provenance.hospitals is not None, keys.dates, keys.timezone)
-    log = None if calls is None else reader.read(calls, tuple(p.name for p in keys.priorities))
+    is_read = calls is None or isinstance(calls, CallLog)
+    log = calls if is_read else reader.read(calls, tuple(p.name for p in keys.priorities))
     service = keys.service or ("exponential" if samples is None else "sampled")
     on_scene = keys.on_scene_minutes or _implied_on_scene(keys, log)
     shares = [keys.transport_share, *(one.transport_share for one in keys.priorities)]

@@ -1,22 +1,37 @@
 """The forms that change a scenario. Whatever the map can do, they can do by keyboard."""
 
 from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from typing import Any
 
 from nicegui import ui
 
+from runcard.jobs.changes.change import Change
+from runcard.jobs.changes.conditions import Demand, NewSite
+from runcard.jobs.changes.scenario import read_changes, typed_pairs
+from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import unit_hours
-from runcard.presenting.charts.zone_shapes import layout_of
+from runcard.models.runtime.progress import Listener
 from runcard.presenting.summaries.roster import hours_in_words
 from runcard.presenting.text.blocks import Grid, as_html
-from runcard.web import edits, searches
-from runcard.web.scenarios import Scenario
+from runcard.reading.problems.new_site import why_no_new_site
+from runcard.web import searches
+from runcard.web.scenarios import Scenario, site_at
 from runcard.web.screen import button, fields, heading
 
 _MOST_RANKS = 8
 _AIMS = {"": "Mean response", "coverage": "Calls in time"}
+
+
+def _set(key: str, value: float) -> list[Change]:
+    return read_changes([(key, value)])
+
+
+def _set_standard(priority: str, minutes: float) -> list[Change]:
+    table = f"simulation.priorities.{priority}." if priority else ""
+    return _set(f"{table}threshold_minutes", minutes)
 
 
 class ChangeForms:
@@ -39,19 +54,22 @@ class ChangeForms:
                 with ui.tab_panel(name):
                     form()
 
-    def _button(self, text: str, edit: Callable[..., Scenario], *inputs: Any, **how: Any) -> None:
-        """The edit is given the scenario, and then the value of each input."""
+    def _button(self, text: str, make: Callable[..., Any], *inputs: Any, **how: Any) -> None:
+        """`make` is given the value of each input, and gives the changes.
+
+        A search has a title in `how`. It is also given the scenario first, and a listener last.
+        """
 
         def press() -> Awaitable[None]:
             values = [one.value for one in inputs]
 
-            def checked(old: Scenario, progress: Any) -> Scenario:
+            def edit(old: Scenario, progress: Listener) -> Scenario:
                 for one, value in zip(inputs, values, strict=True):
                     if value is None or (value == "" and isinstance(one, ui.input)):
                         raise InputError(f'fill in "{one.label}" first.')
-                return edit(old, *values, *[progress] * bool(how))
+                return make(old, *values, progress) if how else old.changed(*make(*values))
 
-            return self._apply(checked, **how)
+            return self._apply(edit, **how)
 
         button(text, press)
 
@@ -70,21 +88,17 @@ class ChangeForms:
                 self._choice("To site", self._sites),
             )
         with fields():
-            self._button("Move the unit", edits.move_unit, self._unit, self._site)
-            self._button("Remove the unit", edits.remove_unit, self._unit)
-            self._button("Add a unit there", edits.add_unit, self._site)
+            self._button("Move the unit", lambda *pair: [Move((pair,))], self._unit, self._site)
+            self._button("Remove the unit", lambda unit: [Remove((unit,))], self._unit)
+            self._button("Add a unit there", lambda site: [Add((site,))], self._site)
 
     def _site_form(self) -> None:
-        def add_at_zone(old: Scenario, name: str, zone: str) -> Scenario:
-            point = layout_of(old.problem).zones[old.problem.zones.index(zone)]
-            return edits.add_site(old, name, point.tolist())
-
         with fields():
             self._closing = self._choice("Site to close", self._sites)
-            self._button("Close the site", edits.close_site, self._closing)
+            self._button("Close the site", lambda site: [Close((site,))], self._closing)
         heading("Add a site", 3)
         self._new_name = None
-        if reason := edits.why_no_new_site(self._scenario.problem):
+        if reason := why_no_new_site(self._scenario.problem):
             ui.label(reason).classes("small")
             return
         ui.label("Type its name. Then click its place on the map, or choose a zone.").classes(
@@ -92,18 +106,25 @@ class ChangeForms:
         )
         with fields():
             self._new_name = ui.input("Name of the new site")
-            self._button("Add the site", add_at_zone, self._new_name, self._zone("In zone"))
+            self._button(
+                "Add the site",
+                lambda *site: [NewSite((site,))],
+                self._new_name,
+                self._zone("In zone"),
+            )
 
     def _condition_form(self) -> None:
         problem = self._scenario.problem
         conditions = problem.simulation
         with fields():
             demand = ui.number("Change in calls", value=10, suffix="%")
-            self._button("Change demand", edits.change_demand, demand)
+            self._button(
+                "Change demand", lambda percent: [Demand.read([1 + percent / 100])], demand
+            )
         if conditions.drives and conditions.drives.hospitals and conditions.handover_minutes:
             with fields():
                 minutes = ui.number("Handover", value=conditions.handover_minutes, suffix="minutes")
-                self._button("Set the handover", edits.set_handover, minutes)
+                self._button("Set the handover", partial(_set, "handover_minutes"), minutes)
         with fields():
             whose = {"": "All calls"} | {
                 one.name: f"Priority {one.name}" for one in conditions.priorities
@@ -111,18 +132,20 @@ class ChangeForms:
             priority = ui.select(whose, label="For", value="")
             priority.visible = len(whose) > 1
             standard = ui.number("Standard", value=problem.threshold_minutes, suffix="minutes")
-            self._button("Set the standard", edits.set_standard, priority, standard)
+            self._button("Set the standard", _set_standard, priority, standard)
+        with fields():
+            typed = ui.input("Any other change", placeholder="handling_minutes=1; units=+1")
+            self._button("Make the change", lambda text: read_changes(typed_pairs(text)), typed)
 
     def _card_form(self) -> None:
-        def rank(old: Scenario, zone: str, unit: str, place: float) -> Scenario:
-            return edits.rank_unit(old, zone, unit, int(place))
-
         self._card_zone = self._zone("Zone").on_value_change(self._show_card)
         self._card = ui.html(sanitize=False).classes("block")
         with fields():
             unit = self._choice("Unit to send", self._units)
             place = ui.number("As choice", value=1, precision=0)
-            self._button("Change the card", rank, self._card_zone, unit, place)
+            self._button(
+                "Change the card", lambda *place: [Rank.read([place])], self._card_zone, unit, place
+            )
 
     def _search_form(self) -> None:
         def best_plan(old: Scenario, most: float, aim: str, *rest: Any) -> Scenario:
@@ -198,10 +221,12 @@ class ChangeForms:
                 self._unit.value = there[0]
             else:
                 unit = self._unit.value if self._unit.value in there else there[0]
-                await self._apply(lambda old, _: edits.move_unit(old, unit, problem.sites[to]))
+                await self._apply(lambda old, _: old.changed(Move(((unit, problem.sites[to]),))))
         elif self._tabs.value == "Sites" and self._new_name and (name := self._new_name.value):
             self._new_name.value = ""
-            await self._apply(lambda old, _: edits.add_site(old, name, point), "Adding the site")
+            await self._apply(
+                lambda old, _: old.changed(site_at(old.problem, name, point)), "Adding the site"
+            )
         elif zone is not None:
             self._card_zone.value = problem.zones[zone]
             self._tabs.value = "Sites" if self._tabs.value == "Sites" else "Run cards"

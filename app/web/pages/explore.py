@@ -14,7 +14,7 @@ from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.change import hardest_hit, side_by_side
 from runcard.presenting.text.notes import warnings_in
-from runcard.results.evidence import Change
+from runcard.results.evidence import BeforeAndAfter
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_buttons
 from runcard.web.scenarios import STARTING, UNSAVED, Scenario, Scenarios, change_from
@@ -145,7 +145,7 @@ class Explorer:
         background_tasks.create(self._confirm(scenario))
 
     def _show_figures(
-        self, status: str, before: Measures, after: Measures, change: Change | None = None
+        self, status: str, before: Measures, after: Measures, change: BeforeAndAfter | None = None
     ) -> None:
         self._status.text = status
         self._status.classes(replace="confirmed" if change else "quick")

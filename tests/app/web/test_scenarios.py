@@ -7,12 +7,15 @@ import pytest
 
 import runcard
 from runcard import InputError
+from runcard.jobs.changes.scenario import read_changes, typed_pairs
+from runcard.jobs.changes.units import Move
 from runcard.jobs.quick_figures import quick_measures
+from runcard.models.data.case import today
 from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.summaries.change import hardest_hit
-from runcard.web import edits, searches
+from runcard.web import searches
 from runcard.web.folder import Folder, file_name
-from runcard.web.scenarios import UNSAVED, Scenarios
+from runcard.web.scenarios import UNSAVED, Scenarios, site_at
 
 import cases
 import reference
@@ -38,8 +41,9 @@ def town(tmp_path):
 
 def after(shelf, *steps):
     scenario = shelf.first()
-    for edit, *arguments in steps:
-        scenario = shelf.save(UNSAVED, edit(scenario, *arguments))
+    for step in steps:
+        changes = read_changes(typed_pairs(step)) if isinstance(step, str) else [step]
+        scenario = shelf.save(UNSAVED, scenario.changed(*changes))
     return scenario
 
 
@@ -48,15 +52,15 @@ def test_a_kept_scenario_opens_on_the_command_line_with_every_change(county, com
     zone, point = base.zones[7], layout_of(base).zones[7].tolist()
     scenario = after(
         county,
-        (edits.add_site, "=New <b>", point),
-        (edits.move_unit, "U1", "=New <b>"),
-        (edits.close_site, first.plan.units["U2"]),
-        (edits.add_unit, "=New <b>"),
-        (edits.remove_unit, "U3"),
-        (edits.add_unit, base.sites[0]),
-        (edits.change_demand, 25),
-        (edits.set_standard, "", 7.5),
-        (edits.rank_unit, zone, "U4", 1),
+        site_at(base, "=New <b>", point),
+        Move((("U1", "=New <b>"),)),
+        f"close={first.plan.units['U2']}",
+        "add==New <b>",
+        "remove=U3",
+        f"add={base.sites[0]}",
+        "demand=+25%",
+        "threshold_minutes=7.5",
+        f"card={zone}>U4>1",
     )
     county.keep("Plan B", scenario)
     place = county.path.parent / "scenarios" / "Plan B"
@@ -76,7 +80,7 @@ def test_a_kept_scenario_opens_on_the_command_line_with_every_change(county, com
 
 
 def test_a_restart_loses_nothing_and_an_edited_problem_is_not_compared(county, tmp_path):
-    scenario = after(county, (edits.change_demand, 10))
+    scenario = after(county, "demand=+10%")
     county.keep("Busier", scenario)
     with pytest.raises(InputError, match="already"):
         county.keep("busier", scenario)
@@ -93,11 +97,11 @@ def test_a_restart_loses_nothing_and_an_edited_problem_is_not_compared(county, t
 def test_units_keep_their_hours_and_the_quick_figure_is_the_simulators(town):
     scenario = after(
         town,
-        (edits.remove_unit, "U1"),
-        (edits.move_unit, "U2", "College"),
-        (edits.add_unit, "Central"),
-        (edits.set_handover, 30),
-        (edits.set_standard, "Urgent", 6),
+        "remove=U1",
+        "move=U2>College",
+        "add=Central",
+        "handover_minutes=30",
+        "simulation.priorities.Urgent.threshold_minutes=6",
     )
     assert scenario.plan.shifts == {"U2": ({"start": 8, "end": 20},)}
     conditions = scenario.problem.simulation
@@ -112,7 +116,7 @@ def test_units_keep_their_hours_and_the_quick_figure_is_the_simulators(town):
 
 
 def test_the_best_plan_counts_its_moves_from_the_scenario(county):
-    start = after(county, (edits.move_unit, "U1", county.base.sites[-1]))
+    start = after(county, f"move=U1>{county.base.sites[-1]}")
     found = searches.best_plan(start, 1, None, 30, None)
     sites = list(start.plan.units.values())
     best = min(
@@ -128,7 +132,7 @@ def test_the_best_plan_counts_its_moves_from_the_scenario(county):
 
 
 def test_a_search_with_shifts_moves_no_more_units_than_it_may(town):
-    start = after(town, (edits.move_unit, "U2", "College"), (edits.move_unit, "U1", "Southfield"))
+    start = after(town, "move=U2>College", "move=U1>Southfield")
     found = town.save(UNSAVED, searches.best_plan(start, 1, None, 3, None))
     assert found.plan.units["U2"] == "College" or Counter(found.plan.units.values())["College"] == 0
     moved = Counter(found.plan.units.values()) - Counter(start.plan.units.values())
@@ -139,7 +143,7 @@ def test_a_search_with_shifts_moves_no_more_units_than_it_may(town):
 
 def test_a_new_site_on_the_globe_is_where_it_was_clicked(town):
     point = layout_of(town.base).sites[0] + (0, 11.1195)
-    sites = after(town, (edits.add_site, "North", point.tolist())).problem.inputs.sites
+    sites = after(town, site_at(town.base, "North", point.tolist())).problem.inputs.sites
     np.testing.assert_allclose(sites.lonlat[-1], sites.lonlat[0] + (0, 0.1), atol=2e-6)
 
 
@@ -172,3 +176,27 @@ def test_the_zone_that_loses_most_is_named():
     before, after = (runcard.evaluate(problem, [site]).measures for site in ("Isle", "Town"))
     assert hardest_hit(problem, before, after).startswith("Zone Isle loses most")
     assert hardest_hit(problem, after, after) == ""
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "handling_minutes=0.5; travel=+10%; close=St Anne's",
+        "service_minutes=45; remove=M1; units=+1; backup=3",
+        "site=Depot@-30.01 40.02; move=M2>Depot; simulation.priorities.Routine.reserve=1",
+        "dispatch_from=site; simulation.shifts=[{units=['M4'], start=6, end=22}]",
+    ],
+)
+def test_a_change_typed_on_the_page_is_kept_whole_and_is_the_commands(town, typed):
+    typed = typed.replace("St Anne's", town.base.simulation.drives.hospitals[0])
+    kept, first = after(town, typed), town.first()
+    cases = {"page": (kept.problem, kept.plan)}
+    cases["command"] = runcard.what_if(first.problem, first.plan, scenario=typed)
+    page, command = runcard.compare(cases, calls=300, replications=2).results.values()
+    assert page.measures.zone_response == pytest.approx(command.measures.zone_response, nan_ok=True)
+    assert today(kept.problem)[1].units == first.plan.units
+
+
+def test_a_change_typed_on_the_page_cannot_name_a_file(county):
+    with pytest.raises(InputError, match="Edit the problem file"):
+        after(county, "zones.file=../other.csv")

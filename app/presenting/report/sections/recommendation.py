@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from runcard.models.checks.phrases import listed
+from runcard.models.checks.phrases import in_words, listed, site_name, units_in_words
 from runcard.models.data.calls import call_classes
 from runcard.models.data.plan import has_hours
 from runcard.presenting.report.rendering import render
@@ -16,15 +16,8 @@ from runcard.presenting.summaries.roster import roster_sentence
 from runcard.presenting.text.figures import PLAN_NAMES
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences, warnings_in
-from runcard.presenting.text.plain_figures import (
-    duration,
-    in_words,
-    rounded,
-    short_label,
-    site_name,
-    units_in_words,
-)
-from runcard.results.evidence import Change, Evidence
+from runcard.presenting.text.plain_figures import duration, rounded, short_label
+from runcard.results.evidence import BeforeAndAfter, Evidence
 from runcard.results.notes import ScenarioChanges, SteadyIsHopeful
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
@@ -78,7 +71,7 @@ def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
             yield f"The slowest zone's average is {duration(longer)} longer than today's slowest."
     for name in ("simple", "steady"):
         if (gain := result.gains.get(name)) and (name == "simple" or not change):
-            other = Change(gain.other, result, gain.differences)
+            other = BeforeAndAfter(gain.other, result, gain.differences)
             yield change_sentence(other, f"with {PLAN_NAMES[name]}").replace("the", "The", 1)
     standards = {one.threshold for one in call_classes(problem)}
     is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)

@@ -1,0 +1,1 @@
+"""What-ifs: each kind of change to a problem and its plan, for Python, commands and the page."""

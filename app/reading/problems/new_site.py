@@ -1,0 +1,89 @@
+"""Adding a site to a problem whose travel can be worked out for any place."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds, id_fault
+from runcard.models.data.notes import Note
+from runcard.models.data.problem import AnyProblem, Problem, with_inputs
+from runcard.models.runtime.array_types import Floats
+from runcard.reading.problems.drives import DriveFinder
+
+_ROOM = 2  # For units, at a new site.
+
+
+def why_no_new_site(problem: Problem) -> str:
+    """Why the problem cannot take a new site. Empty if it can."""
+    if problem.inputs.metric or problem.inputs.roads:
+        return ""
+    return (
+        "Travel comes from a table, which has no times for a new place. Add the site to that "
+        "table, or use roads."
+    )
+
+
+def site_coordinates(problem: Problem) -> str:
+    """The kind of coordinates that a new site is given in: "lonlat" if there are any, or "xy"."""
+    inputs = problem.inputs
+    return "xy" if inputs.sites.lonlat is None or inputs.zones.lonlat is None else "lonlat"
+
+
+def position_of_zone(problem: Problem, zone: int) -> Floats:
+    if fault := why_no_new_site(problem):
+        raise InputError(fault)
+    return getattr(problem.inputs.zones, site_coordinates(problem))[zone]
+
+
+def with_new_site(problem: AnyProblem, name: str, point: Floats) -> AnyProblem:
+    """The problem with an empty site at this point, and the drives from it and back to it."""
+    inputs, sites, finder = problem.inputs, problem.inputs.sites, problem.inputs.provenance.drives
+    if fault := why_no_new_site(problem):
+        raise InputError(fault)
+    if id_fault(name) or KnownIds("site", problem.sites).find(name) is not None:
+        raise InputError("give the new site a name that no other site has.")
+    points = {site_coordinates(problem): point}
+    if "lonlat" in points and (np.abs(point) > (360, 90)).any():
+        raise InputError("that is not on Earth. Give the longitude, and then the latitude.")
+    for kind, other in (("xy", "lonlat"), ("lonlat", "xy")):
+        if getattr(sites, kind) is not None and kind not in points:
+            pairs = [(getattr(at, other), getattr(at, kind)) for at in (inputs.zones, sites)]
+            known = [pair for pair in pairs if pair[0] is not None and pair[1] is not None]
+            given, wanted = map(np.concatenate, zip(*known, strict=True))
+            points[kind] = in_terms_of(given, wanted, point)
+    sites = replace(
+        sites,
+        ids=(*sites.ids, name),
+        capacity=np.append(sites.capacity, _ROOM),
+        existing=np.append(sites.existing, 0),
+        required=np.append(sites.required, 0),
+        homes=sites.homes and [*sites.homes, ()],
+        xy=None if sites.xy is None else np.vstack([sites.xy, points["xy"]]),
+        lonlat=None if sites.lonlat is None else np.vstack([sites.lonlat, points["lonlat"]]),
+    )
+    assert isinstance(finder, DriveFinder)
+    finder, drives, notes = replace(finder, sites=sites), problem.simulation.drives, list[Note]()
+    travel = finder.from_sites(notes)
+    if drives:  # A hospital that was closed stays closed.
+        drives = replace(finder(drives.onward is not None), to_hospital=drives.to_hospital)
+    return with_inputs(
+        problem,
+        sites=sites,
+        travel=travel,
+        conditions=replace(problem.simulation, drives=drives),
+        provenance=replace(inputs.provenance, drives=finder),
+        notes=tuple(dict.fromkeys([*inputs.notes, *notes])),
+    )
+
+
+def in_terms_of(known: Floats, wanted: Floats, point: Floats) -> Floats:
+    """Carry a point from one map to another, given the same places on both.
+
+    Over one service's area, any map is as good as linear in any other.
+    """
+    centre, other_centre = known.mean(axis=0), wanted.mean(axis=0)
+    slopes, _, rank, _ = np.linalg.lstsq(known - centre, wanted - other_centre)
+    if rank < 2:
+        raise InputError("every place is on one line, so the map cannot place another.")
+    return np.round(other_centre + (point - centre) @ slopes, 6)
