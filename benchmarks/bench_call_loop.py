@@ -1,15 +1,16 @@
-"""The compiled call loop beside SimPy, on the same calls."""
+"""The compiled engine beside SimPy, on the same calls."""
 
 import numpy as np
 
 import runcard
-from runcard.heuristics.simulated import call_loop
 from runcard.heuristics.simulated.greedy_sites import greedy_sites
-from runcard.heuristics.simulated.loop_arrays import call_arrays, loop_plan, service_arrays
 from runcard.models.runtime.kernels import cores, threads
 from runcard.simulation.calls import Calls, joined
-from runcard.simulation.scenario import scenario_of
-from runcard.simulation.service import run_calls
+from runcard.simulation.compiled_engine import answer_calls
+from runcard.simulation.record import Record
+from runcard.simulation.setup import setup_of
+from runcard.simulation.simpy_engine import simpy_records
+from runcard.simulation.zone_grid import zone_grid
 
 from common import header, public_path, row, timed
 
@@ -18,18 +19,17 @@ CALLS, RUNS = 40_000, 100
 
 def rates(problem):
     sites = greedy_sites(problem, np.ones((problem.units, 168)))
-    plan = runcard.Plan.closest_first(problem, [problem.sites[at] for at in sites])
-    scenario = scenario_of(problem, plan)
-    batches = list(Calls(scenario.demand, 0, 0).next(CALLS, 1))
-    arrays = service_arrays(problem), loop_plan(problem, plan), call_arrays(joined(batches))
+    setup = setup_of(problem, runcard.Plan.closest_first(problem, np.array(problem.sites)[sites]))
+    calls, service = joined(Calls(setup.demand, 0, 0).next(CALLS, 1)), setup.service
+    grid = zone_grid(service.points, len(problem.zones))
 
     def compiled(_):
-        call_loop.answer_calls(*arrays, 0, call_loop.outcomes_for(CALLS))
+        answer_calls(service, grid, setup.plan, calls, 0, CALLS, Record.blank(CALLS))
 
     compiled(0)
     with threads() as pool:
         jobs = [
-            lambda: run_calls(scenario, [], batches, trace=False),
+            lambda: list(simpy_records(setup, [calls])),
             lambda: list(map(compiled, range(RUNS))),
             lambda: list(pool.map(compiled, range(RUNS))),
         ]

@@ -1,4 +1,5 @@
-"""The discrete-event simulator: a second opinion on every plan.
+"""The simulator: a second opinion on every plan, and the only one on a real day.
 
-It takes plain data from `runcard.models`, and none of its queueing or measure arithmetic.
+Two engines, SimPy and a compiled loop, read one `Setup` and write one `Record` of calls, from which
+`counting.py` works out every measure. None of it uses the hypercube's arithmetic.
 """

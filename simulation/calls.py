@@ -7,6 +7,7 @@ stream. So the k-th call is the same call under every plan, and as near as can b
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
+from math import ceil
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from runcard.models.runtime.array_types import Floats, Ints
 # Gives the random numbers for one purpose.
 Streams = Callable[[int], np.random.Generator]
 
-_BLOCK = 4096
+_BLOCK = 32_768
 _GAPS, _ZONES, _SERVICE, _TRAVEL, _START, _PRIORITY, _HANDLING, _TRANSPORT, _HANDOVER = range(9)
 
 
@@ -65,11 +66,16 @@ class Calls:
         self._hours = None if profile is None else np.append(0, 60 * np.cumsum(profile))
 
     def next(self, count: int, phase: int) -> Iterator[CallBatch]:
-        """`phase` picks the streams, so that a longer warm-up leaves the counted calls alone."""
+        """The next `count` calls, in batches. Phase 0 is the warm-up, and phase 1 is counted.
+
+        Each phase has its own streams, so that a longer warm-up leaves the counted calls alone.
+        """
         demand, streams = self._demand, cache(partial(self._stream, phase))
         if (log := demand.conditions.call_log) is not None and count:
             calls = _stories(demand, streams, log.minutes, log.zones, log.given, 0)
-            calls = calls._replace(ready=log.minutes + calls.handling)
+            calls = calls._replace(
+                called=log.local_minutes.copy(), ready=log.minutes + calls.handling
+            )
             order = np.argsort(calls.ready, kind="stable")
             for first in range(0, count, _BLOCK):
                 yield calls.rows(order[first : first + _BLOCK])
@@ -133,18 +139,20 @@ def _stories(
         stay = conditions.handover_minutes * _service_factors(conditions, streams(_HANDOVER), size)
         transport, handover = taken * drive * traffic, taken * own("handover_minutes", stay)
         clears_at = np.where(taken, demand.hospital[zone], zone)
+    handling = own("handling_minutes", handling)
     return CallBatch(
+        number=np.arange(first, first + size),
+        called=ready - handling,
         ready=ready,
         zone=zone,
         priority=priority,
-        handling=own("handling_minutes", handling),
+        handling=handling,
         traffic=traffic,
         task=task,
         on_scene=own("on_scene_minutes", none),
         transport=transport,
         handover=handover,
         clears_at=clears_at,
-        number=np.arange(first, first + size),
     )
 
 
@@ -168,3 +176,19 @@ def _lognormal(rng: np.random.Generator, cv: float, size: int) -> Floats:
     """With a mean of 1. A CV of 0 gives 1 every time."""
     variance = np.log(1 + cv * cv)
     return rng.lognormal(-variance / 2, np.sqrt(variance), size) if cv else np.ones(size)
+
+
+def long_run(demand: Demand, seed: int, stream: int, count: int) -> CallBatch:
+    """About `count` calls in one run, timed by the local clock, for a search to try plans on.
+
+    A log is repeated, each time with its own chance, from a new week.
+    """
+    if (log := demand.conditions.call_log) is None:
+        return joined(Calls(demand, seed, stream).next(count, 1))
+    weeks, turns = ceil(np.ptp(log.minutes) / WEEK + 0.1), min(ceil(count / len(log.zones)), 500)
+    runs = []
+    for turn in range(turns):
+        run = joined(Calls(demand, seed, stream + turn).next(len(log.zones), 1))
+        run = run._replace(ready=run.called + run.handling + turn * weeks * WEEK)
+        runs.append(run.rows(np.argsort(run.ready, kind="stable")))
+    return joined(runs)

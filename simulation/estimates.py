@@ -5,18 +5,25 @@ An estimate pools all the replications. Its standard error comes from leaving ou
 """
 
 from collections.abc import Iterable
-from functools import cache, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from runcard.models.data.measures import BY_GROUP, OF_A_GROUP, Measures, parts_of
+from runcard.models.data.measures import BY_GROUP, BY_ID, OF_A_GROUP, SINGLE, Measures, parts_of
 from runcard.models.runtime.array_types import Floats
-from runcard.simulation.counted_measures import Counter
+from runcard.simulation.agreement import must_agree
+from runcard.simulation.counting import (
+    ANSWERED,
+    CALLS,
+    Counted,
+    Tally,
+    Totals,
+    groups_of,
+    percentile_of,
+)
 from runcard.simulation.jackknife import Interval, bias, half_width
-from runcard.simulation.logbook import Tally
-from runcard.simulation.percentiles import Percentile
-from runcard.simulation.scenario import Scenario, must_agree
+from runcard.simulation.setup import Setup
 
 # A difference, and its 95% interval.
 Difference = tuple[float, float, float]
@@ -27,24 +34,27 @@ _SHARES = ("coverage", "coverage_paper", "coverage_standard", "all_busy", "lost"
 class Estimates:
     """A measure of the priorities and hours is one array, named such as group.coverage."""
 
-    def __init__(self, scenario: Scenario, tallies: list[Tally]) -> None:
-        self.scenario = scenario
-        self._counter = counter = Counter(scenario)
-        self._totals = {
-            name: np.sum([t.totals[name] for t in tallies], 0) for name in tallies[0].totals
-        }
-        self.values = counter.measures(self._totals)
+    def __init__(self, setup: Setup, tallies: list[Tally]) -> None:
+        self.setup = setup
+        self._groups = [(kind, name) for kind, names in groups_of(setup).items() for name in names]
+        self._totals = totals = Totals._make(
+            map(sum, zip(*(t.totals for t in tallies), strict=True))
+        )
+        self.values = _counted(setup, totals)
         without = [
-            counter.measures({name: total - t.totals[name] for name, total in self._totals.items()})
-            for t in tallies
+            _counted(setup, Totals._make(map(np.subtract, totals, tally.totals)))
+            for tally in tallies
         ]
         self._without = {name: np.array([one[name] for one in without]) for name in self.values}
-        whole, *groups = (
-            Percentile(histograms, row)
-            for histograms in zip(*(tally.responses for tally in tallies), strict=True)
-            for row in range(len(histograms[0].counts))
-        )
-        self._percentiles = {"response_p90": [whole], "group.response_p90": groups}
+        histograms = [tally.histograms for tally in tallies]
+        self._percentiles = {
+            "response_p90": [percentile_of(histograms)],
+            "group.response_p90": [
+                percentile_of(histograms, kind, at)
+                for kind, names in groups_of(setup).items()
+                for at in range(len(names))
+            ],
+        }
         for name, percentiles in self._percentiles.items():
             self.values[name] = np.array([one.value for one in percentiles])
 
@@ -58,23 +68,23 @@ class Estimates:
 
     def response_curve(self, priority: int | None = None) -> tuple[Floats, Floats]:
         """Rising times, and the share of all calls reached within each."""
-        totals = self._totals
+        sums = self._totals.by_priority
         if priority is None:
-            seen, lost = self._percentiles["response_p90"][0], totals["lost"][0]
+            seen, sums = self._percentiles["response_p90"][0], sums.sum(axis=0)
         else:
-            seen = self._percentiles["group.response_p90"][priority]
-            lost = totals["group_lost"][priority]
+            seen, sums = self._percentiles["group.response_p90"][priority], sums[priority]
+        lost = sums[CALLS] - sums[ANSWERED]
         return seen.times[:-1], seen.pooled / (seen.pooled[-1:] + lost)
 
     def _shaped(self, lists: dict[str, list[Any]]) -> dict[str, Any]:
-        ids = {"workloads": self.scenario.units, "zone_response": self.scenario.zones}
+        ids = {"workloads": self.setup.units, "zone_response": self.setup.zones}
         shaped: dict[str, Any] = {
             name: dict(zip(ids[name], items, strict=True)) if name in ids else items[0]
             for name, items in lists.items()
             if "." not in name
         }
         shaped |= {kind: {} for kind in BY_GROUP}
-        for at, (kind, group) in enumerate(self.scenario.groups):
+        for at, (kind, group) in enumerate(self._groups):
             shaped[kind][group] = {name: lists[f"group.{name}"][at] for name in OF_A_GROUP}
         return shaped
 
@@ -99,15 +109,16 @@ class Estimates:
 
     def differences(self, base: "Estimates", names: Iterable[str]) -> dict[str, Difference]:
         """This less `base`, for measures that both have. They must have met the same calls."""
-        agree = cache(partial(must_agree, self.scenario, base.scenario))
-        return {name: self._difference(base, name, agree(parts_of(name)[2])) for name in names}
+        agreed = must_agree(self.setup, base.setup)
+        return {
+            name: self._difference(base, name, agreed is None or parts_of(name)[2] in agreed)
+            for name in names
+        }
 
     def _difference(self, base: "Estimates", named: str, is_certain: bool) -> Difference:
         kind, group, name = parts_of(named)
         name = f"group.{name}" if kind else name
-        ours, theirs = (
-            one.scenario.groups.index((kind, group)) if kind else 0 for one in (self, base)
-        )
+        ours, theirs = (one._groups.index((kind, group)) if kind else 0 for one in (self, base))
         change = float(self.values[name][ours] - base.values[name][theirs])
         if is_certain:
             return change, change, change
@@ -138,41 +149,58 @@ class Estimates:
 
         Replications that all saw no lost call agree exactly, and prove only that it is rare.
         """
-        scenario, answered = self.scenario, self._totals["answered"]
-        events, calls = -np.log(risk / 2), answered.sum() + self._totals["lost"][0]
-        times = np.where(np.isfinite(self._counter.card_travel), self._counter.card_travel, np.nan)
-        reach = np.nanmax(times, axis=1) - np.nanmin(times, axis=1)
-        wait = scenario.queues * 2 * max(scenario.task_minutes) / len(scenario.units)
-        reach += wait
+        setup, totals, answered = self.setup, self._totals, self._totals.by_zone[:, 0]
+        events, calls, queues = (
+            -np.log(risk / 2),
+            totals.by_priority[:, CALLS].sum(),
+            setup.service.queues,
+        )
+        wait = 2 * setup.plan.task.max() / len(setup.units) if queues else 0.0
+        reach = self._range_of_drives + wait
         with np.errstate(divide="ignore", invalid="ignore"):
             if name.startswith("group."):
-                effect = {"mean_response": scenario.demand.share @ reach, "mean_wait": wait}
-                counted = self._totals["group_answered"] + self._totals["group_lost"]
+                effect = {"mean_response": setup.demand.share @ reach, "mean_wait": wait}
+                priorities = totals.by_priority[: len(setup.conditions.priorities)]
+                counted = np.concatenate([priorities, totals.by_hour])[:, CALLS]
                 return events * effect.get(name.removeprefix("group."), 1.0) / counted
             if name == "zone_response":
                 return events * reach / answered
             if name in ("response_cv", "response_cv_paper"):
                 seen = answered > 0
                 weights = (
-                    scenario.demand.share[seen] if name.endswith("paper") else np.ones(seen.sum())
+                    setup.demand.share[seen] if name.endswith("paper") else np.ones(seen.sum())
                 )
                 moved = np.linalg.norm(weights * events * reach[seen] / answered[seen])
                 return moved / (weights @ self.values["zone_response"][seen] + 1e-300)
         if name.startswith("mean_response"):
-            lost = name.endswith("all") and not scenario.queues
-            return events * (scenario.demand.share @ reach + lost * scenario.outside) / calls
+            lost = name.endswith("all") and not queues
+            return events * (setup.demand.share @ reach + lost * setup.outside) / calls
         if name == "mean_wait":
             return events * wait / calls
         if name in ("workloads", "all_busy", "unit_hour_utilisation"):
-            return events * max(scenario.task_minutes) / self._totals["minutes"]
+            return events * setup.plan.task.max() / totals.time[:1]
         if name == "workload_cv":
-            return events * np.sqrt(len(scenario.units)) / calls
+            return events * np.sqrt(len(setup.units)) / calls
         return events / calls if name in ("coverage", "lost") else 0.0
+
+    @cached_property
+    def _range_of_drives(self) -> Floats:
+        """For each zone, the longest drive on its card less the shortest."""
+        drives = np.where(np.isfinite(self.setup.reach.drives), self.setup.reach.drives, np.nan)
+        return np.nanmax(drives, axis=1) - np.nanmin(drives, axis=1)
 
     def _worst_interval(self, risk: float) -> Interval:
         """The slowest zone in a run may only be the unluckiest, so every zone has a say."""
-        seen = self._totals["answered"] > 0
+        seen = self._totals.by_zone[:, 0] > 0
         low = self.interval("zone_response", risk / max(seen.sum(), 1))[0][seen]
         high = self.interval("zone_response", risk)[1][seen]
         ends = np.fmax.reduce([low, high], axis=1, initial=np.nan, keepdims=True)
         return ends[0], ends[1]
+
+
+def _counted(setup: Setup, totals: Totals) -> dict[str, Floats]:
+    """Each measure but the percentiles as an array, which for most has one number."""
+    counted = Counted(setup, totals)
+    found = {name: counted[name] for name in (*SINGLE, *BY_ID) if name != "response_p90"}
+    found |= {f"group.{name}": counted.of_groups(name) for name in OF_A_GROUP if name in found}
+    return {name: np.atleast_1d(value) for name, value in found.items()}

@@ -1,50 +1,22 @@
 """The 90th percentile of the responses, from counts in narrow bins."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.array_types import Floats
 from runcard.simulation.jackknife import Interval, half_width, t_value
-
-# The width of a bin, as a share of its time. They run from a hundredth of a minute to over a month.
-FINE, COARSE = 1e-3, 5e-3
-_SHORTEST, _SPAN = 0.01, 16
-
-
-class Histogram:
-    """With a row for each group of calls."""
-
-    def __init__(self, rows: int, width: float) -> None:
-        self.width = width
-        self.counts = np.zeros((rows, round(_SPAN / width)))
-        self.longest = np.zeros(self.counts.shape)  # So that a time which recurs is known exactly.
-
-    def count(self, rows: Ints | int, minutes: Floats) -> None:
-        size = self.counts.shape[1]
-        bins = np.log(np.maximum(minutes / _SHORTEST, 1)) / self.width
-        bins = rows * size + np.minimum(bins.astype(int), size - 1)
-        np.add.at(self.counts.ravel(), bins, 1.0)
-        np.maximum.at(self.longest.ravel(), bins, minutes)
-
-    def add(self, other: "Histogram") -> None:
-        self.counts += other.counts
-        np.maximum(self.longest, other.longest, out=self.longest)
 
 
 class Percentile:
-    """From one histogram for each replication.
+    """The 90th percentile of some calls, from their histogram in each replication.
 
     The jackknife fails on a quantile, but not on the share of calls within a time.
     """
 
-    def __init__(self, histograms: Sequence[Histogram], row: int) -> None:
-        counts = np.array([one.counts[row] for one in histograms])
-        used = counts.any(axis=0)
-        self.times = np.append(
-            np.max([one.longest[row, used] for one in histograms], axis=0), np.nan
-        )
-        self._within, self._width = np.cumsum(counts[:, used], axis=1), histograms[0].width
+    def __init__(self, counts: Floats, longest: Floats, width: float) -> None:
+        """`counts` is (replications, bins), and `longest` is the longest time in each bin."""
+        used = np.flatnonzero(counts.any(axis=0))
+        self.times = np.append(longest[used], np.nan)
+        self._within, self._width = np.cumsum(counts[:, used], axis=1), width
         self.pooled = self._within.sum(axis=0)  # How many were within each time.
 
     @property

@@ -4,19 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from math import ceil
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
 from runcard.models.runtime.progress import Clock
+from runcard.simulation.counting import Tally
 from runcard.simulation.estimates import Estimates
-from runcard.simulation.logbook import Tally
-from runcard.simulation.scenario import Scenario
-from runcard.simulation.service import replicate
+from runcard.simulation.record import Trace
+from runcard.simulation.replication import ENGINES, Replication, audit, chosen_engine, replicate
+from runcard.simulation.setup import Setup
 from runcard.simulation.stability import warm_up_calls
-from runcard.simulation.trace import Trace
 from runcard.simulation.workers import Spread, spread_over
 
 # Past this many, replications are pooled in turn into the earlier ones, so memory stays flat.
@@ -35,6 +35,7 @@ class Effort(Keys):
     workers: Annotated[int, Field(ge=1, le=256)] | None = None
     scheduler: str | None = None
     trace: bool = False
+    engine: Literal["auto", "simpy", "compiled"] = "auto"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ class Run:
     replications: int
     warm_up: int
     seed: int
+    engine: str
     traces: list[Trace]  # One for each replication, if they were asked for.
 
     def size(self) -> dict[str, int]:
@@ -51,35 +53,49 @@ class Run:
 
 
 def run_all(
-    scenarios: Sequence[Scenario], effort: Effort, clock: Clock, warm_up: int | None = None
+    setups: Sequence[Setup], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[Run]:
-    """Every scenario meets the same calls, in the same number of replications.
+    """Every setup meets the same calls, in the same number of replications.
 
     Each has the warm-up that it needs, unless one is given. With one, the calls also come at the
     same hours in them all.
     """
-    series = [_Series(scenario, effort, warm_up) for scenario in scenarios]
-    calls = sum(one.calls + one.warm_up for one in series)
-    quick = calls * effort.replications < _WORTH_WORKERS and effort.precision is None
-    done, wanted = 0, effort.replications
-    with spread_over(effort.workers or (1 if quick else None), effort.scheduler) as spread:
+    trial_engine = ENGINES["simpy" if effort.engine == "simpy" else "compiled"]
+    series = [
+        _Series(setup, effort, warm_up_calls(setup, trial_engine) if warm_up is None else warm_up)
+        for setup in setups
+    ]
+    lengths = [one.calls + one.warm_up for one in series]
+    calls, done, wanted = sum(lengths), 0, effort.replications
+    total = calls * wanted if effort.precision is None else max(calls * wanted, _WORTH_WORKERS)
+    engine = chosen_engine(effort.engine, total, max(lengths))
+    for one in series if engine == "compiled" else ():
+        audit(one.setup, effort.seed, one.warm_up, one.calls)
+    # Threads cost nothing to start, but only compiled code gains from them.
+    workers = effort.workers or (1 if engine == "simpy" and total < _WORTH_WORKERS else None)
+    with spread_over(workers, effort.scheduler, threads=engine == "compiled") as spread:
         while wanted > done:
             if effort.trace and wanted * calls > _MOST_TRACED:
                 raise InputError(f"a trace holds at most {_MOST_TRACED:,} calls. Simulate fewer.")
-            done = wanted = _extend(series, range(done, wanted), spread, clock)
-            runs = [one.run(done) for one in series]
+            done = wanted = _extend(series, engine, range(done, wanted), spread, clock)
+            runs = [one.run(engine, done) for one in series]
             if effort.precision is not None:
                 wanted = _replications_for(effort.precision, runs, calls)
     return runs
 
 
-def _extend(series: list["_Series"], numbers: range, spread: Spread, clock: Clock) -> int:
+def _extend(
+    series: list["_Series"], engine: str, numbers: range, spread: Spread, clock: Clock
+) -> int:
     """Returns how many replications there now are. Once time is up, no more are begun."""
     begun = takewhile(lambda number: number < _FEWEST or not clock.expired, numbers)
-    jobs, number = (one.arguments(number) for number in begun for one in series), numbers.start - 1
-    for index, tally in enumerate(spread(replicate, jobs)):
+    jobs, number = (
+        (one.arguments(engine, number) for number in begun for one in series),
+        numbers.start - 1,
+    )
+    for index, replication in enumerate(spread(replicate, jobs)):
         number = numbers[index // len(series)]
-        series[index % len(series)].add(number, tally)
+        series[index % len(series)].add(number, replication)
         clock.report(f"Simulating: replication {number + 1} of {numbers.stop}")
     return number + 1
 
@@ -102,29 +118,27 @@ def _replications_for(precision: float, runs: list[Run], calls: int) -> int:
 
 
 class _Series:
-    """The replications of one scenario."""
+    """The replications of one setup."""
 
-    def __init__(self, scenario: Scenario, effort: Effort, warm_up: int | None) -> None:
-        self.scenario, self.effort = scenario, effort
-        log = scenario.conditions.call_log
+    def __init__(self, setup: Setup, effort: Effort, warm_up: int) -> None:
+        log = setup.conditions.call_log
+        self.setup, self.effort, self.warm_up = setup, effort, warm_up
         self.calls = len(log.zones) if log else effort.calls
-        self.warm_up = warm_up_calls(scenario) if warm_up is None else warm_up
         self._groups: list[Tally] = []
         self._traces: list[Trace] = []
 
-    def arguments(self, number: int) -> tuple[object, ...]:
-        return self.scenario, self.effort.seed, number, self.warm_up, self.calls, self.effort.trace
+    def arguments(self, engine: str, number: int) -> tuple[object, ...]:
+        seed, trace = self.effort.seed, self.effort.trace
+        return self.setup, engine, seed, number, self.warm_up, self.calls, trace
 
-    def add(self, number: int, tally: Tally) -> None:
+    def add(self, number: int, replication: Replication) -> None:
         if self.effort.trace:
-            self._traces.append(tally.trace)
+            self._traces.append(replication.trace)
         if number < _MOST_GROUPS:
-            self._groups.append(tally)
+            self._groups.append(replication.tally)
         else:
-            self._groups[number % _MOST_GROUPS].add(tally)
+            self._groups[number % _MOST_GROUPS].add(replication.tally)
 
-    def run(self, replications: int) -> Run:
-        estimates = Estimates(self.scenario, self._groups)
-        return Run(
-            estimates, self.calls, replications, self.warm_up, self.effort.seed, self._traces
-        )
+    def run(self, engine: str, replications: int) -> Run:
+        estimates, seed = Estimates(self.setup, self._groups), self.effort.seed
+        return Run(estimates, self.calls, replications, self.warm_up, seed, engine, self._traces)

@@ -14,9 +14,9 @@ Spread = Callable[[Callable[..., Any], Iterable[tuple[Any, ...]]], Iterator[Any]
 
 @contextmanager
 def spread_over(
-    workers: int | None, scheduler: str | None, *, in_order: bool = True
+    workers: int | None, scheduler: str | None, *, in_order: bool = True, threads: bool = False
 ) -> Iterator[Spread]:
-    """`workers` of None means one for each core."""
+    """Spread jobs over `workers`, or one for each core. They are processes unless `threads`."""
     import joblib
 
     with ExitStack() as stack:
@@ -26,6 +26,7 @@ def spread_over(
         parallel = joblib.Parallel(
             n_jobs=-1 if scheduler or not workers else workers,
             return_as="generator" if in_order else "generator_unordered",
+            prefer="threads" if threads and not scheduler else None,
             batch_size=1,
             max_nbytes=None,
         )

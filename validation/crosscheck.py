@@ -37,7 +37,7 @@ class Row:
 def cross_check(model: Measures, estimates: Estimates) -> list[Row]:
     """The intervals share the risk between them (Bonferroni), so each is wider than 95%."""
     count = sum(len(estimates.values[name]) for name in (*SINGLE, *BY_ID))
-    unseen = np.isnan(estimates.values["zone_response"][estimates.scenario.demand.share > 0]).any()
+    unseen = np.isnan(estimates.values["zone_response"][estimates.setup.demand.share > 0]).any()
     rows = []
     for name in (*SINGLE, *BY_ID):
         low, high = estimates.interval(name, RISK / count)

@@ -28,6 +28,7 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     trace: bool = False,
+    engine: str = "simpy",
     progress: Listener | None = None,
 ) -> Result:
     """Simulate a plan, or a list of sites with closest-first run cards."""
@@ -40,6 +41,7 @@ def simulate(
         workers=workers,
         scheduler=scheduler,
         trace=trace,
+        engine=engine,
     )
     return public_result(simulate_job.simulate(problem, plan, effort, progress))
 
@@ -52,7 +54,7 @@ def validate(
     **simulation: Any,
 ) -> CrossCheck:
     """Put the model's figures beside a simulation's. `simulation` is as for `simulate`."""
-    effort = Effort.of("validate", **simulation)
+    effort = Effort.of("validate", **{"engine": "simpy"} | simulation)
     return CrossCheck(**vars(validate_job.validate(problem, plan, effort, progress)))
 
 

@@ -18,7 +18,7 @@ from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, check_problem, with_inputs
-from runcard.models.runtime.array_types import Flags, Ints
+from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.backtest import Backtest
 from runcard.results.notes import (
@@ -30,11 +30,12 @@ from runcard.results.notes import (
     LogThinned,
     PlanStandsIn,
 )
+from runcard.simulation.record import record_of_log, whole_record
 from runcard.validation.backtest.figures import (
     FEWEST_JUDGED,
     Grouping,
     errors_of,
-    figures_of,
+    grouped_figures,
     verdict_on,
 )
 from runcard.validation.backtest.fit import Travel, fit_by_simulating, fit_from_homes, with_fit
@@ -54,6 +55,7 @@ _SECONDS_TO_SOLVE = 20.0
 class BacktestOptions(Keys):
     fit: bool = False
     seed: Annotated[int, Field(ge=0)] = 0
+    engine: str = "auto"
 
 
 def backtest(
@@ -75,11 +77,11 @@ def backtest(
                 "of the log. Use a longer log."
             )
         earlier = with_log(staffed, log.part(slice(max(half - _MOST_TO_FIT, 0), half)))
-        travel, method = _fit(earlier, plan, options.seed, clock)
+        travel, method = _fit(earlier, plan, options, clock)
         problem, staffed = with_fit(problem, travel), with_fit(staffed, travel)
         is_judged[:half] = False
     clock.report("Replaying the log")
-    replay = replayed(with_log(staffed, log), plan, options.seed + 100, _CALLS)
+    replay = replayed(with_log(staffed, log), plan, options.seed + 100, _CALLS, options.engine)
     area = _areas(staffed, plan)
     recorded, simulated = _both_figures(staffed, log, replay, is_judged, area)
     by_unit = _calls_by_unit(staffed, plan, log, replay, int(np.argmax(is_judged)))
@@ -145,12 +147,16 @@ def _case(
         return (problem, steady_plan(problem, None, Options(seed=seed), clock)), "solve"
 
 
-def _fit(earlier: Problem, plan: Plan, seed: int, clock: Clock) -> tuple[Travel, str]:
+def _fit(
+    earlier: Problem, plan: Plan, options: BacktestOptions, clock: Clock
+) -> tuple[Travel, str]:
     assert earlier.simulation.call_log
     units = recorded_units(earlier.simulation.call_log, logged_names(earlier, plan))
-    if units is not None and (travel := fit_from_homes(earlier, plan, units, seed)):
+    if units is not None and (
+        travel := fit_from_homes(earlier, plan, units, options.seed, options.engine)
+    ):
         return travel, "homes"
-    return fit_by_simulating(earlier, plan, seed, clock), "simulator"
+    return fit_by_simulating(earlier, plan, options.seed, options.engine, clock), "simulator"
 
 
 def _fitted_keys(problem: Problem) -> dict[str, float]:
@@ -181,17 +187,19 @@ def _both_figures(
     standards = np.array(
         [*(one.threshold for one in call_classes(problem)), problem.threshold_minutes]
     )
-    hour = (log.minutes // 60 % 24).astype(int)
     groupings = {
-        "by_priority": Grouping(names, priority[is_judged]),
-        "by_hour": Grouping([str(one) for one in range(24)], hour[is_judged]),
-        "by_area": Grouping(problem.sites, area[log.zones[is_judged]]),
+        "by_priority": Grouping(names, priority),
+        "by_hour": Grouping(list(map(str, range(24))), (log.local_minutes // 60 % 24).astype(int)),
+        "by_area": Grouping(problem.sites, area[log.zones]),
     }
-    recorded, simulated = (
-        figures_of(one[:, is_judged], standards[priority[is_judged]], groupings)
-        for one in (log.responses[None], replay.response)
-    )
-    return recorded, simulated
+
+    def figures(responses: Floats) -> dict[str, Any]:
+        # A call whose priority was not logged is held to the last standard, the problem's own.
+        runs = (record_of_log(log, priority % len(standards), run) for run in responses)
+        record = whole_record((run.rows(is_judged), 0) for run in runs)
+        return grouped_figures(record, standards, groupings, len(responses))
+
+    return figures(log.responses[None]), figures(replay.response)
 
 
 def _calls_by_unit(

@@ -17,7 +17,7 @@ from runcard.results.evidence import BeforeAndAfter, Evidence
 from runcard.results.plan import Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.simulation.runs import Effort
-from runcard.simulation.scenario import scenario_of
+from runcard.simulation.setup import setup_of
 from runcard.simulation.stability import warm_up_calls
 
 # In each replication. Saving a result must stay quick, and `runcard report` runs a longer check.
@@ -71,7 +71,7 @@ def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
     cases = [(result.problem, result.plan)]
     with suppress(InputError):
         if then:
-            warm_up_calls(scenario_of(*then))  # It refuses a fleet that is overloaded.
+            warm_up_calls(setup_of(*then))  # It refuses a fleet that is overloaded.
             cases.append(then)
     ours, *others = simulated(cases, effort, Clock())
     change = (

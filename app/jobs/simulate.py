@@ -15,9 +15,9 @@ from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
+from runcard.simulation.record import shown_columns
 from runcard.simulation.runs import Effort, Run, run_all
-from runcard.simulation.scenario import scenario_of
-from runcard.simulation.trace import shown_columns
+from runcard.simulation.setup import setup_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +32,7 @@ def simulate(
 def simulated(
     cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[tuple[Result, Run]]:
-    runs = run_all([scenario_of(*case) for case in cases], effort, clock, warm_up)
+    runs = run_all([setup_of(*case) for case in cases], effort, clock, warm_up)
     return [(_result(*case, run), run) for case, run in zip(cases, runs, strict=True)]
 
 
@@ -48,6 +48,7 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         ),
         intervals=run.estimates.intervals(),
         simulation=run.size(),
+        engine=run.engine,
         trace=_trace_table(run) if run.traces else None,
         share_within=partial(_stepped, *run.estimates.response_curve()),
         priority_within={
@@ -62,36 +63,34 @@ def _stepped(times: Floats, shares: Floats, minutes: Floats) -> Floats:
 
 
 def _notes(problem: Problem, run: Run) -> Iterator[Note]:
-    scenario, conditions = run.estimates.scenario, problem.simulation
+    setup, conditions = run.estimates.setup, problem.simulation
     if conditions.call_log:
         yield LogReplayed(
-            run.calls, 60 * scenario.demand.calls_per_minute, tuple(conditions.call_log.given)
+            run.calls, 60 * setup.demand.calls_per_minute, tuple(conditions.call_log.given)
         )
     elif departures := conditions.departures():
         yield ConditionsSimulated(tuple(departures))
     if conditions.service_samples is not None:
-        given, used = conditions.service_samples.mean(), np.mean(scenario.task_minutes)
+        given, used = conditions.service_samples.mean(), np.mean(setup.plan.task)
         if abs(given / used - 1) > 0.01:
             yield SamplesScaled(float(given), float(used))
-    if unseen := int(
-        np.isnan(run.estimates.values["zone_response"][scenario.demand.share > 0]).sum()
-    ):
+    if unseen := int(np.isnan(run.estimates.values["zone_response"][setup.demand.share > 0]).sum()):
         yield ZonesUnanswered(unseen)
 
 
 def _trace_table(run: Run) -> "pd.DataFrame":
     import pandas as pd
 
-    scenario = run.estimates.scenario
-    columns = shown_columns(scenario)
+    setup = run.estimates.setup
+    columns = shown_columns(setup)
     table = pd.concat(
         pd.DataFrame({"replication": number} | {name: trace[name] for name in columns})
         for number, trace in enumerate(run.traces, 1)
     )
-    priorities = tuple(one.name for one in scenario.classes)
+    priorities = tuple(one.name for one in setup.demand.classes)
     for column, ids in (
-        ("zone", scenario.zones),
-        ("unit", scenario.units),
+        ("zone", setup.zones),
+        ("unit", setup.units),
         ("priority", priorities),
     ):
         if column in table:

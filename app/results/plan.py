@@ -37,6 +37,7 @@ class Result:
     # Only when simulated: (low, high) at 95% for each measure, the run's size, and its calls.
     intervals: Mapping[str, Any] | None = None
     simulation: Mapping[str, int] | None = None
+    engine: str | None = None
     trace: "pd.DataFrame | None" = None
     check: CrossCheck | None = None
     method: str | None = None

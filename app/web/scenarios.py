@@ -42,11 +42,12 @@ from runcard.reading.problems.drives import DriveFinder
 from runcard.reading.problems.new_site import in_terms_of, site_coordinates, why_no_new_site
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results.evidence import BeforeAndAfter
+from runcard.simulation.runs import Effort
 from runcard.web.folder import Folder, file_name
 
 UNSAVED, TODAY, STARTING = "Unsaved", "Today", "Starting plan"
 _SECONDS_TO_START = 15.0
-_CALLS = 3000
+EFFORT = Effort(calls=10_000)  # For the page's figures, which must come at once.
 
 
 @dataclass(frozen=True)
@@ -195,7 +196,7 @@ def site_at(problem: Problem, name: str, point: Sequence[float]) -> NewSite:
 def change_from(first: Scenario, scenario: Scenario, progress: Listener) -> BeforeAndAfter:
     """By simulation, on the same calls."""
     cases = {"before": (first.problem, first.plan), "after": (scenario.problem, scenario.plan)}
-    found = compare(cases, calls=_CALLS, progress=progress)
+    found = compare(cases, calls=EFFORT.calls, progress=progress)
     return BeforeAndAfter(
         found.results["before"], found.results["after"], found.differences["after"]
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from runcard.heuristics.simulated.climb import Climb
 from runcard.heuristics.simulated.deployment import DAYS, Deployment, Step, pick
-from runcard.heuristics.simulated.loop_arrays import PlanArrays
 from runcard.heuristics.simulated.trials import Trials
+from runcard.simulation.setup import PlanArrays
 
 _MOST_SWAPPED = 150  # Places on cards. With more, one swap changes too few calls to be seen.
 _CALLS = 6000

@@ -54,7 +54,7 @@ class Climb:
             ):
                 break
             if done % 25 == 0:
-                trials.allow_for_chance(self.fleet.arrays(best), self._checked_on)
+                trials.tighten_limits_by_sampling_error(self.fleet.arrays(best), self._checked_on)
             now = int(calls * (_MOST_CALLS / calls) ** progress)
             final = trials.window(now * _CUT**_HEATS, self.rng)
             best = self._with_gains(best, self._finalists(best, propose, now), final, stage)
@@ -75,8 +75,8 @@ class Climb:
 
     def meets_limits(self, deployment: Deployment) -> bool:
         trials, plan = self.trials, self.fleet.arrays(deployment)
-        trials.allow_for_chance(plan, self._checked_on)
-        excess = trials.excess(trials.counted([lambda: plan], trials.window(trials.size))[0])
+        trials.tighten_limits_by_sampling_error(plan, self._checked_on)
+        excess = trials.excess(trials.tried([lambda: plan], trials.window(trials.size))[0])
         return excess == 0 and not self.fleet.breaks(deployment)
 
     def mended(self, best: Deployment) -> Deployment:
@@ -116,9 +116,9 @@ class Climb:
         self, best: Deployment, moves: list[Step], final: Window, stage: str
     ) -> Deployment:
         trials, breaks = self.trials, self.fleet.breaks(best)
-        now = trials.counted([partial(self.fleet.arrays, best)], final)[0]
+        now = trials.tried([partial(self.fleet.arrays, best)], final)[0]
         merit = trials.merit(now)
-        self.clock.report(stage, None if now.untaken else trials.value(trials.objective, now))
+        self.clock.report(stage, None if now.unanswered else trials.value(trials.objective, now))
         for move in moves:
             other = None if self.clock.expired else move.made_in(best)
             if other and (broken := self.fleet.breaks(other)) <= breaks:

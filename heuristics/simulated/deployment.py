@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from runcard.heuristics.simulated.loop_arrays import PlanArrays
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
+from runcard.simulation.setup import PlanArrays
 
 # The columns of a line. A fleet whose hours are not being chosen uses only the first.
 SITE, START, HOURS, DAYS = range(4)

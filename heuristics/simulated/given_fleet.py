@@ -5,20 +5,20 @@ from collections import Counter
 import numpy as np
 
 from runcard.heuristics.simulated.deployment import SITE, Deployment, Geography, Step, pick
-from runcard.heuristics.simulated.loop_arrays import PlanArrays, fleet_arrays
 from runcard.models.data.case import found_plan
 from runcard.models.data.fleet import crews_today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.search.placements import Rules
+from runcard.simulation.setup import PlanArrays, fleet_arrays
 
 
 class GivenFleet:
     def __init__(self, problem: Problem, rules: Rules) -> None:
         self.problem, self._rules, self._map = problem, rules, Geography(problem)
         nowhere = np.zeros(problem.units, np.int64)
-        self._arrays = fleet_arrays(problem, nowhere, np.zeros((0, 0), np.int16))
+        self._arrays = fleet_arrays(problem, nowhere, np.zeros((0, 0), np.int16), weekly=True)
         duty = duty_by_hour(problem.simulation.shifts, problem.units) > 0
         self._duty = np.unique(duty, axis=1).astype(np.int64)  # Each kind of hour, once.
         self._is_alike = duty.all() and not rules.kind.any() and self._arrays.may_answer.all()

@@ -11,7 +11,6 @@ from runcard.heuristics.simulated.deployment import (
     Geography,
     Step,
 )
-from runcard.heuristics.simulated.loop_arrays import Duty, PlanArrays
 from runcard.heuristics.simulated.roster_moves import Changer, ShiftRules, hours_used
 from runcard.models.data import shifts
 from runcard.models.data.calls import task_minutes
@@ -20,6 +19,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
+from runcard.simulation.setup import Duty, PlanArrays
 
 
 class Roster:

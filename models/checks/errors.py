@@ -25,6 +25,10 @@ class NoPlanError(Exception):
         return "infeasible" if self.proved else "not-found"
 
 
+class EnginesDisagreeError(RuntimeError):
+    """SimPy's audit of the compiled engine has failed, so no figure from that can be trusted."""
+
+
 @contextmanager
 def within(source: object) -> Iterator[None]:
     """Say where the input came from, in any complaint about it."""

@@ -19,14 +19,15 @@ class CallClass(NamedTuple):
     task: float  # Its time on scene, over the problem's.
     transport_share: float
     slope: float  # A drive takes the fixed minutes, and this many times the table's.
-    units: frozenset[int]  # Those that may answer, from 0.
     reserve: int
 
 
 class CallBatch(NamedTuple):
     """Each array has an entry for each call, in the order in which they need a unit."""
 
-    ready: Floats  # When handling ends.
+    number: Ints  # In the order of drawing, or of the log.
+    called: Floats  # When it came, in minutes from Monday midnight by the local clock.
+    ready: Floats  # When handling ends, on a clock that is never put forward or back.
     zone: Ints
     priority: Ints
     handling: Floats
@@ -36,7 +37,6 @@ class CallBatch(NamedTuple):
     transport: Floats  # The drive to hospital, or 0.
     handover: Floats
     clears_at: Ints  # A place, as `Drives` numbers them.
-    number: Ints  # In the order of drawing, or of the log.
 
     def rows(self, which: Ints | slice) -> "CallBatch":
         return CallBatch._make(column[which] for column in self)
@@ -61,7 +61,6 @@ def call_classes(problem: Problem) -> tuple[CallClass, ...]:
             task=own(one.on_scene_minutes, scene) / scene,
             transport_share=own(one.transport_share, conditions.transport_share),
             slope=problem.inputs.settings.travel_factor * one.travel_factor,
-            units=frozenset(n - 1 for n in one.units or range(1, problem.units + 1)),
             reserve=one.reserve,
         )
         for one in priorities
@@ -82,6 +81,6 @@ def hourly_load(problem: Problem) -> Floats:
     profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
     if log := conditions.call_log:
         rate = 60 * len(log.minutes) / np.ptp(log.minutes)
-        counts = np.bincount((log.minutes // 60 % 24).astype(int), minlength=24)
+        counts = np.bincount((log.local_minutes // 60 % 24).astype(int), minlength=24)
         profile = np.tile(counts / counts.mean(), 7)
     return profile * rate * np.mean(problem.service_minutes) / 60

@@ -46,6 +46,13 @@ class CallLog:
     # What was recorded: each response, or NaN; and each unit's name, or "".
     responses: Floats | None = field(default=None, compare=False)
     units: Any = field(default=None, compare=False)
+    # For each call, how far the clocks have gone forward since the first. None if they never did.
+    clock_shift: Floats | None = field(default=None, compare=False)
+
+    @property
+    def local_minutes(self) -> Floats:
+        """The calls' times as the local clock showed them, which is what shifts go by."""
+        return self.minutes if self.clock_shift is None else self.minutes + self.clock_shift
 
     def part(self, calls: slice) -> "CallLog":
         return CallLog(
@@ -54,6 +61,7 @@ class CallLog:
             given={name: values[calls] for name, values in self.given.items()},
             responses=None if self.responses is None else self.responses[calls],
             units=None if self.units is None else self.units[calls],
+            clock_shift=None if self.clock_shift is None else self.clock_shift[calls],
         )
 
 

@@ -58,10 +58,10 @@ def rotas_of(shifts: Iterable[Shift]) -> dict[int, Rota]:
             parts = [(start, end)] if end <= WEEK else [(start, WEEK), (0.0, end - WEEK)]
             for unit in shift.units:
                 stretches.setdefault(unit - 1, []).extend(parts)
-    return {unit: _joined(parts) for unit, parts in stretches.items()}
+    return {unit: joined_stretches(parts) for unit, parts in stretches.items()}
 
 
-def _joined(stretches: Rota) -> Rota:
+def joined_stretches(stretches: Rota) -> Rota:
     joined: Rota = []
     for start, end in sorted(stretches):
         if joined and start <= joined[-1][1]:

@@ -6,12 +6,12 @@ import pytest
 
 import runcard
 from runcard import InputError, Problem
-from runcard.heuristics.simulated.loop_arrays import loop_plan
 from runcard.heuristics.simulated.trials import Trials
-from runcard.jobs.simulated_days.search import long_run
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import named_limit
 from runcard.models.search.objectives import OBJECTIVES
+from runcard.simulation.calls import demand_of, long_run
+from runcard.simulation.setup import fleet_arrays
 
 import cases
 import reference
@@ -94,11 +94,11 @@ def test_limits_are_tightened_by_two_standard_errors():
     """Every call is answered, and is 0 or 10 minutes away."""
     problem = Problem(LINE, "euclidean", units=1, utilisation=1e-6, threshold_minutes=5)
     limits = [named_limit("max_response", 4.5), named_limit("min_coverage", 0.5)]
-    plan, margins = loop_plan(problem, runcard.Plan.closest_first(problem, ["A"])), []
+    plan, margins = fleet_arrays(problem, np.array([0]), np.zeros((3, 1), np.int16)), []
     for seed in range(10):
-        calls = long_run(problem, seed, 0, 64_000)
+        calls = long_run(demand_of(problem), seed, 0, 64_000)
         trials = Trials(problem, calls, OBJECTIVES["response"], limits, map, Clock())
-        trials.allow_for_chance(plan, 1000)
+        trials.tighten_limits_by_sampling_error(plan, 1000)
         margins.append((4.5 - trials.limits[0].value, trials.limits[1].value - 0.5))
     error = 2 * np.sqrt(0.6 * 0.4 * (1 / 1000 + 1 / 64_000))
     assert np.mean(margins, axis=0) == pytest.approx((10 * error, error), rel=0.2)

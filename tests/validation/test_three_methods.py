@@ -10,7 +10,7 @@ import runcard
 from runcard import Plan, Problem
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.runs import Effort, run_all
-from runcard.simulation.scenario import scenario_of
+from runcard.simulation.setup import setup_of
 from runcard.validation.crosscheck import cross_check
 
 import cases
@@ -97,7 +97,7 @@ def test_renaming_and_reordering_change_nothing_and_times_scale(case, seed, scal
 
 
 def disagreements(modelled, simulated):
-    estimates = run_all([scenario_of(*simulated)], Effort(), Clock())[0].estimates
+    estimates = run_all([setup_of(*simulated)], Effort(), Clock())[0].estimates
     rows = cross_check(runcard.evaluate(*modelled).measures, estimates)
     return {(row.measure, row.id) for row in rows if row.agrees is False}
 

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.models.runtime.array_types import Floats, Ints
+from runcard.simulation.counting import figures_of
+from runcard.simulation.record import Record
 
 Figures = dict[str, Any]
 
@@ -17,26 +19,24 @@ FEWEST_JUDGED = 100
 
 class Grouping(NamedTuple):
     names: Sequence[str]
-    of_call: Ints
+    of_call: Ints  # By the call's number: its group's position in `names`.
 
 
-def figures_of(responses: Floats, standard: Floats, groupings: Mapping[str, Grouping]) -> Figures:
-    """`responses` is (replications, calls), with NaN for a call that got no unit."""
+def grouped_figures(
+    record: Record, standards: Floats, groupings: Mapping[str, Grouping], times: int = 1
+) -> Figures:
+    """The figures of all calls, and of each group. The record holds each call so many `times`."""
 
-    def summary(calls: Flags) -> Figures:
-        times = responses[:, calls]
-        answered = times[~np.isnan(times)]
-        return {
-            "calls": int(calls.sum()),
-            "mean_response": float(answered.mean()) if len(answered) else np.nan,
-            "response_p90": float(np.quantile(answered, 0.9)) if len(answered) else np.nan,
-            "coverage": float((times <= standard[calls] + 1e-9).mean()),
-            "lost": float(np.isnan(times).mean()),
+    def summary(calls: Record) -> Figures:
+        return {"calls": len(calls.number) // times} | figures_of(calls, standards)
+
+    return summary(record) | {
+        kind: {
+            name: summary(record.rows(is_in))
+            for at, name in enumerate(names)
+            if (is_in := of_call[record.number] == at).any()
         }
-
-    return summary(np.ones(len(standard), bool)) | {
-        kind: {name: summary(of == at) for at, name in enumerate(names) if (of == at).any()}
-        for kind, (names, of) in groupings.items()
+        for kind, (names, of_call) in groupings.items()
     }
 
 

@@ -13,7 +13,7 @@ from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock
-from runcard.simulation.scenario import scenario_of
+from runcard.simulation.setup import setup_of
 from runcard.validation.backtest.replay import Replay, replayed
 
 _FEWEST = 30  # A priority with fewer calls shares the factor of the commonest.
@@ -47,20 +47,22 @@ def with_fit(problem: Problem, travel: Travel) -> Problem:
     return with_conditions(problem, priorities=priorities)
 
 
-def fit_from_homes(problem: Problem, plan: Plan, units: Ints, seed: int) -> Travel | None:
+def fit_from_homes(
+    problem: Problem, plan: Plan, units: Ints, seed: int, engine: str
+) -> Travel | None:
     """On the drives that began at a known site. None if there are too few."""
-    log, scenario = problem.simulation.call_log, scenario_of(problem, plan)
+    log, setup = problem.simulation.call_log, setup_of(problem, plan)
     assert log
     assert log.responses is not None
-    replay = replayed(problem, plan, seed, 0)
+    replay = replayed(problem, plan, seed, 0, engine)
     handling = replay.handling.mean(axis=0)
-    drives = log.responses - log.given.get("handling_minutes", handling) - scenario.turnout
+    drives = log.responses - log.given.get("handling_minutes", handling) - setup.service.turnout
     used = (drives > 0) & _was_at_home(problem, plan, units, replay)
-    table = scenario.table[log.zones, units]
+    table = setup.service.table[log.zones, units]
     if (used := used & np.isfinite(table)).sum() < max(_FEWEST, 0.2 * (drives > 0).sum()):
         return None
     drives, table, priority = drives[used], table[used], replay.priority[0, used]
-    fixed, factors = _line(drives, table, table, priority, len(scenario.classes))
+    fixed, factors = _line(drives, table, table, priority, len(setup.demand.classes))
     shares = np.linspace(0.05, 0.95, 19)
     seen = np.quantile(drives / np.maximum(fixed + factors[priority] * table, 1e-9), shares)
     misfit = ((_lognormal(_normal_scores(shares), _SPREADS[:, None]) - seen) ** 2).sum(axis=1)
@@ -69,13 +71,13 @@ def fit_from_homes(problem: Problem, plan: Plan, units: Ints, seed: int) -> Trav
 
 def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> Flags:
     """Whether the recorded unit had had time to finish its last call and drive back."""
-    log, scenario = problem.simulation.call_log, scenario_of(problem, plan)
+    log, setup = problem.simulation.call_log, setup_of(problem, plan)
     assert log
     assert log.responses is not None
-    rest = np.nan_to_num(replay.busy - replay.drive * scenario.adds_drives).max(axis=0)
-    back = 2 * scenario.home[log.zones, units] + 5
-    if scenario.demand.hospital.size:
-        back = np.maximum(back, 2 * scenario.home[scenario.demand.hospital[log.zones], units] + 5)
+    rest = np.nan_to_num(replay.busy - replay.drive * setup.service.adds_drives).max(axis=0)
+    back = 2 * setup.service.home[log.zones, units] + 5
+    if setup.demand.hospital.size:
+        back = np.maximum(back, 2 * setup.service.home[setup.demand.hospital[log.zones], units] + 5)
     home_by = log.minutes + np.nan_to_num(log.responses) + rest + back
     order = np.argsort(units, kind="stable")
     is_home = units >= 0
@@ -85,7 +87,7 @@ def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> F
     return is_home
 
 
-def fit_by_simulating(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Travel:
+def fit_by_simulating(problem: Problem, plan: Plan, seed: int, engine: str, clock: Clock) -> Travel:
     """The simulator says where units come from. That depends on the drives, so it goes round."""
     log, classes = problem.simulation.call_log, call_classes(problem)
     assert log
@@ -99,7 +101,7 @@ def fit_by_simulating(problem: Problem, plan: Plan, seed: int, clock: Clock) -> 
     found: list[Travel] = []
     for turn in range(_ROUNDS):
         clock.report(f"Fitting travel: round {turn + 1} of {_ROUNDS}")
-        replay = replayed(problem, plan, seed + turn, _CALLS_A_ROUND)
+        replay = replayed(problem, plan, seed + turn, _CALLS_A_ROUND, engine)
         answered = (replay.unit >= 0) & ~np.isnan(log.responses)
         call = np.nonzero(answered)[1]
         rest, table = (replay.response - replay.drive)[answered], replay.table[answered]

@@ -9,8 +9,8 @@ from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.data.unit import is_own_name
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.simulation.scenario import scenario_of
-from runcard.simulation.service import replicate
+from runcard.simulation.replication import audit, chosen_engine, replicate
+from runcard.simulation.setup import setup_of
 
 
 class Replay(NamedTuple):
@@ -29,23 +29,23 @@ def with_log(problem: Problem, log: CallLog) -> Problem:
     return with_conditions(problem, call_log=log, hourly_profile=None)
 
 
-def replayed(problem: Problem, plan: Plan, seed: int, calls: int) -> Replay:
-    """The problem's log, as many times as come to about this many `calls`."""
-    scenario, log = scenario_of(problem, plan), problem.simulation.call_log
+def replayed(problem: Problem, plan: Plan, seed: int, calls: int, engine: str) -> Replay:
+    """Replay the problem's log as many times as come to about this many `calls`."""
+    setup, log = setup_of(problem, plan), problem.simulation.call_log
     assert log
     count = len(log.zones)
-    traces = [
-        replicate(scenario, seed, number, 0, count, trace=True).trace
-        for number in range(np.clip(calls // count, 2, 50))
-    ]
+    times = int(np.clip(calls // count, 2, 50))
+    if (engine := chosen_engine(engine, times * count, count)) == "compiled":
+        audit(setup, seed, 0, count)
+    traces = [replicate(setup, engine, seed, n, 0, count, trace=True).trace for n in range(times)]
     seen = {name: np.array([trace[name] for trace in traces]) for name in traces[0]}
-    slope = scenario.demand.by_class("slope")[seen["priority"]]
+    slope = setup.demand.by_class("slope")[seen["priority"]]
     return Replay(
         unit=seen["unit"].astype(np.int64),
         priority=seen["priority"],
         response=seen["response_minutes"],
         drive=seen["drive_minutes"],
-        table=(seen["drive_minutes"] / seen["traffic"] - scenario.demand.fixed) / slope,
+        table=(seen["drive_minutes"] / seen["traffic"] - setup.demand.fixed) / slope,
         handling=seen["handling_minutes"],
         busy=seen["busy_minutes"],
     )

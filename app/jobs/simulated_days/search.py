@@ -11,7 +11,6 @@ import numpy as np
 from runcard.heuristics.simulated.card_moves import is_surely_better, with_better_cards
 from runcard.heuristics.simulated.climb import Climb
 from runcard.heuristics.simulated.deployment import Deployment, Fleet
-from runcard.heuristics.simulated.loop_arrays import loop_plan
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
 from runcard.jobs.search.final_check import missed
@@ -19,18 +18,16 @@ from runcard.jobs.search.options import LOCAL_SEARCH, Options
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.data.calls import CallBatch
-from runcard.models.data.plan import Plan
+from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
-from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.kernels import Spread
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.results.notes import Interrupted
 from runcard.results.plan import Gain, Result
-from runcard.simulation.calls import Calls, demand_of, joined
+from runcard.simulation.calls import demand_of, long_run
 from runcard.simulation.runs import Effort, Run
-from runcard.simulation.scenario import scenario_of
+from runcard.simulation.setup import fleet_arrays, setup_of
 from runcard.simulation.stability import warm_up_calls
 
 Case = tuple[Problem, Plan]
@@ -87,7 +84,7 @@ class DaySearch:
         return self._trials(_FRESH)
 
     def _trials(self, stream: int) -> Trials:
-        calls = long_run(self.problem, self.options.seed, stream, self._pool)
+        calls = long_run(demand_of(self.problem), self.options.seed, stream, self._pool)
         return Trials(self.problem, calls, self.objective, self.limits, self._spread, self.clock)
 
     def with_cards(self, fleet: Fleet, start: Deployment) -> Deployment:
@@ -104,10 +101,10 @@ class DaySearch:
 
     def judged(self, cases: Mapping[str, Case], needed: str) -> Judged:
         """By SimPy, on the same calls. An overloaded case is left out, unless it is `needed`."""
-        warm_ups = {needed: warm_up_calls(scenario_of(*cases[needed]))}
+        warm_ups = {needed: warm_up_calls(setup_of(*cases[needed]))}
         for name in cases.keys() - {needed}:
             with suppress(InputError):
-                warm_ups[name] = warm_up_calls(scenario_of(*cases[name]))
+                warm_ups[name] = warm_up_calls(setup_of(*cases[name]))
         kept = {name: case for name, case in cases.items() if name in warm_ups}
         # A plan that is all but overloaded must not hold up the rest with its long warm-up.
         warm_up = min(max(warm_ups.values()), warm_ups[needed] + self._effort.calls)
@@ -134,7 +131,11 @@ class DaySearch:
         if measure := self.objective.measure:
             return differences_between(one, other)[measure]["verdict"] == "better"
         return is_surely_better(
-            self.fresh, *(loop_plan(each.problem, each.plan) for each, _ in (one, other))
+            self.fresh,
+            *(
+                fleet_arrays(each.problem, *plan_arrays(each.problem, each.plan), weekly=True)
+                for each, _ in (one, other)
+            ),
         )
 
     def result(self, judged: Judged, chosen: str, others: Sequence[str]) -> Result:
@@ -172,13 +173,3 @@ class DaySearch:
                 return sizes[holds]
             else:
                 at = (fails + holds) // 2
-
-
-def long_run(problem: Problem, seed: int, stream: int, count: int) -> CallBatch:
-    """A log is repeated, each time with its own chance, from a new week."""
-    demand, log = demand_of(problem), problem.simulation.call_log
-    if log is None:
-        return joined(Calls(demand, seed, stream).next(count, 1))
-    weeks, turns = ceil(np.ptp(log.minutes) / WEEK + 0.1), min(ceil(count / len(log.zones)), 500)
-    runs = (joined(Calls(demand, seed, stream + n).next(len(log.zones), 1)) for n in range(turns))
-    return joined(run._replace(ready=run.ready + n * weeks * WEEK) for n, run in enumerate(runs))

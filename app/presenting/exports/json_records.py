@@ -37,7 +37,11 @@ def result_record(result: Result) -> dict[str, Any]:
         "districts": result.plan.districts,
         "measures": result.measures.to_dict(),
         **(
-            {"intervals": result.intervals, "simulation": result.simulation}
+            {
+                "intervals": result.intervals,
+                "simulation": result.simulation,
+                "engine": result.engine,
+            }
             if result.intervals
             else {}
         ),

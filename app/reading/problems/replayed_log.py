@@ -8,6 +8,7 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.conditions import CallLog
+from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.notes import ColumnNeeds
@@ -33,25 +34,31 @@ class LogReader:
         if not isinstance(given, Table) and not hasattr(given, "columns"):
             raise InputError("call_log: give a data frame with the columns time and zone.")
         table = given if isinstance(given, Table) else frame_table("call_log", given)
-        start, elapsed = self._times(table)
+        on_clock, elapsed, week = self._times(table)
         where = column_positions(table, table.need("zone"), KnownIds("zone", self.zones))
         if len(table) < 2 or not np.ptp(elapsed):
             raise InputError(f"{table.source}: a log needs calls at two times or more. Add some.")
         order = np.argsort(elapsed, kind="stable")
         unit, response = _column(table, "unit"), _column(table, "response_minutes")
+        offsets = (on_clock - elapsed)[order]
+        shift = np.round(offsets - offsets[0], 3)
         return CallLog(
-            start[order[0]] + elapsed[order] - elapsed[order[0]],
+            on_clock[order[0]] % week + elapsed[order] - elapsed[order[0]],
             where[order],
             given={name: values[order] for name, values in self._story(table, priorities).items()},
             responses=None if response is None else _minutes(table, response)[order],
             units=None if unit is None else np.array([*map(as_text, table.columns[unit])])[order],
+            clock_shift=shift if shift.any() else None,
         )
 
-    def _times(self, table: Table) -> tuple[Floats, Floats]:
-        """For each call: the minute of the week, and the minutes on a clock that never changes."""
+    def _times(self, table: Table) -> tuple[Floats, Floats, float]:
+        """Each call's minute by the local clock, and by one that never changes.
+
+        The third value is what to count the first call's minute within: a week, for real dates.
+        """
         if table.spelt("time") is None and (column := _column(table, "minute")) is not None:
             minutes = _minutes(table, column, missing=None)
-            return minutes, minutes
+            return minutes, minutes, np.inf
         from runcard.reading.tables.timestamps import TimeKeys, read_times  # It brings in pandas.
 
         stated = TimeKeys(
@@ -64,7 +71,7 @@ class LogReader:
         for row in np.flatnonzero(np.isnan(elapsed)).tolist():
             shown = as_text(table.columns[when][row])[:40]
             raise table.error(row, f'the time is "{shown}". Give one such as 2024-03-01 14:05:00.')
-        return on_clock % (168 * 60), elapsed
+        return on_clock, elapsed, WEEK
 
     def _story(self, table: Table, priorities: tuple[str, ...]) -> dict[str, Floats]:
         needs = {"priority": "[[simulation.priorities]]" * (not priorities)}

@@ -1,0 +1,195 @@
+"""A problem and a plan as the tables that both engines read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from runcard.models.data.calls import task_minutes
+from runcard.models.data.conditions import CallLog, Conditions
+from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.problem import Problem
+from runcard.models.data.shifts import WEEK, Rota, joined_stretches, rotas_of
+from runcard.models.runtime.array_types import Cards, Flags, Floats, Ints
+from runcard.simulation.calls import Demand, demand_of
+from runcard.simulation.zone_grid import ZoneGrid, zone_grid
+
+# Two times that are this close, in minutes, are one as far as a unit's place on the road goes.
+INSTANT = 1e-7
+
+
+class Service(NamedTuple):
+    """The drives and the rules, which hold whatever the plan. A place is a zone or a hospital."""
+
+    table: Floats  # (zones, sites) of minutes, before any factor and the fixed minutes.
+    home: Floats  # (places, sites): the mean drive back.
+    onward: Floats  # (zones, places), as `table`. Empty unless units are sent from the road.
+    points: Floats  # (places + sites, 2) on a flat map, likewise.
+    fixed: float  # Minutes in every drive.
+    turnout: float
+    adds_drives: bool  # Whether turnout and the drives count in the busy time.
+    busy_until_home: bool
+    queues: bool
+    # By priority.
+    slope: Floats
+    reserve: Ints
+    threshold: Floats
+
+
+class Duty(NamedTuple):
+    """When each unit is on duty."""
+
+    # (units, an even number): each stretch's start and end, in minutes, and then infinity.
+    # A unit with no stretch is always on duty.
+    edges: Floats
+    turn: Ints  # (units,): the order in which those with the same hours come on.
+    period: float = WEEK  # After this long, it all begins again.
+
+    def rota(self, unit: int) -> Rota:
+        return [
+            (start, end) for start, end in self.edges[unit].reshape(-1, 2).tolist() if end < np.inf
+        ]
+
+
+class PlanArrays(NamedTuple):
+    sites: Ints  # (units,): each one's column in the service's tables.
+    cards: Cards
+    task: Floats  # (units,): the mean busy time, less the drives if those are added.
+    may_answer: Flags  # (priorities, units)
+    duty: Duty
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    name: str  # What messages call the problem.
+    zones: tuple[str, ...]
+    units: tuple[str, ...]
+    demand: Demand
+    service: Service
+    plan: PlanArrays
+    outside: float  # The minutes that a lost call is taken to wait.
+
+    @property
+    def conditions(self) -> Conditions:
+        return self.demand.conditions
+
+    @property
+    def has_shifts(self) -> bool:
+        return bool(np.isfinite(self.plan.duty.edges).any())
+
+    @cached_property
+    def grid(self) -> ZoneGrid:
+        return zone_grid(self.service.points, len(self.zones))
+
+    @cached_property
+    def reach(self) -> "Reach":
+        return Reach(self)
+
+
+class Reach:
+    """What the plan's drives alone say, whether or not its units are busy."""
+
+    def __init__(self, setup: Setup) -> None:
+        service, plan, demand = setup.service, setup.plan, setup.demand
+        table = service.table[:, plan.sites]
+        listed = np.where(plan.cards >= 0, np.take_along_axis(table, plan.cards, axis=1), np.inf)
+        # (zones, ranks): the most urgent call's drive, and the chance that a call is in time.
+        self.drives, self.in_time = (
+            service.fixed + service.slope[0] * listed,
+            np.zeros(listed.shape),
+        )
+        self.near = 0.0  # The share of calls that the closest unit could reach in time.
+        for kind, may_answer in zip(demand.classes, plan.may_answer, strict=True):
+            allowed = kind.threshold - kind.handling - service.turnout + 1e-9
+            nearest = service.fixed + kind.slope * table[:, may_answer].min(axis=1)
+            self.near += kind.share * float(demand.share @ (nearest <= allowed))
+            drives = service.fixed + kind.slope * listed
+            self.in_time += kind.share * _chance_within(drives, allowed, demand.travel_cv)
+
+
+def _chance_within(drives: Floats, allowed: float, cv: float) -> Floats:
+    if cv <= 1e-6 or allowed <= 0:
+        return (drives <= allowed).astype(float)
+    from scipy.special import erfc  # It is slow to import.
+
+    variance = np.log(1 + cv**2)
+    log_median = np.log(np.maximum(drives, 1e-300)) - variance / 2
+    return erfc((log_median - np.log(allowed)) / np.sqrt(2 * variance)) / 2
+
+
+def setup_of(problem: Problem, plan: Plan) -> Setup:
+    """The setup for a validated case. Its tables have a column for each unit, and no other."""
+    sites, cards = plan_arrays(problem, plan)
+    cards = np.ascontiguousarray(cards[:, : (cards >= 0).sum(axis=1).max()])
+    return Setup(
+        name=problem.name,
+        zones=problem.zones,
+        units=tuple(plan.units),
+        demand=demand_of(problem),
+        service=service_of(problem, sites),
+        plan=fleet_arrays(problem, np.arange(len(sites)), cards),
+        outside=problem.outside_minutes,
+    )
+
+
+def service_of(problem: Problem, sites: Ints) -> Service:
+    """The problem's service, with columns for these sites."""
+    inputs, conditions, drives = problem.inputs, problem.simulation, problem.simulation.drives
+    demand, factor = demand_of(problem), inputs.settings.travel_factor
+    table = np.ascontiguousarray(inputs.in_minutes(inputs.travel[:, sites]), float)
+    back = inputs.in_minutes(drives.home[:, sites]) if drives else table
+    onward, points = np.empty((0, 0)), np.empty((0, 2))
+    if drives and drives.onward is not None and drives.points is not None:
+        onward = np.array(inputs.in_minutes(drives.onward).T, float, order="C")
+        points = drives.points[np.append(np.arange(len(back)), len(back) + sites)]
+    return Service(
+        table=table,
+        home=np.ascontiguousarray(demand.fixed + factor * conditions.return_factor * back),
+        onward=onward,
+        points=np.ascontiguousarray(points),
+        fixed=float(demand.fixed),
+        turnout=float(problem.turnout_minutes),
+        adds_drives=conditions.on_scene_minutes is not None,
+        busy_until_home=conditions.return_drive and not onward.size,
+        queues=problem.when_busy == "queue",
+        slope=demand.by_class("slope"),
+        reserve=demand.by_class("reserve").astype(np.int64),
+        threshold=demand.by_class("threshold"),
+    )
+
+
+def fleet_arrays(
+    problem: Problem, sites: Ints, cards: Cards, *, weekly: bool = False
+) -> PlanArrays:
+    """The problem's units at these sites. `weekly` is for calls timed by the local clock."""
+    conditions, numbers = problem.simulation, np.arange(1, problem.units + 1)
+    own = [priority.units or numbers for priority in conditions.priorities] or [numbers]
+    rotas, period, log = rotas_of(conditions.shifts), WEEK, conditions.call_log
+    if rotas and log and log.clock_shift is not None and not weekly:
+        weeks = int(log.minutes[-1] // WEEK) + 6  # Calls may still be waiting after the last.
+        rotas = {unit: _by_the_logs_clock(rota, log, weeks) for unit, rota in rotas.items()}
+        period = (weeks + 1) * WEEK
+    may_answer = np.array([np.isin(numbers, units) for units in own])
+    duty = _duty(rotas, problem.units, period)
+    return PlanArrays(sites, cards, np.array(task_minutes(problem)), may_answer, duty)
+
+
+def _by_the_logs_clock(rota: Rota, log: CallLog, weeks: int) -> Rota:
+    """A weekly rota in the log's elapsed time, so that it keeps to the clock when that changes."""
+    assert log.clock_shift is not None
+    local = np.add.outer(WEEK * np.arange(weeks), np.ravel(rota)).ravel()
+    after = np.searchsorted(np.maximum.accumulate(log.local_minutes), local)
+    elapsed = local - log.clock_shift[np.minimum(after, len(log.minutes) - 1)]
+    earliest = np.append(0, log.minutes + INSTANT)[after]  # An hour that the clocks skipped.
+    stretches = np.maximum.accumulate(np.maximum(elapsed, earliest)).reshape(-1, 2).tolist()
+    return joined_stretches([(start, end) for start, end in stretches if end > start])
+
+
+def _duty(rotas: Mapping[int, Rota], units: int, period: float) -> Duty:
+    edges = np.full((units, 2 * max(map(len, rotas.values()), default=0) + 2), np.inf)
+    turn = np.zeros(units, np.int64)
+    for order, (unit, rota) in enumerate(rotas.items()):
+        edges[unit, : 2 * len(rota)], turn[unit] = np.ravel(rota), order
+    return Duty(edges, turn, period)
