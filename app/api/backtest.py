@@ -17,7 +17,7 @@ from runcard.presenting.summaries.backtest import backtest_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.saved_backtest import backtest_path
-from runcard.results.backtest import Backtest as PlainBacktest
+from runcard.results.studies import Backtest as PlainBacktest
 
 if TYPE_CHECKING:
     import pandas as pd

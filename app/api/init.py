@@ -14,14 +14,14 @@ from runcard.models.runtime.progress import Listener
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.folder import write_new_files
 from runcard.presenting.exports.problem_file import draft_files
-from runcard.presenting.summaries.draft import draft_blocks
+from runcard.presenting.summaries.tables import draft_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.overrides import overridden
-from runcard.results import draft
+from runcard.results import studies as plain
 
 
-class Draft(draft.Draft, Presented):
+class Draft(plain.Draft, Presented):
     """The `problem` that a log gives, with what was `found` and `assumed` on the way."""
 
     problem: Problem

@@ -14,7 +14,7 @@ from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.plan import plan_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
-from runcard.results import cross_check, fleet_curve, plan
+from runcard.results import plan as plain
 from runcard.results.plan_facts import as_named, unit_records
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class FleetCurve(fleet_curve.FleetCurve):
+class FleetCurve(plain.FleetCurve):
     """`units` is the smallest fleet found, and `proved` tells whether no smaller one will do."""
 
     def table(self) -> "pd.DataFrame":
@@ -33,7 +33,7 @@ class FleetCurve(fleet_curve.FleetCurve):
         return json_records.fleet_record(self)
 
 
-class CrossCheck(cross_check.CrossCheck, Tabulated):
+class CrossCheck(plain.CrossCheck, Tabulated):
     """The model beside the simulation. `departures` are the reasons why they need not agree."""
 
     def table(self) -> "pd.DataFrame":
@@ -50,7 +50,7 @@ class CrossCheck(cross_check.CrossCheck, Tabulated):
         return self._record_and_table("check")
 
 
-class Result(plan.Result, Presented):
+class Result(plain.Result, Presented):
     """A plan and its measures. The fields from `method` on are None unless it was solved for."""
 
     problem: Problem
@@ -108,7 +108,7 @@ class Result(plan.Result, Presented):
         return {REPORT: plan_page(self, gather_evidence(self)), "run_cards.html": cards_page(self)}
 
 
-def public_result(result: plan.Result) -> Result:
+def public_result(result: plain.Result) -> Result:
     check, curve = result.check, result.min_units
     parts: dict[str, Any] = {
         "check": check and CrossCheck(**vars(check)),

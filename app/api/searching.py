@@ -7,8 +7,8 @@ from typing import Any
 from runcard.api.results import Result, public_result
 from runcard.api.studies import Frontier
 from runcard.heuristics.paper_ga import Tuning
-from runcard.jobs import baselines as baselines_job
 from runcard.jobs import frontier as frontier_job
+from runcard.jobs import solve as baselines_job
 from runcard.jobs import solve as solve_job
 from runcard.jobs.search.options import Options
 from runcard.models.checks.errors import NoPlanError

@@ -10,18 +10,17 @@ from runcard.presenting.exports.file_text import json_text
 from runcard.presenting.exports.table_rows import as_frame, comparison_rows, frontier_rows
 from runcard.presenting.summaries.comparison import comparison_blocks
 from runcard.presenting.summaries.frontier import frontier_blocks
-from runcard.presenting.summaries.paper_check import paper_blocks
-from runcard.presenting.summaries.sweep import sweep_blocks
+from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
-from runcard.results import comparison, frontier, paper_check, sweep
+from runcard.results import studies as plain
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
-class Comparison(comparison.Comparison, Charted):
+class Comparison(plain.Comparison, Charted):
     """`results` by name, and the `differences` of each from the first, by measure."""
 
     _TITLE = "Plans and scenarios compared"
@@ -47,7 +46,7 @@ class Comparison(comparison.Comparison, Charted):
         return self._record_and_table("comparison")
 
 
-class Sweep(sweep.Sweep, Charted):
+class Sweep(plain.Sweep, Charted):
     """`rows` has one record for each point, which starts with the `varied` keys."""
 
     _TITLE = "A sweep of settings"
@@ -71,7 +70,7 @@ class Sweep(sweep.Sweep, Charted):
         return self._record_and_table("sweep")
 
 
-class Frontier(frontier.Frontier, Charted):
+class Frontier(plain.Frontier, Charted):
     """`plans` run from the best on the first objective to the best on the second.
 
     `closest_first` is the same with closest-first run cards only. `complete` tells whether every
@@ -101,13 +100,13 @@ class Frontier(frontier.Frontier, Charted):
     def _files(self) -> dict[str, str | bytes]:
         plans: dict[str, str | bytes] = {
             f"plans/{name}.json": json_text(json_records.result_record(result))
-            for results in frontier.named_plans(self).values()
+            for results in plain.named_plans(self).values()
             for name, result in results.items()
         }
         return plans | self._record_and_table("frontier")
 
 
-class PaperCheck(paper_check.PaperCheck, Tabulated):
+class PaperCheck(plain.PaperCheck, Tabulated):
     """The paper's figures beside ours. It fails if one differs for no known reason."""
 
     @property

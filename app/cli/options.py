@@ -140,7 +140,7 @@ def with_edit_cost(job: Callable[..., "Result"], path: Path | None) -> Callable[
         result = job(**arguments)
         if path is None or is_json(path):
             return result
-        from runcard.jobs.edited_cards import edit_notes  # It brings in SimPy.
+        from runcard.jobs.report import edit_notes
 
         return result.with_notes(*edit_notes(result, path))
 

@@ -20,7 +20,6 @@ from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, check_problem, with_inputs
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.results.backtest import Backtest
 from runcard.results.notes import (
     FewRecords,
     FitTooFast,
@@ -30,6 +29,7 @@ from runcard.results.notes import (
     LogThinned,
     PlanStandsIn,
 )
+from runcard.results.studies import Backtest
 from runcard.simulation.record import record_of_log, whole_record
 from runcard.validation.backtest.figures import (
     FEWEST_JUDGED,

@@ -12,9 +12,9 @@ from runcard.models.data.measures import parts_of, single_names
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.results.comparison import Comparison
 from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
+from runcard.results.studies import Comparison
 from runcard.simulation.runs import Effort, Run
 
 Case = Result | tuple[Problem, Plan | Iterable[str]]

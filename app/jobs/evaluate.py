@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from functools import partial
 
-from runcard.jobs.plan_notes import left_out, plan_notes
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.data.case import found_plan, validated_case
@@ -27,6 +26,7 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import Task
 from runcard.results.notes import Approximated, HoursIgnored
 from runcard.results.plan import Result
+from runcard.results.plan_facts import left_out, plan_notes
 
 MODELS = ("auto", "exact", "approximate")
 _MOST_QUICKLY_EXACT = 18

@@ -13,8 +13,7 @@ from runcard.models.data.case import Case, fleet_of, today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock
-from runcard.results.evidence import BeforeAndAfter, Evidence
-from runcard.results.plan import Result
+from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.simulation.runs import Effort
 from runcard.simulation.setup import setup_of

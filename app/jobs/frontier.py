@@ -18,8 +18,8 @@ from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim, Objective, choose_objective
 from runcard.models.search.task import Task
-from runcard.results.frontier import Frontier
 from runcard.results.plan import Result
+from runcard.results.studies import Frontier
 
 
 class _Keys(Keys):

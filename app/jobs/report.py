@@ -1,13 +1,15 @@
-"""The fullest account of a plan, for its report."""
+"""The fullest account of a given plan: checked, with its saved proof and the cost of any edits."""
 
 from dataclasses import replace
 from pathlib import Path
 
+from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.search.final_check import simulated_as_modelled
 from runcard.jobs.search.options import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
+from runcard.models.checks.errors import InputError
 from runcard.models.data.case import validated_case
 from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan, has_hours
@@ -16,10 +18,10 @@ from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import named_objective
+from runcard.reading.plans.plan_file import read_plan
 from runcard.reading.plans.saved_proof import SavedProof, saved_proof, solved_record
-from runcard.results.fleet_curve import FleetCurve
-from runcard.results.notes import ProofOutdated, SavedWarning
-from runcard.results.plan import Result
+from runcard.results.notes import CardsEdited, ProofOutdated, SavedWarning
+from runcard.results.plan import BeforeAndAfter, FleetCurve, Result
 from runcard.simulation.runs import Effort
 
 
@@ -65,3 +67,21 @@ def _with_proof(result: Result, proof: SavedProof) -> Result:
         value=aim.of(result.measures),
         min_units=FleetCurve(*proof.min_units) if proof.min_units else None,
     ).with_notes(*map(SavedWarning, proof.warnings))
+
+
+def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
+    """`path` is the table that the plan came from. The plan.json beside it has the old cards."""
+    try:
+        case = validated_case(result.problem, read_plan(path.with_name("plan.json")))
+        zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())
+        if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
+            return []
+        if result.model != "simulated":
+            change = BeforeAndAfter(evaluated(*case, Clock(), result.model), result)
+        else:
+            runs = simulated([case, (result.problem, result.plan)], Effort(calls=10_000), Clock())
+            change = BeforeAndAfter(runs[0][0], runs[1][0], differences_between(runs[1], runs[0]))
+    except InputError:  # There is no such file, or it is another problem's.
+        return []
+    minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
+    return [CardsEdited(zones, minutes, coverage, not change.is_real("mean_response"))]

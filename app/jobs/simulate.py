@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from runcard.jobs.plan_notes import plan_notes
 from runcard.models.data.case import validated_case
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
@@ -15,6 +14,7 @@ from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
+from runcard.results.plan_facts import plan_notes
 from runcard.simulation.record import shown_columns
 from runcard.simulation.runs import Effort, Run, run_all
 from runcard.simulation.setup import setup_of

@@ -1,4 +1,4 @@
-"""Choose a method, run it, and report on the plan that it finds."""
+"""Choose a method, run it, and report on the plan that it finds. The baselines are here too."""
 
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
@@ -11,9 +11,9 @@ from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.auto import solve_automatically
-from runcard.jobs.search.final_check import finished
+from runcard.jobs.search.final_check import check_reach, finished
 from runcard.jobs.search.first_run import ready_to_prove
-from runcard.jobs.search.options import DEFAULT_SECONDS, Options, task_of
+from runcard.jobs.search.options import DEFAULT_SECONDS, Options, limited_task, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
@@ -25,8 +25,10 @@ from runcard.models.exact.search import solve_by_branching
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.scores import closest_cards
 from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.results.notes import (
+    BaselineUnfinished,
     NotSimulated,
     SpeedGivenUp,
     SteadyCouldBeSimulated,
@@ -184,3 +186,18 @@ def _objective_of(mip: Any, problem: Problem, asked: Aim | None) -> str:
     if asked not in (None, built.objective.name):
         raise InputError(f"mip: the model's objective is {built.objective.name}. Build it again.")
     return built.objective.name
+
+
+def baselines(problem: Problem, options: Options, progress: Listener | None) -> dict[str, Result]:
+    from runcard.heuristics.baselines import BASELINES, solve_baseline  # It brings in Pyomo.
+
+    task, results = limited_task(problem, None, options, progress), {}
+    with task.clock.minding_compiles():
+        for done, name in enumerate(reversed(BASELINES)):
+            with task.clock.share(1 / (len(BASELINES) - done)):
+                sites, solved = solve_baseline(task, name)
+            cards = closest_cards(task.data, sites)
+            check_reach(problem, cards, f"the {name} plan")
+            result = quickly_evaluated(task, sites, cards)
+            results[name] = result if solved else result.with_notes(BaselineUnfinished(name))
+    return {name: results[name] for name in BASELINES}

@@ -11,7 +11,7 @@ from runcard.models.checks.keys import builtin
 from runcard.models.checks.sizes import check_size
 from runcard.models.data.measures import SINGLE, looked_up, single_names
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.results.sweep import Sweep
+from runcard.results.studies import Sweep
 from runcard.simulation.runs import Effort
 from runcard.simulation.workers import spread_over
 

@@ -7,8 +7,7 @@ from runcard.jobs.simulate import simulated
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.results.cross_check import CrossCheck
-from runcard.results.plan import Result
+from runcard.results.plan import CrossCheck, Result
 from runcard.simulation.runs import Effort
 from runcard.validation.crosscheck import cross_check
 

@@ -10,7 +10,7 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.examples import EXAMPLES
 from runcard.reading.problems.problem_file import read_problem_file
 from runcard.results.notes import PaperDataMissing, QuickPartOnly
-from runcard.results.paper_check import PaperCheck
+from runcard.results.studies import PaperCheck
 from runcard.validation.paper.findings import Finding
 from runcard.validation.paper.hanover import table_6
 from runcard.validation.paper.midsize import LOADS, coverage_comparison, table_8, tables_5_and_7

@@ -1,4 +1,4 @@
-"""One plan, and how it performs."""
+"""What a job finds out about one plan, as plain data."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -10,12 +10,46 @@ from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import relative_gap
-from runcard.results.cross_check import CrossCheck
-from runcard.results.fleet_curve import FleetCurve
-from runcard.results.roster import RosterStudy
+from runcard.validation.crosscheck import Row
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CrossCheck:
+    model: str
+    departures: tuple[str, ...]
+    simulation: Mapping[str, int]
+    rows: list[Row]
+
+    @property
+    def verdict(self) -> str:
+        """`agree`, `disagree`, or `model-error` if only the size of the error is reported."""
+        if self.departures:
+            return "model-error"
+        return "disagree" if any(row.agrees is False for row in self.rows) else "agree"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict != "disagree"
+
+
+@dataclass(frozen=True, eq=False)
+class FleetCurve:
+    units: int
+    proved: bool
+    rows: list[dict[str, Any]]  # For each size tried: units, meets, model, and the measures.
+
+
+@dataclass(frozen=True, eq=False)
+class RosterStudy:
+    """Hours are for a day, or for a week if `weekly`."""
+
+    unit_hours: float
+    budget: float | None  # None if the fewest hours were asked for.
+    weekly: bool
+    budgets: list[dict[str, Any]]  # For nearby numbers of hours: the best roster's measures.
 
 
 class Gain(NamedTuple):
@@ -65,3 +99,28 @@ class Result:
 
     def with_notes(self, *notes: Note) -> Self:
         return replace(self, typed_notes=(*self.typed_notes, *notes))
+
+
+@dataclass(frozen=True)
+class BeforeAndAfter:
+    """Today's plan and the result's, measured in the same way."""
+
+    before: Result
+    after: Result
+    differences: Mapping[str, Mapping[str, Any]] | None = None  # By measure, if simulated.
+
+    def is_real(self, name: str) -> bool:
+        """Whether the change in this measure is more than chance."""
+        found = self.differences
+        return found is None or found[name]["verdict"] in ("better", "worse")
+
+    def in_measure(self, name: str) -> float:
+        return self.after.measures[name] - self.before.measures[name]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    shown: Result  # Whose figures the report gives. It is simulated, if the model leaves much out.
+    change: BeforeAndAfter | None  # None if today's plan is not known, or is this one.
+    check: CrossCheck | None  # None if the figures shown are simulated, or if that failed.
+    failure: str | None = None  # Why the plan could not be simulated.

@@ -1,7 +1,7 @@
-"""What can be read off a plan: each unit's district, the moves, and its unusual run cards."""
+"""What can be read off a plan: its districts, its moves, its unusual run cards, and its notes."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -10,12 +10,13 @@ import numpy as np
 from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import crowd_at, paired_with, todays_fleet
 from runcard.models.data.measures import Measures
+from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, has_hours, keyed_by_name, plan_arrays
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.data.unit import Unit, is_own_name
-from runcard.models.runtime.array_types import Flags, Floats
-from runcard.results.notes import TooLargeToSolve
+from runcard.models.runtime.array_types import Cards, Flags, Floats, Ints
+from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken, TooLargeToSolve
 from runcard.results.plan import Result
 
 
@@ -121,3 +122,25 @@ def card_minutes(problem: Problem, plan: Plan) -> tuple[Floats, Flags]:
 def takes_in_conditions(result: Result) -> bool:
     """Whether the figures include the [simulation] table, which the hypercube leaves out."""
     return result.model == "simulated" and TooLargeToSolve() not in result.typed_notes
+
+
+def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Iterator[Note]:
+    """The problem's own notes, any rule of a site that the plan breaks, and short cards."""
+    yield from problem.typed_notes
+    counts = units_at_once(problem, plan)
+    for site, count, most, least in zip(
+        problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
+    ):
+        if count > most:
+            yield SiteRuleBroken(site, count, "capacity", most)
+        elif count < least:
+            yield SiteRuleBroken(site, count, "required", least)
+    usual = np.minimum(np.isfinite(problem.travel_minutes[:, sites]).sum(axis=1), problem.backup)
+    if short := int(((cards >= 0).sum(axis=1) < usual).sum()):
+        yield ShortCards(problem.backup, short)
+
+
+def left_out(problem: Problem) -> Iterator[Note]:
+    """For figures that keep to the hypercube's assumptions."""
+    if departures := problem.simulation.departures():
+        yield ConditionsLeftOut(tuple(departures))

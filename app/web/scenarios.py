@@ -41,7 +41,7 @@ from runcard.reading.problems.changed_keys import needs_reading, stated_keys
 from runcard.reading.problems.drives import DriveFinder
 from runcard.reading.problems.new_site import in_terms_of, site_coordinates, why_no_new_site
 from runcard.reading.problems.saved_backtest import backtest_path
-from runcard.results.evidence import BeforeAndAfter
+from runcard.results.plan import BeforeAndAfter
 from runcard.simulation.runs import Effort
 from runcard.web.folder import Folder, file_name
 

@@ -17,7 +17,7 @@ def export_travel(
 ) -> None:
     """Write the minutes from each site to each zone, to look at or to edit."""
     from runcard.presenting.exports.folder import write_new_files
-    from runcard.presenting.exports.travel_table import travel_text
+    from runcard.presenting.exports.table_rows import travel_text
 
     if file.suffix.lower() != ".csv":
         raise InputError(f'cannot write a travel table as "{file.suffix}". End the name with .csv.')

@@ -38,7 +38,7 @@ from runcard.reading.problems.zones_and_sites import (
 )
 from runcard.reading.roads.network import RoadKeys
 from runcard.reading.tables.table import Table
-from runcard.results.draft import Draft
+from runcard.results.studies import Draft
 
 _SPEED_KMH = 35.0
 _MOST_ZONES_ON_ROAD = 2000

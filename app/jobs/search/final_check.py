@@ -8,7 +8,6 @@ import numpy as np
 
 from runcard.heuristics.simulated.greedy_sites import matched_to_shifts
 from runcard.jobs.evaluate import evaluated
-from runcard.jobs.plan_notes import left_out
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
@@ -26,6 +25,7 @@ from runcard.models.search.quick_bounds import is_ruled_out, quick_bounds
 from runcard.models.search.task import Outcome, Task
 from runcard.results.notes import Interrupted, OutOfTime, ShorterCardsMayCover, TooLargeToSolve
 from runcard.results.plan import Result
+from runcard.results.plan_facts import left_out
 from runcard.simulation.runs import Effort
 
 # Gives the name of the method that it ran, and that method's outcome.

@@ -20,9 +20,8 @@ from runcard.models.runtime.progress import Clock
 from runcard.models.search.objectives import Aim
 from runcard.models.search.quick_bounds import is_ruled_out
 from runcard.models.search.task import Candidate, Outcome, Task
-from runcard.results.fleet_curve import FleetCurve
 from runcard.results.notes import ManyLost
-from runcard.results.plan import Result
+from runcard.results.plan import FleetCurve, Result
 
 Search = Callable[[Task, Sequence[Candidate]], tuple[str, Outcome]]
 

@@ -27,8 +27,7 @@ from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim
 from runcard.results.notes import SimplerPlanKept
-from runcard.results.plan import Result
-from runcard.results.roster import RosterStudy
+from runcard.results.plan import Result, RosterStudy
 
 _BUDGETS = (0.95, 1.05, 0.9, 1.1)
 _WARM_CALLS = 6000

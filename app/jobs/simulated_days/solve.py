@@ -24,9 +24,8 @@ from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.objectives import Aim
 from runcard.models.search.placements import placement_rules
-from runcard.results.fleet_curve import FleetCurve
 from runcard.results.notes import SimplerPlanKept
-from runcard.results.plan import Result
+from runcard.results.plan import FleetCurve, Result
 
 _WARM_CALLS = 3000
 

@@ -9,9 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runcard.presenting.charts.style import BLUE, GREY, NARROW, WIDTH, literal, measure_axis, styled
-from runcard.results.comparison import Comparison
-from runcard.results.frontier import Frontier, values_on
-from runcard.results.sweep import Sweep
+from runcard.results.studies import Comparison, Frontier, Sweep, values_on
 
 _MEASURES = ("mean_response", "coverage")
 _MOST_LEGEND = 12

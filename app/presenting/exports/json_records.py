@@ -6,15 +6,17 @@ from typing import Any
 from runcard.models.data.fingerprint import fingerprint
 from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
-from runcard.results.backtest import Backtest
-from runcard.results.comparison import Comparison
-from runcard.results.cross_check import CrossCheck
-from runcard.results.draft import Draft
-from runcard.results.fleet_curve import FleetCurve
-from runcard.results.frontier import Frontier, named_plans, values_on
-from runcard.results.paper_check import PaperCheck
-from runcard.results.plan import Result
-from runcard.results.sweep import Sweep
+from runcard.results.plan import CrossCheck, FleetCurve, Result
+from runcard.results.studies import (
+    Backtest,
+    Comparison,
+    Draft,
+    Frontier,
+    PaperCheck,
+    Sweep,
+    named_plans,
+    values_on,
+)
 from runcard.validation.backtest.figures import errors_of
 
 

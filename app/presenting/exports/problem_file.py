@@ -10,7 +10,7 @@ from typing import Any
 from runcard.models.checks.phrases import printable
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import feature, polygons
-from runcard.results.draft import Draft
+from runcard.results.studies import Draft
 
 _COMMENTS = {
     "units": "How many ambulances are on duty.",

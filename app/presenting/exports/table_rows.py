@@ -3,11 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.measures import SINGLE, single_names
+from runcard.models.data.problem import Problem
+from runcard.presenting.exports.file_text import csv_text
 from runcard.presenting.exports.run_cards import card_rows
-from runcard.results.backtest import Backtest
-from runcard.results.comparison import Comparison
-from runcard.results.frontier import Frontier, named_plans, values_on
 from runcard.results.plan import Result
+from runcard.results.studies import Backtest, Comparison, Frontier, named_plans, values_on
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,3 +62,10 @@ def backtest_rows(test: Backtest) -> Rows:
         for kind in ("by_priority", "by_hour", "by_area")
         for name, own in test.recorded[kind].items()
     ]
+
+
+def travel_text(problem: Problem) -> str:
+    """Minutes before any factor or fixed minutes. A pair with no route is left empty."""
+    minutes = problem.inputs.in_minutes(problem.inputs.travel).round(3).tolist()
+    rows = ([zone, *row] for zone, row in zip(problem.zones, minutes, strict=True))
+    return csv_text([["zone", *problem.sites], *rows])

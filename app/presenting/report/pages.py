@@ -13,17 +13,18 @@ from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report.printed_cards import printed_cards
 from runcard.presenting.report.rendering import render_page
 from runcard.presenting.report.sections.assumptions import assumptions_section
-from runcard.presenting.report.sections.check import check_section
-from runcard.presenting.report.sections.day import day_section
-from runcard.presenting.report.sections.fleet import fleet_section
-from runcard.presenting.report.sections.map import map_section
-from runcard.presenting.report.sections.proof import proof_section
+from runcard.presenting.report.sections.charts import (
+    day_section,
+    fleet_section,
+    map_section,
+    responses_section,
+    sites_section,
+    today_section,
+    workloads_section,
+)
 from runcard.presenting.report.sections.recommendation import recommendation_section
-from runcard.presenting.report.sections.responses import responses_section
 from runcard.presenting.report.sections.run_cards import run_cards_section, zone_data
-from runcard.presenting.report.sections.sites import sites_section
-from runcard.presenting.report.sections.today import today_section
-from runcard.presenting.report.sections.workloads import workloads_section
+from runcard.presenting.report.sections.trust import check_section, proof_section
 from runcard.presenting.summaries.backtest import (
     detail_grids,
     fit_blocks,
@@ -33,10 +34,9 @@ from runcard.presenting.summaries.backtest import (
 )
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences, warnings_in
-from runcard.results.backtest import Backtest
-from runcard.results.evidence import Evidence
-from runcard.results.plan import Result
+from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import as_named
+from runcard.results.studies import Backtest
 
 SECTIONS = (
     recommendation_section,

@@ -12,7 +12,7 @@ from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
 from runcard.presenting.text.plain_figures import change_in, duration, rounded, short_label
-from runcard.results.evidence import BeforeAndAfter
+from runcard.results.plan import BeforeAndAfter
 
 
 def _standards(problem: Problem) -> str:

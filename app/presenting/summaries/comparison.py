@@ -7,9 +7,9 @@ from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import rounded
-from runcard.results.comparison import Comparison
-from runcard.results.evidence import BeforeAndAfter
 from runcard.results.notes import ScenarioChanges
+from runcard.results.plan import BeforeAndAfter
+from runcard.results.studies import Comparison
 
 
 def comparison_blocks(comparison: Comparison) -> list[Block]:

@@ -7,7 +7,7 @@ from runcard.models.data.measures import SINGLE
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, run_size, span
 from runcard.presenting.text.plain_figures import short_label
-from runcard.results.cross_check import CrossCheck
+from runcard.results.plan import CrossCheck
 from runcard.validation.crosscheck import RISK
 
 _MOST_ROWS = 30

@@ -3,7 +3,7 @@
 from runcard.models.checks.phrases import counted
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import BRIEF, figure
-from runcard.results.fleet_curve import FleetCurve
+from runcard.results.plan import FleetCurve
 
 
 def fleet_blocks(curve: FleetCurve) -> list[Block]:

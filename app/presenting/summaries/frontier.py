@@ -11,8 +11,8 @@ from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import describe, figure, site_list
 from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import change_in, short_label
-from runcard.results.frontier import Frontier, named_plans, values_on
 from runcard.results.plan import Result
+from runcard.results.studies import Frontier, named_plans, values_on
 
 _MOST_ROWS = 20
 

@@ -31,8 +31,7 @@ from runcard.presenting.text.figures import (
 )
 from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
-from runcard.results.evidence import BeforeAndAfter
-from runcard.results.plan import Result
+from runcard.results.plan import BeforeAndAfter, Result
 from runcard.results.plan_facts import as_named, departures, duty_workloads, moves, unit_records
 
 _MOST_CARDS = 10

@@ -14,7 +14,7 @@ from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.change import hardest_hit, side_by_side
 from runcard.presenting.text.notes import warnings_in
-from runcard.results.evidence import BeforeAndAfter
+from runcard.results.plan import BeforeAndAfter
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_buttons
 from runcard.web.scenarios import EFFORT, STARTING, UNSAVED, Scenario, Scenarios, change_from

@@ -9,9 +9,8 @@ from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
 from runcard.presenting.text.notes import sentences
 from runcard.presenting.text.plain_figures import rounded
-from runcard.results.evidence import Evidence
 from runcard.results.notes import ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated
-from runcard.results.plan import Result
+from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 
 

@@ -17,9 +17,8 @@ from runcard.presenting.text.figures import PLAN_NAMES
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.presenting.text.plain_figures import duration, rounded, short_label
-from runcard.results.evidence import BeforeAndAfter, Evidence
 from runcard.results.notes import ScenarioChanges, SteadyIsHopeful
-from runcard.results.plan import Result
+from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 
 _MOST_NAMED = 6

@@ -9,8 +9,7 @@ from runcard.models.data.plan import plan_arrays
 from runcard.presenting.report.rendering import render
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.plain_figures import rounded
-from runcard.results.evidence import Evidence
-from runcard.results.plan import Result
+from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import departures
 
 _LISTED_ZONES, _LISTED_RANKS, _SHOWN_RANKS = 2000, 5, 40

@@ -1,0 +1,83 @@
+"""The sections that are a chart or a table, with few words."""
+
+from collections import Counter
+from dataclasses import replace
+
+from runcard.models.data.plan import has_hours
+from runcard.presenting.charts.day import day_chart
+from runcard.presenting.charts.plan import fleet_chart, response_chart, workload_chart
+from runcard.presenting.charts.plan_map import plan_map
+from runcard.presenting.charts.zone_shapes import can_map
+from runcard.presenting.report.rendering import render
+from runcard.presenting.summaries.change import change_grid, compared
+from runcard.presenting.summaries.fleet_curve import fleet_blocks
+from runcard.presenting.summaries.groups import priority_grid
+from runcard.presenting.summaries.roster import budget_grids, roster_grid
+from runcard.presenting.text.blocks import Grid
+from runcard.presenting.text.plain_figures import rounded
+from runcard.results.plan import Evidence, Result
+from runcard.results.plan_facts import unit_records
+
+
+def map_section(result: Result, evidence: Evidence) -> str:
+    drawn = plan_map(evidence.shown) if can_map(result.problem) else None
+    return render("map.html", map=drawn, is_sketch=not result.problem.inputs.zones.outlines)
+
+
+def today_section(result: Result, evidence: Evidence) -> str:
+    if (change := evidence.change) is None:
+        return ""
+    skipped = ("all_busy", "coverage_standard", "workload_cv", "response_cv")
+    names = [name for name in compared(change) if name not in skipped]
+    return render("today.html", change=change_grid("", ("Today", "This plan"), names, change))
+
+
+def responses_section(result: Result, evidence: Evidence) -> str:
+    shown = evidence.shown
+    chart = response_chart(shown, evidence.change.before if evidence.change else None)
+    priorities = replace(priority_grid(shown, rounded), title="")
+    return render("responses.html", responses=chart, priorities=priorities)
+
+
+def day_section(result: Result, evidence: Evidence) -> str:
+    shown = evidence.shown
+    if not shown.measures.by_hour:
+        return ""
+    other, name = (evidence.change.before if evidence.change else None), "Today"
+    if other is None and (steady := result.gains.get("steady")):
+        other, name = steady.other, "The steady model's plan"
+    roster = replace(roster_grid(shown), title="") if has_hours(shown.plan) else None
+    return render(
+        "day.html", chart=day_chart(shown, other, name), budgets=budget_grids(result), roster=roster
+    )
+
+
+def sites_section(result: Result, evidence: Evidence) -> str:
+    if has_hours(result.plan):  # The roster says where they are.
+        return ""
+    return render("sites.html", sites=_sites_grid(result))
+
+
+def _sites_grid(result: Result) -> Grid:
+    problem, records = result.problem, unit_records(result.problem, result.plan, result.measures)
+    counts, known = Counter(result.plan.units.values()), bool(problem.existing.any())
+    rows = []
+    for site, existing in zip(problem.sites, problem.existing.tolist(), strict=True):
+        if counts[site] or existing:
+            here = [record for record in records if record["site"] == site]
+            units = ", ".join(record["unit"] for record in here)
+            first = sum(record["district_call_share"] for record in here)
+            rows.append([site, units, *[str(existing)] * known, str(counts[site]), f"{first:.1%}"])
+    header = ["Site", "Units", *["Today"] * known, "This plan", "Calls that ask it first"]
+    return Grid("", header, rows, 2)
+
+
+def workloads_section(result: Result, evidence: Evidence) -> str:
+    return render("workloads.html", workloads=workload_chart(evidence.shown))
+
+
+def fleet_section(result: Result, evidence: Evidence) -> str:
+    if not result.min_units:
+        return ""
+    blocks = fleet_blocks(result.min_units)
+    return render("fleet.html", fleet=fleet_chart(result), fleet_blocks=blocks)

@@ -1,0 +1,65 @@
+"""The results that are little more than a table: a sweep, a draft and the paper's check."""
+
+from collections import Counter
+from itertools import groupby
+
+from runcard.models.checks.phrases import counted
+from runcard.models.data.measures import parts_of
+from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.text.figures import BRIEF, figure
+from runcard.presenting.text.notes import noted
+from runcard.results.studies import Draft, PaperCheck, Sweep
+
+
+def sweep_blocks(sweep: Sweep) -> list[Block]:
+    shown = BRIEF | {
+        name: f"{BRIEF[parts_of(name)[2]]}, {parts_of(name)[1]}"
+        for row in sweep.rows
+        for name in row
+        if name.startswith("by_priority.") and name.endswith(".coverage")
+    }
+    rows = [
+        [*(str(row[key]) for key in sweep.varied), row["status"], row.get("model", "")]
+        + [f"{row['calls_per_hour']:.4g}" if "model" in row else ""]
+        + [figure(m, row[m]) if row.get(m) is not None else "" for m in shown]
+        for row in sweep.rows
+    ]
+    header = [*sweep.varied, "Status", "Model", "Calls an hour", *shown.values()]
+    reused = f"{counted(sweep.resumed, 'point')} came from an earlier run." * bool(sweep.resumed)
+    return [
+        Grid("Sweep", header, rows, len(sweep.varied) + 2, reused),
+        *(
+            f"{', '.join(f'{key}={row[key]}' for key in sweep.varied)}: {row['message']}"
+            for row in sweep.rows
+            if row["message"]
+        ),
+    ]
+
+
+def draft_blocks(draft: Draft) -> list[Block]:
+    account = draft.account
+    blocks: list[Block] = [
+        "\n- ".join(["Found:", *account.found]),
+        "\n- ".join(["Assumed:", *account.assumed]),
+    ]
+    if rows := [[of, why, f"{n:,}"] for (of, why), n in account.reasons().items()]:
+        header = ["Left out of", "Why", "Rows"]
+        blocks.append(Grid("Rows left out", header, rows, 2, "left_out.csv lists each one."))
+    return [*blocks, *([] if rows else ["No row was left out."]), *noted(draft.typed_notes)]
+
+
+def paper_blocks(check: PaperCheck) -> list[Block]:
+    blocks: list[Block] = []
+    for title, group in groupby(check.findings, lambda one: one.table):
+        findings = list(group)
+        whys = list(dict.fromkeys(one.why for one in findings if one.why))
+        marks = {why: f"[{number}]" for number, why in enumerate(whys, 1)}
+        rows = [
+            [one.item, one.printed, one.ours, f"{one.verdict} {marks.get(one.why, '')}".strip()]
+            for one in findings
+        ]
+        reasons = "\n".join(f"{mark} {why}" for why, mark in marks.items())
+        blocks.append(Grid(title, ["Figure", "Printed", "Ours", "Verdict"], rows, 4, reasons))
+    counts = Counter(one.verdict for one in check.findings)
+    tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
+    return [*blocks, f"In all: {tally}.", *noted(check.typed_notes)]
