@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 from runcard.models.runtime.lazy_names import lazy_names
 
 _HOMES = {
-    "Backtest": "runcard.api.backtest",
-    "backtest": "runcard.api.backtest",
+    "Backtest": "runcard.api.studies",
+    "backtest": "runcard.api.jobs",
     "Comparison": "runcard.api.studies",
     "CrossCheck": "runcard.api.results",
     "InputError": "runcard.models.checks.errors",
-    "validate_paper": "runcard.api.paper",
+    "validate_paper": "runcard.api.jobs",
     "PaperCheck": "runcard.api.studies",
     "FleetCurve": "runcard.api.results",
-    "baselines": "runcard.api.searching",
-    "frontier": "runcard.api.searching",
+    "baselines": "runcard.api.jobs",
+    "frontier": "runcard.api.jobs",
     "Draft": "runcard.api.init",
     "init": "runcard.api.init",
     "Frontier": "runcard.api.studies",
@@ -28,38 +28,38 @@ _HOMES = {
     "Progress": "runcard.models.runtime.progress",
     "Result": "runcard.api.results",
     "Sweep": "runcard.api.studies",
-    "compare": "runcard.api.simulating",
-    "evaluate": "runcard.api.evaluating",
+    "compare": "runcard.api.jobs",
+    "evaluate": "runcard.api.jobs",
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
-    "schedule": "runcard.api.searching",
+    "schedule": "runcard.api.jobs",
     "serve": "runcard.web.server",
-    "simulate": "runcard.api.simulating",
-    "solve": "runcard.api.searching",
+    "simulate": "runcard.api.jobs",
+    "solve": "runcard.api.jobs",
     "sweep": "runcard.api.sweep",
-    "validate": "runcard.api.simulating",
+    "validate": "runcard.api.jobs",
     "what_if": "runcard.jobs.changes.scenario",
 }
 
 if TYPE_CHECKING:
-    from runcard.api.backtest import Backtest as Backtest
-    from runcard.api.backtest import backtest as backtest
-    from runcard.api.evaluating import evaluate as evaluate
     from runcard.api.init import Draft as Draft
     from runcard.api.init import init as init
-    from runcard.api.paper import validate_paper as validate_paper
+    from runcard.api.jobs import backtest as backtest
+    from runcard.api.jobs import baselines as baselines
+    from runcard.api.jobs import compare as compare
+    from runcard.api.jobs import evaluate as evaluate
+    from runcard.api.jobs import frontier as frontier
+    from runcard.api.jobs import schedule as schedule
+    from runcard.api.jobs import simulate as simulate
+    from runcard.api.jobs import solve as solve
+    from runcard.api.jobs import validate as validate
+    from runcard.api.jobs import validate_paper as validate_paper
     from runcard.api.problem import Problem as Problem
     from runcard.api.problem import read_problem as read_problem
     from runcard.api.results import CrossCheck as CrossCheck
     from runcard.api.results import FleetCurve as FleetCurve
     from runcard.api.results import Result as Result
-    from runcard.api.searching import baselines as baselines
-    from runcard.api.searching import frontier as frontier
-    from runcard.api.searching import schedule as schedule
-    from runcard.api.searching import solve as solve
-    from runcard.api.simulating import compare as compare
-    from runcard.api.simulating import simulate as simulate
-    from runcard.api.simulating import validate as validate
+    from runcard.api.studies import Backtest as Backtest
     from runcard.api.studies import Comparison as Comparison
     from runcard.api.studies import Frontier as Frontier
     from runcard.api.studies import PaperCheck as PaperCheck

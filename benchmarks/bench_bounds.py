@@ -1,7 +1,8 @@
 """How near the quick bounds come to a city's best plan."""
 
 import runcard
-from runcard.jobs.search.options import Options, limited_task
+from runcard.jobs.search.task import limited_task
+from runcard.models.options import SearchOptions
 from runcard.models.search.quick_bounds import quick_bounds
 
 from common import header, public, row, timed
@@ -15,7 +16,7 @@ def main():
         problem = public(name, units=units)
         for objective in ("response", "coverage"):
             value = runcard.solve(problem, objective=objective, time_limit=30).value
-            bounds = quick_bounds(limited_task(problem, objective, Options(), None))
+            bounds = quick_bounds(limited_task(problem, objective, SearchOptions(), None))
             cut, seconds = timed(getattr, bounds, "cut")
             gaps = (f"{abs(abs(one) / value - 1):.1%}" for one in (bounds.median, cut.bound))
             row(name, units, objective, f"{value:.4f}", *gaps, f"{seconds:.1f} s")

@@ -9,14 +9,14 @@ import numpy as np
 from runcard.jobs.changes.units import Move
 from runcard.jobs.quick_figures import quick_measures
 from runcard.web.folder import Folder
-from runcard.web.scenarios import EFFORT, UNSAVED, Scenarios
+from runcard.web.scenarios import UNSAVED, Scenarios
 
 from common import header, public_path, row, timed
 
 
 def moved(shelf, first, site):
     scenario = shelf.save(UNSAVED, first.changed(Move((("U1", site),))))
-    return quick_measures(scenario.problem, scenario.plan, EFFORT)
+    return quick_measures(scenario.problem, scenario.plan, shelf.effort)
 
 
 def main():

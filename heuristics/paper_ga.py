@@ -5,29 +5,17 @@ permutation of the units for each zone. The paper does not spell out its selecti
 and mutants join their parents, the best plan survives, and tournaments fill the other places.
 """
 
-from typing import Annotated
-
 import numpy as np
-from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys
 from runcard.models.checks.sizes import check_size
+from runcard.models.options import Tuning
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.search.placements import is_allowed, place, shuffled_places
 from runcard.models.search.scores import WORST, closest_cards, score_plans
 from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_GENES = 100_000_000
-
-
-class Tuning(Keys):
-    """The defaults are combination 8 of Table 3, which the paper chose."""
-
-    population: Annotated[int, Field(ge=2, le=100_000)] = 100
-    generations: Annotated[int, Field(ge=0)] = 100
-    mutation_rate: Annotated[float, Field(ge=0, le=1)] = 0.05
-    crossover_rate: Annotated[float, Field(ge=0, le=1)] = 0.6
 
 
 def solve_by_paper_ga(task: Task, tuning: Tuning) -> Outcome:

@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from math import ceil
-from typing import Annotated, Literal
-
-from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys
+from runcard.models.checks.sizes import MOST_CALLS
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.counting import Tally
 from runcard.simulation.estimates import Estimates
@@ -22,20 +20,8 @@ from runcard.simulation.workers import Spread, spread_over
 # Past this many, replications are pooled in turn into the earlier ones, so memory stays flat.
 _MOST_GROUPS = 100
 _FEWEST = 5
-_MOST_CALLS = 2_000_000_000
 _MOST_TRACED = 5_000_000
 _WORTH_WORKERS = 1_000_000
-
-
-class Effort(Keys):
-    calls: Annotated[int, Field(ge=10, le=_MOST_CALLS)] = 20_000
-    replications: Annotated[int, Field(ge=2, le=100_000)] = 20
-    precision: Annotated[float, Field(gt=0, lt=1)] | None = None
-    seed: Annotated[int, Field(ge=0)] = 0
-    workers: Annotated[int, Field(ge=1, le=256)] | None = None
-    scheduler: str | None = None
-    trace: bool = False
-    engine: Literal["auto", "simpy", "compiled"] = "auto"
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +95,7 @@ def _replications_for(precision: float, runs: list[Run], calls: int) -> int:
         excess = max(excess, (high - mean) / (precision * mean) if mean else 0)
     if excess <= 1:
         return done
-    if done * excess**2 * calls > _MOST_CALLS:
+    if done * excess**2 * calls > MOST_CALLS:
         raise InputError(
             f"a precision of {precision:g} would take about {done * excess**2 * calls:.0e} calls. "
             "Ask for less."

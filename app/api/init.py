@@ -1,15 +1,16 @@
 """The public job that drafts a problem from a call log."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from runcard.api.presented import Presented
-from runcard.api.problem import Problem, public_problem
+from runcard.api.problem import Problem
+from runcard.api.public import public, published
 from runcard.jobs.init.draft import draft_problem
 from runcard.jobs.init.inputs import InitKeys
+from runcard.models.options import InitOptions
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.folder import write_new_files
@@ -53,62 +54,46 @@ class Draft(plain.Draft, Presented):
         return dict(draft_files(self, Path()))
 
 
-def init(
+def _init(
     calls: Any,
     *,
     stations: Any = None,
+    roster: Any = None,
     travel: Any = None,
     zones: Any = None,
     roads: str | PathLike[str] | None = None,
     hospitals: Any = None,
-    roster: Any = None,
-    where: str | Sequence[str] = (),
-    timezone: str | None = None,
-    dates: str | None = None,
-    units: int | None = None,
-    service_minutes: float | None = None,
-    threshold_minutes: float | None = None,
-    turnout_minutes: float | None = None,
-    grid_km: float | None = None,
-    speed_kmh: float | None = None,
-    travel_unit: str | None = None,
-    xy_unit: str | None = None,
+    options: InitOptions,
     overrides: Mapping[str, Any] | None = None,
     out: str | PathLike[str] | None = None,
     force: bool = False,
     progress: Listener | None = None,
 ) -> Draft:
-    """Draft a problem from a call log, and save it in `out` if that is given.
+    """Draft a problem from a call log. Each table is the name of a file, or a data frame.
 
-    Each table is a file or a data frame, and `calls` may be a list. `overrides` acts as --set.
+    Args:
+        calls: The log, with a time and a place in each row. It may be a list of several.
+        stations: The station list.
+        roster: Today's units, with their stations and hours.
+        travel: Travel from each station to each zone.
+        zones: Your own zones, as points or polygons.
+        roads: An OpenStreetMap extract, or a layer of lines with speeds.
+        hospitals: The hospitals, with their positions.
+        overrides: How to read a table, as --set takes it, such as {"calls.time": "Received"}.
+        out: A folder to save the problem in.
+        force: Whether to replace files there that differ.
     """
-    options = {
-        "units": units,
-        "service_minutes": service_minutes,
-        "threshold_minutes": threshold_minutes,
-        "turnout_minutes": turnout_minutes,
-        "dates": dates,
-        "timezone": timezone,
-        "grid_km": grid_km,
-        "speed_kmh": speed_kmh,
-        "travel_unit": travel_unit,
-        "xy_unit": xy_unit,
-        "where": [where] if isinstance(where, str) else where,
-    }
-    keys = InitKeys.of("init", **overridden(options, overrides or {}))
-    sources = {
-        "calls": calls,
-        "stations": stations,
-        "zones": zones,
-        "travel": travel,
-        "roads": roads,
-        "hospitals": hospitals,
-        "roster": roster,
-    }
-    plain = draft_problem(
-        {role: one for role, one in sources.items() if one is not None}, keys, progress
+    keys = InitKeys.of(
+        "init", **overridden(options.model_dump(exclude_unset=True), overrides or {})
     )
-    drafted = Draft(**vars(replace(plain, problem=public_problem(plain.problem))))
+    tables = {"calls": calls, "stations": stations, "zones": zones, "travel": travel}
+    tables |= {"roads": roads, "hospitals": hospitals, "roster": roster}
+    given = {role: table for role, table in tables.items() if table is not None}
+    draft = published(draft_problem(given, keys, progress))
     if out is not None:
-        drafted.save(out, force=force)
-    return drafted
+        draft.save(out, force=force)
+    return draft
+
+
+_init.__name__ = _init.__qualname__ = "init"
+init = public(_init, Draft, InitOptions)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -17,7 +18,19 @@ if TYPE_CHECKING:
 REPORT = "report.html"
 
 
-class Presented(ABC):
+# For each class of plain result, the public class that adds its methods.
+PUBLIC_CLASSES: dict[type, type] = {}
+
+
+class Public:
+    """A public result. The first base of each is the plain result that a job gives."""
+
+    def __init_subclass__(cls) -> None:
+        if is_dataclass(cls) and not issubclass(cls.__bases__[0], Public):
+            PUBLIC_CLASSES[cls.__bases__[0]] = cls
+
+
+class Presented(Public, ABC):
     """Any kind of result: it prints well, turns into JSON, and saves itself."""
 
     @property

@@ -15,12 +15,35 @@ from runcard.reading.roads.road_travel import RoadFile
 
 
 class Problem(plain.Problem):
-    """Checked on the way in, and frozen after that.
+    """The calls, the candidate sites, the travel between them, and the fleet. It is frozen.
 
-    `zones` is a data frame with the columns of a zones table, or demand by zone id, or a list of
-    demands. `travel` is a wide or long data frame, an array of zones by sites, the name of a
-    metric, or the `Path` of a file of roads. `sites` is a data frame or a list of ids. The other
-    arguments are the keys of the problem file, and `name` is what messages call the problem.
+    Two of `calls_per_hour`, `service_minutes` and `utilisation` give the load, or the last alone.
+
+    Args:
+        zones: A data frame with the columns of a zones table, or demand by zone id, or a list.
+        travel: A wide or long data frame, an array of zones by sites, the name of a metric, or the
+            `Path` of a file of roads.
+        sites: A data frame, or a list of ids. By default they are the travel table's, or the zones.
+        units: How many units there are.
+        calls_per_hour: The mean call rate.
+        service_minutes: How long a call keeps a unit on average. It may be a list, by unit.
+        utilisation: The call rate over the rate at which the whole fleet can serve.
+        threshold_minutes: The response standard.
+        turnout_minutes: From dispatch until the wheels turn.
+        handling_minutes: From the call until a unit is wanted.
+        backup: The most units on a run card. The default is all of them.
+        when_busy: What becomes of a call that finds its card busy: "lost" or "queue".
+        outside_minutes: The response that a lost call is taken to get. The default is the longest.
+        travel_unit: What the travel figures are in: min, s, h, m, km or mi.
+        speed_kmh: The speed that turns distances into times.
+        travel_cv: How much a drive varies, as its standard deviation over its mean.
+        travel_factor: A factor on every travel time.
+        travel_fixed_minutes: Minutes added to every drive.
+        unreachable: Whether an empty travel cell means that there is no route.
+        hospitals: A data frame of hospitals, with coordinates or a zone.
+        fleet: A roster of today's units, as a data frame. It must agree with `units`.
+        simulation: The keys of a problem file's [simulation] table, as a dict.
+        name: What messages call the problem.
     """
 
     def __init__(
@@ -86,9 +109,12 @@ class Problem(plain.Problem):
         return sentences(self.typed_notes)
 
     def replace(self, **changes: Any) -> Self:
-        """The same zones, sites and travel, with other values for keyword arguments.
+        """Make a problem with the same zones, sites and travel, and other settings.
 
-        The load keys stay as they were stated: if utilisation was one, more units bring more calls.
+        The load stays as it was stated: if that was by utilisation, more units bring more calls.
+
+        Args:
+            changes: Any of the constructor's settings, or `simulation`. None removes one.
         """
         conditions = self.simulation
         if "simulation" in changes:
@@ -102,9 +128,12 @@ def read_problem(
     *,
     progress: Listener | None = None,
 ) -> Problem:
-    """Read a problem file. `overrides` replaces keys (dotted for tables), and None removes one."""
-    return public_problem(read_problem_file(Path(path), overrides, progress))
+    """Read a problem file, with the tables that it names.
 
-
-def public_problem(problem: plain.Problem) -> Problem:
-    return plain.built(Problem, problem.inputs)
+    Args:
+        path: The problem file, which is TOML.
+        overrides: Other values for its keys, with dots for tables, as --set takes them. None
+            removes a key.
+        progress: A function that is told of each step, with a `Progress`.
+    """
+    return plain.built(Problem, read_problem_file(Path(path), overrides, progress).inputs)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from runcard.api.presented import REPORT, Presented, Tabulated
+from runcard.api.presented import REPORT, Presented, Public, Tabulated
 from runcard.api.problem import Problem
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.plan_files import plan_files
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class FleetCurve(plain.FleetCurve):
+class FleetCurve(plain.FleetCurve, Public):
     """`units` is the smallest fleet found, and `proved` tells whether no smaller one will do."""
 
     def table(self) -> "pd.DataFrame":
@@ -106,16 +106,3 @@ class Result(plain.Result, Presented):
         from runcard.presenting.report.pages import cards_page, plan_page
 
         return {REPORT: plan_page(self, gather_evidence(self)), "run_cards.html": cards_page(self)}
-
-
-def public_result(result: plain.Result) -> Result:
-    check, curve = result.check, result.min_units
-    parts: dict[str, Any] = {
-        "check": check and CrossCheck(**vars(check)),
-        "min_units": curve and FleetCurve(**vars(curve)),
-        "as_simulated": result.as_simulated and public_result(result.as_simulated),
-        "gains": {
-            n: one._replace(other=public_result(one.other)) for n, one in result.gains.items()
-        },
-    }
-    return Result(**vars(result) | parts)

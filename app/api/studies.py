@@ -1,18 +1,28 @@
-"""The public results of the jobs that look at many plans."""
+"""The public results of the jobs that look at many plans, or at a log."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from runcard.api.presented import Charted, Tabulated
+from runcard.api.presented import REPORT, Charted, Tabulated
+from runcard.api.problem import Problem
 from runcard.api.results import Result
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.file_text import json_text
-from runcard.presenting.exports.table_rows import as_frame, comparison_rows, frontier_rows
+from runcard.presenting.exports.json_records import backtest_record
+from runcard.presenting.exports.table_rows import (
+    as_frame,
+    backtest_rows,
+    comparison_rows,
+    frontier_rows,
+)
+from runcard.presenting.summaries.backtest import backtest_blocks
 from runcard.presenting.summaries.comparison import comparison_blocks
 from runcard.presenting.summaries.frontier import frontier_blocks
 from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
+from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results import studies as plain
 
 if TYPE_CHECKING:
@@ -125,3 +135,63 @@ class PaperCheck(plain.PaperCheck, Tabulated):
 
     def _files(self) -> dict[str, str | bytes]:
         return self._record_and_table("paper")
+
+
+class Backtest(plain.Backtest, Charted):
+    """The `recorded` figures beside the `simulated` ones, and a `verdict`.
+
+    After a fit, `fitted` has the keys that were found, and `problem` has them in force.
+    """
+
+    problem: Problem
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return sentences(self.typed_notes)
+
+    def table(self) -> "pd.DataFrame":
+        """A row for all calls, and for each priority, hour and area."""
+        return as_frame(backtest_rows(self))
+
+    def plot(self) -> "Figure":
+        """The two response curves."""
+        from runcard.presenting.charts.backtest import curves_chart
+
+        return curves_chart(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return backtest_record(self)
+
+    def _blocks(self) -> list[Block]:
+        return backtest_blocks(self)
+
+    def _files(self) -> dict[str, str | bytes]:
+        return self._record_and_table("backtest")
+
+    def _outcome_file(self, problem_file: Path) -> dict[str, str | bytes]:
+        return {
+            backtest_path(problem_file).name: json_text(
+                self.problem.inputs.provenance.last_backtest
+            )
+        }
+
+    def _fitted_files(self, path: Path) -> dict[str, str | bytes]:
+        """For a fitted problem file at `path`."""
+        from runcard.presenting.exports.problem_copy import problem_text, with_earlier_kept
+
+        provenance = self.problem.inputs.provenance
+        assert provenance.file
+        text = problem_text(provenance.file, provenance.overrides, path.parent)
+        return with_earlier_kept(path, text) | self._outcome_file(path)
+
+    def _beside(
+        self, folder: Path, files: dict[str, str | bytes]
+    ) -> Mapping[str, str | bytes | None]:
+        if self.fitted and self.problem.inputs.provenance.file:
+            files |= self._fitted_files(folder / "problem.toml")
+        return super()._beside(folder, files)
+
+    def _pages(self) -> dict[str, str | bytes]:
+        from runcard.presenting.report.pages import backtest_page
+
+        return {REPORT: backtest_page(self)}

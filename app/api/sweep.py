@@ -1,32 +1,42 @@
-"""The public job that runs the others over a grid of settings."""
+"""The job that runs the public jobs over a grid of changes, into one table."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from importlib.metadata import version
 from inspect import signature
+from itertools import product
+from math import prod
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from runcard.api.evaluating import evaluate
+from runcard.api.jobs import evaluate, simulate, solve
 from runcard.api.problem import read_problem
-from runcard.api.searching import solve
-from runcard.api.simulating import simulate
 from runcard.api.studies import Sweep
-from runcard.jobs import sweep as sweep_job
 from runcard.jobs.changes.scenario import KINDS, changed_case, changed_problem, read_changes
-from runcard.models.checks.errors import InputError
+from runcard.jobs.solve import is_on_days
+from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.models.checks.keys import builtin
 from runcard.models.checks.phrases import suggest
+from runcard.models.checks.sizes import check_size
 from runcard.models.data.fingerprint import fingerprint
+from runcard.models.data.measures import SINGLE, looked_up, single_names
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, without_conditions
-from runcard.models.runtime.progress import Listener
+from runcard.models.options import Effort, SolveOptions
+from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.exports.file_text import json_text
-from runcard.presenting.exports.saved_points import SavedPoints
+from runcard.presenting.exports.folder import write_files
 from runcard.results.notes import Interrupted
-from runcard.simulation.runs import Effort
+from runcard.simulation.workers import spread_over
 
 _JOBS: dict[str, Callable[..., Any]] = {"solve": solve, "evaluate": evaluate, "simulate": simulate}
+_MOST_POINTS = 100_000
+
+# A point as plain values, so that a worker needs none of the user's files: the job's name, the
+# problem, any plan, and the job's options.
+Arguments = tuple[str, Problem, Any, dict[str, Any]]
 
 
 def sweep(
@@ -42,22 +52,65 @@ def sweep(
     progress: Listener | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve, evaluate or simulate at every combination of the values in `vary`.
+    """Solve, evaluate or simulate at every combination of some values.
 
-    A key is the problem's, the job's own (as are `options`), or `demand`, a factor on the call
-    rate. Each point is saved in `folder` as it finishes, and is not run again.
+    Args:
+        problem: A problem, or the name of its file.
+        vary: The values of each key. A key is any that a scenario takes, or an option of the job.
+        do: The job: solve, evaluate or simulate.
+        plan: The plan to evaluate or simulate, or a site for each unit.
+        overrides: Keys of the problem to change at every point, as --set does.
+        folder: Where each point is saved as it finishes, so that it is never run again.
+        workers: How many processes to use. The default is one for each core.
+        scheduler: The address of a Dask cluster to run on.
+        progress: A function that is told of each step, with a `Progress`.
+        options: The job's own options, for every point.
     """
-    effort = Effort.of("sweep", workers=workers, scheduler=scheduler)
-    job = _Job(problem, do, plan, dict(overrides or {}), options)
-    store = SavedPoints(None if folder is None else Path(folder))
-    done = sweep_job.sweep(
-        vary, job.arguments, _point_record, store=store, effort=effort, progress=progress
+    effort, clock = (
+        Effort.of("sweep", workers=workers, scheduler=scheduler),
+        Clock(progress=progress),
     )
-    return Sweep(**vars(done))
+    job, points = _Job(problem, do, plan, dict(overrides or {}), options), _grid(vary)
+    rows: dict[int, dict[str, Any]] = {}
+    pending: dict[int, Path | None] = {}  # Each point still to run, with the file for its result.
+    for index, point in enumerate(points):
+        try:
+            path = _file_for(job.arguments(point), folder)
+        except InputError as error:
+            rows[index] = {"status": "failed", "message": str(error)}
+            continue
+        if saved := path and _saved_row(path):
+            rows[index] = saved
+        else:
+            pending[index] = path
+    failed = [row for row in rows.values() if row["status"] == "failed"]
+    if len(failed) == len(points):
+        raise InputError(failed[0]["message"])
+    resumed, runs = len(rows) - len(failed), ((at, job.arguments(points[at])) for at in pending)
+    workers = effort.workers if len(pending) > 1 else 1
+    with spread_over(workers, effort.scheduler, in_order=False) as spread:
+        clock.report(f"Sweeping: {len(rows)} of {len(points)} points")
+        for index, record in spread(_run_point, runs):
+            if (path := pending[index]) and "plan" in record:
+                write_files(path.parent, {path.name: json_text(record)})
+            rows[index] = _row(record)
+            clock.report(f"Sweeping: {len(rows)} of {len(points)} points")
+    return Sweep(
+        tuple(vary), [point | rows[at] | point for at, point in enumerate(points)], resumed
+    )
+
+
+def _grid(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
+    listed = all(isinstance(v, Iterable) and not isinstance(v, str) for v in vary.values())
+    axes = [[builtin(value) for value in values] for values in vary.values()] if listed else []
+    if not axes or not all(axes):
+        raise InputError("a sweep needs a key and its values, such as --vary units=3,4,5.")
+    check_size("sweep", prod(map(len, axes)), _MOST_POINTS, "points", "Use a coarser grid.")
+    return [dict(zip(vary, values, strict=True)) for values in product(*axes)]
 
 
 class _Job:
-    """Turns a point into plain arguments, so that a worker needs none of the user's files."""
+    """What is the same at every point."""
 
     def __init__(
         self, source: Any, do: str, plan: Any, overrides: dict[str, Any], options: dict[str, Any]
@@ -66,73 +119,106 @@ class _Job:
             raise InputError(f'a sweep cannot do "{do}". {suggest(do, _JOBS)}')
         if (plan is None) != (do == "solve"):
             raise InputError("a sweep takes a plan to evaluate or simulate, and none to solve.")
-        self._own = set(signature(_JOBS[do]).parameters) - {
-            "problem",
-            "plan",
-            "progress",
-        }
+        self._own = set(signature(_JOBS[do]).parameters) - {"problem", "plan", "progress"}
         for key in options.keys() - self._own:
             raise InputError(f"{key} is not an option of {do}. Remove it.")
-        self._source, self._do, self._plan = source, do, plan
-        self._overrides, self._options = overrides, options
-        self._problem: Problem | None = None
+        self._source, self._do, self._plan, self._options = source, do, plan, options
+        self._changes = {"demand": overrides.pop("demand")} if "demand" in overrides else {}
+        self._overrides, self._problem = overrides, None
         if isinstance(source, Problem):
             self._problem = source.replace(**overrides)
         else:
-            with suppress(InputError):
+            with suppress(InputError):  # The file may be whole only with the keys that are varied.
                 self._problem = read_problem(source, overrides)
 
-    def arguments(self, point: Mapping[str, Any]) -> tuple[str, Problem, Any, dict[str, Any]]:
+    def arguments(self, point: Mapping[str, Any]) -> Arguments:
         options = self._options | {key: point[key] for key in point if key in self._own}
-        varied = {key: value for key, value in point.items() if key not in self._own}
-        start, plan = self._start(varied), self._plan
+        varied = self._changes | {key: point[key] for key in point if key not in self._own}
+        keys = {key: value for key, value in varied.items() if key not in KINDS.keys() - {"units"}}
+        start, plan = (
+            self._problem or read_problem(self._source, self._overrides | keys),
+            self._plan,
+        )
         size = len(plan.units if isinstance(plan, Plan) else plan or ())
         if varied.get("units") == size and not getattr(plan, "shifts", None):
             start = start.replace(units=varied.pop("units"))  # The plan is for this many as it is.
         changes = read_changes(varied.items())
-        has_own_cards = isinstance(plan, Plan)
-        if plan and (
-            has_own_cards or any(one.needs_plan or one.key in ("close", "units") for one in changes)
-        ):
+        moves_units = any(one.needs_plan or one.key in ("close", "units") for one in changes)
+        if isinstance(plan, Plan) or (plan and moves_units):
             problem, plan = changed_case(start, plan, changes)[0]
-        else:
+        else:  # A list of sites gets closest-first cards under the changes.
             problem = changed_problem(start, changes)
-        is_steady = self._do == "evaluate" or (
-            self._do == "solve" and not self._is_on_days(problem, options)
-        )
-        if is_steady:
-            _check_the_steady_model_sees(start, problem)
+        if self._is_steady(problem, options) and _only_the_day_differs(start, problem):
+            raise InputError(
+                "the steady model leaves this change out. Use --do simulate with a plan, or "
+                "--model simulated."
+            )
         return self._do, problem, plan, options
 
-    def _is_on_days(self, problem: Problem, options: Mapping[str, Any]) -> bool:
-        return problem.simulation.optimise or options.get("model") == "simulated"
-
-    def _start(self, varied: Mapping[str, Any]) -> Problem:
-        """The problem before any change, unless it is whole only with the keys that are varied."""
-        if self._problem is None:
-            keys = {
-                k: v
-                for k, v in varied.items()
-                if k not in KINDS or (isinstance(v, int) and k == "units")
-            }
-            return read_problem(self._source, self._overrides | keys)
-        return self._problem
+    def _is_steady(self, problem: Problem, options: Mapping[str, Any]) -> bool:
+        if self._do != "solve":
+            return self._do == "evaluate"
+        stated = {name: value for name, value in options.items() if name != "mip"}
+        return not is_on_days(problem, SolveOptions.of("solve", **stated))
 
 
-def _check_the_steady_model_sees(start: Problem, changed: Problem) -> None:
-    if fingerprint(start.simulation) != fingerprint(changed.simulation) and fingerprint(
-        without_conditions(start)
-    ) == fingerprint(without_conditions(changed)):
-        raise InputError(
-            "the steady model leaves this change out. Use --do simulate with a plan, or solve on "
-            "simulated days."
-        )
+def _only_the_day_differs(start: Problem, changed: Problem) -> bool:
+    """Whether the changes are all under [simulation], which only the simulator reads."""
+    if (
+        start.simulation is changed.simulation
+        or start.simulation.optimise != changed.simulation.optimise
+    ):
+        return False
+    is_same_day = fingerprint(start.simulation) == fingerprint(changed.simulation)
+    return (
+        not is_same_day and len({fingerprint(without_conditions(p)) for p in (start, changed)}) == 1
+    )
 
 
-def _point_record(do: str, problem: Problem, plan: Any, options: dict[str, Any]) -> dict[str, Any]:
-    given = [problem] if plan is None else [problem, plan]
-    result = _JOBS[do](*given, **options, **{"workers": 1} if do == "simulate" else {})
+def _run_point(index: int, arguments: Arguments) -> tuple[int, dict[str, Any]]:
+    """The point's result as its JSON object, or else why there is none."""
+    do, problem, plan, options = arguments
+    if do == "simulate":
+        options = {"engine": "auto", **options, "workers": 1}
+    try:
+        result = _JOBS[do](problem, *([] if plan is None else [plan]), **options)
+    except NoPlanError as error:
+        return index, {"status": error.status, "message": str(error)}
+    except Exception as error:  # Whatever goes wrong here, the other points must go on.
+        cause = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+        return index, {"status": "failed", "message": f"{cause}{error}"}
     if Interrupted() in result.typed_notes:
         raise KeyboardInterrupt
-    load = {name: getattr(problem, name) for name in ("units", "calls_per_hour", "utilisation")}
-    return json.loads(json_text(result.to_dict() | {"load": load}))
+    load = {key: getattr(result.problem, key) for key in ("units", "calls_per_hour", "utilisation")}
+    return index, json.loads(json_text(result.to_dict() | {"load": load}))
+
+
+def _file_for(arguments: Arguments, folder: str | PathLike[str] | None) -> Path | None:
+    """A point is saved as a plan file, named after everything that went into it."""
+    if folder is None:
+        return None
+    return Path(folder, "points", f"{fingerprint([version('runcard'), arguments])}.json")
+
+
+def _saved_row(path: Path) -> dict[str, Any] | None:
+    """None if the point was never saved, or its file is damaged."""
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+        if "format" in (record := json.loads(path.read_bytes())):
+            return _row(record)
+    return None
+
+
+def _row(record: Mapping[str, Any]) -> dict[str, Any]:
+    row = {"status": record.get("status", "done"), "message": record.get("message", "")}
+    if "plan" in record:
+        row |= record["load"] | {"sites": ",".join(record["plan"]["units"].values())}
+        row |= {
+            k: record[k] for k in ("method", "objective", "value", "bound", "model") if k in record
+        }
+        if not record["measures"].keys() >= {*SINGLE} - {"mean_wait", "unit_hour_utilisation"}:
+            raise KeyError("measures")  # Points saved by the first release lack only those two.
+        for name in single_names(record["measures"]):
+            row[name] = looked_up(record["measures"], name)
+            if "intervals" in record:
+                row[f"{name}_low"], row[f"{name}_high"] = looked_up(record["intervals"], name)
+    return row

@@ -9,22 +9,11 @@ from typing import Annotated
 
 import typer
 
-from runcard.cli.commands.backtest import backtest
-from runcard.cli.commands.compare import compare
-from runcard.cli.commands.evaluate import evaluate
-from runcard.cli.commands.example import example
-from runcard.cli.commands.export_mip import export_mip
-from runcard.cli.commands.export_travel import export_travel
-from runcard.cli.commands.frontier import frontier
-from runcard.cli.commands.init import init
-from runcard.cli.commands.report import report
-from runcard.cli.commands.schedule import schedule
-from runcard.cli.commands.serve import serve
-from runcard.cli.commands.simulate import simulate
-from runcard.cli.commands.solve import solve
-from runcard.cli.commands.sweep import sweep
-from runcard.cli.commands.validate import validate
-from runcard.models.checks.errors import InputError, NoPlanError
+from runcard.cli.commands.logs import backtest, init
+from runcard.cli.commands.measuring import compare, evaluate, simulate, sweep, validate
+from runcard.cli.commands.others import example, export_mip, export_travel, serve
+from runcard.cli.commands.searching import frontier, report, schedule, solve
+from runcard.models.checks.errors import EnginesDisagreeError, InputError, NoPlanError
 from runcard.models.checks.phrases import printable
 
 app = typer.Typer(
@@ -86,8 +75,7 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="runcard")
-    except (InputError, NoPlanError) as error:
-        text = printable(str(error))
-        is_input = isinstance(error, InputError)
-        print("Error:" if is_input else "No plan:", text, file=sys.stderr)
-        sys.exit(2 if is_input else 1)
+    except (InputError, NoPlanError, EnginesDisagreeError) as error:
+        heading = "No plan:" if isinstance(error, NoPlanError) else "Error:"
+        print(heading, printable(str(error)), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

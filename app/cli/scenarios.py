@@ -1,15 +1,13 @@
 """From the command line's words to the cases of a comparison, or the grid of a sweep."""
 
 import re
-from collections.abc import Callable
 from decimal import Decimal
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import runcard
-from runcard import Plan, Progress
-from runcard.cli.options import load_plan
+from runcard.cli.inputs import load_plan
 from runcard.jobs.changes.scenario import KINDS
 from runcard.models.checks.errors import InputError, within
 from runcard.models.data.case import Case, today
@@ -19,20 +17,14 @@ from runcard.reading.problems.overrides import parse_value
 _MOST_STEPS = 10_000
 
 
-def named_plans(
-    problem: Problem,
-    sites: list[str],
-    paths: list[Path],
-    seed: int,
-    time_limit: float | None,
-    progress: Callable[[Progress], None],
-) -> dict[str, tuple[Problem, Plan]]:
-    cases: dict[str, tuple[Problem, Plan]] = {}
+def named_plans(problem: Problem, sites: list[str], paths: list[Path]) -> dict[str, Case]:
+    """The plans that --sites and --plan give. With neither, that is today's, if it is known."""
+    cases: dict[str, Case] = {}
 
-    def add(name: str, case: tuple[Problem, Plan]) -> None:
+    def add(name: str, case: Case) -> None:
         cases[f"{name} ({len(cases) + 1})" if name in cases else name] = case
 
-    for listed in sites or ["existing"] * (not paths and bool(problem.existing.any())):
+    for listed in sites or (["existing"] if problem.existing.any() and not paths else []):
         if listed == "existing" and listed not in problem.sites:
             add("today", today(problem))
         else:
@@ -40,11 +32,9 @@ def named_plans(
                 listed if len(listed) < 25 else "sites", (problem, load_plan(problem, None, listed))
             )
     for path in paths:
-        name = path.absolute().parent.name if path.stem in ("plan", "run_cards") else path.stem
+        is_saved = path.stem in ("plan", "run_cards")
+        name = path.absolute().parent.name if is_saved else path.stem
         add(name, (problem, load_plan(problem, path, None)))
-    if not sites and not paths:
-        best = runcard.solve(problem, seed=seed, time_limit=time_limit, progress=progress)
-        add("best", (problem, best.plan))
     return cases
 
 

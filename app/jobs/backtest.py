@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
-from runcard.jobs.search.options import Options
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys
 from runcard.models.data.calls import call_classes
 from runcard.models.data.case import today, validated_case
 from runcard.models.data.conditions import CallLog
@@ -18,6 +15,7 @@ from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, check_problem, with_inputs
+from runcard.models.options import BacktestOptions, SearchOptions
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import (
@@ -52,18 +50,19 @@ _FEWEST_TO_FIT, _MOST_TO_FIT = 30, 20_000
 _SECONDS_TO_SOLVE = 20.0
 
 
-class BacktestOptions(Keys):
-    fit: bool = False
-    seed: Annotated[int, Field(ge=0)] = 0
-    engine: str = "auto"
-
-
 def backtest(
     problem: Problem,
-    plan: Plan | Iterable[str] | None,
+    plan: Plan | Iterable[str] | None = None,
+    *,
     options: BacktestOptions,
-    progress: Listener | None,
+    progress: Listener | None = None,
 ) -> Backtest:
+    """Replay the problem's log on a plan, and set the result beside what was recorded.
+
+    Args:
+        problem: A problem whose log has recorded responses, such as `init` makes.
+        plan: A plan, or a site for each unit. The default is today's.
+    """
     check_problem(problem)
     clock, log = Clock(progress=progress), _records(problem)
     assert log.responses is not None
@@ -144,7 +143,7 @@ def _case(
     if problem.existing.any():
         return today(problem), "today"
     with clock.minding_compiles(), clock.until(clock.seconds + _SECONDS_TO_SOLVE):
-        return (problem, steady_plan(problem, None, Options(seed=seed), clock)), "solve"
+        return (problem, steady_plan(problem, None, SearchOptions(seed=seed), clock)), "solve"
 
 
 def _fit(

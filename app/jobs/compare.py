@@ -11,20 +11,31 @@ from runcard.models.data.case import validated_case
 from runcard.models.data.measures import parts_of, single_names
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
 from runcard.results.studies import Comparison
-from runcard.simulation.runs import Effort, Run
-
-Case = Result | tuple[Problem, Plan | Iterable[str]]
+from runcard.simulation.runs import Run
 
 
-def compare(cases: Mapping[str, Case], effort: Effort, progress: Listener | None) -> Comparison:
+def compare(
+    cases: Mapping[str, Result | tuple[Problem, Plan | Iterable[str]]],
+    *,
+    options: Effort,
+    progress: Listener | None = None,
+    **simulation: Any,
+) -> Comparison:
+    """Simulate several cases on the same calls, and say how each differs from the first.
+
+    Args:
+        cases: By name, each a result or a (problem, plan) pair, such as `what_if` gives.
+        simulation: The keywords below.
+    """
     if not isinstance(cases, Mapping) or len(cases) < 2:
         raise InputError("there must be two or more named cases to compare. Add one.")
     pairs = {str(name): _pair(name, case) for name, case in cases.items()}
-    done = simulated(list(pairs.values()), effort, Clock(progress=progress))
+    done = simulated(list(pairs.values()), options, Clock(progress=progress))
     differences = {
         name: differences_between(case, done[0])
         for name, case in list(zip(pairs, done, strict=True))[1:]
@@ -49,7 +60,7 @@ def differences_between(
     return {name: _judged(name, *change) for name, change in found.items()}
 
 
-def _pair(name: str, case: Case) -> tuple[Problem, Plan]:
+def _pair(name: str, case: Any) -> tuple[Problem, Plan]:
     if isinstance(case, Result):
         return case.problem, case.plan
     with within(name):

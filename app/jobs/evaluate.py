@@ -39,6 +39,13 @@ def evaluate(
     model: str = "auto",
     progress: Listener | None = None,
 ) -> Result:
+    """Work out a plan's measures by the hypercube model.
+
+    Args:
+        problem: The problem that the plan is for.
+        plan: A plan, or a site for each unit, with closest-first run cards.
+        model: exact or approximate. auto is exact wherever the fleet is small enough.
+    """
     if model not in MODELS:
         raise InputError(f'there is no model "{model}". {suggest(str(model), MODELS)}')
     clock = Clock(progress=progress)

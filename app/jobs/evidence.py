@@ -12,16 +12,16 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, fleet_of, today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock
 from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
-from runcard.simulation.runs import Effort
 from runcard.simulation.setup import setup_of
 from runcard.simulation.stability import warm_up_calls
 
 # In each replication. Saving a result must stay quick, and `runcard report` runs a longer check.
 _CALLS = 5000
-_MOST_REPEATED = 500_000
+_MOST_REPEATED = 1_000_000
 
 
 def gather_evidence(result: Result) -> Evidence:
@@ -60,13 +60,13 @@ def _exact_change(then: tuple[Problem, Plan] | None, result: Result) -> BeforeAn
 
 
 def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
-    """A run of the size that the result had gives the very same figures."""
-    known, effort = result.as_simulated or result, Effort(calls=2 * _CALLS)
+    """Simulate the plan, and today's. A run of the size that the result had repeats its figures."""
+    known = result.as_simulated or result
+    effort = Effort.of("report", engine=known.engine if known is result else None)
     size = known.simulation if takes_in_conditions(known) else None
     if size and size["calls"] * size["replications"] <= _MOST_REPEATED:
-        effort = Effort(
-            calls=max(size["calls"], 10), replications=size["replications"], seed=size["seed"]
-        )
+        repeated = {"replications": size["replications"], "seed": size["seed"]}
+        effort = effort.model_copy(update={"calls": max(size["calls"], 10), **repeated})
     cases = [(result.problem, result.plan)]
     with suppress(InputError):
         if then:

@@ -2,19 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
 
 import numpy as np
-from pydantic import Field
 
 from runcard.heuristics.tradeoffs import Point, trade_off, undominated
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.final_check import meets_limits
-from runcard.jobs.search.options import Options, limited_task
+from runcard.jobs.search.task import limited_task
 from runcard.models.checks.errors import InputError, NoPlanError
-from runcard.models.checks.keys import Keys
 from runcard.models.data.plan import card_length
 from runcard.models.data.problem import Problem
+from runcard.models.options import FrontierOptions
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.objectives import Aim, Objective, choose_objective
 from runcard.models.search.task import Task
@@ -22,19 +20,20 @@ from runcard.results.plan import Result
 from runcard.results.studies import Frontier
 
 
-class _Keys(Keys):
-    points: Annotated[int, Field(ge=2, le=1000)]
-
-
 def frontier(
     problem: Problem,
-    objectives: Sequence[Aim],
+    objectives: Sequence[Aim] = ("response", "coverage"),
     *,
-    points: int,
-    options: Options,
-    progress: Listener | None,
+    options: FrontierOptions,
+    progress: Listener | None = None,
 ) -> Frontier:
-    count = _Keys.of("frontier", points=points).points
+    """Find the plans that no other beats on both of two objectives.
+
+    Args:
+        problem: The problem to find them for.
+        objectives: Two of the objectives that `solve` takes.
+    """
+    count = options.points
     if not isinstance(objectives, list | tuple) or len(objectives) != 2 or len({*objectives}) < 2:
         raise InputError("a frontier needs two different objectives, such as response,coverage.")
     task = limited_task(problem, objectives[0], options, progress)

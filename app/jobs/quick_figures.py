@@ -7,9 +7,9 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.erlang import has_full_cards
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import search_model
-from runcard.simulation.runs import Effort
 
 
 def quick_measures(

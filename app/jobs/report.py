@@ -6,7 +6,7 @@ from pathlib import Path
 from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.search.final_check import simulated_as_modelled
-from runcard.jobs.search.options import LOCAL_SEARCH
+from runcard.jobs.search.task import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
@@ -15,24 +15,25 @@ from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import exact_refusal
+from runcard.models.options import LIMITS, Effort, Simulating
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import named_objective
 from runcard.reading.plans.plan_file import read_plan
 from runcard.reading.plans.saved_proof import SavedProof, saved_proof, solved_record
 from runcard.results.notes import CardsEdited, ProofOutdated, SavedWarning
 from runcard.results.plan import BeforeAndAfter, FleetCurve, Result
-from runcard.simulation.runs import Effort
 
 
 def reviewed(
     problem: Problem,
     plan: Plan,
-    saved: Path | None,
-    effort: Effort,
-    progress: Listener,
+    saved: Path | None = None,
+    *,
+    options: Simulating,
+    progress: Listener | None = None,
 ) -> Result:
-    """Measured afresh, and checked. `saved` is the file that the plan came from."""
+    """Measure a given plan afresh and check it, with any proof that its `saved` file holds."""
+    effort = Effort(seed=options.seed, engine=options.engine)
     clock, (problem, plan) = Clock(progress=progress), validated_case(problem, plan)
     record = saved and solved_record(saved)
     was_simulated = record.get("method") == LOCAL_SEARCH if record else problem.simulation.optimise
@@ -41,7 +42,7 @@ def reviewed(
             result = simulated([(problem, plan)], effort, clock)[0][0]
         else:
             if exact_refusal(problem.units):
-                result = simulated_as_modelled(problem, plan, effort.seed, clock)
+                result = simulated_as_modelled(problem, plan, options, clock)
             else:
                 result = evaluated(problem, plan, clock, "exact")
             result = replace(result, check=cross_checked(result, effort, clock))
@@ -61,9 +62,7 @@ def _with_proof(result: Result, proof: SavedProof) -> Result:
         result,
         **known.model_dump(exclude={"limits", "constraints"}),
         constraints=tuple(known.constraints),
-        limits={
-            k: v for k, v in known.limits.items() if k.split(":")[0] in (*LIMITED, "max_moves")
-        },
+        limits={k: v for k, v in known.limits.items() if k.split(":")[0] in (*LIMITS, "max_moves")},
         value=aim.of(result.measures),
         min_units=FleetCurve(*proof.min_units) if proof.min_units else None,
     ).with_notes(*map(SavedWarning, proof.warnings))

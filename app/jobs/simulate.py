@@ -6,17 +6,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from runcard.models.data.case import validated_case
+from runcard.models.data.case import Case, validated_case
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.models.options import Effort
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import ConditionsSimulated, LogReplayed, SamplesScaled, ZonesUnanswered
 from runcard.results.plan import Result
 from runcard.results.plan_facts import plan_notes
 from runcard.simulation.record import shown_columns
-from runcard.simulation.runs import Effort, Run, run_all
+from runcard.simulation.runs import Run, run_all
 from runcard.simulation.setup import setup_of
 
 if TYPE_CHECKING:
@@ -24,14 +25,40 @@ if TYPE_CHECKING:
 
 
 def simulate(
-    problem: Problem, plan: Plan | Iterable[str], effort: Effort, progress: Listener | None
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    options: Effort,
+    progress: Listener | None = None,
 ) -> Result:
-    return simulated([validated_case(problem, plan)], effort, Clock(progress=progress))[0][0]
+    """Simulate a plan, with a 95% interval on each measure. The engine is SimPy, unless you say.
+
+    Args:
+        problem: The problem, with any day of its own under `simulation`.
+        plan: A plan, or a site for each unit, with closest-first run cards.
+    """
+    case = validated_case(problem, plan)
+    return simulated([case], options.by_simpy(), Clock(progress=progress))[0][0]
+
+
+def simulated_after_a_search(
+    cases: Sequence[Case], effort: Effort, clock: Clock, warm_up: int | None = None
+) -> list[tuple[Result, Run]]:
+    """As `simulated`, but Ctrl-C only makes the run short, so that the search's plan is kept."""
+    if not clock.interrupted:
+        try:
+            return simulated(cases, effort, clock, warm_up)
+        except BaseException:
+            if not clock.interrupted:  # Ctrl-C reaches any workers too, and stops them.
+                raise
+    hurried = effort.model_copy(update={"calls": min(effort.calls, 5000), "workers": 1})
+    return simulated(cases, hurried, clock, warm_up)
 
 
 def simulated(
     cases: Sequence[tuple[Problem, Plan]], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[tuple[Result, Run]]:
+    """Simulate validated cases, all on the same calls."""
     runs = run_all([setup_of(*case) for case in cases], effort, clock, warm_up)
     return [(_result(*case, run), run) for case, run in zip(cases, runs, strict=True)]
 

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
-from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
+from runcard.heuristics.paper_ga import solve_by_paper_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import check_reach, finished
 from runcard.jobs.search.first_run import ready_to_prove
-from runcard.jobs.search.options import DEFAULT_SECONDS, Options, limited_task, task_of
 from runcard.jobs.search.smallest_fleet import smallest_fleet
+from runcard.jobs.search.task import DEFAULT_SECONDS, clock_for, limited_task, task_of
 from runcard.jobs.simulate import simulated
 from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
@@ -22,8 +22,16 @@ from runcard.models.checks.phrases import suggest
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.evaluation.problem_arrays import arrays
 from runcard.models.exact.search import solve_by_branching
+from runcard.models.options import (
+    BaselineOptions,
+    Effort,
+    Simulating,
+    SolveOptions,
+    Tuning,
+)
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.enumeration import solve_by_enumeration
+from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.scores import closest_cards
 from runcard.models.search.task import Candidate, Outcome, Task
@@ -35,7 +43,6 @@ from runcard.results.notes import (
     SteadyIsHopeful,
 )
 from runcard.results.plan import Result
-from runcard.simulation.runs import Effort
 
 
 def _solve_by_mip(task: Task, given: Any = None) -> Outcome:
@@ -57,34 +64,36 @@ METHODS: dict[str, Callable[..., Outcome]] = {
 
 
 def solve(
-    problem: Problem,
-    *,
-    model: str,
-    method: str,
-    objective: Aim | None,
-    options: Options,
-    tuning: Tuning,
-    mip: Any,
-    progress: Listener | None,
+    problem: Problem, *, options: SolveOptions, mip: Any = None, progress: Listener | None = None
 ) -> Result:
+    """Choose where the units wait, and each zone's run card, together.
+
+    The objective may also be a function of the `Measures`, which is minimised. A limit by priority
+    may be a dict, such as max_p90={"high": 8}. If no plan meets the limits, it raises NoPlanError.
+
+    Args:
+        problem: The problem to solve.
+        mip: A model from `runcard.models.build_mip`, with any constraints of your own.
+    """
     check_problem(problem)
-    method = "mip" if mip is not None and method == "auto" else method
-    _check_method(method, options, tuning, mip)
+    objective = options.objective
+    method = "mip" if mip is not None and options.method == "auto" else options.method
+    _check_method(method, options, mip)
     if mip is not None:
         objective = _objective_of(mip, problem, objective)
 
     def search(task: Task, starts: Sequence[Candidate] = ()) -> tuple[str, Outcome]:
         if method == "auto":
             return solve_automatically(task, starts)
-        own: dict[str, list[Any]] = {"mip": [mip], "paper-ga": [tuning], "ga": [starts]}
+        own: dict[str, list[Any]] = {"mip": [mip], "paper-ga": [options], "ga": [starts]}
         return method, METHODS[method](task, *own.get(method, []))
 
-    on_days = _is_on_days(problem, model, method, objective, options)
+    on_days = is_on_days(problem, options.model_copy(update={"method": method}))
     if options.work_limit and not on_days:
         raise InputError(
             "a work limit is for searches on simulated days. Add --model simulated, or remove it."
         )
-    clock = options.clock(progress, DEFAULT_SECONDS if method == "auto" else None)
+    clock = clock_for(options, progress, DEFAULT_SECONDS if method == "auto" else None)
     proves = method in ("auto", "exact") and not (on_days or options.closest_first)
     with (
         clock.minding_compiles(),
@@ -96,41 +105,45 @@ def solve(
                 solve_on_days,  # Few runs need its kernels.
             )
 
-            result = solve_on_days(problem, objective, options, clock)
+            result = solve_on_days(problem, options, clock)
         elif options.min_units:
             result = smallest_fleet(problem, objective, options, clock, search)
         else:
             task = task_of(problem, objective, options, clock)
             fastest = _fastest(task) if _needs_warning(task) else None
-            result = finished(task, search)
+            result = finished(task, search, options.engine)
             if fastest:
                 note = SpeedGivenUp(task.objective.name, result.measures, fastest.measures)
                 result = replace(result, typed_notes=(note, *result.typed_notes))
     if options.max_moves is not None:
         result = replace(result, limits={**(result.limits or {}), "max_moves": options.max_moves})
     if not (on_days or clock.interrupted) and problem.simulation.departures():
-        result = with_the_day(result, options.seed, Clock(progress=progress))
+        result = with_the_day(result, options, Clock(progress=progress))
     if options.verify and not (on_days or clock.interrupted):
-        check = cross_checked(result, Effort(seed=options.seed), Clock(progress=progress))
+        check = cross_checked(
+            result, Effort(seed=options.seed, engine=options.engine), Clock(progress=progress)
+        )
         result = replace(result, check=check)
     return result
 
 
-def _is_on_days(
-    problem: Problem, model: str, method: str, aim: Aim | None, options: Options
-) -> bool:
+def is_on_days(problem: Problem, options: SolveOptions) -> bool:
+    """Whether the search is to be on simulated days, and not in the steady model."""
+    model, method, aim = options.model, options.method, options.objective
     if model not in MODELS:
         raise InputError(f'solve has no model "{model}". {suggest(str(model), MODELS)}')
     if model == "simulated" and method != "auto":
         raise InputError(f"{method} is a method of the steady model. Leave it out, or the model.")
-    aims = (choose_objective(problem, aim), *(limit.aim for limit in options.limits()))
+    aims = (choose_objective(problem, aim), *(limit.aim for limit in limits_of(options)))
     is_called_for = problem.simulation.optimise or any(one.priority for one in aims)
     return model == "simulated" or (model == method == "auto" and is_called_for)
 
 
-def with_the_day(result: Result, seed: int, clock: Clock) -> Result:
+def with_the_day(result: Result, options: Simulating, clock: Clock) -> Result:
     """A steady plan, with the figures that it has under all that its model leaves out."""
-    effort = Effort(calls=_CALLS_ON_THE_DAY, replications=10, seed=seed)
+    effort = Effort(
+        calls=_CALLS_ON_THE_DAY, replications=10, seed=options.seed, engine=options.engine
+    )
     try:
         day = simulated([(result.problem, result.plan)], effort, clock)[0][0]
     except InputError as error:
@@ -159,11 +172,11 @@ def _fastest(task: Task) -> Result | None:
     return quickly_evaluated(task, best.sites, best.cards)
 
 
-def _check_method(method: str, options: Options, tuning: Tuning, mip: Any) -> None:
+def _check_method(method: str, options: SolveOptions, mip: Any) -> None:
     if method not in (names := ["auto", *METHODS]):
         raise InputError(f'there is no method "{method}". {suggest(str(method), names)}')
-    if tuning.model_fields_set and method != "paper-ga":
-        raise InputError(f"{min(tuning.model_fields_set)} is for the method paper-ga alone.")
+    if (tuned := options.model_fields_set & Tuning.model_fields.keys()) and method != "paper-ga":
+        raise InputError(f"{min(tuned)} is for the method paper-ga alone.")
     if mip is not None and method != "mip":
         raise InputError(f"{method} cannot take a Pyomo model. Use the method mip.")
     if mip is not None and options.min_units:
@@ -188,7 +201,14 @@ def _objective_of(mip: Any, problem: Problem, asked: Aim | None) -> str:
     return built.objective.name
 
 
-def baselines(problem: Problem, options: Options, progress: Listener | None) -> dict[str, Result]:
+def baselines(
+    problem: Problem, *, options: BaselineOptions, progress: Listener | None = None
+) -> dict[str, Result]:
+    """Find the p-median, maximal covering and MEXCLP plans, with closest-first run cards.
+
+    Args:
+        problem: The problem to find them for.
+    """
     from runcard.heuristics.baselines import BASELINES, solve_baseline  # It brings in Pyomo.
 
     task, results = limited_task(problem, None, options, progress), {}

@@ -1,31 +1,43 @@
 """Checking the hypercube's figures for a plan against a simulation of it."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from runcard.jobs.evaluate import evaluate, evaluated, quick_model
 from runcard.jobs.simulate import simulated
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.plan import CrossCheck, Result
-from runcard.simulation.runs import Effort
 from runcard.validation.crosscheck import cross_check
 
 
 def validate(
-    problem: Problem, plan: Plan | Iterable[str], effort: Effort, progress: Listener | None
+    problem: Problem,
+    plan: Plan | Iterable[str],
+    *,
+    options: Effort,
+    progress: Listener | None = None,
+    **simulation: Any,
 ) -> CrossCheck:
-    return cross_checked(
-        evaluate(problem, plan, progress=progress), effort, Clock(progress=progress)
-    )
+    """Put the hypercube's figures for a plan beside a simulation's, by SimPy unless you say.
+
+    Args:
+        problem: The problem that the plan is for.
+        plan: A plan, or a site for each unit, with closest-first run cards.
+        simulation: The keywords below.
+    """
+    result = evaluate(problem, plan, progress=progress)
+    return cross_checked(result, options, Clock(progress=progress))
 
 
 def cross_checked(result: Result, effort: Effort, clock: Clock) -> CrossCheck:
-    """Figures that were simulated are not a model's, so the approximation stands in for them."""
+    """Check a result's figures. If they were simulated, the quick model's are checked instead."""
     problem = result.problem
     if result.model == "simulated":
         result = evaluated(problem, result.plan, clock, quick_model(problem))
-    run = simulated([(problem, result.plan)], effort, clock)[0][1]
+    run = simulated([(problem, result.plan)], effort.by_simpy(), clock)[0][1]
     departures = problem.simulation.departures()
     if result.model != "exact":
         departures.append("an approximation in place of the exact hypercube")

@@ -1,11 +1,12 @@
 """Checking the paper that Runcard starts from."""
 
 from collections.abc import Iterator
+from os import PathLike
 from pathlib import Path
 
-from runcard.jobs.search.options import Options
 from runcard.models.checks.errors import InputError
 from runcard.models.data.notes import Note
+from runcard.models.options import PaperOptions
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.examples import EXAMPLES
 from runcard.reading.problems.problem_file import read_problem_file
@@ -23,9 +24,22 @@ _RUNS = 30
 
 
 def validate_paper(
-    data: Path | None, *, quick: bool, tuning: bool, seed: int, progress: Listener | None
+    data: str | PathLike[str] | None = None,
+    *,
+    options: PaperOptions,
+    progress: Listener | None = None,
 ) -> PaperCheck:
-    seed, clock = Options.of("validate", seed=seed).seed, Clock(progress=progress)
+    """Do the paper's experiments again, and set its figures beside ours.
+
+    Args:
+        data: A folder that holds paper30/problem.toml, for the experiments on 30 zones.
+    """
+    seed, quick, tuning, clock = (
+        options.seed,
+        options.quick,
+        options.tuning,
+        Clock(progress=progress),
+    )
     if tuning and data is None:
         raise InputError("the tuning experiment runs on the case of 30 zones. Give --data DIR too.")
     toy, county = (
@@ -36,8 +50,8 @@ def validate_paper(
     if data is None:
         notes.append(PaperDataMissing())
     else:
-        midsize = Bench(read_problem_file(data / "paper30" / "problem.toml"))
-        if (city := data / "san-francisco" / "problem.toml").exists():
+        midsize = Bench(read_problem_file(Path(data) / "paper30" / "problem.toml"))
+        if (city := Path(data) / "san-francisco" / "problem.toml").exists():
             stand_ins["San Francisco"] = Bench(read_problem_file(city))
     if quick:
         notes.append(QuickPartOnly())

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from runcard.models.checks.errors import InputError
 from runcard.presenting.exports.folder import write_errors, write_files
@@ -28,9 +29,12 @@ def file_name(name: str | None) -> str:
 
 
 class Folder:
-    def __init__(self, root: Path, given: Path | None = None) -> None:
-        """`given` is a problem named on the command line. Its own files may be anywhere."""
-        self.root = root.resolve()
+    def __init__(self, root: Path, given: Path | None = None, engine: Any = None) -> None:
+        """`given` is a problem named on the command line. Its own files may be anywhere.
+
+        `engine` is what simulates the problems here.
+        """
+        self.root, self.engine = root.resolve(), engine
         self._given = {one.resolve() for one in (given, *_files_of(given))} if given else set()
 
     def inside(self, path: Path) -> Path:

@@ -10,12 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from runcard.api.jobs import compare
 from runcard.api.problem import read_problem
-from runcard.api.simulating import compare
 from runcard.jobs.changes.change import Change
 from runcard.jobs.changes.conditions import NewSite, SetKeys
 from runcard.jobs.changes.scenario import changed_case
-from runcard.jobs.search.options import Options
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, fleet_of, today, validated_case, with_own_shifts
@@ -30,6 +29,7 @@ from runcard.models.data.problem import (
 )
 from runcard.models.data.shifts import rotas_of
 from runcard.models.data.unit import is_own_name
+from runcard.models.options import Effort, SearchOptions
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.exports.file_text import csv_text, json_text
@@ -42,12 +42,11 @@ from runcard.reading.problems.drives import DriveFinder
 from runcard.reading.problems.new_site import in_terms_of, site_coordinates, why_no_new_site
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results.plan import BeforeAndAfter
-from runcard.simulation.runs import Effort
 from runcard.web.folder import Folder, file_name
 
 UNSAVED, TODAY, STARTING = "Unsaved", "Today", "Starting plan"
 _SECONDS_TO_START = 15.0
-EFFORT = Effort(calls=10_000)  # For the page's figures, which must come at once.
+_CALLS = 10_000  # In each replication. The page's figures must come at once.
 
 
 @dataclass(frozen=True)
@@ -75,6 +74,7 @@ class Scenarios:
     """What the page shows has been read back from the files, so the command line sees the same."""
 
     def __init__(self, folder: Folder, name: str, progress: Listener | None = None) -> None:
+        self.effort = Effort(calls=_CALLS, engine=folder.engine)
         self._folder, self.path = folder, folder.problem(name)
         self.base = read_problem(self.path, progress=progress)
         self.first_name = TODAY if self.base.existing.any() else STARTING
@@ -92,8 +92,18 @@ class Scenarios:
         if not self.is_current(STARTING):
             clock = Clock(_SECONDS_TO_START, progress)
             with clock.minding_compiles():
-                self.start_from(steady_plan(self.base, None, Options(), clock))
+                self.start_from(steady_plan(self.base, None, SearchOptions(), clock))
         return self.load(STARTING)
+
+    def change_from(
+        self, first: Scenario, scenario: Scenario, progress: Listener
+    ) -> BeforeAndAfter:
+        """Simulate both scenarios on the same calls."""
+        cases = {"before": (first.problem, first.plan), "after": (scenario.problem, scenario.plan)}
+        found = compare(cases, calls=_CALLS, engine=self.effort.engine, progress=progress)
+        return BeforeAndAfter(
+            found.results["before"], found.results["after"], found.differences["after"]
+        )
 
     def effect(self, change: BeforeAndAfter) -> str:
         """Of a change from the first scenario."""
@@ -191,15 +201,6 @@ def site_at(problem: Problem, name: str, point: Sequence[float]) -> NewSite:
         drawn, unbroken(given) if kind == "lonlat" else given, np.array(point)
     )
     return NewSite(((name.strip(), f"{first:f} {second:f}"),))
-
-
-def change_from(first: Scenario, scenario: Scenario, progress: Listener) -> BeforeAndAfter:
-    """By simulation, on the same calls."""
-    cases = {"before": (first.problem, first.plan), "after": (scenario.problem, scenario.plan)}
-    found = compare(cases, calls=EFFORT.calls, progress=progress)
-    return BeforeAndAfter(
-        found.results["before"], found.results["after"], found.differences["after"]
-    )
 
 
 def _brings_its_fleet(base: Problem, scenario: Scenario) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from runcard.api.searching import schedule, solve
+from runcard.api.jobs import schedule, solve
 from runcard.models.data.case import as_today
 from runcard.models.data.plan import keyed_by_name
 from runcard.models.runtime.progress import Listener

@@ -12,28 +12,38 @@ from urllib.parse import urlencode
 
 from runcard.api.problem import read_problem
 from runcard.models.checks.errors import InputError
+from runcard.models.options import Simulating
 from runcard.web.folder import Folder
 
 _LOOPBACK = "127.0.0.1"
 
 
 def serve(
-    problem: str | PathLike[str] | None = None, *, port: int = 0, browser: bool = True
+    problem: str | PathLike[str] | None = None,
+    *,
+    port: int = 0,
+    browser: bool = True,
+    engine: str | None = None,
 ) -> None:
     """Print the page's address, and serve it to this computer alone until Ctrl-C.
 
-    `problem` is a problem file or a folder. The default is the current folder, and a free port.
+    Args:
+        problem: A problem file, or a folder of them. The default is the current folder.
+        port: The port to listen on. The default is any that is free.
+        browser: Whether to open the page.
+        engine: simpy, compiled or auto. Both engines give the same figures.
     """
     if not find_spec("nicegui"):
         raise InputError('serve needs the web extra. In a clone, run: pip install ".[web]"')
     # These formats only point to other files, or to addresses. An upload must not.
     os.environ.setdefault("GDAL_SKIP", "OGR_VRT,GDALG,WFS,OAPIF,GTI,OGCAPI")
+    engine = Simulating.of("serve", engine=engine).engine
     path, query = Path(problem or "."), {"token": secrets.token_urlsafe(24)}
     if path.is_dir():
-        folder, page = Folder(path), ""
+        folder, page = Folder(path, None, engine), ""
     else:
         read_problem(path)  # A fault is better told here, where the user is looking.
-        folder, page = Folder(path.parent, path), "explore"
+        folder, page = Folder(path.parent, path, engine), "explore"
         query["problem"] = path.name
     with _listening(port) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]

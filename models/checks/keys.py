@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Self, get_args
 
-import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from runcard.models.checks.errors import InputError
@@ -82,4 +81,4 @@ def builtin(value: Any) -> Any:
         return {key: builtin(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [builtin(item) for item in value]
-    return np.asarray(value).tolist() if hasattr(value, "dtype") else value
+    return value.tolist() if hasattr(value, "dtype") and hasattr(value, "tolist") else value

@@ -9,6 +9,7 @@ MOST_PAIRS = 25_000_000
 MOST_FILE_BYTES = 200_000_000
 MOST_CELLS = 30_000_000
 MOST_COLUMNS = MOST_ZONES + 100
+MOST_CALLS = 2_000_000_000
 MOST_EXACT_UNITS = 24
 
 # Far past any real time, weight or coordinate, and far short of overflow.

@@ -8,8 +8,9 @@ import runcard
 from runcard.heuristics import ga
 from runcard.heuristics.card_offsets import with_fitted_offsets
 from runcard.jobs.search import final_check
-from runcard.jobs.search.options import Options, limited_task
+from runcard.jobs.search.task import limited_task
 from runcard.models.data.plan import named_plan
+from runcard.models.options import SearchOptions
 
 import cases
 import reference
@@ -58,7 +59,7 @@ def test_a_large_fleet_keeps_to_a_limit_that_binds():
 
 def test_offsets_fitted_on_a_sample_lower_the_true_mean_response():
     problem = cases.scattered(60, 7, 1, units=7, utilisation=0.5)
-    task = replace(limited_task(problem, None, Options(), None), model="sampled")
+    task = replace(limited_task(problem, None, SearchOptions(), None), model="sampled")
     start = task.scored(np.arange(7))
     before, after = (
         reference.measures(problem, named_plan(problem, one.sites, one.cards), False)[

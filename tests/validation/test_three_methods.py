@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import runcard
 from runcard import Plan, Problem
+from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock
-from runcard.simulation.runs import Effort, run_all
+from runcard.simulation.runs import run_all
 from runcard.simulation.setup import setup_of
 from runcard.validation.crosscheck import cross_check
 

@@ -48,7 +48,7 @@ def with_fit(problem: Problem, travel: Travel) -> Problem:
 
 
 def fit_from_homes(
-    problem: Problem, plan: Plan, units: Ints, seed: int, engine: str
+    problem: Problem, plan: Plan, units: Ints, seed: int, engine: str | None
 ) -> Travel | None:
     """On the drives that began at a known site. None if there are too few."""
     log, setup = problem.simulation.call_log, setup_of(problem, plan)
@@ -87,7 +87,9 @@ def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> F
     return is_home
 
 
-def fit_by_simulating(problem: Problem, plan: Plan, seed: int, engine: str, clock: Clock) -> Travel:
+def fit_by_simulating(
+    problem: Problem, plan: Plan, seed: int, engine: str | None, clock: Clock
+) -> Travel:
     """The simulator says where units come from. That depends on the drives, so it goes round."""
     log, classes = problem.simulation.call_log, call_classes(problem)
     assert log

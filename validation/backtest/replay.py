@@ -29,7 +29,7 @@ def with_log(problem: Problem, log: CallLog) -> Problem:
     return with_conditions(problem, call_log=log, hourly_profile=None)
 
 
-def replayed(problem: Problem, plan: Plan, seed: int, calls: int, engine: str) -> Replay:
+def replayed(problem: Problem, plan: Plan, seed: int, calls: int, engine: str | None) -> Replay:
     """Replay the problem's log as many times as come to about this many `calls`."""
     setup, log = setup_of(problem, plan), problem.simulation.call_log
     assert log

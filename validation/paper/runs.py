@@ -8,17 +8,18 @@ from typing import TypeVar
 import numpy as np
 
 from runcard.heuristics.ga import solve_by_ga
-from runcard.heuristics.paper_ga import Tuning, solve_by_paper_ga
+from runcard.heuristics.paper_ga import solve_by_paper_ga
 from runcard.models.data.measures import Measures
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
+from runcard.models.options import Limits, Tuning
 from runcard.models.runtime.array_types import Ints
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.all_placements import all_placements
 from runcard.models.search.enumeration import solve_by_enumeration
-from runcard.models.search.limits import LimitKeys
+from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
 from runcard.models.search.task import Candidate, Task
@@ -59,7 +60,7 @@ class Bench:
 
     def best_found(self, objective: str, max_response: float | None = None) -> Candidate:
         task = replace(
-            self.task(objective), limits=LimitKeys.of("paper", max_response=max_response).limits()
+            self.task(objective), limits=limits_of(Limits.of("paper", max_response=max_response))
         )
         return solve_by_ga(task, [self.best_closest(objective)]).best
 

@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from runcard.heuristics.paper_ga import Tuning
+from runcard.models.options import Tuning
 from runcard.models.runtime.progress import Clock
 from runcard.validation.paper.findings import Finding, interval
 from runcard.validation.paper.midsize import LOADS, SELECTION

@@ -1,1 +1,1 @@
-"""One file for each command: its flags, and the job that it calls."""
+"""Each command: its flags, and the job that it calls."""

@@ -100,7 +100,11 @@ def changed_problem(problem: Problem, changes: Sequence[Change]) -> Problem:
     check_problem(problem)
     for change in (change for change in changes if change.needs_plan):
         raise InputError(f"{change.key} changes a plan, so give one with --plan or --sites.")
-    _make(changes, edit := Edit(problem, None), problem)
+    # With no plan, the number of units is a key, which must change at once with those it bears on.
+    keys = {k: v for one in changes if isinstance(one, SetKeys) for k, v in one.values.items()}
+    keys |= {one.key: one.size_for(problem) for one in changes if isinstance(one, Resize)}
+    others = [change for change in changes if not isinstance(change, SetKeys | Resize)]
+    _make([SetKeys(keys), *others] if keys else others, edit := Edit(problem, None), problem)
     return edit.problem
 
 

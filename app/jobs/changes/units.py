@@ -10,10 +10,10 @@ from typing import Any, Self
 import numpy as np
 
 from runcard.jobs.changes.change import Change, Edit, moved, only
-from runcard.jobs.search.options import Options, task_of
+from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
-from runcard.models.checks.phrases import counted, in_words, listed, site_name
+from runcard.models.checks.phrases import in_words, listed, site_name
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.fleet import (
     crowd_at,
@@ -31,6 +31,7 @@ from runcard.models.data.problem import (
     without_conditions,
 )
 from runcard.models.data.unit import Fleet, Unit
+from runcard.models.options import SearchOptions
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.enumeration import best_closest
 
@@ -147,14 +148,14 @@ class Resize(Change):
             raise InputError("give units as a number such as 6, or a change such as +1.")
         return cls(int(text), bool(found[1]))
 
-    def apply(self, edit: Edit) -> Iterator[str]:
-        wanted = self.units + (edit.problem.units if self.is_step else 0)
+    def size_for(self, problem: Problem) -> int:
+        wanted = self.units + (problem.units if self.is_step else 0)
         if not 1 <= wanted <= MOST_UNITS:
             raise InputError(f"that would leave {wanted} units. Keep from 1 to {MOST_UNITS:,}.")
-        if edit.plan is None:
-            edit.problem = edit.problem.replace(units=wanted)
-            yield f"Plan for {counted(wanted, 'unit')}."
-            return
+        return wanted
+
+    def apply(self, edit: Edit) -> Iterator[str]:
+        wanted = self.size_for(edit.problem)
         while len(edit.fleet) > wanted:
             yield _remove(edit, _least_useful(edit))
         while len(edit.fleet) < wanted:
@@ -283,5 +284,5 @@ def _quickest(problem: Problem, fleets: Sequence[Fleet]) -> int:
     steady = with_inputs(without_conditions(steady), settings=settings).replace(when_busy="lost")
     number = {site: at for at, site in enumerate(problem.sites)}
     rows = [[number[unit.site] for unit in fleet] for fleet in fleets]
-    task = task_of(steady, None, Options(), Clock())
+    task = task_of(steady, None, SearchOptions(), Clock())
     return rows.index(best_closest(task, np.array(rows)).sites.tolist())

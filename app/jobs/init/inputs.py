@@ -4,16 +4,14 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.keys import Keys, NotNegative, Positive
-from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Sites
-from runcard.models.data.settings import KILOMETRES, TravelUnit
+from runcard.models.data.settings import KILOMETRES
+from runcard.models.options import InitOptions
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.columns import OPTIONAL
 from runcard.reading.call_logs.other_services import mixed_calls, mixed_stations
@@ -34,7 +32,7 @@ from runcard.reading.problems.zones_and_sites import read_sites
 from runcard.reading.roads.network import RoadKeys
 from runcard.reading.tables.joining import joined
 from runcard.reading.tables.table import Table
-from runcard.reading.tables.timestamps import DateOrder, TimeKeys
+from runcard.reading.tables.timestamps import TimeKeys
 
 KM_A_UNIT = KILOMETRES | {"ft": 0.0003048}
 
@@ -55,18 +53,9 @@ class CallKeys(LogKeys, PlaceKeys):
         return super()._chosen() | {key: "" for key in OPTIONAL if getattr(self, key) == ""}
 
 
-class InitKeys(Keys):
-    units: Annotated[int, Field(ge=1, le=MOST_UNITS)] | None = None
-    service_minutes: Positive | None = None
-    threshold_minutes: NotNegative | None = None
-    turnout_minutes: NotNegative | None = None
-    dates: DateOrder | None = None
-    timezone: str | None = None
-    where: list[str] = Field(default_factory=list)
-    grid_km: Annotated[float, Field(ge=0.001, le=1000)] | None = None
-    speed_kmh: Positive | None = None
-    xy_unit: Literal["m", "km", "ft", "mi"] | None = None
-    travel_unit: TravelUnit | None = None
+class InitKeys(InitOptions):
+    """With the options, the keys that say how to read each table."""
+
     calls: CallKeys = CallKeys()
     stations: SiteKeys = SiteKeys()
     zones: PlaceKeys = PlaceKeys()

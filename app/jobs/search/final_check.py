@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf, isfinite
+from typing import Any
 
 import numpy as np
 
 from runcard.heuristics.simulated.greedy_sites import matched_to_shifts
 from runcard.jobs.evaluate import evaluated
-from runcard.jobs.simulate import simulated
+from runcard.jobs.simulate import simulated_after_a_search
 from runcard.models.checks.errors import NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.case import found_plan
@@ -18,6 +19,7 @@ from runcard.models.data.plan import Plan, card_length
 from runcard.models.data.problem import Problem, without_conditions
 from runcard.models.evaluation.plan_measures import exact_refusal
 from runcard.models.hypercube.steady_state import seconds_needed
+from runcard.models.options import Effort, Simulating
 from runcard.models.runtime.array_types import Cards
 from runcard.models.runtime.progress import Clock, relative_gap
 from runcard.models.search.limits import Limit
@@ -26,7 +28,6 @@ from runcard.models.search.task import Outcome, Task
 from runcard.results.notes import Interrupted, OutOfTime, ShorterCardsMayCover, TooLargeToSolve
 from runcard.results.plan import Result
 from runcard.results.plan_facts import left_out
-from runcard.simulation.runs import Effort
 
 # Gives the name of the method that it ran, and that method's outcome.
 Search = Callable[[Task], tuple[str, Outcome]]
@@ -36,7 +37,7 @@ _SIMULATED_SECONDS = 7.0
 _REPLICATIONS, _CALLS = 40, 50_000
 
 
-def finished(task: Task, search: Search) -> Result:
+def finished(task: Task, search: Search, engine: Any = None) -> Result:
     """Search, keeping back the time that measuring the plan will take."""
     clock, units = task.clock, task.problem.units
     exactly = _is_affordable(task, clock.left / 3)
@@ -54,7 +55,9 @@ def finished(task: Task, search: Search) -> Result:
     if exactly and (not clock.interrupted or _is_affordable(task, 2)):
         result = evaluated(task.problem, plan, clock, "exact")
     else:
-        result = simulated_as_modelled(task.problem, plan, task.seed, clock)
+        result = simulated_as_modelled(
+            task.problem, plan, Simulating(seed=task.seed, engine=engine), clock
+        )
     result = _with_standing(task, method, outcome, result)
     if cut_short and result.status != "optimal":
         note = Interrupted() if clock.interrupted else OutOfTime()
@@ -77,18 +80,21 @@ def _is_affordable(task: Task, seconds: float) -> bool:
     return task.model == "exact" or (not exact_refusal(units) and seconds_needed(units) < seconds)
 
 
-def simulated_as_modelled(problem: Problem, plan: Plan, seed: int, clock: Clock) -> Result:
-    """Under the hypercube's assumptions, as the search was, and on calls that it never saw."""
-    case = without_conditions(problem), plan
-    effort = Effort(calls=_CALLS, replications=_REPLICATIONS, seed=seed)
-    hurried = Effort(calls=_CALLS // 5, replications=5 * _REPLICATIONS, seed=seed, workers=1)
+def simulated_as_modelled(
+    problem: Problem, plan: Plan, options: Simulating, clock: Clock
+) -> Result:
+    """Simulate under the hypercube's assumptions, as the search was, on calls that it never saw."""
+    effort = Effort(
+        calls=_CALLS, replications=_REPLICATIONS, seed=options.seed, engine=options.engine
+    )
+    if clock.left <= 3:
+        effort = effort.model_copy(
+            update={"calls": _CALLS // 5, "replications": 5 * _REPLICATIONS, "workers": 1}
+        )
     with clock.until(clock.deadline - min(clock.left / 8, 0.6)):
-        try:
-            result = simulated([case], effort if clock.left > 3 else hurried, clock)[0][0]
-        except BaseException:
-            if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
-                raise
-            result = simulated([case], hurried, clock)[0][0]
+        result = simulated_after_a_search([(without_conditions(problem), plan)], effort, clock)[0][
+            0
+        ]
     return replace(result, problem=problem).with_notes(TooLargeToSolve(), *left_out(problem))
 
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from runcard.jobs.evaluate import is_tiny
-from runcard.jobs.search.options import Options, task_of
+from runcard.jobs.search.task import task_of
 from runcard.models.data.problem import Problem
 from runcard.models.exact.relaxation import relax
 from runcard.models.exact.search import solve_by_branching
 from runcard.models.exact.tree import MOST_UNITS
+from runcard.models.options import SearchOptions
 from runcard.models.runtime.kernels import USES_INTERNALS, cores, is_compiled, uncompiled
 from runcard.models.runtime.progress import Clock
 from runcard.reading.examples import EXAMPLES
@@ -45,4 +46,4 @@ def _can_compile_aside() -> bool:
 
 if __name__ == "__main__":  # Under this objective the toy needs every step of a proof.
     with uncompiled(among=lambda module: not module.endswith(_COMPILED_ASIDE), seconds=60):
-        solve_by_branching(task_of(read_problem_file(_TOY), "coverage", Options(), Clock()))
+        solve_by_branching(task_of(read_problem_file(_TOY), "coverage", SearchOptions(), Clock()))

@@ -9,14 +9,16 @@ from typing import Any
 from runcard.heuristics.ga import solve_by_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.final_check import finished, meets_limits, missed
-from runcard.jobs.search.options import Options, task_of
+from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.measures import single_names
 from runcard.models.data.problem import Problem, resized
 from runcard.models.evaluation.erlang import offered_load
+from runcard.models.options import SearchOptions
 from runcard.models.runtime.progress import Clock
+from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import Aim
 from runcard.models.search.quick_bounds import is_ruled_out
 from runcard.models.search.task import Candidate, Outcome, Task
@@ -32,7 +34,7 @@ _MANY_LOST = 0.05
 
 
 def smallest_fleet(
-    problem: Problem, objective: Aim | None, options: Options, clock: Clock, search: Search
+    problem: Problem, objective: Aim | None, options: SearchOptions, clock: Clock, search: Search
 ) -> Result:
     """Quick searches find about the right size, and full ones then decide it."""
     check_can_be_resized(problem, options)
@@ -53,8 +55,8 @@ def smallest_fleet(
     return replace(result, min_units=curve)
 
 
-def check_can_be_resized(problem: Problem, options: Options) -> None:
-    if not options.limits():
+def check_can_be_resized(problem: Problem, options: SearchOptions) -> None:
+    if not limits_of(options):
         raise InputError(
             "min_units needs a standard to meet. Give one, such as --min-coverage 0.9."
         )
@@ -81,11 +83,12 @@ class _Sizes:
         self,
         problem: Problem,
         objective: Aim | None,
-        options: Options,
+        options: SearchOptions,
         clock: Clock,
         search: Search,
     ) -> None:
         self.problem, self.clock, self._search = problem, clock, search
+        self._engine = options.engine
         self._task_of = partial(task_of, objective=objective, options=options, clock=clock)
         stable = floor(offered_load(problem) + 1e-9) + 1 if problem.when_busy == "queue" else 1
         self.least = max(int(problem.required.sum()), stable)
@@ -143,7 +146,7 @@ class _Sizes:
                     self.clock.aside(f"Planning for {counted(units, 'unit')}"),
                 ):
                     self.results[units] = finished(
-                        self.task(units), lambda t: self._search(t, starts)
+                        self.task(units), lambda t: self._search(t, starts), self._engine
                     )
                 self._impossible[units] = False
             except NoPlanError as error:

@@ -4,27 +4,29 @@ from runcard.heuristics.ga import solve_by_ga
 from runcard.heuristics.simulated.greedy_sites import greedy_sites, matched_to_shifts
 from runcard.jobs.search.auto import solve_automatically
 from runcard.jobs.search.final_check import check_reach
-from runcard.jobs.search.options import Options, task_of
+from runcard.jobs.search.task import task_of
 from runcard.models.data.case import found_plan
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.evaluation.erlang import has_full_cards
+from runcard.models.options import SearchOptions
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.limits import LIMITED
 from runcard.models.search.objectives import Aim
 
 _MOST_PROVED = 6
 _WORK_FOR_A_FULL_GA = 30
 
 
-def steady_plan(problem: Problem, objective: Aim | None, options: Options, clock: Clock) -> Plan:
+def steady_plan(
+    problem: Problem, objective: Aim | None, options: SearchOptions, clock: Clock
+) -> Plan:
     """It leaves out what the hypercube cannot take: limits, priorities and an overloaded queue."""
     steady = problem
     if not has_full_cards(problem) or problem.utilisation > 0.98:
         steady = steady.replace(when_busy="lost")
     aim = objective.partition(":")[0] if isinstance(objective, str) else objective
-    plain = options.model_copy(update={name: {} for name in LIMITED})
+    plain = options.without_limits()
     task = task_of(steady, None if aim == "p90" else aim, plain, clock)
     if problem.units > task.rules.capacity.sum():  # With shifts, they are never all on at once.
         duty = duty_by_hour(problem.simulation.shifts, problem.units)

@@ -3,29 +3,26 @@
 from contextlib import suppress
 from dataclasses import replace
 from math import ceil, gcd
-from typing import Annotated, Any
-
-from pydantic import Field, field_validator
 
 from runcard.heuristics.simulated.deployment import Deployment
 from runcard.heuristics.simulated.roster import Roster
 from runcard.heuristics.simulated.roster_moves import ShiftRules, hours_used
 from runcard.heuristics.simulated.simple_roster import following_demand
 from runcard.jobs.compare import differences_between
-from runcard.jobs.search.options import Options
+from runcard.jobs.search.task import clock_for
 from runcard.jobs.simulated_days.search import Case, DaySearch, Judged
 from runcard.jobs.simulated_days.solve import simpler_cases
 from runcard.models.checks.errors import InputError, NoPlanError
-from runcard.models.checks.keys import Keys, Positive
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.calls import hourly_load
 from runcard.models.data.case import today, validated_case
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import SINGLE
 from runcard.models.data.problem import Problem, check_problem
+from runcard.models.options import ScheduleOptions
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Listener
-from runcard.models.search.objectives import Aim
+from runcard.models.search.limits import limits_of
 from runcard.results.notes import SimplerPlanKept
 from runcard.results.plan import Result, RosterStudy
 
@@ -33,71 +30,63 @@ _BUDGETS = (0.95, 1.05, 0.9, 1.1)
 _WARM_CALLS = 6000
 
 
-class ShiftKeys(Keys):
-    unit_hours: Positive | None = None
-    min_unit_hours: bool = False
-    shift_hours: Annotated[list[Annotated[int, Field(ge=1, le=24)]], Field(min_length=1)]
-    max_starts: Annotated[int, Field(ge=1)] = 24
-    weekly: bool = False
-
-    @field_validator("shift_hours", mode="before")
-    @classmethod
-    def _whole_hours(cls, value: Any) -> Any:
-        given = value if isinstance(value, list) else [value]
-        return [int(one) if isinstance(one, float) and one.is_integer() else one for one in given]
-
-    @property
-    def days(self) -> int:
-        """How many times the budget's period comes in a week."""
-        return 1 if self.weekly else 7
-
-    def rules(self, budget: float) -> ShiftRules:
-        lengths = tuple(sorted(set(self.shift_hours)))
-        return ShiftRules(int(budget) * self.days, lengths, min(self.max_starts, 24), self.weekly)
-
-
 def schedule(
-    problem: Problem, keys: ShiftKeys, aim: Aim | None, options: Options, progress: Listener | None
+    problem: Problem, *, options: ScheduleOptions, progress: Listener | None = None
 ) -> Result:
+    """Choose shifts, sites and run cards together, for a budget of hours or for the fewest.
+
+    Args:
+        problem: The problem to find a roster for. Its units must all be alike.
+    """
     check_problem(problem)
-    budgets = _possible_budgets(problem, keys, options)
-    clock = options.clock(progress)
+    budgets = _possible_budgets(problem, options)
+    clock = clock_for(options, progress)
     with clock.minding_compiles(), clock.catching_interrupt(), threads() as pool:
-        search = DaySearch(problem, aim, options, clock, pool.map, cases=7)
+        search = DaySearch(problem, options, clock, pool.map, cases=7)
         with search.searching():
-            cases = _todays(search, aim)
+            cases = _todays(search)
             known: list[Deployment] = []
-            if keys.unit_hours is None:
+            if options.unit_hours is None:
                 with clock.share(0.55):
-                    budget, known = _least_budget(search, keys, budgets)
+                    budget, known = _least_budget(search, options, budgets)
             else:
-                budget = int(min(keys.unit_hours, budgets[-1]))
-            cases |= _rosters(search, keys, budget, known)
+                budget = int(min(options.unit_hours, budgets[-1]))
+            cases |= _rosters(search, options, budget, known)
         judged = search.judged(cases, "found")
         chosen = "found"
         if "simple" in judged and not search.is_better(judged["found"], judged["simple"]):
             chosen = "simple"
-        if keys.min_unit_hours:  # The simulator has the last word on how many hours are enough.
+        if options.min_unit_hours:  # The simulator has the last word on how many hours are enough.
             order = ("0.9", "0.95", chosen, "1.05", "1.1")
             chosen = next((n for n in order if n in judged and search.meets(judged[n][0])), chosen)
         result = search.result(judged, chosen, ("today", "steady", "simple"))
-    study = _study(search, keys, judged, chosen)
+    study = _study(search, options, judged, chosen)
     return replace(result, roster=study).with_notes(
         *[SimplerPlanKept(chosen)] * (chosen == "simple")
     )
 
 
-def _possible_budgets(problem: Problem, keys: ShiftKeys, options: Options) -> range:
+def _periods(options: ScheduleOptions) -> int:
+    """How many times the budget's period comes in a week."""
+    return 1 if options.weekly else 7
+
+
+def _rules(options: ScheduleOptions, budget: float) -> ShiftRules:
+    lengths, starts = tuple(sorted(set(options.shift_hours))), min(options.max_starts, 24)
+    return ShiftRules(int(budget) * _periods(options), lengths, starts, options.weekly)
+
+
+def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
     """In hours for the budget's period, once the request is known to make sense."""
-    hours, longest = 168 // keys.days, max(keys.shift_hours)
+    hours, longest = 168 // _periods(options), max(options.shift_hours)
     faults = {
-        "give either --unit-hours or --min-unit-hours.": keys.min_unit_hours
-        == bool(keys.unit_hours),
+        "give either --unit-hours or --min-unit-hours.": options.min_unit_hours
+        == bool(options.unit_hours),
         "--min-unit-hours needs a standard to meet. Give one, such as --max-p90 10.": (
-            keys.min_unit_hours and not options.limits()
+            options.min_unit_hours and not limits_of(options)
         ),
-        f"{keys.max_starts} starts of {longest} hours cannot cover a day. Allow more starts.": (
-            keys.max_starts * longest < 24
+        f"{options.max_starts} starts of {longest} hours cannot cover a day. Allow more starts.": (
+            options.max_starts * longest < 24
         ),
         "the units must all be alike. Give one service_minutes, and no priority its own units.": (
             len(set(problem.service_minutes)) > 1
@@ -107,34 +96,34 @@ def _possible_budgets(problem: Problem, keys: ShiftKeys, options: Options) -> ra
     }
     for message in (message for message, holds in faults.items() if holds):
         raise InputError(f"schedule: {message}")
-    least, step = hours * max(int(problem.required.sum()), 1), gcd(*keys.shift_hours)
+    least, step = hours * max(int(problem.required.sum()), 1), gcd(*options.shift_hours)
     most = min(
-        hours * int(problem.capacity.sum()), MOST_UNITS * min(keys.shift_hours) * hours // 36
+        hours * int(problem.capacity.sum()), MOST_UNITS * min(options.shift_hours) * hours // 36
     )
-    if (keys.unit_hours or most) < least:
+    if (options.unit_hours or most) < least:
         raise NoPlanError(
-            f"it takes {least} unit-hours a {'week' if keys.weekly else 'day'} to keep a unit on "
-            "duty, and any that are required. Allow more."
+            f"it takes {least} unit-hours a {'week' if options.weekly else 'day'} to keep a unit "
+            "on duty, and any that are required. Allow more."
         )
     return range(ceil(least / step) * step, max(most, least + step) + 1, step)
 
 
-def _todays(search: DaySearch, aim: Aim | None) -> dict[str, Case]:
+def _todays(search: DaySearch) -> dict[str, Case]:
     """The problem's own fleet: where it is today, or else where the steady model would put it."""
     with suppress(InputError):
         return {"today": today(search.problem)}
     with suppress(NoPlanError):
-        return simpler_cases(search, aim, search.problem, 0.08)
+        return simpler_cases(search, search.problem, 0.08)
     return {}
 
 
 def _least_budget(
-    search: DaySearch, keys: ShiftKeys, budgets: range
+    search: DaySearch, options: ScheduleOptions, budgets: range
 ) -> tuple[int, list[Deployment]]:
     found: dict[int, Deployment] = {}
 
     def attempt(budget: int) -> bool:
-        roster = Roster(search.problem, keys.rules(budget))
+        roster = Roster(search.problem, _rules(options, budget))
         near = [found[other] for other in found if abs(other / budget - 1) < 0.07]
         climb = search.climb(roster)
         with search.clock.aside(f"Trying {budget:,} unit-hours"):
@@ -143,18 +132,20 @@ def _least_budget(
             )
         return climb.meets_limits(found[budget])
 
-    budget = search.least(budgets, int(2 * hourly_load(search.problem).sum() / keys.days), attempt)
+    budget = search.least(
+        budgets, int(2 * hourly_load(search.problem).sum() / _periods(options)), attempt
+    )
     return budget, [found[budget]]
 
 
 def _rosters(
-    search: DaySearch, keys: ShiftKeys, budget: int, known: list[Deployment]
+    search: DaySearch, options: ScheduleOptions, budget: int, known: list[Deployment]
 ) -> dict[str, Case]:
     """The best found, the simple one, and the best for a few other budgets."""
     problem, clock, roster = (
         search.problem,
         search.clock,
-        Roster(search.problem, keys.rules(budget)),
+        Roster(search.problem, _rules(options, budget)),
     )
     climb = search.climb(roster)
     with clock.share(0.15):
@@ -172,7 +163,7 @@ def _rosters(
         best = search.with_cards(roster, best)
     found = {"found": best} | ({} if roster.breaks(simple) else {"simple": simple})
     for done, factor in enumerate(() if clock.interrupted else _BUDGETS):
-        other = Roster(problem, keys.rules(round(factor * budget)))
+        other = Roster(problem, _rules(options, round(factor * budget)))
         start = found.get(str(_BUDGETS[done - 2]), best) if done > 1 else best
         with clock.share(1 / (len(_BUDGETS) - done)), clock.aside("Trying other budgets"):
             deployment = search.climb(other).run(start, "", calls=_WARM_CALLS)
@@ -184,9 +175,9 @@ def _rosters(
     return {name: validated_case(problem, roster.plan(one)) for name, one in found.items()}
 
 
-def _study(search: DaySearch, keys: ShiftKeys, judged: Judged, chosen: str) -> RosterStudy:
+def _study(search: DaySearch, options: ScheduleOptions, judged: Judged, chosen: str) -> RosterStudy:
     def hours(name: str) -> float:
-        return unit_hours(judged[name][0].problem) / keys.days
+        return unit_hours(judged[name][0].problem) / _periods(options)
 
     main = chosen if chosen == "simple" else "found"
     rows = [
@@ -195,4 +186,4 @@ def _study(search: DaySearch, keys: ShiftKeys, judged: Judged, chosen: str) -> R
         | {"change": differences_between(judged[name], judged[chosen])["mean_response"]}
         for name in sorted({main, *map(str, _BUDGETS)} & judged.keys(), key=hours)
     ]
-    return RosterStudy(hours(chosen), keys.unit_hours, keys.weekly, rows)
+    return RosterStudy(hours(chosen), options.unit_hours, options.weekly, rows)

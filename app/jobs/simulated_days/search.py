@@ -14,19 +14,21 @@ from runcard.heuristics.simulated.deployment import Deployment, Fleet
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
 from runcard.jobs.search.final_check import missed
-from runcard.jobs.search.options import LOCAL_SEARCH, Options
-from runcard.jobs.simulate import simulated
+from runcard.jobs.search.task import LOCAL_SEARCH
+from runcard.jobs.simulate import simulated_after_a_search
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
 from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem
+from runcard.models.options import Effort, SearchOptions
 from runcard.models.runtime.kernels import Spread
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.limits import limits_of
+from runcard.models.search.objectives import choose_objective
 from runcard.results.notes import Interrupted
 from runcard.results.plan import Gain, Result
 from runcard.simulation.calls import demand_of, long_run
-from runcard.simulation.runs import Effort, Run
+from runcard.simulation.runs import Run
 from runcard.simulation.setup import fleet_arrays, setup_of
 from runcard.simulation.stability import warm_up_calls
 
@@ -36,7 +38,9 @@ Judged = dict[str, tuple[Result, Run]]
 # The simulator numbers its replications from 0, so it never meets the calls of these.
 _SEARCHED, _FRESH = 1_000_000, 2_000_000
 _CALLS_A_SECOND_ALLOWED = 20_000
-_SHARE_FOR_SIMPY = 0.2
+_SHARE_TO_JUDGE = 0.2
+_COMPILED_SPEED = 20  # Against SimPy's, with the drawing and the counting.
+_MOST_JUDGED = 50_000
 _REPLICATIONS = 20
 
 
@@ -44,17 +48,17 @@ class DaySearch:
     def __init__(
         self,
         problem: Problem,
-        aim: Aim | None,
-        options: Options,
+        options: SearchOptions,
         clock: Clock,
         spread: Spread,
         cases: int,
     ) -> None:
         """`cases` is about how many plans the simulator will have to judge at the end."""
+        aim = options.objective
         if aim is None and problem.simulation.departures() and problem.when_busy == "lost":
             aim = "response-all"  # Otherwise a plan could gain by losing the far calls.
         self.problem, self.options, self.clock, self._spread = problem, options, clock, spread
-        self.objective, self.limits = choose_objective(problem, aim), options.limits()
+        self.objective, self.limits = choose_objective(problem, aim), limits_of(options)
         names = [one.name for one in problem.simulation.priorities]
         for one in (self.objective, *(limit.aim for limit in self.limits)):
             if one.priority and one.priority not in names:
@@ -64,17 +68,22 @@ class DaySearch:
         # Sizes follow the time allowed and not the time taken, so that a seed means the same calls.
         seconds = clock.limit
         self._pool = int(np.clip(_CALLS_A_SECOND_ALLOWED * seconds, 60_000, 1_500_000))
-        rate = 50_000 if problem.simulation.dispatch_from == "road" else 180_000
-        calls = np.clip(_SHARE_FOR_SIMPY * seconds * rate / (cases * _REPLICATIONS), 1000, 20_000)
-        self._effort = Effort(calls=int(calls), replications=_REPLICATIONS, seed=options.seed)
-        self._for_simpy = min(
-            _SHARE_FOR_SIMPY * seconds, 1.3 * cases * _REPLICATIONS * calls / rate
+        rate = 50_000 if problem.simulation.dispatch_from == "road" else 150_000
+        rate *= 1 if options.engine == "simpy" else _COMPILED_SPEED
+        calls = _SHARE_TO_JUDGE * seconds * rate / (cases * _REPLICATIONS)
+        self._effort = Effort(
+            calls=int(np.clip(calls, 1000, _MOST_JUDGED)),
+            replications=_REPLICATIONS,
+            seed=options.seed,
+            engine=options.engine,
         )
+        needed = 1.3 * cases * _REPLICATIONS * self._effort.calls / rate
+        self._to_judge = min(_SHARE_TO_JUDGE * seconds, needed + 0.1 * cases)
         self.trials = self._trials(_SEARCHED)
 
     def searching(self) -> AbstractContextManager[None]:
         """With the time that the simulator will need kept back."""
-        return self.clock.until(self.clock.deadline - self._for_simpy)
+        return self.clock.until(self.clock.deadline - self._to_judge)
 
     def climb(self, fleet: Fleet) -> Climb:
         return Climb(self.trials, fleet, self.rng, self.clock, self._effort.calls * _REPLICATIONS)
@@ -100,7 +109,7 @@ class DaySearch:
         )
 
     def judged(self, cases: Mapping[str, Case], needed: str) -> Judged:
-        """By SimPy, on the same calls. An overloaded case is left out, unless it is `needed`."""
+        """Simulate the cases on the same calls. An overloaded one is left out, unless `needed`."""
         warm_ups = {needed: warm_up_calls(setup_of(*cases[needed]))}
         for name in cases.keys() - {needed}:
             with suppress(InputError):
@@ -108,17 +117,7 @@ class DaySearch:
         kept = {name: case for name, case in cases.items() if name in warm_ups}
         # A plan that is all but overloaded must not hold up the rest with its long warm-up.
         warm_up = min(max(warm_ups.values()), warm_ups[needed] + self._effort.calls)
-        hurried = self._effort.model_copy(
-            update={"calls": min(self._effort.calls, 3000), "workers": 1}
-        )
-        clock = self.clock
-        try:
-            effort = hurried if clock.interrupted else self._effort
-            done = simulated(list(kept.values()), effort, clock, warm_up)
-        except BaseException:
-            if not clock.interrupted:  # Ctrl-C reaches the workers too, and stops them.
-                raise
-            done = simulated(list(kept.values()), hurried, clock, warm_up)
+        done = simulated_after_a_search(list(kept.values()), self._effort, self.clock, warm_up)
         return dict(zip(kept, done, strict=True))
 
     def meets(self, result: Result) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 from runcard.heuristics.simulated.deployment import Deployment
 from runcard.heuristics.simulated.given_fleet import GivenFleet
 from runcard.heuristics.simulated.greedy_sites import greedy_sites
-from runcard.jobs.search.options import Options
 from runcard.jobs.search.smallest_fleet import check_can_be_resized, curve_row
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.jobs.simulated_days.search import Case, DaySearch
@@ -20,9 +19,9 @@ from runcard.models.data.case import today
 from runcard.models.data.plan import plan_arrays
 from runcard.models.data.problem import Problem, resized
 from runcard.models.evaluation.erlang import offered_load
+from runcard.models.options import SolveOptions
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.objectives import Aim
 from runcard.models.search.placements import placement_rules
 from runcard.results.notes import SimplerPlanKept
 from runcard.results.plan import FleetCurve, Result
@@ -30,32 +29,28 @@ from runcard.results.plan import FleetCurve, Result
 _WARM_CALLS = 3000
 
 
-def solve_on_days(problem: Problem, aim: Aim | None, options: Options, clock: Clock) -> Result:
+def solve_on_days(problem: Problem, options: SolveOptions, clock: Clock) -> Result:
     with threads() as pool:
-        search = DaySearch(problem, aim, options, clock, pool.map, 3 + 3 * options.min_units)
-        return (
-            _smallest_fleet(search, aim)
-            if options.min_units
-            else _best_plan(search, aim, problem, {})
-        )
+        search = DaySearch(problem, options, clock, pool.map, 3 + 3 * options.min_units)
+        return _smallest_fleet(search) if options.min_units else _best_plan(search, problem, {})
 
 
-def simpler_cases(
-    search: DaySearch, aim: Aim | None, problem: Problem, share: float
-) -> dict[str, Case]:
+def simpler_cases(search: DaySearch, problem: Problem, share: float) -> dict[str, Case]:
     """Today's plan, if it is known, and the steady model's."""
     cases = {}
     with suppress(InputError):
         cases["today"] = today(search.problem)
     with search.clock.share(share):
         return cases | {
-            "steady": (problem, steady_plan(problem, aim, search.options, search.clock))
+            "steady": (
+                problem,
+                steady_plan(problem, search.options.objective, search.options, search.clock),
+            )
         }
 
 
 def _best_plan(
     search: DaySearch,
-    aim: Aim | None,
     problem: Problem,
     sizes: dict[int, tuple[GivenFleet, Deployment]],
 ) -> Result:
@@ -63,7 +58,7 @@ def _best_plan(
     fleet = GivenFleet(problem, placement_rules(problem, search.options.max_moves))
     climb, clock = search.climb(fleet), search.clock
     with search.searching():
-        cases = simpler_cases(search, aim, problem, 0.3)
+        cases = simpler_cases(search, problem, 0.3)
         starts = {
             name: Deployment.at(*plan_arrays(problem, plan))
             for name, (own, plan) in cases.items()
@@ -108,7 +103,9 @@ def _best_plan(
     return replace(result, min_units=FleetCurve(result.problem.units, False, rows))
 
 
-def _smallest_fleet(search: DaySearch, aim: Aim | None) -> Result:
+def _smallest_fleet(
+    search: DaySearch,
+) -> Result:
     problem, sizes = search.problem, dict[int, tuple[GivenFleet, Deployment]]()
     check_can_be_resized(problem, search.options)
     if any(one.units for one in problem.simulation.priorities):
@@ -130,4 +127,4 @@ def _smallest_fleet(search: DaySearch, aim: Aim | None) -> Result:
     possible = range(min(max(fewest, int(problem.required.sum())), most), most + 1)
     with search.searching(), search.clock.share(0.7):
         units = search.least(possible, problem.units, attempt)
-    return _best_plan(search, aim, sizes[units][0].problem, sizes)
+    return _best_plan(search, sizes[units][0].problem, sizes)

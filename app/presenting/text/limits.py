@@ -1,26 +1,19 @@
 """What a search was held to, in words."""
 
-from collections.abc import Callable
-
 from runcard.models.checks.phrases import counted
 from runcard.models.data.plan import card_length
+from runcard.models.options import LIMITS
 from runcard.results.plan import Result
-
-_LIMITS: dict[str, Callable[[float], str]] = {
-    "max_response": "a mean response of at most {:g} minutes".format,
-    "max_p90": "9 in 10 responses within {:g} minutes".format,
-    "min_coverage": "at least {:.1%} of calls reached in time".format,
-    "max_lost": "at most {:.2%} of calls without a unit".format,
-    "max_moves": lambda most: f"at most {counted(int(most), 'move')}",
-}
 
 
 def limits_in_words(result: Result) -> list[str]:
-    return [
-        _LIMITS[kind](value) + f" for priority {priority}" * bool(priority)
-        for name, value in (result.limits or {}).items()
-        for kind, _, priority in [name.partition(":")]
-    ]
+    phrases = []
+    for name, value in (result.limits or {}).items():
+        kind, _, priority = name.partition(":")
+        moves = f"at most {counted(int(value), 'move')}"
+        words = LIMITS[kind].words.format(value) if kind in LIMITS else moves
+        phrases.append(f"{words} for priority {priority}" if priority else words)
+    return phrases
 
 
 def plans_considered(result: Result) -> str:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from nicegui import ui
 
-from runcard.api.backtest import Backtest, backtest
+from runcard.api.jobs import backtest
+from runcard.api.studies import Backtest
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.backtest import curves_chart, error_map
 from runcard.presenting.charts.style import inline_svg
@@ -39,7 +40,7 @@ def run_backtest(folder: Folder, name: str, fit: bool, progress: Listener) -> No
     """A fit goes into the problem file, and the file as it was is kept beside it."""
     shelf = Scenarios(folder, name, progress)
     plan = shelf.first(progress).plan if shelf.first_name == STARTING else None
-    test = backtest(shelf.base, plan, fit=fit, progress=progress)
+    test = backtest(shelf.base, plan, fit=fit, engine=folder.engine, progress=progress)
     test = replace(test, plan_source="solve") if plan else test
     files = test._fitted_files(shelf.path) if fit else test._outcome_file(shelf.path)
     write_files(shelf.path.parent, files)

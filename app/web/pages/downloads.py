@@ -5,11 +5,11 @@ from functools import partial
 
 from nicegui import ui
 
+from runcard.api.jobs import reviewed
 from runcard.api.presented import REPORT
-from runcard.api.simulating import review
 from runcard.jobs.changes.scenario import as_scenario
 from runcard.models.runtime.progress import Listener
-from runcard.web.scenarios import STARTING, Scenario, Scenarios, change_from
+from runcard.web.scenarios import STARTING, Scenario, Scenarios
 from runcard.web.screen import Screen, button, fields
 
 _FILES = {"report": REPORT, "workbook": "run_cards.xlsx", "plan": "plan.json"}
@@ -20,9 +20,9 @@ def download_buttons(screen: Screen, shelf: Scenarios, scenario: Callable[[], Sc
         shown, first = scenario(), shelf.first(progress)
         problem, words = shown.problem, shown.changes
         if words and name == REPORT and shelf.first_name == STARTING:  # No report knows of it.
-            words += (shelf.effect(change_from(first, shown, progress)),)
+            words += (shelf.effect(shelf.change_from(first, shown, progress)),)
         problem = as_scenario(problem, first.problem, words) if words else problem
-        result = review(problem, shown.plan, None, 0, progress)
+        result = reviewed(problem, shown.plan, engine=shelf.effort.engine, progress=progress)
         if name == REPORT:  # It may be sent on, so it names no folder of this computer.
             return screen.folder.shortened(str(result._pages()[name]))
         return result._files()[name]

@@ -17,7 +17,7 @@ from runcard.presenting.text.notes import warnings_in
 from runcard.results.plan import BeforeAndAfter
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_buttons
-from runcard.web.scenarios import EFFORT, STARTING, UNSAVED, Scenario, Scenarios, change_from
+from runcard.web.scenarios import STARTING, UNSAVED, Scenario, Scenarios
 from runcard.web.screen import Screen, button, fields, panel
 from runcard.web.worker import GaveWay
 from runcard.web.zone_map import ZoneMap, ZoneTables
@@ -29,7 +29,7 @@ async def explore_page(screen: Screen) -> None:
     def opened(progress: Listener) -> tuple[Scenarios, Scenario, Measures]:
         shelf = Scenarios(screen.folder, screen.problem_name, progress)
         first = shelf.first(progress)
-        return shelf, first, quick_measures(first.problem, first.plan, EFFORT, progress)
+        return shelf, first, quick_measures(first.problem, first.plan, shelf.effort, progress)
 
     await Explorer(screen, *await screen.run("Opening the problem", opened)).open()
 
@@ -104,7 +104,7 @@ class Explorer:
             edited = edit(self.scenario, progress)
             try:
                 new = self.shelf.save(UNSAVED, edited)
-                measures = quick_measures(new.problem, new.plan, EFFORT)
+                measures = quick_measures(new.problem, new.plan, self.shelf.effort)
             except InputError:
                 self.shelf.save(UNSAVED, self.scenario)
                 raise
@@ -160,7 +160,7 @@ class Explorer:
         while self.scenario is scenario and not self._status.is_deleted:
             try:
                 change = await self.screen.worker.run_when_idle(
-                    partial(change_from, self.first, scenario)
+                    partial(self.shelf.change_from, self.first, scenario)
                 )
             except GaveWay:
                 await asyncio.sleep(0.2)

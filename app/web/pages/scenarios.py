@@ -4,8 +4,8 @@ from functools import partial
 
 from nicegui import ui
 
+from runcard.api.jobs import compare
 from runcard.api.presented import REPORT
-from runcard.api.simulating import compare
 from runcard.models.checks.errors import InputError
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.style import inline_svg
@@ -29,7 +29,7 @@ async def scenarios_page(screen: Screen) -> None:
     def compared(names: list[str], progress: Listener) -> tuple[list[Block], str, str | bytes]:
         chosen = {shelf.first_name: shelf.first(progress)} | {one: shelf.load(one) for one in names}
         cases = {name: (one.problem, one.plan) for name, one in chosen.items()}
-        found = compare(cases, calls=10_000, progress=progress)
+        found = compare(cases, engine=shelf.effort.engine, progress=progress)
         return found._blocks(), inline_svg(found.plot()), found._pages()[REPORT]
 
     async def compare_ticked() -> None:

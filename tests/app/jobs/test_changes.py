@@ -205,3 +205,15 @@ def test_a_sweep_that_solves_can_close_a_site_but_has_no_unit_to_move():
 def test_a_steady_sweep_refuses_a_change_that_only_the_simulator_sees(command):
     error = command("sweep", TOWN, "--sites", "existing", "--vary", "handover=+5", status=2).err
     assert re.search("steady model leaves this change out", error)
+
+
+@pytest.mark.parametrize(
+    ("vary", "calls_per_hour"),
+    [
+        ({"demand": [1.2], "units": [2]}, 1.2 * 0.5 * 2),
+        ({"units": [2], "service_minutes": [[30, 60]]}, 0.5 * (2 + 1)),
+    ],
+)
+def test_a_sweep_with_no_plan_changes_the_fleet_at_once_with_the_other_keys(vary, calls_per_hour):
+    (row,) = runcard.sweep(cases.TOY, vary, workers=1).rows  # The toy states a utilisation of 0.5.
+    assert (row["units"], row["calls_per_hour"]) == (2, pytest.approx(calls_per_hour))

@@ -56,9 +56,9 @@ def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     page.mouse.down()
     page.mouse.move(*centre(page, "Eastgate"), steps=8)
     page.mouse.up()
-    confirmed(page, "Move U3 from Airport to Eastgate.")
+    confirmed(page, "Move M3 from Airport to Eastgate.")
     expect(page.locator(".conclusion")).to_contain_text("faster than today")
-    assert "Move one unit from Airport to Eastgate." in downloaded(page, "report")
+    assert "Move M3 from Airport to Eastgate." in downloaded(page, "report")
     assert json.loads(downloaded(page, "plan"))["plan"]["units"]["U3"] == "Eastgate"
     page.get_by_label("Name of the scenario").fill("East")
     page.keyboard.press("Enter")
@@ -130,7 +130,7 @@ def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page,
     log, travel = tmp_path / "log.csv", tmp_path / "travel.csv"
     log.write_text(forms.text([["Wann", "zone", "Unit Type"], *rows]))
     travel.write_text("zone,North,South\nA,2,7\nB,6,3\n")
-    for at, path in ((0, log), (5, travel)):
+    for at, path in ((0, log), (6, travel)):
         page.locator("input[type=file]").nth(at).set_input_files(path)
         expect(page.get_by_role("button", name=f"Remove {path.name}")).to_be_visible()
     press(page, "Read the log")
@@ -163,7 +163,7 @@ def test_an_upload_cannot_point_to_another_file(page, server, tmp_path):
     )
     press(page, "Try the bundled log")
     expect(page.get_by_text("What Runcard made of it")).to_be_visible()
-    page.locator("input[type=file]").nth(2).set_input_files(tmp_path / "roads.vrt")
+    page.locator("input[type=file]").nth(3).set_input_files(tmp_path / "roads.vrt")
     expect(page.get_by_role("button", name="Remove roads.vrt")).to_be_visible()
     press(page, "Read the log")
     outcome = page.get_by_text("this map cannot be read").or_(page.get_by_text("What Runcard made"))

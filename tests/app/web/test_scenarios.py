@@ -11,11 +11,12 @@ from runcard.jobs.changes.scenario import read_changes, typed_pairs
 from runcard.jobs.changes.units import Move
 from runcard.jobs.quick_figures import quick_measures
 from runcard.models.data.case import today
+from runcard.models.data.measures import single_names
 from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.summaries.change import hardest_hit
 from runcard.web import searches
 from runcard.web.folder import Folder, file_name
-from runcard.web.scenarios import EFFORT, UNSAVED, Scenarios, site_at
+from runcard.web.scenarios import UNSAVED, Scenarios, site_at
 
 import cases
 import reference
@@ -75,9 +76,9 @@ def test_a_kept_scenario_opens_on_the_command_line_with_every_change(county, com
     assert found["plan"]["lists"][zone][0] == "U4"
     assert Counter(found["plan"]["units"].values())["=New <b>"] == 2
     expected = reference.measures(problem, runcard.Plan(**found["plan"]))["mean_response"]
-    assert quick_measures(scenario.problem, scenario.plan, EFFORT).mean_response == pytest.approx(
-        expected
-    )
+    assert quick_measures(
+        scenario.problem, scenario.plan, county.effort
+    ).mean_response == pytest.approx(expected)
     assert len(scenario.changes) == 9
 
 
@@ -111,10 +112,10 @@ def test_units_keep_their_hours_and_the_quick_figure_is_the_simulators(town):
     assert runcard.read_problem(town.place(UNSAVED) / "problem.toml").simulation.shifts[
         0
     ].units == [2]
-    quick = quick_measures(scenario.problem, scenario.plan, EFFORT)
-    slow = runcard.simulate(scenario.problem, scenario.plan, calls=5000).measures
-    for name in ("mean_response", "response_p90", "by_priority.Urgent.coverage"):
-        assert quick[name] == pytest.approx(slow[name], rel=0.03)
+    quick = quick_measures(scenario.problem, scenario.plan, town.effort)
+    slow = runcard.simulate(scenario.problem, scenario.plan, calls=town.effort.calls).measures
+    names = single_names(vars(slow))
+    assert [quick[name] for name in names] == pytest.approx([slow[name] for name in names])
 
 
 def test_the_best_plan_counts_its_moves_from_the_scenario(county):

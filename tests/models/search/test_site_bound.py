@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 import runcard
 from runcard import Problem
-from runcard.jobs.search.options import Options, task_of
+from runcard.jobs.search.task import task_of
 from runcard.models.exact import search, site_cuts
+from runcard.models.options import SearchOptions
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.all_placements import all_placements
 from runcard.models.search.enumeration import best_cards
@@ -90,7 +91,7 @@ def test_austins_plans_are_shown_to_be_near_the_best(units, simulated, gap):
 
 def test_it_rules_out_a_fleet_that_the_median_bound_cannot():
     problem = cases.public("austin", units=25)
-    task = task_of(problem, None, Options(max_response=3.4), Clock())
+    task = task_of(problem, None, SearchOptions(max_response=3.4), Clock())
     assert quick_bounds(task).median < 3.4
     assert is_ruled_out(task)
 
