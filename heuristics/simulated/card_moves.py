@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 
-from runcard.heuristics.simulated.climb import Climb
 from runcard.heuristics.simulated.deployment import DAYS, Deployment, Step, pick
+from runcard.heuristics.simulated.local_search import LocalSearch
 from runcard.heuristics.simulated.trials import Trials
 from runcard.simulation.setup import PlanArrays
 
@@ -13,9 +13,9 @@ _MOST_SWAPPED = 150  # Places on cards. With more, one swap changes too few call
 _CALLS = 6000
 
 
-def with_better_cards(climb: Climb, start: Deployment) -> Deployment:
-    problem, best = climb.fleet.problem, start
-    nearest = np.sort(problem.travel_minutes[:, climb.fleet.arrays(start).sites])[:, :3]
+def with_better_cards(local: LocalSearch, start: Deployment) -> Deployment:
+    problem, best = local.fleet.problem, start
+    nearest = np.sort(problem.travel_minutes[:, local.fleet.arrays(start).sites])[:, :3]
     gaps = np.diff(nearest[np.isfinite(nearest).all(axis=1)])
     if not gaps.any():
         return start
@@ -23,12 +23,12 @@ def with_better_cards(climb: Climb, start: Deployment) -> Deployment:
         len(problem.zones) * len(start.lines) <= _MOST_SWAPPED and not start.lines[:, DAYS].any()
     )
     if start.cards is None:
-        with climb.clock.share(0.5 if is_small else 1):
+        with local.clock.share(0.5 if is_small else 1):
             shifted = partial(_new_offset, float(gaps[gaps > 0].mean()))
-            best = climb.run(start, "Improving run cards", shifted, _CALLS)
+            best = local.run(start, "Improving run cards", shifted, _CALLS)
     if is_small:
-        best = best._replace(cards=climb.fleet.arrays(best).cards)
-        best = climb.run(best, "Improving run cards", _swap, _CALLS)
+        best = best._replace(cards=local.fleet.arrays(best).cards)
+        best = local.run(best, "Improving run cards", _swap, _CALLS)
     return best
 
 

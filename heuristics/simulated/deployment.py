@@ -49,12 +49,12 @@ class Step(NamedTuple):
         return deployment._replace(**{self.part: values})
 
 
-class Fleet(Protocol):
+class Choices(Protocol):
     """What may be chosen, and under what rules."""
 
     problem: Problem
 
-    def breaks(self, deployment: Deployment) -> float:
+    def rule_violation(self, deployment: Deployment) -> float:
         """How far it is from keeping the rules, or 0."""
 
     def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step: ...

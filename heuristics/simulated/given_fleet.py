@@ -24,7 +24,7 @@ class GivenFleet:
         self._is_alike = duty.all() and not rules.kind.any() and self._arrays.may_answer.all()
         self._crews = crews_today(problem)
 
-    def breaks(self, deployment: Deployment) -> float:
+    def rule_violation(self, deployment: Deployment) -> float:
         """Capacity is for the units on duty at once. The other rules count every unit.
 
         Two units that trade sites have both moved, unless they work the same hours.

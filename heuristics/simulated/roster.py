@@ -30,7 +30,7 @@ class Roster:
         self._task, self._kinds = task_minutes(problem)[0], len(problem.simulation.priorities) or 1
         self._limits = problem.capacity.copy(), problem.required.copy()
 
-    def breaks(self, deployment: Deployment) -> float:
+    def rule_violation(self, deployment: Deployment) -> float:
         """Any other rule comes before the budget."""
         lines, rules = deployment.lines[deployment.lines[:, DAYS] > 0], self.rules
         starts = max(len(set(lines[:, START].tolist())) - rules.most_starts, 0)

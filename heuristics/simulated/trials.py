@@ -147,7 +147,9 @@ class Trials:
         if not self._scale and np.isfinite(value):
             self._scale = max(abs(value), 0.01)
         merit = self.objective.sign * value / (self._scale or 1) + _PENALTY * self.excess(trial)
-        merit += 1e-3 * trial.counted["mean_response_all"] / self._usual_minutes  # It breaks ties.
+        merit += (
+            1e-3 * trial.counted["mean_response_all"] / self._usual_minutes
+        )  # It violation ties.
         return min(merit, _HOPELESS) if np.isfinite(merit) else _HOPELESS
 
     def merits(self, plans: Sequence[Callable[[], PlanArrays]], window: Window) -> Floats:

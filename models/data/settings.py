@@ -16,7 +16,7 @@ _MINUTES = {"min": 1.0, "s": 1 / 60, "h": 60.0}
 KILOMETRES = {"m": 0.001, "km": 1.0, "mi": 1.609344}
 
 
-class Service(Keys):
+class ServiceKeys(Keys):
     """The top-level keys of a problem file."""
 
     units: Annotated[int, Field(ge=1, le=MOST_UNITS)]
@@ -66,7 +66,7 @@ class Service(Keys):
         return calls, each
 
 
-class Settings(Service):
+class Settings(ServiceKeys):
     """With them, the keys of the travel table that say what its numbers mean."""
 
     travel_unit: TravelUnit | None = None

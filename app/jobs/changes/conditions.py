@@ -21,7 +21,7 @@ _LOG_HAS_ITS_CALLS = "a replayed log has the calls that it has. To change demand
 
 
 @dataclass(frozen=True)
-class Demand(Change):
+class CallRate(Change):
     """Multiply the call rate."""
 
     key = "demand"

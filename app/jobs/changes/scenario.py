@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from runcard.jobs.changes.change import Change, Edit
-from runcard.jobs.changes.conditions import Demand, Handover, NewSite, SetKeys, Traffic
+from runcard.jobs.changes.conditions import CallRate, Handover, NewSite, SetKeys, Traffic
 from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove, Resize
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, validated_case
@@ -14,7 +14,7 @@ from runcard.reading.problems.overrides import parse_value
 from runcard.results.notes import ScenarioChanges
 
 # A scenario's changes are made in this order, whatever order they are given in.
-_IN_ORDER = (SetKeys, Demand, Traffic, Handover, NewSite, Remove, Add, Move, Close, Resize, Rank)
+_IN_ORDER = (SetKeys, CallRate, Traffic, Handover, NewSite, Remove, Add, Move, Close, Resize, Rank)
 KINDS: dict[str, type[Change]] = {kind.key: kind for kind in _IN_ORDER}
 
 

@@ -125,12 +125,12 @@ def _least_budget(
     def attempt(budget: int) -> bool:
         roster = Roster(search.problem, _rules(options, budget))
         near = [found[other] for other in found if abs(other / budget - 1) < 0.07]
-        climb = search.climb(roster)
+        local = search.local_search(roster)
         with search.clock.aside(f"Trying {budget:,} unit-hours"):
-            found[budget] = climb.run(
+            found[budget] = local.run(
                 near[-1] if near else following_demand(roster.problem, roster.rules), ""
             )
-        return climb.meets_limits(found[budget])
+        return local.meets_limits(found[budget])
 
     budget = search.least(
         budgets, int(2 * hourly_load(search.problem).sum() / _periods(options)), attempt
@@ -147,13 +147,13 @@ def _rosters(
         search.clock,
         Roster(search.problem, _rules(options, budget)),
     )
-    climb = search.climb(roster)
+    local = search.local_search(roster)
     with clock.share(0.15):
         start = following_demand(problem, roster.rules)
-        simple = climb.run(start, "Placing a roster that follows demand", roster.propose_site)
+        simple = local.run(start, "Placing a roster that follows demand", roster.propose_site)
     with clock.share(0.66):
-        best = climb.run(climb.best_of([simple, *known]), "Choosing shifts and sites")
-    if roster.breaks(best):
+        best = local.run(local.best_of([simple, *known]), "Choosing shifts and sites")
+    if roster.rule_violation(best):
         raise NoPlanError(
             "no roster was found that has a unit on duty at every hour, and keeps to each site's "
             "capacity and required units. Allow more hours, starts or lengths.",
@@ -161,16 +161,16 @@ def _rosters(
         )
     with clock.share(0.35):
         best = search.with_cards(roster, best)
-    found = {"found": best} | ({} if roster.breaks(simple) else {"simple": simple})
+    found = {"found": best} | ({} if roster.rule_violation(simple) else {"simple": simple})
     for done, factor in enumerate(() if clock.interrupted else _BUDGETS):
         other = Roster(problem, _rules(options, round(factor * budget)))
         start = found.get(str(_BUDGETS[done - 2]), best) if done > 1 else best
         with clock.share(1 / (len(_BUDGETS) - done)), clock.aside("Trying other budgets"):
-            deployment = search.climb(other).run(start, "", calls=_WARM_CALLS)
+            deployment = search.local_search(other).run(start, "", calls=_WARM_CALLS)
         is_new = all(
             hours_used(deployment.lines) != hours_used(one.lines) for one in found.values()
         )
-        if is_new and not other.breaks(deployment):
+        if is_new and not other.rule_violation(deployment):
             found[str(factor)] = deployment
     return {name: validated_case(problem, roster.plan(one)) for name, one in found.items()}
 

@@ -9,8 +9,8 @@ from math import ceil
 import numpy as np
 
 from runcard.heuristics.simulated.card_moves import is_surely_better, with_better_cards
-from runcard.heuristics.simulated.climb import Climb
-from runcard.heuristics.simulated.deployment import Deployment, Fleet
+from runcard.heuristics.simulated.deployment import Choices, Deployment
+from runcard.heuristics.simulated.local_search import LocalSearch
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
 from runcard.jobs.search.final_check import missed
@@ -85,8 +85,10 @@ class DaySearch:
         """With the time that the simulator will need kept back."""
         return self.clock.until(self.clock.deadline - self._to_judge)
 
-    def climb(self, fleet: Fleet) -> Climb:
-        return Climb(self.trials, fleet, self.rng, self.clock, self._effort.calls * _REPLICATIONS)
+    def local_search(self, fleet: Choices) -> LocalSearch:
+        return LocalSearch(
+            self.trials, fleet, self.rng, self.clock, self._effort.calls * _REPLICATIONS
+        )
 
     @cached_property
     def fresh(self) -> Trials:
@@ -96,12 +98,12 @@ class DaySearch:
         calls = long_run(demand_of(self.problem), self.options.seed, stream, self._pool)
         return Trials(self.problem, calls, self.objective, self.limits, self._spread, self.clock)
 
-    def with_cards(self, fleet: Fleet, start: Deployment) -> Deployment:
+    def with_cards(self, fleet: Choices, start: Deployment) -> Deployment:
         """Closest-first cards are simpler, so they stay unless others surely do better."""
         plain = Deployment(start.lines, 0 * start.offsets)
         if self.options.closest_first or self.clock.interrupted:
             return plain
-        tuned = with_better_cards(self.climb(fleet), start)
+        tuned = with_better_cards(self.local_search(fleet), start)
         return (
             tuned
             if is_surely_better(self.fresh, fleet.arrays(tuned), fleet.arrays(plain))

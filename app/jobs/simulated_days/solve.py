@@ -56,7 +56,7 @@ def _best_plan(
 ) -> Result:
     """`sizes` has the plans found for each size of fleet, if that was searched for."""
     fleet = GivenFleet(problem, placement_rules(problem, search.options.max_moves))
-    climb, clock = search.climb(fleet), search.clock
+    local, clock = search.local_search(fleet), search.clock
     with search.searching():
         cases = simpler_cases(search, problem, 0.3)
         starts = {
@@ -65,11 +65,11 @@ def _best_plan(
             if own.units == problem.units
         }
         known = [sizes[problem.units][1]] if sizes else []
-        start = climb.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
+        start = local.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
         with clock.share(0.75):
-            best = climb.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
-        best = search.with_cards(fleet, climb.best_of([best, starts["steady"]]))
-    if fleet.breaks(best):
+            best = local.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
+        best = search.with_cards(fleet, local.best_of([best, starts["steady"]]))
+    if fleet.rule_violation(best):
         raise NoPlanError(
             "no plan was found that keeps to the sites' rules. Raise a capacity.", False
         )
@@ -82,7 +82,7 @@ def _best_plan(
     judged = search.judged({"found": (problem, fleet.plan(best))} | cases | others, "found")
     chosen = "found"
     for name in ("steady", "today"):
-        is_allowed = name in judged and name in starts and not fleet.breaks(starts[name])
+        is_allowed = name in judged and name in starts and not fleet.rule_violation(starts[name])
         if is_allowed and not search.is_better(judged[chosen], judged[name]):
             chosen = name
     if not search.meets(judged[chosen][0]):
@@ -116,11 +116,11 @@ def _smallest_fleet(
     def attempt(units: int) -> bool:
         sized = resized(problem, units)
         fleet = GivenFleet(sized, placement_rules(sized, search.options.max_moves))
-        climb = search.climb(fleet)
-        start = climb.mended(Deployment.at(greedy_sites(sized, np.ones((units, 168)))))
+        local = search.local_search(fleet)
+        start = local.repair(Deployment.at(greedy_sites(sized, np.ones((units, 168)))))
         with search.clock.aside(f"Trying {counted(units, 'unit')}"):
-            sizes[units] = fleet, climb.run(start, "")
-        return climb.meets_limits(sizes[units][1])
+            sizes[units] = fleet, local.run(start, "")
+        return local.meets_limits(sizes[units][1])
 
     fewest = floor(offered_load(problem) / 2) + 1 if problem.when_busy == "queue" else 1
     most = min(int(problem.capacity.sum()), MOST_UNITS)

@@ -12,7 +12,7 @@ from runcard.models.checks.keys import builtin
 from runcard.models.data.conditions import Conditions, Drives
 from runcard.models.data.fleet import own_fleet
 from runcard.models.data.problem import AnyProblem, Problem, built, with_inputs, with_settings
-from runcard.models.data.settings import Service
+from runcard.models.data.settings import ServiceKeys
 from runcard.reading.problems.fleet_table import with_unit_numbers
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import conditions_for
@@ -20,7 +20,7 @@ from runcard.reading.problems.problem_file import ProblemFile, read_problem_file
 from runcard.reading.problems.simulation_table import ConditionKeys, read_conditions
 
 # The file's name for each setting.
-_SETTINGS = {key: key for key in Service.model_fields} | {
+_SETTINGS = {key: key for key in ServiceKeys.model_fields} | {
     "travel.speed_kmh": "speed_kmh",
     **{f"travel.{key}": f"travel_{key}" for key in ("cv", "factor", "fixed_minutes")},
 }

@@ -10,7 +10,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys
 from runcard.models.data.notes import Note
 from runcard.models.data.problem import Problem, Provenance
-from runcard.models.data.settings import Service
+from runcard.models.data.settings import ServiceKeys
 from runcard.models.runtime.progress import Listener
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
@@ -58,7 +58,7 @@ class BacktestKeys(Keys):
     _file_alone = field_validator("call_log", mode="before")(_file_alone)
 
 
-class ProblemFile(Service):
+class ProblemFile(ServiceKeys):
     format: Literal[1] = 1
     units: Any = None  # [fleet] may give it.
     fleet: FleetKeys | None = None
@@ -95,7 +95,7 @@ def read_problem_file(
         keys.zones.read(path, "zones"),
         travel.metric or roads or travel.read(path, "travel"),
         keys.sites.read(path, "sites") if keys.sites else None,
-        {key: getattr(keys, key) for key in Service.model_fields} | travel.settings(),
+        {key: getattr(keys, key) for key in ServiceKeys.model_fields} | travel.settings(),
         marks=travel.marks(travel.unit),
         notes=list(_unused_keys(keys, path)),
         simulation=keys.simulation.read(path) if keys.simulation else None,

@@ -8,7 +8,7 @@ from typing import Any
 from runcard.models.checks.keys import Keys
 
 
-class Outcome(Keys):
+class BacktestOutcome(Keys):
     fingerprint: str  # Of the problem that was tested.
     verdict: str
     calls: int
@@ -25,7 +25,7 @@ def backtest_path(problem_file: Path) -> Path:
 def saved_backtest(problem_file: Path) -> dict[str, Any] | None:
     """A damaged file counts as none."""
     with suppress(OSError, ValueError, RecursionError):
-        return Outcome.model_validate(
+        return BacktestOutcome.model_validate(
             json.loads(backtest_path(problem_file).read_bytes())
         ).model_dump()
     return None

@@ -7,7 +7,7 @@ from typing import Any
 from nicegui import ui
 
 from runcard.jobs.changes.change import Change
-from runcard.jobs.changes.conditions import Demand, NewSite
+from runcard.jobs.changes.conditions import CallRate, NewSite
 from runcard.jobs.changes.scenario import read_changes, typed_pairs
 from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove
 from runcard.models.checks.errors import InputError
@@ -119,7 +119,7 @@ class ChangeForms:
         with fields():
             demand = ui.number("Change in calls", value=10, suffix="%")
             self._button(
-                "Change demand", lambda percent: [Demand.read([1 + percent / 100])], demand
+                "Change demand", lambda percent: [CallRate.read([1 + percent / 100])], demand
             )
         if conditions.drives and conditions.drives.hospitals and conditions.handover_minutes:
             with fields():

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from runcard.heuristics.simulated.deployment import Deployment, Fleet, Step
+from runcard.heuristics.simulated.deployment import Choices, Deployment, Step
 from runcard.heuristics.simulated.trials import Trials, Window
 from runcard.models.runtime.progress import Clock
 
@@ -19,7 +19,7 @@ _ROUNDS_A_UNIT = 25
 _PATIENCE = 5  # Rounds with no gain on all the calls, before the search ends.
 
 
-class Climb:
+class LocalSearch:
     """Each heat meets other calls, so that no plan can fit itself to a few of them.
 
     On few calls a slightly worse plan often wins, which lets the search out of dead ends as the
@@ -27,7 +27,12 @@ class Climb:
     """
 
     def __init__(
-        self, trials: Trials, fleet: Fleet, rng: np.random.Generator, clock: Clock, checked_on: int
+        self,
+        trials: Trials,
+        fleet: Choices,
+        rng: np.random.Generator,
+        clock: Clock,
+        checked_on: int,
     ) -> None:
         """`checked_on` is how many calls the limits will be judged on in the end."""
         self.trials, self.fleet, self.rng, self.clock = trials, fleet, rng, clock
@@ -63,47 +68,47 @@ class Climb:
             moves = self._finalists(best, propose, _MOST_CALLS)
             before, best = best, self._with_gains(best, moves, everything, stage)
             stalls = stalls + 1 if best is before else 0
-        return self.mended(best)
+        return self.repair(best)
 
     def best_of(self, options: Sequence[Deployment]) -> Deployment:
         """On all the calls. Ties go to the first."""
         plans = [partial(self.fleet.arrays, one) for one in options]
         merits = self.trials.merits(plans, self.trials.window(self.trials.size))
         return options[
-            np.lexsort((merits, np.array([self.fleet.breaks(one) for one in options])))[0]
+            np.lexsort((merits, np.array([self.fleet.rule_violation(one) for one in options])))[0]
         ]
 
     def meets_limits(self, deployment: Deployment) -> bool:
         trials, plan = self.trials, self.fleet.arrays(deployment)
         trials.tighten_limits_by_sampling_error(plan, self._checked_on)
         excess = trials.excess(trials.tried([lambda: plan], trials.window(trials.size))[0])
-        return excess == 0 and not self.fleet.breaks(deployment)
+        return excess == 0 and not self.fleet.rule_violation(deployment)
 
-    def mended(self, best: Deployment) -> Deployment:
+    def repair(self, best: Deployment) -> Deployment:
         """Nearer to keeping the rules, with no regard to merit. For when time has run out."""
-        breaks = self.fleet.breaks(best)
+        violation = self.fleet.rule_violation(best)
         for _ in range(20_000):
-            if not breaks:
+            if not violation:
                 break
             other = self.fleet.propose(best, self.rng).made_in(best)
-            if other and (fewer := self.fleet.breaks(other)) < breaks:
-                best, breaks = other, fewer
+            if other and (fewer := self.fleet.rule_violation(other)) < violation:
+                best, violation = other, fewer
         return best
 
     def _finalists(self, best: Deployment, propose: Propose, calls: int) -> list[Step]:
         """While a rule is broken, only moves that help with that take part, if there are any."""
-        breaks, tried = self.fleet.breaks(best), {}
+        violation, tried = self.fleet.rule_violation(best), {}
         entries: list[tuple[Step, Deployment, float]] = []
         for _ in range(4 * _MOVES):
             move = propose(best, self.rng)
             key = (*move.rows, move.after.tobytes())
             if key not in tried and move.before.tobytes() != key[-1]:
                 tried[key] = other = move.made_in(best)
-                if other and (broken := self.fleet.breaks(other)) <= breaks:
+                if other and (broken := self.fleet.rule_violation(other)) <= violation:
                     entries.append((move, other, broken))
-            if len(entries) == _MOVES and not breaks:
+            if len(entries) == _MOVES and not violation:
                 break
-        entries = [one for one in entries if one[2] < breaks][:_MOVES] or entries[:_MOVES]
+        entries = [one for one in entries if one[2] < violation][:_MOVES] or entries[:_MOVES]
         for heat in range(_HEATS):
             kept = _MOVES // _CUT if heat < _HEATS - 1 else 2 * _MOVES // _CUT**_HEATS
             if len(entries) > kept and not self.clock.expired:
@@ -115,14 +120,14 @@ class Climb:
     def _with_gains(
         self, best: Deployment, moves: list[Step], final: Window, stage: str
     ) -> Deployment:
-        trials, breaks = self.trials, self.fleet.breaks(best)
+        trials, violation = self.trials, self.fleet.rule_violation(best)
         now = trials.tried([partial(self.fleet.arrays, best)], final)[0]
         merit = trials.merit(now)
         self.clock.report(stage, None if now.unanswered else trials.value(trials.objective, now))
         for move in moves:
             other = None if self.clock.expired else move.made_in(best)
-            if other and (broken := self.fleet.breaks(other)) <= breaks:
+            if other and (broken := self.fleet.rule_violation(other)) <= violation:
                 found = self.trials.merits([partial(self.fleet.arrays, other)], final)[0]
-                if (broken, found + 1e-9) < (breaks, merit):
-                    best, merit, breaks = other, found, broken
+                if (broken, found + 1e-9) < (violation, merit):
+                    best, merit, violation = other, found, broken
         return best
