@@ -137,6 +137,12 @@ class SimplerPlanKept(Note):
     name: str  # today, steady or simple.
 
 
+class NoTimeToSearch(WarningNote):
+    """A search on simulated days reached its limit when it had tried only a few moves."""
+
+    kept: str | None  # The simpler plan that is given for that reason, if one is.
+
+
 class SteadyIsHopeful(WarningNote):
     steady: Measures
     simulated: Measures

@@ -10,7 +10,7 @@ from runcard.models.data.fleet import crews_today
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
-from runcard.models.search.placements import Rules
+from runcard.models.search.placements import Rules, rule_violation, units_at
 from runcard.simulation.setup import PlanArrays, fleet_arrays
 
 
@@ -30,21 +30,15 @@ class GivenFleet:
         Two units that trade sites have both moved, unless they work the same hours.
         """
         sites, rules = deployment.lines[:, SITE], self._rules
-        counts = np.bincount(sites, minlength=len(rules.capacity))
-        crowded = np.flatnonzero(counts > rules.capacity).tolist()
-        over = sum(
-            max(self._duty[sites == at].sum(axis=0).max() - rules.capacity[at], 0) for at in crowded
-        )
-        stayed = np.minimum(counts, rules.existing).sum()
+        based, stayed = units_at(rules, sites), None
+        at_once = based.copy()
+        for site in np.flatnonzero(based > rules.capacity).tolist():
+            at_once[site] = self._duty[sites == site].sum(axis=0).max()
         if rules.kept and self._crews:
             today, hours = self._crews
-            stayed = (
-                Counter(zip(today, hours, strict=True)) & Counter(zip(sites, hours, strict=True))
-            ).total()
-        moved = max(rules.kept - stayed, 0)
-        return (
-            over + moved + np.maximum(rules.required - counts, 0).sum() + self._map.stranded(sites)
-        )
+            before, after = (Counter(zip(homes, hours, strict=True)) for homes in (today, sites))
+            stayed = (before & after).total()
+        return rule_violation(rules, at_once, based, stayed) + self._map.stranded(sites)
 
     def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step:
         """One unit moves; or two trade sites; or a second moves too, perhaps into the gap."""
@@ -54,9 +48,7 @@ class GivenFleet:
         if kind < 0.25 and not self._is_alike:
             new = {one: sites[other], other: sites[one]}
         elif kind > 0.8:
-            vacant = np.flatnonzero(
-                np.bincount(sites, minlength=len(self._rules.existing)) < self._rules.existing
-            )
+            vacant = np.flatnonzero(units_at(self._rules, sites) < self._rules.existing)
             goes_back = self._rules.kept and len(vacant)
             new[other] = pick(vacant, rng) if goes_back else self._map.another_site(sites[one], rng)
         return Step.of(deployment, "lines", {unit: (site, 0, 0, 0) for unit, site in new.items()})

@@ -16,6 +16,7 @@ _CUT = 4  # Each heat keeps one move in this many, and the next has this many ti
 _HEATS = 2
 FEWEST_CALLS, _MOST_CALLS = 1500, 24_000
 _ROUNDS_A_UNIT = 25
+_MOVES_A_UNIT = 32  # A run that tried fewer than this has hardly searched.
 _PATIENCE = 5  # Rounds with no gain on all the calls, before the search ends.
 
 
@@ -37,6 +38,7 @@ class LocalSearch:
         """`checked_on` is how many calls the limits will be judged on in the end."""
         self.trials, self.fleet, self.rng, self.clock = trials, fleet, rng, clock
         self._checked_on = checked_on
+        self.ran_out_of_time = False  # Whether the last run ended before it had really searched.
 
     def run(
         self,
@@ -45,24 +47,21 @@ class LocalSearch:
         propose: Propose | None = None,
         calls: int = FEWEST_CALLS,
     ) -> Deployment:
-        """`calls` is for the first heat of the first round."""
+        """Improve on the start. `calls` is the length of the first round's first heat."""
         clock, trials, propose = self.clock, self.trials, propose or self.fleet.propose
         best, began, seconds = start, clock.seconds, 0.85 * clock.left
-        rounds, everything = (
-            _ROUNDS_A_UNIT * len(self.fleet.arrays(start).sites),
-            trials.window(trials.size),
-        )
+        units, everything = len(self.fleet.arrays(start).sites), trials.window(trials.size)
+        rounds = _ROUNDS_A_UNIT * units
         for done in range(rounds):
-            if (
-                clock.expired
-                or (progress := max(done / rounds, (clock.seconds - began) / seconds)) > 1
-            ):
+            progress = max(done / rounds, (clock.seconds - began) / max(seconds, 1e-9))
+            if clock.expired or progress > 1:
                 break
             if done % 25 == 0:
                 trials.tighten_limits_by_sampling_error(self.fleet.arrays(best), self._checked_on)
             now = int(calls * (_MOST_CALLS / calls) ** progress)
             final = trials.window(now * _CUT**_HEATS, self.rng)
             best = self._with_gains(best, self._finalists(best, propose, now), final, stage)
+        self.ran_out_of_time = done * _MOVES < _MOVES_A_UNIT * units and not clock.interrupted
         best, stalls = self.best_of([start, best]), 0
         while stalls < _PATIENCE and not clock.expired:
             moves = self._finalists(best, propose, _MOST_CALLS)
@@ -71,21 +70,23 @@ class LocalSearch:
         return self.repair(best)
 
     def best_of(self, options: Sequence[Deployment]) -> Deployment:
-        """On all the calls. Ties go to the first."""
+        """The best on all the calls, of those that break the rules least. Ties go to the first."""
         plans = [partial(self.fleet.arrays, one) for one in options]
         merits = self.trials.merits(plans, self.trials.window(self.trials.size))
         return options[
             np.lexsort((merits, np.array([self.fleet.rule_violation(one) for one in options])))[0]
         ]
 
-    def meets_limits(self, deployment: Deployment) -> bool:
+    def shortfall(self, deployment: Deployment) -> float:
+        """How far it is outside the limits, allowing for chance. Infinite if it breaks a rule."""
+        if self.fleet.rule_violation(deployment):
+            return np.inf
         trials, plan = self.trials, self.fleet.arrays(deployment)
         trials.tighten_limits_by_sampling_error(plan, self._checked_on)
-        excess = trials.excess(trials.tried([lambda: plan], trials.window(trials.size))[0])
-        return excess == 0 and not self.fleet.rule_violation(deployment)
+        return trials.excess(trials.tried([lambda: plan], trials.window(trials.size))[0])
 
     def repair(self, best: Deployment) -> Deployment:
-        """Nearer to keeping the rules, with no regard to merit. For when time has run out."""
+        """Bring it nearer to keeping the rules, whatever its merit, as time may have run out."""
         violation = self.fleet.rule_violation(best)
         for _ in range(20_000):
             if not violation:

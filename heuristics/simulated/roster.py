@@ -19,6 +19,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
+from runcard.models.search.placements import placement_rules, rule_violation
 from runcard.simulation.setup import Duty, PlanArrays
 
 
@@ -28,15 +29,15 @@ class Roster:
     def __init__(self, problem: Problem, rules: ShiftRules) -> None:
         self.problem, self.rules, self._map = problem, rules, Geography(problem)
         self._task, self._kinds = task_minutes(problem)[0], len(problem.simulation.priorities) or 1
-        self._limits = problem.capacity.copy(), problem.required.copy()
+        self._site_rules = placement_rules(problem, None)._replace(capacity=problem.capacity)
 
     def rule_violation(self, deployment: Deployment) -> float:
-        """Any other rule comes before the budget."""
+        """Sites' rules hold at every hour, as does having a unit on duty. The budget comes last."""
         lines, rules = deployment.lines[deployment.lines[:, DAYS] > 0], self.rules
         starts = max(len(set(lines[:, START].tolist())) - rules.most_starts, 0)
-        others = _hours_amiss(lines, *self._limits) + 168 * (
-            starts + self._map.stranded(lines[:, SITE])
-        )
+        at_sites, empty_hours = _on_duty_by_site(lines, len(self.problem.sites))
+        others = rule_violation(self._site_rules, at_sites, at_sites) + empty_hours
+        others += 168 * (starts + self._map.stranded(lines[:, SITE]))
         return 1000 * others + max(hours_used(lines) - rules.weekly_hours, 0)
 
     def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step:
@@ -95,22 +96,16 @@ def on_duty(lines: Ints) -> Ints:
 
 
 @kernel
-def _hours_amiss(lines: Ints, capacity: Ints, required: Ints) -> int:
-    """Unit-hours over a site's capacity or short of its required units, and hours with no unit."""
-    duty, at_site = on_duty(lines), np.zeros((len(capacity) + 1, 168), np.int64)
-    for line in range(len(lines)):
-        for hour in range(168):
-            at_site[lines[line, SITE], hour] += duty[line, hour]
-            at_site[-1, hour] += duty[line, hour]
-    amiss = 0
+def _on_duty_by_site(lines: Ints, sites: int) -> tuple[Ints, int]:
+    """(168, sites): the units on duty in each hour. Also, how many hours have none anywhere."""
+    duty, at_sites, empty_hours = on_duty(lines), np.zeros((168, sites), np.int64), 0
     for hour in range(168):
-        amiss += at_site[-1, hour] == 0
-    for site in range(len(capacity)):
-        for hour in range(168):
-            amiss += max(
-                at_site[site, hour] - capacity[site], required[site] - at_site[site, hour], 0
-            )
-    return amiss
+        total = 0
+        for line in range(len(lines)):
+            at_sites[hour, lines[line, SITE]] += duty[line, hour]
+            total += duty[line, hour]
+        empty_hours += total == 0
+    return at_sites, empty_hours
 
 
 @kernel

@@ -49,10 +49,23 @@ def units_at(rules: Rules, sites: Ints) -> Ints:
     return np.bincount(sites, minlength=len(rules.capacity))
 
 
+def rule_violation(rules: Rules, on_duty: Ints, based: Ints, stayed: int | None = None) -> int:
+    """By how many units the sites' rules are broken, or 0.
+
+    Capacity is for the units `on_duty` at each site, and the required ones are those `based` there.
+    Either may have a row for each hour. `stayed` is how many of today's units have not moved.
+    """
+    broken = np.maximum(on_duty - rules.capacity, 0).sum()
+    broken += np.maximum(rules.required - based, 0).sum()
+    if rules.kept:
+        stayed = np.minimum(based, rules.existing).sum() if stayed is None else stayed
+        broken += max(rules.kept - stayed, 0)
+    return int(broken)
+
+
 def is_allowed(rules: Rules, sites: Ints) -> bool:
     counts = units_at(rules, sites)
-    fits = (rules.required <= counts) & (counts <= rules.capacity)
-    return bool(fits.all() and np.minimum(counts, rules.existing).sum() >= rules.kept)
+    return not rule_violation(rules, counts, counts)
 
 
 def in_order(rules: Rules, placements: Ints) -> Ints:

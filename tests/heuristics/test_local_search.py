@@ -7,6 +7,7 @@ import pytest
 import runcard
 from runcard import InputError, Problem
 from runcard.heuristics.simulated.trials import Trials
+from runcard.jobs.search.least_size import least_size
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import named_limit
 from runcard.models.search.objectives import OBJECTIVES
@@ -102,3 +103,34 @@ def test_limits_are_tightened_by_two_standard_errors():
         margins.append((4.5 - trials.limits[0].value, trials.limits[1].value - 0.5))
     error = 2 * np.sqrt(0.6 * 0.4 * (1 / 1000 + 1 / 64_000))
     assert np.mean(margins, axis=0) == pytest.approx((10 * error, error), rel=0.2)
+
+
+def test_a_search_with_no_time_says_so_and_does_not_claim_that_nothing_is_better():
+    problem = Problem(LINE, "manhattan", units=2, utilisation=0.3)
+    hurried, patient = (
+        " ".join(runcard.solve(problem, model="simulated", work_limit=limit).notes)
+        for limit in (0.001, 3)
+    )
+    assert "time ran out" in hurried.lower()
+    assert "Nothing found beats" not in hurried
+    assert "time ran out" not in patient.lower()
+    assert "Nothing found beats" in patient
+    roster = runcard.schedule(problem, unit_hours=48, shift_hours=12, work_limit=0.001)
+    assert "time ran out" in " ".join(roster.notes).lower()
+
+
+@pytest.mark.parametrize("guess", [0, 12, 100, 1000])
+@pytest.mark.parametrize("enough", [10, 24, 25, 130, 240])
+def test_the_least_size_is_found_from_any_guess_and_none_is_tried_twice(guess, enough):
+    sizes, tried = range(24, 241, 12), []
+
+    def shortfall(size):
+        tried.append(size)
+        return max(enough - size, 0)
+
+    assert least_size(sizes, guess, shortfall, Clock()) == min(n for n in sizes if n >= enough)
+    assert len(tried) == len(set(tried)) < 10
+
+
+def test_a_fleet_stops_growing_when_that_no_longer_helps():
+    assert least_size(range(1, 1000), 2, lambda size: max(10 - size, 3), Clock()) == 7

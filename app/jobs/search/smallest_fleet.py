@@ -9,6 +9,7 @@ from typing import Any
 from runcard.heuristics.ga import solve_by_ga
 from runcard.jobs.evaluate import quickly_evaluated
 from runcard.jobs.search.final_check import finished, meets_limits, missed
+from runcard.jobs.search.least_size import least_size
 from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted
@@ -40,7 +41,7 @@ def smallest_fleet(
     check_can_be_resized(problem, options)
     sizes = _Sizes(problem, objective, options, clock, search)
     with clock.share(0.3):
-        units = sizes.guess()
+        units = least_size(range(sizes.least, sizes.most + 1), problem.units, sizes.quickly, clock)
     units = sizes.smallest_from(units)
     proved = all(sizes.is_impossible(fewer) for fewer in range(units - 1, sizes.least - 1, -1))
     for other in sorted(
@@ -122,19 +123,6 @@ class _Sizes:
                     self._starts[units] = [best]
                     self.results.setdefault(units, quickly_evaluated(task, best.sites, best.cards))
         return min((start.score[0] for start in self._starts[units]), default=inf)
-
-    def guess(self) -> int:
-        """Grow the fleet while that helps, then halve the range."""
-        fails, holds = self.least - 1, min(max(self.problem.units, self.least), self.most)
-        while excess := self.quickly(holds):
-            more = min(holds + holds // 2 + 1, self.most)
-            if self.clock.expired or more == holds or self.quickly(more) > 0.999 * excess:
-                return min(holds, more, key=self.quickly)
-            fails, holds = holds, more
-        while holds - fails > 1:
-            middle = (fails + holds) // 2
-            fails, holds = (middle, holds) if self.quickly(middle) else (fails, middle)
-        return holds
 
     def fully(self, units: int) -> bool:
         """Whether a full search finds a plan that meets the limits."""

@@ -9,6 +9,7 @@ from runcard.heuristics.simulated.roster import Roster
 from runcard.heuristics.simulated.roster_moves import ShiftRules, hours_used
 from runcard.heuristics.simulated.simple_roster import following_demand
 from runcard.jobs.compare import differences_between
+from runcard.jobs.search.least_size import least_size
 from runcard.jobs.search.task import clock_for
 from runcard.jobs.simulated_days.search import Case, DaySearch, Judged
 from runcard.jobs.simulated_days.solve import simpler_cases
@@ -23,7 +24,6 @@ from runcard.models.options import ScheduleOptions
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Listener
 from runcard.models.search.limits import limits_of
-from runcard.results.notes import SimplerPlanKept
 from runcard.results.plan import Result, RosterStudy
 
 _BUDGETS = (0.95, 1.05, 0.9, 1.1)
@@ -60,10 +60,7 @@ def schedule(
             order = ("0.9", "0.95", chosen, "1.05", "1.1")
             chosen = next((n for n in order if n in judged and search.meets(judged[n][0])), chosen)
         result = search.result(judged, chosen, ("today", "steady", "simple"))
-    study = _study(search, options, judged, chosen)
-    return replace(result, roster=study).with_notes(
-        *[SimplerPlanKept(chosen)] * (chosen == "simple")
-    )
+    return replace(result, roster=_study(search, options, judged, chosen))
 
 
 def _periods(options: ScheduleOptions) -> int:
@@ -122,19 +119,18 @@ def _least_budget(
 ) -> tuple[int, list[Deployment]]:
     found: dict[int, Deployment] = {}
 
-    def attempt(budget: int) -> bool:
+    def shortfall(budget: int) -> float:
         roster = Roster(search.problem, _rules(options, budget))
         near = [found[other] for other in found if abs(other / budget - 1) < 0.07]
         local = search.local_search(roster)
-        with search.clock.aside(f"Trying {budget:,} unit-hours"):
+        with search.clock.share(0.22), search.clock.aside(f"Trying {budget:,} unit-hours"):
             found[budget] = local.run(
                 near[-1] if near else following_demand(roster.problem, roster.rules), ""
             )
-        return local.meets_limits(found[budget])
+        return local.shortfall(found[budget])
 
-    budget = search.least(
-        budgets, int(2 * hourly_load(search.problem).sum() / _periods(options)), attempt
-    )
+    guess = int(2 * hourly_load(search.problem).sum() / _periods(options))
+    budget = least_size(budgets, guess, shortfall, search.clock)
     return budget, [found[budget]]
 
 
@@ -153,6 +149,7 @@ def _rosters(
         simple = local.run(start, "Placing a roster that follows demand", roster.propose_site)
     with clock.share(0.66):
         best = local.run(local.best_of([simple, *known]), "Choosing shifts and sites")
+    search.ran_out_of_time = local.ran_out_of_time
     if roster.rule_violation(best):
         raise NoPlanError(
             "no roster was found that has a unit on duty at every hour, and keeps to each site's "

@@ -1,10 +1,9 @@
 """What every search on simulated days needs: calls to search on, and others to be judged on."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cached_property
-from math import ceil
 
 import numpy as np
 
@@ -25,7 +24,7 @@ from runcard.models.runtime.kernels import Spread
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import choose_objective
-from runcard.results.notes import Interrupted
+from runcard.results.notes import Interrupted, NoTimeToSearch, SimplerPlanKept
 from runcard.results.plan import Gain, Result
 from runcard.simulation.calls import demand_of, long_run
 from runcard.simulation.runs import Run
@@ -80,6 +79,7 @@ class DaySearch:
         needed = 1.3 * cases * _REPLICATIONS * self._effort.calls / rate
         self._to_judge = min(_SHARE_TO_JUDGE * seconds, needed + 0.1 * cases)
         self.trials = self._trials(_SEARCHED)
+        self.ran_out_of_time = False  # The main search says so, if it could hardly begin.
 
     def searching(self) -> AbstractContextManager[None]:
         """With the time that the simulator will need kept back."""
@@ -154,23 +154,13 @@ class DaySearch:
                 for name in others
                 if name in judged
             },
-        ).with_notes(*[Interrupted()] * self.clock.interrupted)
+        )
+        if self.clock.interrupted:
+            result = result.with_notes(Interrupted())
+        if self.ran_out_of_time:
+            result = result.with_notes(NoTimeToSearch(chosen if chosen in others else None))
+        elif chosen in others:
+            result = result.with_notes(SimplerPlanKept(chosen))
         if not self.meets(result):
             raise missed(self.limits, result, proved=False)
         return result
-
-    def least(self, sizes: range, guess: int, attempt: Callable[[int], bool]) -> int:
-        """The smallest size at which an attempt succeeds, or else the largest that was tried."""
-        fails, holds = -1, None
-        at = int(np.clip((guess - sizes.start) // sizes.step, 0, len(sizes) - 1))
-        while True:
-            with self.clock.share(0.22):
-                fails, holds = (fails, at) if attempt(sizes[at]) else (at, holds)
-            if holds is None:
-                if at == len(sizes) - 1 or self.clock.interrupted:
-                    return sizes[at]
-                at = min(at + ceil(0.3 * sizes[at] / sizes.step), len(sizes) - 1)
-            elif holds - fails <= max(1, holds // 300) or self.clock.interrupted:
-                return sizes[holds]
-            else:
-                at = (fails + holds) // 2

@@ -9,6 +9,7 @@ import numpy as np
 from runcard.heuristics.simulated.deployment import Deployment
 from runcard.heuristics.simulated.given_fleet import GivenFleet
 from runcard.heuristics.simulated.greedy_sites import greedy_sites
+from runcard.jobs.search.least_size import least_size
 from runcard.jobs.search.smallest_fleet import check_can_be_resized, curve_row
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.jobs.simulated_days.search import Case, DaySearch
@@ -23,7 +24,6 @@ from runcard.models.options import SolveOptions
 from runcard.models.runtime.kernels import threads
 from runcard.models.runtime.progress import Clock
 from runcard.models.search.placements import placement_rules
-from runcard.results.notes import SimplerPlanKept
 from runcard.results.plan import FleetCurve, Result
 
 _WARM_CALLS = 3000
@@ -68,6 +68,7 @@ def _best_plan(
         start = local.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
         with clock.share(0.75):
             best = local.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
+        search.ran_out_of_time = local.ran_out_of_time
         best = search.with_cards(fleet, local.best_of([best, starts["steady"]]))
     if fleet.rule_violation(best):
         raise NoPlanError(
@@ -92,7 +93,7 @@ def _best_plan(
         chosen = next(enough, chosen)
     result = search.result(judged, chosen, ("today", "steady"))
     if chosen in starts:
-        result = replace(result, problem=problem).with_notes(SimplerPlanKept(chosen))
+        result = replace(result, problem=problem)
     if not sizes:
         return result
     shown = {
@@ -113,18 +114,18 @@ def _smallest_fleet(
             f"{problem.name}: min_units cannot keep units for a priority. Remove its units."
         )
 
-    def attempt(units: int) -> bool:
+    def shortfall(units: int) -> float:
         sized = resized(problem, units)
         fleet = GivenFleet(sized, placement_rules(sized, search.options.max_moves))
         local = search.local_search(fleet)
         start = local.repair(Deployment.at(greedy_sites(sized, np.ones((units, 168)))))
-        with search.clock.aside(f"Trying {counted(units, 'unit')}"):
+        with search.clock.share(0.22), search.clock.aside(f"Trying {counted(units, 'unit')}"):
             sizes[units] = fleet, local.run(start, "")
-        return local.meets_limits(sizes[units][1])
+        return local.shortfall(sizes[units][1])
 
     fewest = floor(offered_load(problem) / 2) + 1 if problem.when_busy == "queue" else 1
     most = min(int(problem.capacity.sum()), MOST_UNITS)
     possible = range(min(max(fewest, int(problem.required.sum())), most), most + 1)
     with search.searching(), search.clock.share(0.7):
-        units = search.least(possible, problem.units, attempt)
+        units = least_size(possible, problem.units, shortfall, search.clock)
     return _best_plan(search, sizes[units][0].problem, sizes)

@@ -162,6 +162,12 @@ def _on_search(note: Note) -> str | None:
             )
         case of_job.SimplerPlanKept(name):
             return f"Nothing found beats {PLAN_NAMES[name]} by more than chance, so that is kept."
+        case of_job.NoTimeToSearch(kept):
+            given = f", so this is {PLAN_NAMES[kept]}" if kept else ""
+            return (
+                f"time ran out when the search had hardly begun{given}. A better plan may well "
+                "exist. Allow more time."
+            )
         case of_job.SteadyIsHopeful(steady, simulated):
             return (
                 f"the steady model promises {_speed(steady)}. Simulated as the service runs, the "
