@@ -88,7 +88,7 @@ def backtest(
     counts = np.array([list(one.values()) for one in by_unit])
     notes = [
         *problem.typed_notes,
-        *[PlanStandsIn()] * (source == "solve"),
+        *([PlanStandsIn()] if source == "solve" else []),
         *(_fit_warnings(problem, travel) if travel else ()),
         *_record_notes(problem, log, is_judged),
     ]

@@ -135,7 +135,7 @@ def _no_plan(loop: _Loop) -> NoPlanError:
         advice = "in the time. Allow more" if loop.task.clock.expired else "that it could confirm"
         return NoPlanError(f"HiGHS found no plan {advice}.", proved=False)
     names = loop.proposer.to_blame()
-    wanted = [some(names, 8)] * bool(names) + [str(limit) for limit in loop.task.limits]
+    wanted = ([some(names, 8)] if names else []) + [str(limit) for limit in loop.task.limits]
     return NoPlanError(
         f"no plan meets {' and '.join(wanted)} as well as the problem's own requirements."
     )

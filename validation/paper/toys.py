@@ -101,7 +101,7 @@ def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Fin
         "under 2%",
         f"{ties.max():.1f}%",
         ties.max() < 2,
-        f"The paper's own Table 1 loses {own:.1f}% at ρ = 0.1." * (own > 2),
+        (f"The paper's own Table 1 loses {own:.1f}% at ρ = 0.1." if own > 2 else ""),
         ties.max(),
     )
     yield judged(
@@ -118,8 +118,11 @@ def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Fin
         "under 3.8%",
         f"{less_covered.max():.2f}%",
         less_covered.max() < 3.8,
-        "The most of a few hundred draws is a matter of luck."
-        * bool((less_covered > 3.8).mean() < 0.02),
+        (
+            "The most of a few hundred draws is a matter of luck."
+            if (less_covered > 3.8).mean() < 0.02
+            else ""
+        ),
         less_covered.max(),
     )
     if layouts < 30:  # These are too skewed for the mean of a few to say anything.

@@ -110,7 +110,7 @@ def _with_standing(task: Task, method: str, outcome: Outcome, result: Result) ->
             bound = sign * min(float(outcome.bound), sign * value)
     gap = relative_gap(value, bound)
     proved = exact and gap is not None and gap <= max(task.gap, 1e-9)
-    caveats = [ShorterCardsMayCover()] * (bound is not None and _gains_by_refusing(task))
+    caveats = [ShorterCardsMayCover()] if bound is not None and _gains_by_refusing(task) else []
     return replace(
         result,
         method=method,
@@ -138,15 +138,15 @@ def meets_limits(task: Task, result: Result) -> bool:
 
 def missed(limits: Sequence[Limit], nearest: Result, proved: bool, fleet: str = "") -> NoPlanError:
     wanted = " and ".join(map(str, limits))
-    among = f" among those with {card_length(nearest.problem)}" * proved
+    among = f" among those with {card_length(nearest.problem)}" if proved else ""
     start = f"no plan meets {wanted}" if proved else f"no plan was found that meets {wanted}"
     reached = "; ".join(
         f"{label_of(limit.aim.measure).lower()} {limit.aim.of(nearest.measures):.6g}"
         for limit in limits
     )
     full = nearest.problem.units == int(nearest.problem.capacity.sum())
-    others = ["make room for more units"] if full else ["add units"] * (not fleet)
-    others += ["allow more time"] * (not proved and not fleet)
+    others = ["make room for more units"] if full else (["add units"] if not fleet else [])
+    others += ["allow more time"] if not proved and not fleet else []
     remedy = ", or ".join(["Ease the limit", *others]) + "."
     message = f"{start}{among}{fleet}. The nearest found has: {reached} ({nearest.model}). {remedy}"
     return NoPlanError(message, proved, replace(nearest, method=None, status=None))

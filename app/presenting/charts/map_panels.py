@@ -92,7 +92,7 @@ def shade_zones(
     place = (panel.x0 + panel.width / 2 - 0.19, panel.y0 - 0.3 / height, 0.38, 0.12 / height)
     bar = axes.figure.colorbar(zones, cax=axes.figure.add_axes(place), location="bottom")
     labels = [f"{max(bound, 0) if middle else round(bound, 9):.4g}" for bound in bounds]
-    labels[-1] += "+" * bool((values > bounds[-1]).any())
+    labels[-1] += "+" if (values > bounds[-1]).any() else ""
     bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)
     bar.set_label(label)
     bar.outline.set_visible(False)

@@ -32,7 +32,7 @@ def backtest_blocks(test: Backtest) -> list[Block]:
 
 
 def what_was_replayed(test: Backtest) -> str:
-    half = " They are from its later half, which the fit never saw." * bool(test.fitted)
+    half = " They are from its later half, which the fit never saw." if test.fitted else ""
     return (
         f"The log was replayed on {_PLANS[test.plan_source]}. The figures are of "
         f"{test.recorded['calls']:,} calls that show a response.{half}"
@@ -141,7 +141,7 @@ def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
         words += f" For priority {worst}, its {errors_in_words(*errors[worst])}."
     if simulated["lost"] > 0.02:
         words += f' It gives {simulated["lost"]:.0%} of calls no unit: try when_busy = "queue".'
-    return words + f" {advice}" * (test.verdict != "matches" and not test.fitted)
+    return words + (f" {advice}" if test.verdict != "matches" and not test.fitted else "")
 
 
 def standing_of(problem: Problem) -> tuple[str, bool]:
@@ -153,7 +153,7 @@ def standing_of(problem: Problem) -> tuple[str, bool]:
             False,
         )
     errors = errors_in_words(last["mean_error"], last["p90_error"])
-    unseen = " that the fit never saw" * last["fitted"]
+    unseen = " that the fit never saw" if last["fitted"] else ""
     found = f"back-tested on {last['calls']:,} recorded calls{unseen}: its {errors}."
     if last["fingerprint"] != tested_part(problem):
         return f"This model has changed since it was {found}", last["verdict"] == "far-off"

@@ -47,8 +47,10 @@ def change_grid(
         difference = change_in(name, found[name] if found else {"change": change.in_measure(name)})
         verdict = [found[name]["verdict"].replace("within ", "")] if found else []
         rows.append([short_label(name), *values, difference, *verdict])
-    footnote = "Times are minutes." + " The ± is a 95% interval." * bool(found)
-    return Grid(title, ["Measure", *sides, "Change", *["Verdict"] * bool(found)], rows, 1, footnote)
+    footnote = "Times are minutes." + (" The ± is a 95% interval." if found else "")
+    return Grid(
+        title, ["Measure", *sides, "Change", *(["Verdict"] if found else [])], rows, 1, footnote
+    )
 
 
 def side_by_side(
@@ -70,7 +72,7 @@ def side_by_side(
         values = (rounded(name, one[name], unit=False) for one in (before, after))
         is_same = found.get("verdict") == "same" or abs(found["change"]) < 1e-9
         rows.append([short_label(name), *values, "" if is_same else change_in(name, found)])
-    footnote = "Times are minutes." + " The ± is a 95% interval." * bool(differences)
+    footnote = "Times are minutes." + (" The ± is a 95% interval." if differences else "")
     return Grid("", ["Measure", *sides, "Change"], rows, 1, footnote)
 
 

@@ -78,4 +78,4 @@ def _cases_grid(comparison: Comparison) -> Grid:
             + [figure("mean_response", one.measures.mean_response, unit=False) for one in means]
         )
     header = ["Case", "Sites", "Units", "Calls an hour", "Mean minutes"]
-    return Grid("The cases", header + ["By exact model"] * bool(comparison.exact), rows, 2)
+    return Grid("The cases", header + (["By exact model"] if comparison.exact else []), rows, 2)

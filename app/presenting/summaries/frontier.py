@@ -75,7 +75,7 @@ def _grid(frontier: Frontier, title: str, results: dict[str, Result]) -> Block:
         for name, result in (named[at] for at in shown)
     ]
     labels = [LABELS[aim.measure][0] if aim.measure else aim.name for aim in frontier.aims]
-    more = f"Only {len(rows)} are shown. Save with --out for all." * (len(rows) < len(named))
+    more = f"Only {len(rows)} are shown. Save with --out for all." if len(rows) < len(named) else ""
     return Grid(
         f"{title}: {counted(len(named), 'plan')}", ["Plan", "Sites", *labels], rows, 2, more
     )

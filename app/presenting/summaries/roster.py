@@ -60,12 +60,15 @@ def roster_grid(result: Result) -> Grid:
     plan, busy, weekly = result.plan, duty_workloads(result), is_weekly(result)
     rows = [
         [unit, plan.units[unit], f"{clock_time(one['start'])} to {clock_time(one['end'])}"]
-        + [days_in_words(one)] * weekly
+        + ([days_in_words(one)] if weekly else [])
         + [f"{busy[unit]:.0%}"]
         for unit, one in shifts_worked(plan)
     ]
     return Grid(
-        "The roster", ["Unit", "Site", "Hours", *["Days"] * weekly, "Busy"], rows, 3 + weekly
+        "The roster",
+        ["Unit", "Site", "Hours", *(["Days"] if weekly else []), "Busy"],
+        rows,
+        3 + weekly,
     )
 
 

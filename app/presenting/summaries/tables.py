@@ -25,7 +25,7 @@ def sweep_blocks(sweep: Sweep) -> list[Block]:
         for row in sweep.rows
     ]
     header = [*sweep.varied, "Status", "Model", "Calls an hour", *shown.values()]
-    reused = f"{counted(sweep.resumed, 'point')} came from an earlier run." * bool(sweep.resumed)
+    reused = f"{counted(sweep.resumed, 'point')} came from an earlier run." if sweep.resumed else ""
     return [
         Grid("Sweep", header, rows, len(sweep.varied) + 2, reused),
         *(

@@ -19,9 +19,11 @@ EVERYDAY = tuple(LABELS)[:10]
 def everyday(problem: Problem) -> list[str]:
     """The measures that a summary shows."""
     waits, has_shifts = problem.when_busy == "queue", bool(problem.simulation.shifts)
-    more = ["mean_wait"] * waits + ["unit_hour_utilisation"]
+    more = (["mean_wait"] if waits else []) + ["unit_hour_utilisation"]
     # With shifts, these two would describe a fleet that is never on duty together.
-    idle = ("coverage_standard", "workload_cv") * has_shifts + ("lost", "mean_response_all") * waits
+    idle = (("coverage_standard", "workload_cv") if has_shifts else ()) + (
+        ("lost", "mean_response_all") if waits else ()
+    )
     return [name for name in (*EVERYDAY, *more) if name not in idle]
 
 
@@ -42,7 +44,7 @@ def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") ->
         return "n/a"
     kind = unit_of(measure)
     if kind == "%":
-        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else " points" * unit)
+        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else (" points" if unit else ""))
     return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
 
 
@@ -68,12 +70,12 @@ def site_list(plan: Plan) -> str:
 def fleet_size(problem: Problem) -> str:
     """For example "5", or with shifts "3 to 5"."""
     least, most = _on_duty(problem)
-    return f"{least} to " * (least < most) + f"{most:,}"
+    return (f"{least} to " if least < most else "") + f"{most:,}"
 
 
 def fleet_in_words(problem: Problem) -> str:
     noun = "unit" if _on_duty(problem)[1] == 1 else "units"
-    return f"{fleet_size(problem)} {noun}" + " on duty" * bool(problem.simulation.shifts)
+    return f"{fleet_size(problem)} {noun}" + (" on duty" if problem.simulation.shifts else "")
 
 
 def _on_duty(problem: Problem) -> tuple[int, int]:

@@ -42,7 +42,9 @@ def warnings_in(notes: Iterable[Note]) -> tuple[str, ...]:
 
 def noted(notes: Iterable[Note]) -> list[str]:
     """As lines at the foot of a summary."""
-    lines = ("Note: " * (not isinstance(note, WarningNote)) + sentence(note) for note in notes)
+    lines = (
+        ("Note: " if not isinstance(note, WarningNote) else "") + sentence(note) for note in notes
+    )
     return list(dict.fromkeys(lines))
 
 

@@ -35,7 +35,7 @@ def load_columns(table: Table) -> dict[str, int]:
         found["time"] = dispatch
     if found["time"] is None:
         table.need("time")
-    for key in ("incident", "unit", *["service"] * (found["clear"] is None)):
+    for key in ("incident", "unit", *(["service"] if found["clear"] is None else [])):
         found[key] = next(iter(_candidates(table, key)), None)
     return {key: column for key, column in found.items() if column is not None}
 

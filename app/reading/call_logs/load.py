@@ -128,8 +128,11 @@ def _first_rows(account: Account, called: Floats) -> Ints:
         )
         account.assumed.append(
             "Each row is a call, as no incident column was found (--set calls.incident=HEADING)."
-            + f" But {counted(copies, 'row')} repeat an earlier one exactly: check that."
-            * bool(copies)
+            + (
+                f" But {counted(copies, 'row')} repeat an earlier one exactly: check that."
+                if copies
+                else ""
+            )
         )
         return first
     codes: dict[str, int] = {}

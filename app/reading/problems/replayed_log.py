@@ -74,9 +74,9 @@ class LogReader:
         return on_clock, elapsed, WEEK
 
     def _story(self, table: Table, priorities: tuple[str, ...]) -> dict[str, Floats]:
-        needs = {"priority": "[[simulation.priorities]]" * (not priorities)}
+        needs = {"priority": ("[[simulation.priorities]]" if not priorities else "")}
         needs |= dict.fromkeys(
-            ("transport", "handover_minutes"), "[hospitals]" * (not self.has_hospitals)
+            ("transport", "handover_minutes"), ("[hospitals]" if not self.has_hospitals else "")
         )
         story = {}
         for name in _STORY:

@@ -97,7 +97,7 @@ def _by_tags(layer: Layer) -> tuple[Floats, Ints, Flags]:
         stated = float(limit[1]) * (KILOMETRES["mi"] if limit[2] else 1) if limit else 0
         kmh[row] = _SHARE_OF_LIMIT * stated or _CLASS_KMH[kind]
         implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-        direction[row] = _direction(tags.get("oneway", "yes" * implied))
+        direction[row] = _direction(tags.get("oneway", ("yes" if implied else "")))
     return kmh, direction, np.array([kind in ("motorway", "motorway_link") for kind in kinds], bool)
 
 

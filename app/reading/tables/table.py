@@ -132,7 +132,7 @@ class Table:
     def all_notes(self) -> list[Note]:
         """Once it has been read."""
         unused = tuple(sorted(self.chosen.keys() - self.asked))
-        return self.notes + [KeysUnused(f"for {self.source}", unused)] * bool(unused)
+        return self.notes + ([KeysUnused(f"for {self.source}", unused)] if unused else [])
 
     def labels(self, column: int, noun: str) -> tuple[list[str], Ints]:
         """The column's distinct ids in order of appearance, and which of them each row has."""

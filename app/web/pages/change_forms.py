@@ -201,7 +201,9 @@ class ChangeForms:
         ]
         more = len(plan.lists[zone]) - len(rows)
         header = ["Choice", "Unit", "Site", "Minutes' drive"]
-        self._card.content = as_html(Grid("", header, rows, 3, f"And {more} more." * bool(more)))
+        self._card.content = as_html(
+            Grid("", header, rows, 3, (f"And {more} more." if more else ""))
+        )
 
     async def on_map(
         self,

@@ -33,8 +33,10 @@ def _assumptions(result: Result) -> Grid:
         if varying and problem.simulation.dispatch_from == "road"
         else "its own site"
     )
-    handling = f"{problem.handling_minutes:.1f} minutes to handle the call, " * bool(
-        problem.handling_minutes
+    handling = (
+        f"{problem.handling_minutes:.1f} minutes to handle the call, "
+        if problem.handling_minutes
+        else ""
     )
     spread = (
         f"varies about its mean (CV {problem.travel_cv:g})" if problem.travel_cv else "is fixed"
@@ -78,7 +80,7 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
     conditions = problem.simulation
     if not (is_simulated and conditions.on_scene_minutes):
         least, most = min(problem.service_minutes), max(problem.service_minutes)
-        return f"{least:.1f}" + f" to {most:.1f}" * (most > least) + " minutes on average"
+        return f"{least:.1f}" + (f" to {most:.1f}" if most > least else "") + " minutes on average"
     words = f"The drive, and {conditions.on_scene_minutes:.1f} minutes on scene on average"
     if conditions.drives and conditions.drives.hospitals:
         share = sum(one.share * one.transport_share for one in call_classes(problem))
@@ -86,8 +88,10 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
             f"; {share:.0%} of patients go to the nearest hospital, with "
             f"{conditions.handover_minutes:.1f} minutes for handover"
         )
-    return words + "; then the drive home" * (
-        conditions.return_drive and conditions.dispatch_from == "site"
+    return words + (
+        "; then the drive home"
+        if conditions.return_drive and conditions.dispatch_from == "site"
+        else ""
     )
 
 
@@ -96,7 +100,9 @@ def _travel(problem: Problem) -> str:
         problem.inputs.settings.travel_factor,
         problem.inputs.settings.travel_fixed_minutes,
     )
-    scaled = f", times {factor:g}" * (factor != 1) + f", plus {fixed:g} minutes" * bool(fixed)
+    scaled = (f", times {factor:g}" if factor != 1 else "") + (
+        f", plus {fixed:g} minutes" if fixed else ""
+    )
     return _travel_source(problem) + scaled
 
 

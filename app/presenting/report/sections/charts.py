@@ -67,8 +67,22 @@ def _sites_grid(result: Result) -> Grid:
             here = [record for record in records if record["site"] == site]
             units = ", ".join(record["unit"] for record in here)
             first = sum(record["district_call_share"] for record in here)
-            rows.append([site, units, *[str(existing)] * known, str(counts[site]), f"{first:.1%}"])
-    header = ["Site", "Units", *["Today"] * known, "This plan", "Calls that ask it first"]
+            rows.append(
+                [
+                    site,
+                    units,
+                    *([str(existing)] if known else []),
+                    str(counts[site]),
+                    f"{first:.1%}",
+                ]
+            )
+    header = [
+        "Site",
+        "Units",
+        *(["Today"] if known else []),
+        "This plan",
+        "Calls that ask it first",
+    ]
     return Grid("", header, rows, 2)
 
 

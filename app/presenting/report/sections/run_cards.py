@@ -28,7 +28,7 @@ def _sentence(result: Result) -> str:
         return start + "Every card in this plan is closest-first."
     return start + (
         f"In {differing:,} of {counted(len(result.problem.zones), 'zone')} the card passes over a "
-        f"closer unit at some rank{', to keep it for other calls' * bool(result.method)}."
+        f"closer unit at some rank{(', to keep it for other calls' if result.method else '')}."
     )
 
 
@@ -39,7 +39,7 @@ def _cards_grid(result: Result) -> Grid | None:
     rows = [
         [
             zone,
-            " ".join(card[:_LISTED_RANKS]) + " …" * (len(card) > _LISTED_RANKS),
+            " ".join(card[:_LISTED_RANKS]) + (" …" if len(card) > _LISTED_RANKS else ""),
             rounded("zone_response", means[zone]),
         ]
         for zone, card in plan.lists.items()
