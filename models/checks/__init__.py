@@ -1,1 +1,1 @@
-"""What bad input is told: errors, limits on size, keys and ids."""
+"""Checks on input, and their errors: limits on size, keys and ids."""

@@ -59,7 +59,7 @@ class KnownIds:
 
 @lru_cache(8)
 def _misreadings(name: str) -> set[str]:
-    """What the name becomes if it is saved in some code page, and read in Western Europe's."""
+    """Return what the name becomes if saved in some code page and read in Western Europe's."""
     pages = (*(f"cp{n}" for n in (*range(1250, 1259), 437, 850, 932, 936)), "mac_roman", "utf-8")
     return {name.encode(page, "replace").decode("cp1252", "replace") for page in pages} - {name}
 

@@ -22,7 +22,7 @@ class Keys(BaseModel):
 
     @classmethod
     def of(cls, source: str, /, **values: Any) -> Self:
-        """The values, or an InputError about the first that does not fit."""
+        """Check the values and build the group, or raise an InputError about the first bad one."""
         try:
             return cls.model_validate(builtin(values))
         except ValidationError as failure:

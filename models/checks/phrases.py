@@ -23,12 +23,12 @@ def some(names: Iterable[str], most: int = 4) -> str:
 
 
 def listed(words: Sequence[str]) -> str:
-    """For example "a, b and c"."""
+    """Join words as a sentence lists them, such as "a, b and c"."""
     return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def counted(number: int, noun: str) -> str:
-    """For example "1 unit" or "3 units"."""
+    """Put a count before its noun, such as "1 unit" or "3 units"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -46,7 +46,7 @@ def site_name(site: str) -> str:
 
 
 def printable(text: str) -> str:
-    """With control characters spelt out. A file's own must not reach a terminal."""
+    """Spell out control characters, so that those in a user's file cannot reach a terminal."""
     return text if text.isprintable() else "".join(map(_shown, text))
 
 

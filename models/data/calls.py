@@ -10,7 +10,7 @@ from runcard.models.runtime.array_types import Floats, Ints
 
 
 class CallClass(NamedTuple):
-    """A priority, with every value filled in."""
+    """A priority of call, with the problem's values filled in where it has none of its own."""
 
     name: str
     share: float
@@ -23,7 +23,7 @@ class CallClass(NamedTuple):
 
 
 class CallBatch(NamedTuple):
-    """Each array has an entry for each call, in the order in which they need a unit."""
+    """A run of calls. Each array has an entry for each call, in the order that they need a unit."""
 
     number: Ints  # In the order of drawing, or of the log.
     called: Floats  # When it came, in minutes from Monday midnight by the local clock.
@@ -43,7 +43,7 @@ class CallBatch(NamedTuple):
 
 
 def call_classes(problem: Problem) -> tuple[CallClass, ...]:
-    """Most urgent first. A problem with no priorities has one class."""
+    """List the priorities, most urgent first. A problem with none has one class of call."""
     conditions = problem.simulation
     priorities = conditions.priorities or (Priority(name="all", share=1.0),)
     total = sum(one.share for one in priorities)
@@ -76,7 +76,7 @@ def task_minutes(problem: Problem) -> list[float]:
 
 
 def hourly_load(problem: Problem) -> Floats:
-    """(168,): about how many units the calls of each hour keep busy."""
+    """Estimate how many units the calls keep busy in each of the week's 168 hours."""
     conditions, rate = problem.simulation, problem.calls_per_hour
     profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
     if log := conditions.call_log:

@@ -60,7 +60,7 @@ def validated_case(problem: AnyProblem, plan: Plan | Iterable[str]) -> tuple[Any
 
 
 def fleet_of(problem: Problem, plan: Plan) -> Fleet:
-    """The plan's units. Each has what the problem says of its name, or else of its number."""
+    """Build the plan's units, with what the problem says of each one's name, or else number."""
     known, fleet = _known_units(problem, plan), []
     turns = {key: turn for turn, key in enumerate(plan.shifts or ())}
     for key, unit in zip(plan.units, numbered_fleet(problem, [*plan.units.values()]), strict=True):
@@ -76,7 +76,7 @@ def fleet_of(problem: Problem, plan: Plan) -> Fleet:
 
 
 def _known_units(problem: Problem, plan: Plan) -> dict[str, Unit]:
-    """The problem's units that the plan calls by name. Such as U1 is usually only a number."""
+    """Find the problem's units that the plan calls by name. A name like U1 is usually a number."""
     names = set(map(plan.name_of, plan.units))
     is_renumbered = bool(plan.shifts) and list(plan.units) != unit_ids(len(names))
     known = {unit.name: unit for unit in own_fleet(problem) if unit.name in names}

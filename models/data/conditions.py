@@ -1,4 +1,4 @@
-"""What the hypercube assumes away, and only the simulator takes into account."""
+"""The conditions of a real day, which the hypercube leaves out and the simulator includes."""
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
@@ -67,9 +67,9 @@ class CallLog:
 
 @dataclass(frozen=True, eq=False)
 class Drives:
-    """Those that start where a unit clears, in the travel table's own unit.
+    """The drives that start where a unit clears from a call, in the travel table's own unit.
 
-    It clears at a place: the zones come first, and then the hospitals.
+    A unit clears at a "place". Places are numbered with the zones first, and then the hospitals.
     """
 
     hospitals: tuple[str, ...]
@@ -105,7 +105,7 @@ class Conditions:
         return self.hourly_profile is not None or bool(self.shifts or self.call_log)
 
     def departures(self) -> list[str]:
-        """How these conditions leave the hypercube's assumptions."""
+        """List, in words, the ways in which these conditions break the hypercube's assumptions."""
         varies = self.hourly_profile is not None and np.ptp(self.hourly_profile) > 0
         found = {
             f"{self.service} service times": self.service != "exponential",

@@ -46,7 +46,7 @@ def _parts(value: Any) -> Iterator[bytes]:
 
 
 def _counts(value: Any, field: Field[Any]) -> bool:
-    """A keyword-only field with a default is one of the later ones."""
+    """Whether a field is hashed. Keyword-only ones came later, so they count only when set."""
     item = getattr(value, field.name)
     default = field.default if field.default_factory is MISSING else field.default_factory()
     is_unused = field.kw_only and not isinstance(item, np.ndarray) and item == default
@@ -54,7 +54,7 @@ def _counts(value: Any, field: Field[Any]) -> bool:
 
 
 def tested_part(problem: Problem) -> str:
-    """Of what a back-test speaks for. That is how calls go, whatever the fleet and the demand."""
+    """Hash the travel and service settings, to tell when a back-test is stale."""
     conditions = problem.simulation
     story = replace(conditions, shifts=(), hourly_profile=None, call_log=None, drives=None)
     times = np.round(problem.travel_minutes, 2)  # Tables are saved with few decimals.

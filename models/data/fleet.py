@@ -42,7 +42,7 @@ def own_fleet(problem: Problem) -> Fleet:
 
 
 def _by_number(problem: Problem, labels: Sequence[tuple[str, str, str]]) -> Fleet:
-    """Units with these ids, names and sites, and what the problem says of each one's number."""
+    """Build units from (id, name, site) labels, with what the problem says of each number."""
     shifts, turns = dict[int, list[Hours]](), dict[int, int]()
     for shift in problem.simulation.shifts:
         for number in shift.units:
@@ -67,7 +67,7 @@ def _by_number(problem: Problem, labels: Sequence[tuple[str, str, str]]) -> Flee
 
 
 def numbered_fleet(problem: Problem, sites: Sequence[str]) -> Fleet:
-    """U1, U2 and so on at these sites, each with what the problem says of its number."""
+    """Build units U1, U2, ... at these sites, with what the problem says of each number."""
     ids = unit_ids(len(sites))
     return _by_number(problem, list(zip(ids, ids, sites, strict=True)))
 
@@ -79,7 +79,7 @@ def usual_service_minutes(problem: Problem) -> float:
 
 
 def with_fleet(problem: AnyProblem, fleet: Fleet) -> AnyProblem:
-    """The same calls, answered by this fleet. Today's fleet stays as it was."""
+    """Return the problem with this fleet answering its calls. Today's fleet is remembered."""
     priorities = []
     for priority in problem.simulation.priorities:
         own = [number for number, unit in enumerate(fleet, 1) if priority.name in unit.kept_for]

@@ -31,7 +31,7 @@ class Sites(Locations):
     homes: Sequence[tuple[str, ...]] = ()  # For each site, the names of the units that live there.
 
     def unit_names(self) -> list[str]:
-        """A name for each existing unit, down the table. One that has none is such as U3."""
+        """Name each existing unit, in the table's order. One with no name gets one like U3."""
         counts = self.existing.tolist()
         homes = self.homes or [()] * len(counts)
         names = [
@@ -46,12 +46,12 @@ KM_A_DEGREE = 111.195
 
 
 def longitudes_near(longitudes: Floats, centre: float) -> Floats:
-    """The same meridians, within half a turn of `centre`. That closes the gap at 180 degrees."""
+    """Shift longitudes to within half a turn of `centre`, to close the gap at 180 degrees."""
     return longitudes - 360 * np.round((longitudes - centre) / 360)
 
 
 def unbroken(lonlat: Floats) -> Floats:
-    """The points, with no jump in longitude among them. NaN stays NaN."""
+    """Shift the points' longitudes so that they do not jump at 180 degrees. NaN stays NaN."""
     angles = np.radians(lonlat[np.isfinite(lonlat[:, 0]), 0])
     centre = np.degrees(np.arctan2(np.sin(angles).sum(), np.cos(angles).sum()))
     return np.column_stack([longitudes_near(lonlat[:, 0], centre), lonlat[:, 1]])
@@ -59,7 +59,7 @@ def unbroken(lonlat: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Roads:
-    """For drawing."""
+    """The lines of a road network, kept only to be drawn on maps."""
 
     lines: Floats  # (points, 2) of longitude and latitude, with NaN between one line and the next.
     credit: str
@@ -76,7 +76,7 @@ def great_circle_km(zones: Floats, sites: Floats) -> Floats:
 
 
 def on_one_plane(groups: Sequence[Locations]) -> Floats | None:
-    """All their points in turn, true to shape, if they have the same kind of coordinates."""
+    """Put every group's points on one flat map, or return None if their coordinates differ."""
     degrees = [one.lonlat for one in groups if one.lonlat is not None]
     if len(degrees) == len(groups):
         points = unbroken(np.concatenate(degrees))

@@ -41,7 +41,7 @@ def warnings_on_times(travel: Floats, unit_stated: bool) -> Iterator[Note]:
 
 
 def warnings_on_coordinates(zones: Locations, sites: Locations) -> Iterator[Note]:
-    """Swapped, a place falls near a pole, or far from the zones but near their mirror image."""
+    """Warn of places that are far from the rest, or whose longitude and latitude look swapped."""
     located = [(one, one.lonlat) for one in (zones, sites) if one.lonlat is not None]
     for places, points in located:
         centre = np.median(unbroken(located[0][1]), axis=0)

@@ -8,7 +8,7 @@ from typing import Any
 
 @dataclass(frozen=True, kw_only=True)
 class Measures:
-    """Times are minutes, and shares run from 0 to 1. docs/measures.md defines each."""
+    """How a plan performs, in minutes and in shares from 0 to 1. docs/measures.md defines each."""
 
     mean_response: float
     mean_response_all: float
@@ -46,20 +46,20 @@ OF_A_GROUP = ("mean_response", "response_p90", "coverage", "mean_wait", "lost")
 
 
 def parts_of(name: str) -> tuple[str, str, str]:
-    """From such as by_priority.high.coverage. The first two are empty for the whole service."""
+    """Split a name like by_priority.high.coverage in three. A plain name has two empty parts."""
     rest, _, measure = name.rpartition(".")
     kind, _, group = rest.partition(".")
     return kind, group, measure
 
 
 def looked_up(figures: Mapping[str, Any], name: str) -> Any:
-    """In anything that is shaped like the measures."""
+    """Look up a measure by its dotted name, in any mapping that is shaped like `Measures`."""
     kind, group, measure = parts_of(name)
     return figures[kind][group][measure] if kind else figures[measure]
 
 
 def single_names(figures: Mapping[str, Any]) -> list[str]:
-    """Every figure that is one number, those of the groups too."""
+    """List the name of every measure that is one number, by priority and by hour too."""
     groups = [f"{kind}.{group}" for kind in BY_GROUP for group in figures.get(kind, ())]
     whole = [name for name in SINGLE if name in figures]
     return whole + [f"{group}.{name}" for group in groups for name in OF_A_GROUP]

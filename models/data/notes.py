@@ -13,4 +13,4 @@ class Note:
 
 
 class WarningNote(Note):
-    """One that is shown first, because it could change a decision."""
+    """A note that is shown first, because it could change a decision."""

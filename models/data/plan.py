@@ -102,7 +102,7 @@ def named_plan(
     shifts: Any = None,
     names: Mapping[str, str] | None = None,
 ) -> Plan:
-    """The plan that arrays stand for. Its cards are right already, so they are not checked."""
+    """Build a plan from a search's arrays. The run cards are trusted, and not checked again."""
     ids, listed = ids or unit_ids(len(sites)), cards[:, : problem.backup]
     rows = np.array([*ids, None], object)[listed].tolist()
     named = map(tuple, rows) if listed.min() >= 0 else (tuple(filter(None, row)) for row in rows)
@@ -165,7 +165,7 @@ def keyed_by_name(plan: Plan) -> Plan:
 
 
 def closest_first_cards(problem: Problem, sites: Ints) -> Cards:
-    """Each zone's units by their drive to it. Of two as close, the earlier comes first."""
+    """Rank each zone's units by their drive to it. Of two as close, the earlier comes first."""
     cards = np.argsort(problem.travel_minutes[:, sites], axis=1, kind="stable")
     cards[np.isinf(_card_times(problem, sites, cards))] = -1
     if cut_off := [problem.zones[row] for row in np.flatnonzero(cards[:, 0] < 0)]:
@@ -174,7 +174,7 @@ def closest_first_cards(problem: Problem, sites: Ints) -> Cards:
 
 
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
-    """Each unit's site and each zone's card, by position, if the plan fits the problem."""
+    """Check that the plan fits the problem, and return its sites and run cards as positions."""
     sites = site_positions(problem, list(plan.units.values()))
     cards = np.full((len(problem.zones), problem.units), -1, np.int16)
     lengths = np.fromiter(map(len, plan.lists.values()), np.int64)
@@ -215,7 +215,7 @@ def _zone_rows(problem: Problem, plan: Plan) -> slice | list[int]:
 
 
 def check_for_a_slip(plan: Plan) -> None:
-    """In edited cards, a mistyped name makes one unit too many, which stands on few of them."""
+    """Refuse a plan whose extra unit is on so few run cards that it looks like a mistyped name."""
     uses = Counter(unit for card in plan.lists.values() for unit in card)
     rare = min(reversed(list(plan.units)), key=uses.__getitem__)
     cards = {zone: card for zone, card in plan.lists.items() if rare in card}
@@ -312,6 +312,6 @@ def _names(given: object, units: Mapping[str, str]) -> dict[str, str] | None:
 
 
 def card_length(problem: Problem) -> str:
-    """The run cards that a search considers, in words. A user's own may be shorter."""
+    """Say in words how long the run cards are that a search considers."""
     full = problem.backup == problem.units
     return "full run cards" if full else f"run cards of {counted(problem.backup, 'unit')}"

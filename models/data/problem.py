@@ -69,7 +69,7 @@ def check_problem(given: object) -> None:
 
 
 class Problem:
-    """Frozen. The zones, sites and travel have been checked, and the fleet is checked here."""
+    """The calls, sites, travel and fleet, frozen. Only the fleet is still to be checked here."""
 
     name: str
     zones: tuple[str, ...]
@@ -140,11 +140,11 @@ class Problem:
 
     @property
     def lead_minutes(self) -> float:
-        """From the call until the wheels turn, if a unit is free."""
+        """The minutes from a call until the wheels turn, if a unit is free."""
         return self.handling_minutes + self.turnout_minutes
 
     def replace(self, **changes: Any) -> Self:
-        """The same zones, sites and travel, with other settings."""
+        """Make a problem with the same zones, sites and travel, and other settings."""
         return with_settings(self, changes, self.simulation)
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
@@ -202,7 +202,7 @@ def with_sites(problem: AnyProblem, **columns: Any) -> AnyProblem:
 
 
 def without_conditions(problem: AnyProblem) -> AnyProblem:
-    """The problem as the hypercube sees it."""
+    """Drop the problem's simulation conditions, which leaves what the hypercube sees."""
     return with_inputs(problem, conditions=Conditions())
 
 
@@ -224,7 +224,7 @@ def settings_for(problem: Problem, service_minutes: list[float], demand: float =
 
 
 def resized(problem: AnyProblem, units: int) -> AnyProblem:
-    """The same calls for another number of units, which must all be alike."""
+    """Return the problem with the same calls and another number of units, all alike."""
     return with_inputs(
         problem, settings=settings_for(problem, [problem.service_minutes[0]] * units)
     )

@@ -67,7 +67,7 @@ class ServiceKeys(Keys):
 
 
 class Settings(ServiceKeys):
-    """With them, the keys of the travel table that say what its numbers mean."""
+    """The top-level keys, and those of [travel] that say what its numbers mean."""
 
     travel_unit: TravelUnit | None = None
     speed_kmh: Positive | None = None

@@ -32,7 +32,7 @@ class Hours(Keys):
         return (self.end - self.start) % 24 or 24
 
     def as_given(self) -> dict[str, Any]:
-        """As a plan file has it."""
+        """Return the hours as a plan file holds them, with no days if they are daily."""
         times = {
             key: int(at) if at == int(at) else at
             for key, at in (("start", self.start), ("end", self.end))
@@ -44,12 +44,12 @@ class Shift(Hours):
     units: UnitNumbers
 
     def __repr_args__(self) -> Any:
-        """Saved proofs hold a fingerprint of this, with the units first."""
+        """List the units first, since saved proofs hold a fingerprint of this order."""
         return [(key, getattr(self, key)) for key in ("units", "start", "end", "days")]
 
 
 def rotas_of(shifts: Iterable[Shift]) -> dict[int, Rota]:
-    """By unit, from 0. Those that are not here are always on duty."""
+    """Map each unit, numbered from 0, to its stretches on duty. One left out is always on."""
     stretches: dict[int, Rota] = {}
     for shift in shifts:
         for day in shift.days:
@@ -72,14 +72,14 @@ def joined_stretches(stretches: Rota) -> Rota:
 
 
 def minutes_on_duty(rota: Rota, until: Floats) -> Floats:
-    """From Monday midnight of the first week to each time."""
+    """Count the minutes on duty from the first Monday midnight to each time in `until`."""
     starts, ends = np.array(rota).T
     weeks, rest = np.divmod(until, WEEK)
     return weeks * (ends - starts).sum() + (np.clip(rest[:, None], starts, ends) - starts).sum(1)
 
 
 def duty_by_hour(shifts: Iterable[Shift], units: int) -> Floats:
-    """(units, 168): the share of each hour of the week for which each is on duty."""
+    """Return (units, 168): the share of each hour of the week that each unit is on duty."""
     duty = np.ones((units, 168))
     for unit, rota in rotas_of(shifts).items():
         duty[unit] = np.diff(minutes_on_duty(rota, np.linspace(0, WEEK, 169))) / 60
@@ -87,7 +87,7 @@ def duty_by_hour(shifts: Iterable[Shift], units: int) -> Floats:
 
 
 def most_at_once(shifts: Iterable[Shift], units: Iterable[int]) -> int:
-    """Of these units, numbered from 0."""
+    """Count the most of these units, numbered from 0, that are ever on duty together."""
     rotas = rotas_of(shifts)
     stretches = [one for unit in units for one in rotas.get(unit, [(0.0, WEEK)])]
     starts, ends = np.sort(np.reshape(stretches, (-1, 2)), axis=0).T

@@ -20,12 +20,12 @@ class Unit:
 
     @property
     def duty(self) -> Hashable:
-        """Equal for units that work the same hours, however their shifts are written."""
+        """A key that is equal for units with the same hours, however their shifts are written."""
         return tuple(rotas_of(shifts_of((self,))).get(0, ()))
 
     @property
     def role(self) -> Hashable:
-        """Equal for units that could trade sites without changing any figure."""
+        """A key that is equal for units that could trade sites without changing any figure."""
         return self.duty, self.service_minutes, self.kept_for
 
 
