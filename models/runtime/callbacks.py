@@ -17,7 +17,7 @@ _SIGNATURE = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 6)
 
 
 class Callback:
-    """`address` leads to `function` while this object lives.
+    """Lets compiled code call a Python `function`, through `address`, while this object lives.
 
     An exception cannot pass through compiled code, so it is left with the clock to raise.
     """

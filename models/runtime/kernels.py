@@ -40,7 +40,7 @@ def strict_kernel(function: Function) -> Function:
 
 
 def late_kernel(result: Any) -> Callable[[Function], Function]:
-    """A kernel that is compiled only if it is reached, and just once. `result` is its Numba type.
+    """Compile a kernel only if it is reached, and just once. `result` is its Numba type.
 
     It must not return an array that it was given.
     """
@@ -89,7 +89,7 @@ def uncompiled(
 
 
 def cores() -> int:
-    """Threads to use: the cores that this process may run on, or NUMBA_NUM_THREADS."""
+    """Count the threads to use: the cores that this process may run on, or NUMBA_NUM_THREADS."""
     return max(1, min(numba.config.NUMBA_NUM_THREADS, os.cpu_count() or 1))
 
 

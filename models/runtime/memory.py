@@ -14,7 +14,7 @@ _GROUP_FILES = (
 
 
 def free_bytes() -> int:
-    """The least that the machine, a container and a limit on the process leave."""
+    """Return the free memory: the least that the machine, a container and any limit leave."""
     free = [psutil.virtual_memory().available]
     if sys.platform == "linux":
         process, groups = psutil.Process(), Path("/sys/fs/cgroup")

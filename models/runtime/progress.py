@@ -70,7 +70,7 @@ class Clock:
         """
 
     def report(self, stage: str, value: float | None = None, bound: float | None = None) -> None:
-        """A value or bound that is not given stays as it was."""
+        """Tell the listener of a stage. A value or bound that is not given stays as it was."""
         if self._aside:
             stage, value, bound = self._aside, None, None
         self.latest = Progress(
@@ -82,7 +82,7 @@ class Clock:
         self._tell(self.latest)
 
     def _tell(self, progress: Progress) -> None:
-        """As with SciPy's callbacks, a listener asks for the end by raising StopIteration."""
+        """Call the listener. As in SciPy, it asks the job to end by raising StopIteration."""
         try:
             if self._progress:
                 self._progress(progress)
@@ -99,12 +99,12 @@ class Clock:
             self.deadline = deadline
 
     def share(self, part: float) -> AbstractContextManager[None]:
-        """The same, for a share of the time that is left."""
+        """Bring the deadline forward, so that one part of the job gets a share of the time left."""
         return self.until(self.seconds + part * self.left)
 
     @contextmanager
     def aside(self, stage: str) -> Iterator[None]:
-        """For a search within the job, whose own stages and values would only confuse."""
+        """Report only `stage` during an inner search, whose own stages and values would confuse."""
         before, self._aside = self._aside, stage
         try:
             yield

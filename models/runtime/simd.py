@@ -30,13 +30,13 @@ class _Model(models.PrimitiveModel):  # type: ignore[misc]
 
 
 def _shuffled(builder: Any, vector: Any, source: Callable[[int], int]) -> Any:
-    """Each lane from the one that `source` names. LANES stands for a zero."""
+    """Fill each lane from the lane that `source` names, or with zero if it names LANES."""
     mask = ir.Constant(ir.VectorType(ir.IntType(32), LANES), list(map(source, range(LANES))))
     return builder.shuffle_vector(vector, ir.Constant(vector.type, None), mask)
 
 
 def _as(context: Any, builder: Any, value: Any, kind: Any, wanted: Lanes) -> Any:
-    """A number in every lane, or lanes at another precision."""
+    """Convert a value to `wanted`: copy a number to every lane, or change lanes' precision."""
     vector = context.get_value_type(wanted)
     if not isinstance(kind, Lanes):
         number = context.cast(builder, value, kind, wanted.dtype)
@@ -80,7 +80,7 @@ def _address(context: Any, builder: Any, signature: Any, given: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, at: Any) -> Any:
-    """The lanes that start at this flat position in a contiguous array. Nothing checks it."""
+    """Load the lanes that start at a flat position in a contiguous array, with no bounds check."""
 
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         return builder.load(_address(context, builder, signature, given), align=4)
@@ -111,7 +111,7 @@ def partners(_: Any, lanes: Any) -> Any:
 
 @intrinsic
 def subset_sums(_: Any, lanes: Any) -> Any:
-    """Each lane plus those whose numbers are subsets of its own."""
+    """Add to each lane every other lane whose number's bits are a subset of its own."""
 
     def emit(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         sums = given[0]

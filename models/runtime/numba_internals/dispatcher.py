@@ -19,7 +19,7 @@ from runcard.models.runtime.numba_internals.late_calls import late_call
 
 
 def compiled(function: Callable[..., Any], options: Mapping[str, Any], result: Any) -> Any:
-    """As `njit`. Given its `result` type, other kernels call it by address, and do not copy it."""
+    """Compile as `njit` does. With a `result` type, other kernels call it and do not copy it."""
     options = {**options, "no_cfunc_wrapper": True}  # Nothing uses it, and it is slow to compile.
     kernel = numba.njit(**options, pipeline_class=LeanCompiler)(function)
     kernel.__class__ = _Kernel
@@ -35,11 +35,11 @@ def compiled(function: Callable[..., Any], options: Mapping[str, Any], result: A
 class _Kernel(CPUDispatcher):  # type: ignore[misc]
     @property
     def _numba_type_(self) -> Any:
-        """What other kernels take it for."""
+        """Give other kernels the type of the stand-in, so that they call that instead."""
         return self.typingctx.resolve_value_type(self.stand_in)
 
     def _compile_for_args(self, *arguments: Any) -> Any:
-        """Numba calls whatever this gives."""
+        """Give Numba the function to call: plain Python while allowed, or else compiled code."""
         if _plain.admits(self):
             return partial(_in_python, self.py_func)
         return super()._compile_for_args(*arguments)
@@ -74,7 +74,7 @@ def _could_be_plain(kernel: Any) -> bool:
 
 
 def is_compiled(kernel: Any) -> bool:
-    """In this process, or on disk."""
+    """Whether the kernel has machine code already, in this process or on disk."""
     index = getattr(getattr(kernel._cache, "_cache_file", None), "_index_path", "")
     return bool(kernel.overloads) or os.path.exists(index)
 
@@ -92,9 +92,9 @@ def uncompiled(among: Callable[[str], bool], seconds: float) -> Iterator[None]:
 
 
 class _QuickCache(FunctionCache):  # type: ignore[misc]
-    """Numba's own cache imports the whole compiler, and SciPy, before it loads anything.
+    """A cache that loads a kernel without importing Numba's whole compiler, and SciPy.
 
-    That is nearly half of a short command's time, and loading needs only the runtime.
+    Those imports are nearly half of a short command's time, and loading needs only the runtime.
     """
 
     def load_overload(self, signature: Any, context: Any) -> Any:

@@ -14,17 +14,17 @@ from numba.core.registry import CPUDispatcher
 
 
 def inlined(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
-    """It cannot be called from Python."""
+    """Make the form of a kernel that other kernels take in. Python cannot call it."""
     return _Inlined(function, targetoptions={**options, "nopython": True}, pipeline_class=_Compiler)
 
 
 class _Inlined(CPUDispatcher):  # type: ignore[misc]
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        """Numba would compile it again for each constant that it is given."""
+        """Treat constants as plain types, or Numba would compile again for each constant."""
         return super().get_call_template(tuple(map(types.unliteral, arguments)), keywords)
 
     def add_overload(self, compiled: Any) -> None:
-        """Callers find its code by its entry point. It has none, so any key will do."""
+        """Register the code under a stand-in key, since it has no entry point to be found by."""
         self.overloads[tuple(compiled.signature.args)] = compiled._replace(
             entry_point=compiled.fndesc
         )
@@ -33,7 +33,7 @@ class _Inlined(CPUDispatcher):  # type: ignore[misc]
 
 class _Compiler(Compiler):  # type: ignore[misc]
     def define_pipelines(self) -> Any:
-        """Set any earlier, these would reach NumPy's functions, which would then compile twice."""
+        """Turn off machine code only now, or NumPy's functions would be compiled twice."""
         state = self.state
         state.flags.no_compile = state.flags.no_cpython_wrapper = True
         state.library = _Unoptimised(state.targetctx.codegen(), state.func_id.func_name)
@@ -41,7 +41,7 @@ class _Compiler(Compiler):  # type: ignore[misc]
 
 
 class LeanCompiler(Compiler):  # type: ignore[misc]
-    """For a kernel that does get machine code."""
+    """The compiler for a kernel that gets machine code. It leaves the wrapper less optimised."""
 
     def define_pipelines(self) -> Any:
         state = self.state
@@ -52,7 +52,7 @@ class LeanCompiler(Compiler):  # type: ignore[misc]
 
 class _Lean(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
-        """Kernels run a tenth faster for this first round. Their wrappers for Python do not."""
+        """Optimise the kernel early, which makes it a tenth faster. Skip its Python wrapper."""
         module.data_layout = self._codegen._data_layout
         if module.name != "wrapper":
             passes, builder = self._codegen._function_pass_manager()

@@ -21,7 +21,7 @@ _failure = threading.local()
 
 @ctypes.CFUNCTYPE(ctypes.c_void_p, ctypes.c_void_p, ctypes.c_size_t)  # type: ignore[untyped-decorator]
 def _find(text: int, length: int) -> int:
-    """Compile the kernel that a caller has described, or load it. 0 if that fails."""
+    """Compile or load the kernel that a caller describes. Return its address, or 0 on failure."""
     try:
         module, name, arguments, result = pickle.loads(ctypes.string_at(text, length))
         function = getattr(import_module(module), name)
@@ -45,7 +45,7 @@ binding.add_symbol(_FINDER, ctypes.cast(_find, ctypes.c_void_p).value)
 
 
 def late_call(module: str, name: str, result: Any) -> Any:
-    """What other kernels call in place of this one, whose result has the given type."""
+    """Make a stand-in for a kernel, which calls it by address. `result` is its Numba type."""
 
     @intrinsic  # type: ignore[untyped-decorator]
     def call(_: Any, *given: Any) -> Any:
@@ -73,7 +73,7 @@ def late_call(module: str, name: str, result: Any) -> Any:
 
 
 def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    """With no owner for any array in it, so that the kernel need not count references to them."""
+    """Strip the owner from each array in a value, so that the kernel counts no references."""
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder, value)
         array.meminfo = array.meminfo.type(None)
@@ -85,7 +85,7 @@ def _borrowed(context: Any, builder: Any, kind: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, description: bytes) -> Any:
-    """Each place of call remembers it."""
+    """Emit code that finds the kernel's address on the first call from here, and keeps it."""
     module, pointer = builder.module, cgutils.voidptr_t
     slot = cgutils.add_global_variable(module, pointer, "late_kernel")
     slot.linkage, slot.initializer = "internal", pointer(None)
