@@ -53,6 +53,6 @@ def is_same(one: Any, other: Any) -> bool:
 
 
 def _is_pooled(setup: Setup) -> bool:
-    """Whether any unit will do for any call, so that only the number busy matters."""
+    """Whether any unit can take any call equally well, so that only the number busy matters."""
     cards, is_alike = setup.plan.cards, np.ptp(setup.plan.task) == 0 and not setup.has_shifts
     return bool(is_alike and cards.shape[1] == len(setup.units) and cards.min() >= 0)

@@ -113,7 +113,7 @@ def _stories(
     given: Mapping[str, Floats],
     first: int,
 ) -> CallBatch:
-    """What will happen at each call, whichever unit goes. What is `given` is not drawn."""
+    """Draw what will happen at each call, whichever unit goes. Values in `given` are kept."""
     conditions, size = demand.conditions, len(zone)
 
     def own(column: str, drawn: Floats | Ints) -> Floats:
@@ -173,7 +173,7 @@ def _service_factors(conditions: Conditions, rng: np.random.Generator, size: int
 
 
 def _lognormal(rng: np.random.Generator, cv: float, size: int) -> Floats:
-    """With a mean of 1. A CV of 0 gives 1 every time."""
+    """Draw lognormal factors with a mean of 1. A CV of 0 gives 1 every time."""
     variance = np.log(1 + cv * cv)
     return rng.lognormal(-variance / 2, np.sqrt(variance), size) if cv else np.ones(size)
 

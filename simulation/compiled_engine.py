@@ -21,7 +21,7 @@ _LAST_TURN = 2**62
 
 
 def compiled_records(setup: Setup, batches: Iterable[CallBatch]) -> Iterator[tuple[Record, float]]:
-    """As `simpy_records`, but with all the calls in memory at once."""
+    """Run the calls on the compiled engine, which holds them all in memory at once."""
     calls = joined(batches)
     record, tables = Record.blank(len(calls.zone)), (setup.service, setup.grid, setup.plan)
     if answer_calls(*tables, calls, 0, LONGEST_QUEUE, record) == len(calls.zone):
@@ -69,7 +69,7 @@ def answer_calls(
     found_none_free = np.zeros(count, np.bool_)
 
     def place_of(unit: int, now: float) -> int:
-        """The zone nearest to the point that far along the straight line home."""
+        """Find the zone nearest to a unit that is driving home along a straight line."""
         place = left_from[unit]
         if now - left_at[unit] >= INSTANT:
             along = (now - left_at[unit]) / (home_at[unit] - left_at[unit])
@@ -96,7 +96,7 @@ def answer_calls(
         return free
 
     def choose(call: int, now: float, turn: int) -> tuple[int, float]:
-        """The unit to send, or -1, and the table's minutes from where it is."""
+        """Choose the unit to send, or -1, and give the table's minutes from where it is."""
         zone, priority = zones[first + call], priorities[first + call]
         chosen, minutes, has_one_at_home = -1, np.inf, False
         for rank in range(cards.shape[1]):
@@ -157,7 +157,7 @@ def answer_calls(
         return soonest, its_turn
 
     def change_shift(unit: int) -> None:
-        """A stretch that ends with the period runs on into one that starts with it."""
+        """Take a unit on or off duty. Duty that ends with the period may run on into the next."""
         runs_on = edges[unit, edge[unit]] == period and edges[unit, 0] == 0
         free_at[unit] = back_at[unit] if edge[unit] % 2 == 0 or runs_on else np.inf
         edge[unit] += 1

@@ -21,7 +21,7 @@ OF_TIME = ("workloads", "workload_cv", "coverage_paper", "all_busy", "unit_hour_
 
 
 class Totals(NamedTuple):
-    """Sums over a record. Those of two records add up to those of both."""
+    """Sums over a record of calls. The sums of two records can be added together."""
 
     by_priority: Floats  # (priorities, 7)
     by_hour: Floats  # (24, 7), with no rows if hours are not wanted.
@@ -31,7 +31,7 @@ class Totals(NamedTuple):
 
 
 class Histograms(NamedTuple):
-    """Each array is (groups, bins, 2): a bin's count of responses, and the longest of them."""
+    """Responses in bins. Each array is (groups, bins, 2): a bin's count, and its longest time."""
 
     by_priority: Floats
     by_hour: Floats
@@ -113,7 +113,7 @@ def _count_calls(
 def _count_time(
     record: Record, duty: Duty, start: float, end: float, back_at: Floats, totals: Totals
 ) -> None:
-    """`back_at` is when each unit clears from its last call so far, and is kept up to date."""
+    """Add up busy and duty time. `back_at`, when each unit last clears, is kept up to date."""
     edges, period, busy = duty.edges, duty.period, totals.busy
     units, sent, busy_minutes = record.unit, record.sent, record.busy
 
@@ -130,7 +130,7 @@ def _count_time(
         return first, last
 
     def with_none_free(now: float, until: float) -> float:
-        """The minutes with no unit free, in a span in which none is sent."""
+        """Count the minutes with no unit free, over a span in which no unit is sent."""
         minutes = 0.0
         while now < until:
             soonest, free_until = until, until
@@ -166,7 +166,7 @@ def _count_time(
 
 
 def _ratio(top: Any, bottom: Any) -> Any:
-    """NaN where nothing was counted."""
+    """Divide, giving NaN where the divisor is 0 because nothing was counted."""
     if isinstance(bottom, float):
         return top / bottom if bottom else top * np.nan
     return top / np.where(bottom > 0, bottom, np.nan)
@@ -203,7 +203,7 @@ def figures_of(record: Record, standards: Floats) -> dict[str, float]:
 
 
 def percentile_of(histograms: Iterable[Histograms], kind: str = "", group: int = 0) -> Percentile:
-    """The percentile of all calls, or of one group of a `kind`, from each replication's counts."""
+    """Build the 90th percentile of all calls, or of one group, from each replication's counts."""
     rows = [
         getattr(one, kind)[group : group + 1] if kind else one.by_priority for one in histograms
     ]
@@ -234,7 +234,7 @@ class Counted:
         return _OF_CALLS[measure](sums.tolist(), self.setup.outside)
 
     def of_groups(self, measure: str) -> Floats:
-        """A measure for each priority and then each hour that has figures of its own."""
+        """Work out one measure for each priority, and then for each hour, as a single array."""
         priorities = self.totals.by_priority[: len(self.setup.conditions.priorities)]
         return _OF_CALLS[measure](np.concatenate([priorities, self.totals.by_hour]).T, 0)
 

@@ -32,7 +32,7 @@ _SHARES = ("coverage", "coverage_paper", "coverage_standard", "all_busy", "lost"
 
 
 class Estimates:
-    """A measure of the priorities and hours is one array, named such as group.coverage."""
+    """Each measure over all replications. Those by group are arrays, named like group.coverage."""
 
     def __init__(self, setup: Setup, tallies: list[Tally]) -> None:
         self.setup = setup
@@ -62,7 +62,7 @@ class Estimates:
         return Measures(**self._shaped({name: v.tolist() for name, v in self.values.items()}))
 
     def intervals(self) -> dict[str, Any]:
-        """At 95%, shaped like the measures, with (low, high) in place of each number."""
+        """Return 95% intervals, shaped like the measures, with (low, high) for each number."""
         ends = {name: np.column_stack(self.interval(name)).tolist() for name in self.values}
         return self._shaped({name: list(map(tuple, pairs)) for name, pairs in ends.items()})
 
@@ -89,7 +89,7 @@ class Estimates:
         return shaped
 
     def interval(self, name: str, risk: float = 0.05) -> Interval:
-        """The truth lies outside with a probability of about `risk`."""
+        """Return a measure's interval, which misses the truth with a chance of about `risk`."""
         if name in self._percentiles:
             low, high = np.reshape(
                 [one.interval(risk) for one in self._percentiles[name]], (-1, 2)
@@ -108,7 +108,7 @@ class Estimates:
         return np.maximum(low, 0), np.minimum(high, 1 if is_share else np.inf)
 
     def differences(self, base: "Estimates", names: Iterable[str]) -> dict[str, Difference]:
-        """This less `base`, for measures that both have. They must have met the same calls."""
+        """Subtract `base`'s measures from these, with intervals. Both must be of the same calls."""
         agreed = must_agree(self.setup, base.setup)
         return {
             name: self._difference(base, name, agreed is None or parts_of(name)[2] in agreed)
@@ -138,7 +138,7 @@ class Estimates:
         return change, change - width, change + width
 
     def _worst_difference(self, base: "Estimates", low: float, high: float) -> tuple[float, float]:
-        """Each side may run high, by as much as its slowest zone was only the unluckiest."""
+        """Widen the interval, since either run's slowest zone may only have been unlucky."""
         ours, theirs = (
             one.values["worst_zone"][0] - one._worst_interval(0.5)[0][0] for one in (self, base)
         )
@@ -190,7 +190,7 @@ class Estimates:
         return np.nanmax(drives, axis=1) - np.nanmin(drives, axis=1)
 
     def _worst_interval(self, risk: float) -> Interval:
-        """The slowest zone in a run may only be the unluckiest, so every zone has a say."""
+        """Bound the slowest zone's mean from every zone's interval, as one may just be unlucky."""
         seen = self._totals.by_zone[:, 0] > 0
         low = self.interval("zone_response", risk / max(seen.sum(), 1))[0][seen]
         high = self.interval("zone_response", risk)[1][seen]
@@ -199,7 +199,7 @@ class Estimates:
 
 
 def _counted(setup: Setup, totals: Totals) -> dict[str, Floats]:
-    """Each measure but the percentiles as an array, which for most has one number."""
+    """Work out each measure but the percentiles as an array, which for most has one number."""
     counted = Counted(setup, totals)
     found = {name: counted[name] for name in (*SINGLE, *BY_ID) if name != "response_p90"}
     found |= {f"group.{name}": counted.of_groups(name) for name in OF_A_GROUP if name in found}

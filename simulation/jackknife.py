@@ -14,10 +14,10 @@ def t_value(groups: int, risk: float) -> float:
 
 
 def half_width(left_out: Floats, risk: float) -> Floats:
-    """`left_out` has a row of estimates for each replication that was left out."""
+    """Return half an interval's width, from a row of estimates for each replication left out."""
     return t_value(len(left_out), risk) * (np.sqrt(len(left_out) - 1) * left_out.std(axis=0))
 
 
 def bias(left_out: Floats, value: Floats | float) -> float:
-    """How far an estimate runs high."""
+    """Estimate how far `value` runs high, from the estimates with one replication left out."""
     return float(np.mean((len(left_out) - 1) * (left_out.mean() - value)))

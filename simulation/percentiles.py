@@ -26,7 +26,7 @@ class Percentile:
         return float(self.times[np.searchsorted(self.pooled, 0.9 * self.pooled[-1] - 1e-9)])
 
     def interval(self, risk: float) -> Interval:
-        """The times at which the interval on the share within them takes in 90%."""
+        """Bound the percentile by the times at which the share reached could be 90%."""
         pooled = self.pooled
         if not len(pooled):
             return self.times, self.times
@@ -38,7 +38,7 @@ class Percentile:
         return low * (1 - self._width), high
 
     def difference(self, base: "Percentile") -> tuple[float, float]:
-        """The 95% interval on this less `base`.
+        """Return the 95% interval on this percentile minus that of `base`.
 
         The errors in the two shares have a joint region. This is the range of the difference in
         the percentiles over it, which takes in any jump where few response times are possible.

@@ -28,7 +28,7 @@ class Record(NamedTuple):
 
     @classmethod
     def blank(cls, calls: int) -> "Record":
-        """Room for this many rows."""
+        """Make a record with room for this many calls, and nothing filled in."""
         times, whole = np.empty((6, calls)), np.empty((4, calls), np.int64)
         return cls._make((whole[0], *times[:2], *whole[1:], *times[2:], np.empty(calls, np.bool_)))
 
@@ -41,12 +41,12 @@ Engine = Callable[[Setup, Iterable[CallBatch]], Iterator[tuple[Record, float]]]
 
 
 def whole_record(parts: Iterable[tuple[Record, float]]) -> Record:
-    """What an engine yields, in one piece."""
+    """Join the parts that an engine yields into one record."""
     return Record._make(map(np.concatenate, zip(*(record for record, _ in parts), strict=True)))
 
 
 def record_of_log(log: CallLog, priority: Ints, responses: Floats) -> Record:
-    """A real log's calls, with these responses. Such a record does not say what each unit did."""
+    """Make a record of a real log's calls and responses. It does not say what each unit did."""
     count, unknown = len(responses), np.full(len(responses), np.nan)
     return Record(
         number=np.arange(count),

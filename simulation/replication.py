@@ -25,7 +25,7 @@ class Replication(NamedTuple):
 
 
 def chosen_engine(asked: str | None, calls: int, longest: int) -> str:
-    """The engine for this many calls in all, of which `longest` are in one replication."""
+    """Choose the engine for `calls` in all, of which `longest` are in one replication."""
     if asked == "compiled" and longest > _MOST_HELD:
         raise InputError(
             f"the compiled engine takes at most {_MOST_HELD:,} calls in a replication, with its "

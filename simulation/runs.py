@@ -41,7 +41,7 @@ class Run:
 def run_all(
     setups: Sequence[Setup], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[Run]:
-    """Every setup meets the same calls, in the same number of replications.
+    """Simulate every setup on the same calls, in the same number of replications.
 
     Each has the warm-up that it needs, unless one is given. With one, the calls also come at the
     same hours in them all.
@@ -73,7 +73,7 @@ def run_all(
 def _extend(
     series: list["_Series"], engine: str, numbers: range, spread: Spread, clock: Clock
 ) -> int:
-    """Returns how many replications there now are. Once time is up, no more are begun."""
+    """Run more replications, until time is up, and return how many there now are."""
     begun = takewhile(lambda number: number < _FEWEST or not clock.expired, numbers)
     jobs, number = (
         (one.arguments(engine, number) for number in begun for one in series),
@@ -87,7 +87,7 @@ def _extend(
 
 
 def _replications_for(precision: float, runs: list[Run], calls: int) -> int:
-    """For the half-width on the mean response to be at most `precision` of it."""
+    """Estimate the replications that bring the mean response's half-width within `precision`."""
     done, excess = runs[0].replications, 0.0
     for run in runs:
         mean = run.estimates.values["mean_response"][0]

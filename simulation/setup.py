@@ -89,7 +89,7 @@ class Setup:
 
 
 class Reach:
-    """What the plan's drives alone say, whether or not its units are busy."""
+    """What the plan could reach in time, from its drives alone and however busy its units are."""
 
     def __init__(self, setup: Setup) -> None:
         service, plan, demand = setup.service, setup.plan, setup.demand
@@ -163,7 +163,7 @@ def service_of(problem: Problem, sites: Ints) -> Service:
 def fleet_arrays(
     problem: Problem, sites: Ints, cards: Cards, *, weekly: bool = False
 ) -> PlanArrays:
-    """The problem's units at these sites. `weekly` is for calls timed by the local clock."""
+    """Build the arrays for units at these sites. `weekly` is for calls timed by the local clock."""
     conditions, numbers = problem.simulation, np.arange(1, problem.units + 1)
     own = [priority.units or numbers for priority in conditions.priorities] or [numbers]
     rotas, period, log = rotas_of(conditions.shifts), WEEK, conditions.call_log

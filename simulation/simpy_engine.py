@@ -41,7 +41,7 @@ class Call(NamedTuple):
 
 
 def simpy_records(setup: Setup, batches: Iterable[CallBatch]) -> Iterator[tuple[Record, float]]:
-    """The `Engine` that SimPy runs."""
+    """Run the calls in SimPy, and yield the record in parts, each with its last call's time."""
     dispatcher, last = Dispatcher(setup), 0.0
     for calls in batches:
         for first in range(0, len(calls.ready), _AT_A_TIME):
@@ -115,7 +115,7 @@ class Ambulance:
                     self.dispatcher.stand_down(self)
 
     def place(self, now: float) -> int:
-        """On its way home, the zone nearest to the point that far along the straight line."""
+        """Find the zone nearest to this unit, as it drives home along a straight line."""
         if now - self.left_at < INSTANT:
             return self.left_from
         dispatcher, along = self.dispatcher, (now - self.left_at) / (self.home_at - self.left_at)
@@ -187,7 +187,7 @@ class Dispatcher:
         return True
 
     def hold(self, call: Call) -> None:
-        """A call that gets no unit waits for one, or goes to another service."""
+        """Queue a call that got no unit, or record it as lost to another service."""
         if not self.service.queues:
             self.cells.extend((*call[:5], -1, nan, nan, nan, nan, not self.free_count))
             return
@@ -197,7 +197,7 @@ class Dispatcher:
             raise overloaded(self.setup, f"Over {LONGEST_QUEUE:,} calls were waiting")
 
     def stand_by(self, unit: Ambulance) -> None:
-        """The unit is free, unless a call is waiting for it."""
+        """Mark the unit as free, and then answer any waiting calls that can be answered."""
         unit.is_free = True
         self.free_count += 1
         while self.waiting and self.free_count and self.answer_one_waiting():
@@ -231,7 +231,7 @@ class Dispatcher:
         yield self.env.timeout(0.0)  # A unit that has just been sent has yet to write its row.
 
     def hand_in(self) -> Record:
-        """The rows that have been written since the last time."""
+        """Return the record's rows that were written since the last call, and forget them."""
         table = np.array(self.cells, float).reshape(-1, len(Record._fields))
         record = Record.blank(len(table))
         for column, values in zip(record, table.T, strict=True):

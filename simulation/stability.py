@@ -36,7 +36,7 @@ def warm_up_calls(setup: Setup, engine: Engine = compiled_records) -> int:
 
 
 def _busy_minutes(setup: Setup, table: Floats) -> Floats:
-    """(zones, units): the mean time for which a call keeps a unit, given the way to it."""
+    """Return (zones, units): how long a call keeps a unit, given the drives in `table`."""
     demand, service, total = setup.demand, setup.service, np.zeros(table.shape)
     back = service.home if service.busy_until_home else np.zeros(service.home.shape)
     for kind in (kind for kind in demand.classes if kind.share):
@@ -54,7 +54,7 @@ def _busy_minutes(setup: Setup, table: Floats) -> Floats:
 
 
 def _stable_load(setup: Setup, engine: Engine) -> float:
-    """About how loaded the most pressed units are, if the queue settles.
+    """Estimate the load on the most pressed units, and refuse a queue that never settles.
 
     The load lies between two figures. Where they fall on either side of 1, a trial run decides.
     """
@@ -87,7 +87,7 @@ def _stable_load(setup: Setup, engine: Engine) -> float:
 
 
 def _ways_to_a_call(setup: Setup) -> tuple[Floats, Floats]:
-    """(zones, units): the least and the most that the table's minutes come to, with a backlog."""
+    """Return the least and most table minutes to a call under a backlog, as (zones, units)."""
     demand, table, onward = setup.demand, setup.service.table, setup.service.onward
     if not onward.size:
         return table, table
@@ -98,7 +98,7 @@ def _ways_to_a_call(setup: Setup) -> tuple[Floats, Floats]:
 
 
 def _duty_shares(setup: Setup, longest: Floats) -> tuple[Floats, Floats]:
-    """Each unit's share of time on duty, and at most that at work: it finishes its last call.
+    """Return each unit's share of time on duty, and a bound on it with last calls' overruns.
 
     Lorden's inequality bounds the mean overrun of a call whose mean is at most `longest`.
     """
@@ -145,7 +145,7 @@ def _least_load(setup: Setup, minutes: Floats, at_work: Floats) -> float:
 
 
 def _settled_backlog(setup: Setup, engine: Engine) -> float:
-    """The mean number waiting in a trial run, if they keep coming back to where they were early."""
+    """Return the mean queue length in a trial run, or refuse a queue that keeps growing."""
     in_ten_weeks = int(10 * WEEK * setup.demand.calls_per_minute)
     for calls in (max(one, min(in_ten_weeks, _TRIAL_CALLS[-1])) for one in _TRIAL_CALLS):
         source = Calls(setup.demand, 0, 0)

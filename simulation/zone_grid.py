@@ -35,7 +35,7 @@ def zone_grid(points: Floats, zones: int) -> ZoneGrid:
 def _quartered(
     points: Floats, corner: Floats, side: int, width: float, starts: Ints, listed: Ints
 ) -> tuple[Ints, Ints]:
-    """The lists of a grid of this side and width, from those of one with cells twice as wide."""
+    """List the zones for each cell of a grid, from the lists of one with cells twice as wide."""
     new_starts, kept = np.zeros(side * side + 1, np.int64), np.empty(4 * len(listed), np.int64)
     apart, count = np.empty(len(points)), 0
     for cell in range(side * side):
