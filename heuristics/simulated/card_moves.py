@@ -33,7 +33,7 @@ def with_better_cards(local: LocalSearch, start: Deployment) -> Deployment:
 
 
 def _new_offset(scale: float, deployment: Deployment, rng: np.random.Generator) -> Step:
-    """A unit with a higher offset is passed over for one that is nearly as close."""
+    """Propose a new offset for one unit. A higher one puts it behind units nearly as close."""
     unit = pick(range(len(deployment.offsets)), rng)
     step = scale * rng.normal() * pick((1, 3, 8), rng) / 8
     return Step.of(deployment, "offsets", {unit: deployment.offsets[unit] + step})
@@ -49,7 +49,7 @@ def _swap(deployment: Deployment, rng: np.random.Generator) -> Step:
 
 
 def is_surely_better(fresh: Trials, one: PlanArrays, other: PlanArrays) -> bool:
-    """By more than chance, on calls that neither was chosen on."""
+    """Whether one plan beats the other by more than chance, on calls that chose neither."""
     ours, theirs = (
         np.array([*map(fresh.merit, fresh.in_parts(plan, 20))]) for plan in (one, other)
     )

@@ -28,7 +28,7 @@ class Deployment(NamedTuple):
 
 
 class Step(NamedTuple):
-    """New rows for one of a deployment's arrays."""
+    """A move of the search: new values for some rows of one of a deployment's arrays."""
 
     part: str
     rows: list[int]
@@ -41,7 +41,7 @@ class Step(NamedTuple):
         return cls(part, list(rows), before, np.array(list(rows.values()), before.dtype))
 
     def made_in(self, deployment: Deployment) -> Deployment | None:
-        """None if another move has changed those rows since."""
+        """Apply the step to a deployment, or return None if another has changed its rows since."""
         values = getattr(deployment, self.part).copy()
         if values[self.rows].tobytes() != self.before.tobytes():
             return None
@@ -50,12 +50,12 @@ class Step(NamedTuple):
 
 
 class Choices(Protocol):
-    """What may be chosen, and under what rules."""
+    """The fleet that a search works on: what may be chosen for it, and under what rules."""
 
     problem: Problem
 
     def rule_violation(self, deployment: Deployment) -> float:
-        """How far it is from keeping the rules, or 0."""
+        """Measure how far the deployment is from keeping the rules. It is 0 if it keeps them."""
 
     def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step: ...
 
@@ -84,7 +84,7 @@ class Geography:
         return 0 if self._reaches is None else int((~self._reaches[:, sites].any(axis=1)).sum())
 
     def another_site(self, site: int, rng: np.random.Generator) -> int:
-        """More often than not, one of the nearest."""
+        """Pick another open site at random, more often than not one of the six nearest."""
         if site not in self._neighbours:
             order = np.argsort(np.abs(self._times - self._times[:, [site]]).sum(axis=0))
             self._neighbours[site] = order[self._is_open[order] & (order != site)]
@@ -93,13 +93,13 @@ class Geography:
 
 
 def pick(options: Sequence[int] | Ints, rng: np.random.Generator) -> int:
-    """`rng.choice` takes ten times as long."""
+    """Pick one option at random, ten times as fast as `rng.choice` does."""
     return int(options[int(rng.random() * len(options))])
 
 
 @kernel
 def _ranked(travel: Floats, nearest: Ints, sites: Ints, offsets: Floats, length: int) -> Cards:
-    """Each zone's units by drive plus offset. Going by site leaves little for the sort to do."""
+    """Rank each zone's units by drive plus offset. Taking near sites first keeps the sort short."""
     first, following = np.empty(travel.shape[1], np.int64), np.empty(len(sites), np.int64)
     first[:] = -1
     for unit in range(len(sites) - 1, -1, -1):

@@ -25,9 +25,10 @@ class GivenFleet:
         self._crews = crews_today(problem)
 
     def rule_violation(self, deployment: Deployment) -> float:
-        """Capacity is for the units on duty at once. The other rules count every unit.
+        """Measure how far the sites' rules are broken. Capacity counts units on duty at once.
 
-        Two units that trade sites have both moved, unless they work the same hours.
+        The other rules count every unit. Two units that trade sites have both moved, unless they
+        work the same hours.
         """
         sites, rules = deployment.lines[:, SITE], self._rules
         based, stayed = units_at(rules, sites), None
@@ -41,7 +42,7 @@ class GivenFleet:
         return rule_violation(rules, at_once, based, stayed) + self._map.stranded(sites)
 
     def propose(self, deployment: Deployment, rng: np.random.Generator) -> Step:
-        """One unit moves; or two trade sites; or a second moves too, perhaps into the gap."""
+        """Propose that one unit moves, that two trade sites, or that two move at once."""
         sites, units = deployment.lines[:, SITE], range(len(deployment.lines))
         one, other, kind = pick(units, rng), pick(units, rng), rng.random()
         new = {one: self._map.another_site(sites[one], rng)}

@@ -20,7 +20,7 @@ def greedy_sites(
     stock: Ints | None = None,
     given: Mapping[int, int] | None = None,
 ) -> Ints:
-    """Each unit goes where it cuts the expected drive most, if units are busy independently.
+    """Place each unit where it cuts the expected drive most, if units are busy independently.
 
     `duty` is (units, 168). Those on duty longest choose first, and fill any required places.
     `stock` is how many units each site must get. Without it, each has its capacity at every hour.
@@ -55,7 +55,7 @@ def greedy_sites(
 
 
 def matched_to_shifts(problem: Problem, old: Ints, cards: Cards) -> tuple[Ints, Cards]:
-    """A steady plan knows no shifts, so its units are numbered afresh.
+    """Share a steady plan's sites among units with shifts, which that plan took no notice of.
 
     Today's units stay where they can. The most useful other places go to the longest on duty.
     """

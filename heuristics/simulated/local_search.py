@@ -21,7 +21,7 @@ _PATIENCE = 5  # Rounds with no gain on all the calls, before the search ends.
 
 
 class LocalSearch:
-    """Each heat meets other calls, so that no plan can fit itself to a few of them.
+    """A search that tries moves in heats, each on other calls, so that no plan fits just a few.
 
     On few calls a slightly worse plan often wins, which lets the search out of dead ends as the
     heat does in annealing. The calls grow as it goes on.
@@ -35,7 +35,7 @@ class LocalSearch:
         clock: Clock,
         checked_on: int,
     ) -> None:
-        """`checked_on` is how many calls the limits will be judged on in the end."""
+        """Set up a search whose limits will be judged, in the end, on `checked_on` calls."""
         self.trials, self.fleet, self.rng, self.clock = trials, fleet, rng, clock
         self._checked_on = checked_on
         self.ran_out_of_time = False  # Whether the last run ended before it had really searched.
@@ -70,7 +70,7 @@ class LocalSearch:
         return self.repair(best)
 
     def best_of(self, options: Sequence[Deployment]) -> Deployment:
-        """The best on all the calls, of those that break the rules least. Ties go to the first."""
+        """Pick the first that is best on all the calls, of those that break the rules least."""
         plans = [partial(self.fleet.arrays, one) for one in options]
         merits = self.trials.merits(plans, self.trials.window(self.trials.size))
         return options[
@@ -78,7 +78,7 @@ class LocalSearch:
         ]
 
     def shortfall(self, deployment: Deployment) -> float:
-        """How far it is outside the limits, allowing for chance. Infinite if it breaks a rule."""
+        """Measure how far a deployment is outside the limits: infinitely, if it breaks a rule."""
         if self.fleet.rule_violation(deployment):
             return np.inf
         trials, plan = self.trials, self.fleet.arrays(deployment)
@@ -86,7 +86,7 @@ class LocalSearch:
         return trials.excess(trials.tried([lambda: plan], trials.window(trials.size))[0])
 
     def repair(self, best: Deployment) -> Deployment:
-        """Bring it nearer to keeping the rules, whatever its merit, as time may have run out."""
+        """Bring a deployment nearer to keeping the rules, whatever that does to its merit."""
         violation = self.fleet.rule_violation(best)
         for _ in range(20_000):
             if not violation:
@@ -97,7 +97,7 @@ class LocalSearch:
         return best
 
     def _finalists(self, best: Deployment, propose: Propose, calls: int) -> list[Step]:
-        """While a rule is broken, only moves that help with that take part, if there are any."""
+        """Draw moves and keep those that win the heats. Any that mend a broken rule come first."""
         violation, tried = self.fleet.rule_violation(best), {}
         entries: list[tuple[Step, Deployment, float]] = []
         for _ in range(4 * _MOVES):

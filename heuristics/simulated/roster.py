@@ -24,7 +24,7 @@ from runcard.simulation.setup import Duty, PlanArrays
 
 
 class Roster:
-    """A line with no days is spare."""
+    """The choices for a search over shifts and sites. A line that works no days is spare."""
 
     def __init__(self, problem: Problem, rules: ShiftRules) -> None:
         self.problem, self.rules, self._map = problem, rules, Geography(problem)
@@ -32,7 +32,7 @@ class Roster:
         self._site_rules = placement_rules(problem, None)._replace(capacity=problem.capacity)
 
     def rule_violation(self, deployment: Deployment) -> float:
-        """Sites' rules hold at every hour, as does having a unit on duty. The budget comes last."""
+        """Measure how far the roster breaks its rules, hour by hour. Overspending counts least."""
         lines, rules = deployment.lines[deployment.lines[:, DAYS] > 0], self.rules
         starts = max(len(set(lines[:, START].tolist())) - rules.most_starts, 0)
         at_sites, empty_hours = _on_duty_by_site(lines, len(self.problem.sites))
@@ -64,7 +64,7 @@ class Roster:
         )
 
     def plan(self, deployment: Deployment) -> Plan:
-        """Units are numbered by site, and then by start."""
+        """Turn a deployment into a plan with shifts, numbering units by site and then by start."""
         order = np.lexsort(deployment.lines[:, [START, SITE]].T)
         lines, offsets = deployment.lines[order], deployment.offsets[order]
         sites, cards = self.arrays(Deployment(lines, offsets))[:2]

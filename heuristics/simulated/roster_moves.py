@@ -23,12 +23,12 @@ class ShiftRules:
 
 
 def hours_used(lines: Ints) -> int:
-    """In a week."""
+    """Count the unit-hours that the roster's lines work in a week."""
     return int(lines[:, HOURS] @ np.bitwise_count(lines[:, DAYS]))
 
 
 class Changer:
-    """Its changes are to one line picked at random, and perhaps to others with it."""
+    """Proposes changes to one roster line, picked at random, and sometimes to others with it."""
 
     def __init__(
         self, lines: Ints, rules: ShiftRules, near: Geography, rng: np.random.Generator
@@ -74,7 +74,7 @@ class Changer:
         return {self.one: (self.move()[self.one][0], self._another_start(), self.hours, self.days)}
 
     def retime_together(self) -> Changes:
-        """A site's lines, which hand over to each other; or all that start at one hour."""
+        """Retime all of a site's lines or, if starts are limited, all that start at one hour."""
         column = START if self.rules.most_starts < 24 else SITE
         group = self.used[self.lines[self.used, column] == self.lines[self.one, column]]
         moved = self.lines[group]
@@ -82,7 +82,7 @@ class Changer:
         return dict(zip(group.tolist(), moved.tolist(), strict=True))
 
     def recut(self) -> Changes:
-        """The hours of a few lines, as shifts of other lengths at about the same times."""
+        """Cut the hours of a few lines into shifts of other lengths, at about the same times."""
         alike = self.used[self.lines[self.used, DAYS] == self.days]
         beside = alike[self.lines[alike, SITE] == self.site]
         others = (pick(alike if self.rng.random() < 0.5 else beside, self.rng) for _ in range(3))
@@ -102,7 +102,7 @@ class Changer:
         return changes
 
     def pass_on_a_day(self) -> Changes:
-        """One shift of the week goes to another day, hour or site."""
+        """Move one of the week's shifts to another day, hour or site."""
         dropped = self.drop()
         return self.add(self.slack + self.hours) | dropped
 

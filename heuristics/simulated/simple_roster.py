@@ -12,7 +12,7 @@ from runcard.models.runtime.array_types import Floats, Ints
 
 
 def following_demand(problem: Problem, rules: ShiftRules) -> Deployment:
-    """In shifts of the longest length. With few starts allowed, they are evenly spaced."""
+    """Draw up a roster of the longest shifts that follows demand, with evenly spaced starts."""
     length, count = max(rules.lengths), rules.most_starts
     spacings = [(np.arange(count) * 24 // count + turn) % 24 for turn in range(-(-24 // count))]
     lines, fixed = min(
@@ -28,7 +28,7 @@ def following_demand(problem: Problem, rules: ShiftRules) -> Deployment:
 def _fitted(
     problem: Problem, rules: ShiftRules, length: int, starts: Ints
 ) -> tuple[float, Ints, int]:
-    """The misfit to demand, the lines, and how many of them are for required sites."""
+    """Fit shifts to demand. Return the misfit, the lines, and how many are for required sites."""
     sites = np.repeat(np.arange(len(problem.sites)), problem.required).tolist()
     chain = [
         (site, start, length, EVERY_DAY)
@@ -52,7 +52,7 @@ def _fitted(
 
 
 def _round_the_clock(starts: Ints, length: int) -> list[int]:
-    """As few starts as leave no hour uncovered."""
+    """Choose as few of the starts as cover the whole day with shifts of this length."""
     hours, chain = np.sort(starts), [int(starts.min())]
     while chain[-1] + length < chain[0] + 24:
         chain.append(int(hours[hours <= chain[-1] + length].max()))
@@ -60,7 +60,7 @@ def _round_the_clock(starts: Ints, length: int) -> list[int]:
 
 
 def _least_squares(covers: Ints, wanted: Floats, number: int) -> tuple[Ints, float]:
-    """How many of each shift: added one at a time, and then exchanged while that helps."""
+    """Choose how many of each shift best fit `wanted`, by adding and then exchanging them."""
     overlap, counts = covers @ covers.T, np.zeros(len(covers), np.int64)
     short = covers @ wanted
     for _ in range(number):

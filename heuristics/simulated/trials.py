@@ -66,7 +66,7 @@ class Trials:
         self._scale = 0.0
 
     def window(self, calls: int, rng: np.random.Generator | None = None) -> Window:
-        """Runs that have about this many calls in all. With `rng`, they start anywhere."""
+        """Choose runs with about this many calls in all. With `rng`, they may start anywhere."""
         calls = min(calls, self.size)
         start = int(rng.integers(self.size - calls + 1)) if rng else 0
         runs = 1 if calls <= _LONGEST_RUN / 2 else _SPLIT * -(-calls // (_SPLIT * _LONGEST_RUN))
@@ -156,7 +156,7 @@ class Trials:
         return np.array([self.merit(trial) for trial in self.tried(plans, window)])
 
     def tighten_limits_by_sampling_error(self, plan: PlanArrays, calls: int) -> None:
-        """Draw the limits in, so that a plan which just meets them does so on `calls` others."""
+        """Tighten the limits, so that a plan which just meets them still does on `calls` others."""
         parts = (
             [one for one in self.in_parts(plan, 16) if not one.unanswered] if self.limits else []
         )
