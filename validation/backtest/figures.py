@@ -41,7 +41,7 @@ def grouped_figures(
 
 
 def errors_of(recorded: Figures, simulated: Figures) -> tuple[float, float]:
-    """In the mean and the 90th percentile, as shares of the record."""
+    """Return the relative errors in the simulated mean response and 90th percentile."""
     mean, p90 = (
         simulated[name] / max(recorded[name], 1e-9) - 1
         for name in ("mean_response", "response_p90")
@@ -50,7 +50,7 @@ def errors_of(recorded: Figures, simulated: Figures) -> tuple[float, float]:
 
 
 def verdict_on(recorded: Figures, simulated: Figures) -> str:
-    """The worst of all calls, and of each priority that has enough to be judged."""
+    """Judge the replay by its worst error, over all calls and each priority with enough calls."""
     pairs = [(recorded, simulated)] + [
         (own, simulated["by_priority"][name])
         for name, own in recorded["by_priority"].items()

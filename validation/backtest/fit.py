@@ -29,7 +29,7 @@ class Travel(NamedTuple):
 
 
 def with_fit(problem: Problem, travel: Travel) -> Problem:
-    """The most urgent priority's factor is the problem's, and the others are multiples of it."""
+    """Put fitted travel into the problem, with each priority's factor relative to the first's."""
     fixed, first, cv, *others = (
         float(f"{value:.4g}")
         for value in (
@@ -50,7 +50,7 @@ def with_fit(problem: Problem, travel: Travel) -> Problem:
 def fit_from_homes(
     problem: Problem, plan: Plan, units: Ints, seed: int, engine: str | None
 ) -> Travel | None:
-    """On the drives that began at a known site. None if there are too few."""
+    """Fit travel to the drives that began at a known site, or return None if they are too few."""
     log, setup = problem.simulation.call_log, setup_of(problem, plan)
     assert log
     assert log.responses is not None
@@ -90,7 +90,7 @@ def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> F
 def fit_by_simulating(
     problem: Problem, plan: Plan, seed: int, engine: str | None, clock: Clock
 ) -> Travel:
-    """The simulator says where units come from. That depends on the drives, so it goes round."""
+    """Fit travel in rounds, as the simulator says where drives begin and that depends on travel."""
     log, classes = problem.simulation.call_log, call_classes(problem)
     assert log
     assert log.responses is not None
@@ -121,7 +121,7 @@ def fit_by_simulating(
 def _line(
     drives: Floats, table: Floats, guide: Floats, priority: Ints, classes: int
 ) -> tuple[float, Floats]:
-    """The fixed minutes and the factors. `guide` is the instrument that stands in for `table`."""
+    """Fit the fixed minutes and the factors. `guide` is the statistical instrument for `table`."""
     counts = np.bincount(priority, minlength=classes)
     shared = np.where(counts >= _FEWEST, np.arange(classes), counts.argmax())
     is_in = shared[priority][:, None] == np.unique(shared)
@@ -142,7 +142,7 @@ def _line(
 
 
 def _spread_to_match(recorded: Floats, rest: Floats, drives: Floats, priority: Ints) -> float:
-    """The one that best gives each priority's slower responses, which standards are about."""
+    """Find the drives' CV that best matches each priority's slower recorded responses."""
     scores = np.random.default_rng(0).permutation(
         _normal_scores((np.arange(len(drives)) + 0.5) / len(drives))
     )
@@ -167,6 +167,6 @@ def _normal_scores(shares: Floats) -> Floats:
 
 
 def _lognormal(scores: Floats, cv: Floats | float) -> Floats:
-    """With a mean of 1."""
+    """Turn standard normal scores into lognormal factors with a mean of 1."""
     sigma = np.sqrt(np.log1p(np.square(cv)))
     return np.exp(sigma * scores - sigma**2 / 2)

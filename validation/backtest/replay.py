@@ -14,7 +14,7 @@ from runcard.simulation.setup import setup_of
 
 
 class Replay(NamedTuple):
-    """Each array is (replications, calls). A call that got no unit has -1, and NaN."""
+    """Each replayed call, in arrays of (replications, calls). One with no unit has -1 and NaN."""
 
     unit: Ints
     priority: Ints
@@ -63,7 +63,7 @@ def logged_names(problem: Problem, plan: Plan) -> list[str]:
 
 
 def recorded_units(log: CallLog, names: list[str]) -> Ints | None:
-    """The position in `names` of each call's unit, or -1. None if most are not among them."""
+    """Find each call's unit in `names`, or -1. Return None if most are not among them."""
     if log.units is None:
         return None
     position = {name.casefold(): at for at, name in enumerate(names)}
