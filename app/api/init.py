@@ -23,7 +23,7 @@ from runcard.results import studies as plain
 
 
 class Draft(plain.Draft, Presented):
-    """The `problem` that a log gives, with what was `found` and `assumed` on the way."""
+    """A `problem` drafted from a call log, with what was `found` and `assumed` on the way."""
 
     problem: Problem
 
@@ -43,7 +43,12 @@ class Draft(plain.Draft, Presented):
         return json_records.draft_record(self)
 
     def save(self, folder: str | PathLike[str], *, force: bool = False) -> None:
-        """Write problem.toml and its tables. Only `force` replaces a file that differs."""
+        """Write problem.toml and its tables.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+            force: Whether to replace files there that differ.
+        """
         files = {name: text.encode() for name, text in draft_files(self, Path(folder)).items()}
         write_new_files(Path(folder), files, force=force)
 

@@ -40,7 +40,7 @@ class Presented(Public, ABC):
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints."""
+        """Return the result as the object that --json prints."""
 
     @abstractmethod
     def _blocks(self) -> list[Block]: ...
@@ -49,7 +49,11 @@ class Presented(Public, ABC):
     def _files(self) -> dict[str, str | bytes]: ...
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write what --out writes."""
+        """Save the result as the files that --out writes.
+
+        Args:
+            folder: Where to write them. It is made if need be.
+        """
         with write_errors(Path(folder)):  # A workbook is made in a temporary file.
             files = self._files()
         try:
@@ -68,7 +72,7 @@ class Presented(Public, ABC):
         return files
 
     def _pages(self) -> dict[str, str | bytes]:
-        """The files that are drawn."""
+        """Draw the report and any charts, and return them by file name."""
         return {}
 
     def __repr__(self) -> str:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class FleetCurve(plain.FleetCurve, Public):
-    """`units` is the smallest fleet found, and `proved` tells whether no smaller one will do."""
+    """The fleet sizes tried. `units` is the smallest found, and `proved` if no smaller will do."""
 
     def table(self) -> "pd.DataFrame":
         """A row for each size tried, with the measures of the best plan found."""
@@ -59,24 +59,28 @@ class Result(plain.Result, Presented):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What the reader should know."""
+        """Sentences on what the reader of this result should know."""
         return sentences(self.typed_notes)
 
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints, and plan.json holds."""
+        """Return the result as the object that --json prints, and plan.json holds."""
         return json_records.result_record(self)
 
     def unit_table(self) -> "pd.DataFrame":
-        """By unit: its site, workload, and the zones and share of calls in its district."""
+        """Tabulate each unit's site and workload, and its district's zones and share of calls."""
         table = as_frame(unit_records(self.problem, self.plan, self.measures)).set_index("unit")
         return table.assign(name=table.index.map(self.plan.name_of)) if self.plan.names else table
 
     def zone_table(self) -> "pd.DataFrame":
-        """By zone: its share of calls, mean response and run card."""
+        """Tabulate each zone's share of calls, mean response and run card."""
         return as_frame(zone_rows(self)).set_index("zone")
 
     def plot(self, kind: str = "map") -> "Figure":
-        """One of the report's charts: map, workloads, response-times, hours or fleet-size."""
+        """Draw one of the report's charts, as a Matplotlib figure.
+
+        Args:
+            kind: "map", "workloads", "response-times", "hours" or "fleet-size".
+        """
         from runcard.presenting.charts.plan import plan_chart
 
         return plan_chart(as_named(self), kind)

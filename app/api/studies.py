@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 class Comparison(plain.Comparison, Charted):
-    """`results` by name, and the `differences` of each from the first, by measure."""
+    """Cases compared: their `results` by name, and the `differences` of each from the first."""
 
     _TITLE = "Plans and scenarios compared"
 
@@ -57,7 +57,7 @@ class Comparison(plain.Comparison, Charted):
 
 
 class Sweep(plain.Sweep, Charted):
-    """`rows` has one record for each point, which starts with the `varied` keys."""
+    """A job run over a grid. `rows` has a record for each point, with the `varied` keys first."""
 
     _TITLE = "A sweep of settings"
 
@@ -81,10 +81,10 @@ class Sweep(plain.Sweep, Charted):
 
 
 class Frontier(plain.Frontier, Charted):
-    """`plans` run from the best on the first objective to the best on the second.
+    """A trade-off, whose `plans` run from the best on one objective to the best on the other.
 
-    `closest_first` is the same with closest-first run cards only. `complete` tells whether every
-    plan was tried.
+    `closest_first` is the frontier with closest-first run cards only. `complete` tells whether
+    every plan was tried.
     """
 
     _TITLE = "The trade-off between two objectives"
@@ -154,7 +154,7 @@ class Backtest(plain.Backtest, Charted):
         return as_frame(backtest_rows(self))
 
     def plot(self) -> "Figure":
-        """The two response curves."""
+        """Chart the recorded and simulated responses: calls reached in time, and means by hour."""
         from runcard.presenting.charts.backtest import curves_chart
 
         return curves_chart(self)
@@ -176,7 +176,7 @@ class Backtest(plain.Backtest, Charted):
         }
 
     def _fitted_files(self, path: Path) -> dict[str, str | bytes]:
-        """For a fitted problem file at `path`."""
+        """Return the files that save the fitted problem at `path`, and keep any earlier one."""
         from runcard.presenting.exports.problem_copy import problem_text, with_earlier_kept
 
         provenance = self.problem.inputs.provenance

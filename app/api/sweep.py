@@ -110,7 +110,7 @@ def _grid(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
 
 
 class _Job:
-    """What is the same at every point."""
+    """The job that a sweep runs, with the problem, plan and options that every point shares."""
 
     def __init__(
         self, source: Any, do: str, plan: Any, overrides: dict[str, Any], options: dict[str, Any]
@@ -176,7 +176,7 @@ def _only_the_day_differs(start: Problem, changed: Problem) -> bool:
 
 
 def _run_point(index: int, arguments: Arguments) -> tuple[int, dict[str, Any]]:
-    """The point's result as its JSON object, or else why there is none."""
+    """Run one point, and return its index with its result as JSON, or with why it has none."""
     do, problem, plan, options = arguments
     if do == "simulate":
         options = {"engine": "auto", **options, "workers": 1}
@@ -194,14 +194,14 @@ def _run_point(index: int, arguments: Arguments) -> tuple[int, dict[str, Any]]:
 
 
 def _file_for(arguments: Arguments, folder: str | PathLike[str] | None) -> Path | None:
-    """A point is saved as a plan file, named after everything that went into it."""
+    """Name the file that a point is saved in, after a hash of everything that went into it."""
     if folder is None:
         return None
     return Path(folder, "points", f"{fingerprint([version('runcard'), arguments])}.json")
 
 
 def _saved_row(path: Path) -> dict[str, Any] | None:
-    """None if the point was never saved, or its file is damaged."""
+    """Read a saved point's row, or return None if it was never saved or its file is damaged."""
     with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         if "format" in (record := json.loads(path.read_bytes())):
             return _row(record)

@@ -84,7 +84,7 @@ def _flag(options: type[Options], name: str, default: Any) -> inspect.Parameter:
 
 
 def _typed(name: str, value: Any) -> Any:
-    """A limit that is a plain figure stays a number, as a sweep's saved points are named by it."""
+    """Turn a plain limit into a number, since a sweep's saved points are named by its value."""
     try:
         return float(value) if name in LIMITS and value is not None else value
     except ValueError:

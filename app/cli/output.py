@@ -77,7 +77,7 @@ def run(
 
 @contextmanager
 def shown_progress() -> Iterator[Callable[[Progress], None]]:
-    """One line that keeps changing on a terminal, and a line now and then in a log."""
+    """Show progress as one changing line on a terminal, or as a line now and then in a log."""
     if sys.stderr.isatty():
         from rich.console import Console
         from rich.text import Text

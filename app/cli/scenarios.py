@@ -60,7 +60,7 @@ def parse_grid(axes: list[str]) -> dict[str, list[Any]]:
 
 
 def _values(key: str, text: str) -> list[Any]:
-    """One value, or first:last or first:last:step with both ends included."""
+    """Read one value of --vary, or a range first:last[:step] with both ends included."""
     if key in KINDS and (key not in ("demand", "travel", "units") or text.startswith(("+", "-"))):
         return [text]  # A site may be named 007, and +1 is not 1.
     if not re.fullmatch(r"\d*\.?\d+(:\d*\.?\d+){1,2}", text):

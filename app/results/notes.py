@@ -88,17 +88,17 @@ class ProofOutdated(Note):
 
 
 class SavedWarning(WarningNote):
-    """A plan file keeps only the words."""
+    """A warning read back from a plan file, which keeps only its words."""
 
     text: str
 
 
 class PaperDataMissing(Note):
-    """The case of 30 zones was not given."""
+    """The data for the paper's case of 30 zones was not given."""
 
 
 class QuickPartOnly(Note):
-    """Of the paper's experiments."""
+    """Only the quick part of the paper's experiments was run."""
 
 
 class PlanStandsIn(WarningNote):
@@ -149,7 +149,7 @@ class SteadyIsHopeful(WarningNote):
 
 
 class SteadyCouldBeSimulated(Note):
-    """The simulated figures are near enough to need no warning."""
+    """The steady plan's simulated figures are near enough to its own to need no warning."""
 
 
 class NotSimulated(WarningNote):

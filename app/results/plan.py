@@ -44,7 +44,7 @@ class FleetCurve:
 
 @dataclass(frozen=True, eq=False)
 class RosterStudy:
-    """Hours are for a day, or for a week if `weekly`."""
+    """A roster's unit-hours for a day, or a week if `weekly`, and what other budgets would buy."""
 
     unit_hours: float
     budget: float | None  # None if the fewest hours were asked for.

@@ -141,6 +141,6 @@ def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Itera
 
 
 def left_out(problem: Problem) -> Iterator[Note]:
-    """For figures that keep to the hypercube's assumptions."""
+    """Note any conditions of the problem that the hypercube's figures leave out."""
     if departures := problem.simulation.departures():
         yield ConditionsLeftOut(tuple(departures))

@@ -43,7 +43,7 @@ def values_on(frontier: Frontier, result: Result) -> list[float]:
 
 
 def named_plans(frontier: Frontier) -> dict[str, dict[str, Result]]:
-    """By kind of run card, and by the name that its file takes."""
+    """Group a frontier's plans by kind of run card, each under the name that its file takes."""
     return {
         kind: {f"{prefix}-{n:0{len(str(len(results)))}}": one for n, one in enumerate(results, 1)}
         for kind, prefix, results in (
