@@ -177,7 +177,7 @@ def _areas(problem: Problem, plan: Plan) -> Ints:
 def _both_figures(
     problem: Problem, log: CallLog, replay: Replay, is_judged: Flags, area: Ints
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Of the same calls: those that show a response."""
+    """Work out the recorded and the simulated figures, both over the calls that are judged."""
     assert log.responses is not None
     priority = np.nan_to_num(log.given.get("priority", -np.ones(len(is_judged))), nan=-1).astype(
         int
@@ -217,7 +217,7 @@ def _calls_by_unit(
 
 
 def _fit_warnings(problem: Problem, travel: Travel) -> Iterator[Note]:
-    """Values that no road could explain."""
+    """Warn of fitted travel that is too slow, fast or varied for any road to explain."""
     speed = problem.inputs.settings.speed_kmh if problem.inputs.metric else None
     slowest, fastest = (speed / 12, speed / 110) if speed else (2.5, 0.35)
     if travel.fixed > 4.5 or travel.factors[0] > slowest:

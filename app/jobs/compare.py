@@ -54,7 +54,7 @@ def compare(
 def differences_between(
     case: tuple[Result, Run], base: tuple[Result, Run]
 ) -> dict[str, dict[str, Any]]:
-    """For each measure that both have."""
+    """Return the change from `base`, its interval and a verdict, for each measure both have."""
     ours, theirs = (single_names(vars(result.measures)) for result, _ in (case, base))
     found = case[1].estimates.differences(base[1].estimates, filter(set(theirs).__contains__, ours))
     return {name: _judged(name, *change) for name, change in found.items()}

@@ -60,12 +60,12 @@ def is_tiny(problem: Problem) -> bool:
 
 
 def quick_model(problem: Problem) -> str:
-    """For jobs that measure many plans."""
+    """Choose a model quick enough for measuring many plans: exact only for a small fleet."""
     return "exact" if problem.units <= _MOST_QUICKLY_EXACT else "approximate"
 
 
 def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
-    """A search's plan, by the quick model."""
+    """Measure a plan that a search found, by the model that `quick_model` chooses."""
     problem = task.problem
     return evaluated(problem, found_plan(problem, sites, cards), task.clock, quick_model(problem))
 

@@ -25,7 +25,7 @@ _MOST_REPEATED = 1_000_000
 
 
 def gather_evidence(result: Result) -> Evidence:
-    """A report has one set of figures: the truest there is, with today's measured the same way."""
+    """Get a report's figures by the truest model there is, with today's measured the same way."""
     problem, then = result.problem, _today(result)
     if (gain := result.gains.get("today")) and not problem.inputs.unchanged:
         return Evidence(result, then and BeforeAndAfter(gain.other, result, gain.differences), None)
@@ -82,6 +82,6 @@ def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
 
 
 def _by_site(problem: Problem, plan: Plan) -> tuple[Counter[Hashable], list[list[Hashable]]]:
-    """What a plan comes to, whatever its units are called."""
+    """Describe a plan by its units' sites and roles, so that their names make no difference."""
     units: dict[str, Hashable] = {u.id: (u.site, u.role) for u in fleet_of(problem, plan)}
     return Counter(units.values()), [[units[unit] for unit in card] for card in plan.lists.values()]

@@ -53,7 +53,7 @@ def frontier(
 
 
 def _measured(task: Task, second: Objective, points: list[Point]) -> tuple[Result, ...]:
-    """The search may have used a cheaper model, so the plans are sifted again."""
+    """Measure the frontier's plans and drop the beaten, as the search's model may be rougher."""
     results = [quickly_evaluated(task, point.sites, point.cards) for point in points]
     results = [result for result in results if meets_limits(task, result)]
     values = [

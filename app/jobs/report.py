@@ -54,7 +54,7 @@ def reviewed(
 
 
 def _with_proof(result: Result, proof: SavedProof) -> Result:
-    """What the search knew still holds, since the plan and the problem are the same."""
+    """Add a saved search's proof to the result, whose plan and problem are unchanged since."""
     known = proof.standing
     if (aim := named_objective(known.objective)) is None:
         return result
@@ -69,7 +69,7 @@ def _with_proof(result: Result, proof: SavedProof) -> Result:
 
 
 def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
-    """`path` is the table that the plan came from. The plan.json beside it has the old cards."""
+    """Note what edits to the run cards in `path` cost, against the plan.json beside them."""
     try:
         case = validated_case(result.problem, read_plan(path.with_name("plan.json")))
         zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())

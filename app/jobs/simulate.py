@@ -44,7 +44,7 @@ def simulate(
 def simulated_after_a_search(
     cases: Sequence[Case], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[tuple[Result, Run]]:
-    """As `simulated`, but Ctrl-C only makes the run short, so that the search's plan is kept."""
+    """Simulate the cases. Ctrl-C only makes the run short, so that the search's plan is kept."""
     if not clock.interrupted:
         try:
             return simulated(cases, effort, clock, warm_up)

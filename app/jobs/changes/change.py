@@ -100,7 +100,7 @@ class Edit:
         self.problem, self.plan, self._backup, self._fleet = problem, plan, problem.backup, None
 
     def _cards(self, problem: Problem, old: Plan) -> Cards:
-        """Units that stay keep their order on each card. The others join it by their drive."""
+        """Rebuild the run cards. Units that stay keep their order, and others join by drive."""
         fleet = self.fleet
         stayed = {
             unit.id: at for at, unit in enumerate(fleet) if old.units.get(unit.id) == unit.site

@@ -186,7 +186,7 @@ def _in_words(key: str, value: Any) -> str:
 
 
 def _why_idle(key: str, old: Problem, new: Problem, has_own_shifts: bool) -> str:
-    """Why a new value of this key would be overridden or ignored. Empty if it would not."""
+    """Say why a new value of this key would have no effect, or return "" if it would have one."""
     conditions, log, last = new.simulation, new.simulation.call_log, key.rpartition(".")[2]
     has_hospitals = bool(conditions.drives and conditions.drives.hospitals)
     is_own = key.startswith("simulation.priorities.")

@@ -220,7 +220,7 @@ def _unit(edit: Edit, text: str) -> Unit:
 
 
 def _new_unit(edit: Edit) -> Unit:
-    """It is always on duty, and has a name that no unit has had."""
+    """Make a unit that is always on duty, with a name that no unit has had."""
     known = (*edit.planned_fleet, *edit.fleet, *todays_fleet(edit.problem))
     taken = {label for unit in known for label in (unit.id, unit.name)}
     name = next(f"U{n}" for n in count(edit.problem.units + 1) if f"U{n}" not in taken)

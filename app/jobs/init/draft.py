@@ -45,7 +45,7 @@ _MOST_ZONES_ON_ROAD = 2000
 
 
 def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener | None) -> Draft:
-    """`sources` has the files by role: calls, and any of stations, zones, hospitals and travel."""
+    """Draft a problem from `sources`, which has each table by its role, such as "calls"."""
     idle = idle_options(keys, sources)
     Clock(progress=progress).report("Reading the call log")
     with _keys_as_flags(sources):
@@ -128,7 +128,7 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
 
 
 def _is_listed(note: Note, account: Account) -> bool:
-    """The log's columns have a line of their own."""
+    """Whether a note is about a column of the log that the "Columns:" line already lists."""
     return (
         isinstance(note, ColumnTaken)
         and note.source == account.table.source
@@ -138,7 +138,7 @@ def _is_listed(note: Note, account: Account) -> bool:
 
 @contextmanager
 def _keys_as_flags(sources: Mapping[str, Any]) -> Iterator[None]:
-    """There is no problem file yet, so a remedy that is a key needs saying another way."""
+    """Add how to give a key with --set to any error that suggests one, as init has no file."""
     try:
         yield
     except InputError as error:

@@ -54,7 +54,7 @@ class CallKeys(LogKeys, PlaceKeys):
 
 
 class InitKeys(InitOptions):
-    """With the options, the keys that say how to read each table."""
+    """The options of init, and the keys that say how to read each of its tables."""
 
     calls: CallKeys = CallKeys()
     stations: SiteKeys = SiteKeys()
@@ -73,7 +73,7 @@ class InitKeys(InitOptions):
 
 
 def idle_options(keys: InitKeys, given: Collection[str]) -> list[str]:
-    """Those that can have no effect with files of these roles."""
+    """List the options that were given, but can have no effect with the tables in `given`."""
     has_table, has_roads = "travel" in given, "roads" in given
     if has_table and has_roads:
         raise InputError("init takes --travel or --roads. Give just one.")
@@ -94,7 +94,7 @@ def idle_options(keys: InitKeys, given: Collection[str]) -> list[str]:
 
 
 def read_tables(sources: Mapping[str, Any], keys: InitKeys) -> dict[str, Table]:
-    """By role. Each source is a path or a data frame, and the calls may be a list of them."""
+    """Read each role's table from its path or data frame. The calls may be a list of them."""
 
     def read(role: str, source: Any) -> Table:
         how: TableKeys = getattr(keys, role)
@@ -142,7 +142,7 @@ def choose_rows(tables: dict[str, Table], where: Sequence[str]) -> Account:
 
 
 def read_stations(table: Table) -> tuple[Sites, Table]:
-    """An export may head its counts in its own words. The table comes back with those chosen."""
+    """Read the station list, guessing its count columns, and return it with those chosen."""
     chosen = dict(table.chosen)
     for key, kind in (("existing", "fleet"), ("capacity", "room")):
         if table.spelt(key) is None and (likely := table.worded(kind)):

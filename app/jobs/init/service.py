@@ -28,7 +28,7 @@ def service_keys(
     sites: Sites,
     roster: TodaysRoster | None,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The top-level keys, and those of [simulation]."""
+    """Work out the problem file's top-level keys, and those of its [simulation] table."""
     minutes = _service_minutes(account, keys, load)
     busy = load.calls_per_hour * minutes / 60
     if roster:
@@ -89,7 +89,7 @@ def _spread(load: Load) -> dict[str, Any]:
 
 
 def _day(account: Account, load: Load) -> dict[str, Any]:
-    """A day has a shape if its hours differ by more than chance, and enough to matter."""
+    """Return the hourly profile's keys, with `optimise` if the hours differ enough to matter."""
     if not load.profile:
         return {}
     hours = np.reshape(load.profile, (-1, 24)).mean(axis=0)

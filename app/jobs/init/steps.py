@@ -56,7 +56,7 @@ def _after_arrival(account: Account, calls: pd.DataFrame, has_hospitals: bool) -
 
 
 def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None":
-    """Ordered, with the most urgent first."""
+    """Return each call's priority, ordered by urgency, or None with too few or too many kinds."""
     names = calls["priority"]
     names = names.groupby(names.str.casefold()).transform("first")
     counts = names[names != ""].value_counts()
@@ -83,7 +83,7 @@ def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None
 
 
 def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, float]:
-    """Handling and turnout, where the log shows them."""
+    """Return the keys for the mean handling and turnout times, where the log shows them."""
     turnout = story.calls["en_route"] - story.calls["dispatch"]
     found = _means(clean, "handling_minutes") | _means(
         turnout.to_frame("turnout_minutes"), "turnout_minutes"
@@ -130,7 +130,7 @@ def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
 
 
 def _means(frame: pd.DataFrame, *columns: str) -> dict[str, float]:
-    """By the key that each column's mean goes under."""
+    """Return the mean of each of these columns, under the name of the problem's key for it."""
     means = {name: float(frame[name].mean()) for name in columns if name in frame}
     return {
         name.replace("transport", "transport_share"): float(f"{mean:.4g}")
@@ -140,7 +140,7 @@ def _means(frame: pd.DataFrame, *columns: str) -> dict[str, float]:
 
 
 def _spread(clean: pd.DataFrame, column: str) -> float | None:
-    """The coefficient of variation, within a priority."""
+    """Return a column's coefficient of variation within priorities, or None if it shows none."""
     if column not in clean or clean[column].count() < _FEWEST:
         return None
     groups = clean[column].groupby(
@@ -151,7 +151,7 @@ def _spread(clean: pd.DataFrame, column: str) -> float | None:
 
 
 def log_to_replay(clean: pd.DataFrame, zones: "pd.Series[Any]") -> pd.DataFrame:
-    """`zones` has each row of the export's zone, if it has one."""
+    """Make the log that a back-test replays. Calls that have no zone in `zones` are dropped."""
     log = clean.round(3).astype({name: object for name in ("priority",) if name in clean})
     if "transport" in log:
         log["transport"] = log["transport"].map({True: "yes", False: "no"})

@@ -74,7 +74,7 @@ def _zones_of_calls(
     sites: Sites | None,
     places: Locations | None,
 ) -> tuple[Sequence[str], Ints]:
-    """By the log's own zones, or else the user's zones on a map, or else a grid."""
+    """Put each call in a zone: by the log's own column, or else the user's map, or else a grid."""
     log, given = account.table, tables.get("zones", tables.get("travel"))
 
     def known(seen: Sequence[str]) -> Sequence[str]:
@@ -130,7 +130,7 @@ def check_xy_unit(keys: InitKeys, source: str) -> None:
 
 
 def coordinate_columns(keys: InitKeys, places: Locations) -> dict[str, Any]:
-    """x and y become kilometres, if their unit is known."""
+    """Return the places' coordinates as columns, with x and y in km if their unit is known."""
     found: dict[str, Any] = {}
     if places.lonlat is not None:
         found |= zip(("lon", "lat"), places.lonlat.T, strict=True)

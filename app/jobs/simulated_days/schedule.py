@@ -64,7 +64,7 @@ def schedule(
 
 
 def _periods(options: ScheduleOptions) -> int:
-    """How many times the budget's period comes in a week."""
+    """Count the budget's periods in a week: 1 for a weekly roster, or 7 for a daily one."""
     return 1 if options.weekly else 7
 
 
@@ -74,7 +74,7 @@ def _rules(options: ScheduleOptions, budget: float) -> ShiftRules:
 
 
 def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
-    """In hours for the budget's period, once the request is known to make sense."""
+    """Check the request, and return the budgets of unit-hours a period that a roster may have."""
     hours, longest = 168 // _periods(options), max(options.shift_hours)
     faults = {
         "give either --unit-hours or --min-unit-hours.": options.min_unit_hours
@@ -106,7 +106,7 @@ def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
 
 
 def _todays(search: DaySearch) -> dict[str, Case]:
-    """The problem's own fleet: where it is today, or else where the steady model would put it."""
+    """Place the problem's own fleet, to compare with: as today, or else by the steady model."""
     with suppress(InputError):
         return {"today": today(search.problem)}
     with suppress(NoPlanError):
@@ -137,7 +137,7 @@ def _least_budget(
 def _rosters(
     search: DaySearch, options: ScheduleOptions, budget: int, known: list[Deployment]
 ) -> dict[str, Case]:
-    """The best found, the simple one, and the best for a few other budgets."""
+    """Search for rosters: the best, a simple one, and the best for a few nearby budgets."""
     problem, clock, roster = (
         search.problem,
         search.clock,

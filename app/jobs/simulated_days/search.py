@@ -52,7 +52,7 @@ class DaySearch:
         spread: Spread,
         cases: int,
     ) -> None:
-        """`cases` is about how many plans the simulator will have to judge at the end."""
+        """Size the search, leaving the simulator time to judge about `cases` plans at the end."""
         aim = options.objective
         if aim is None and problem.simulation.departures() and problem.when_busy == "lost":
             aim = "response-all"  # Otherwise a plan could gain by losing the far calls.
@@ -82,7 +82,7 @@ class DaySearch:
         self.ran_out_of_time = False  # The main search says so, if it could hardly begin.
 
     def searching(self) -> AbstractContextManager[None]:
-        """With the time that the simulator will need kept back."""
+        """Bring the deadline forward, to leave the simulator time to judge the plans found."""
         return self.clock.until(self.clock.deadline - self._to_judge)
 
     def local_search(self, fleet: Choices) -> LocalSearch:
@@ -99,7 +99,7 @@ class DaySearch:
         return Trials(self.problem, calls, self.objective, self.limits, self._spread, self.clock)
 
     def with_cards(self, fleet: Choices, start: Deployment) -> Deployment:
-        """Closest-first cards are simpler, so they stay unless others surely do better."""
+        """Tune the run cards, but keep closest-first ones unless the others surely do better."""
         plain = Deployment(start.lines, 0 * start.offsets)
         if self.options.closest_first or self.clock.interrupted:
             return plain
@@ -126,7 +126,7 @@ class DaySearch:
         return all(limit.is_met(result.measures) for limit in self.limits)
 
     def is_better(self, one: tuple[Result, Run], other: tuple[Result, Run]) -> bool:
-        """By more than chance."""
+        """Whether one result beats the other: by meeting the limits, or by more than chance."""
         if self.meets(one[0]) != self.meets(other[0]):
             return self.meets(one[0])
         if measure := self.objective.measure:

@@ -54,7 +54,7 @@ def _best_plan(
     problem: Problem,
     sizes: dict[int, tuple[GivenFleet, Deployment]],
 ) -> Result:
-    """`sizes` has the plans found for each size of fleet, if that was searched for."""
+    """Search for the best sites and cards. `sizes` has any plans found for each fleet size."""
     fleet = GivenFleet(problem, placement_rules(problem, search.options.max_moves))
     local, clock = search.local_search(fleet), search.clock
     with search.searching():
