@@ -40,7 +40,7 @@ def map_panels(problem: Problem, layout: Layout) -> tuple[Figure, list[Axes]]:
 
 
 def _panels(shape: float) -> tuple[Figure, list[Axes]]:
-    """Side by side, unless the area is far wider than it is tall. Sizes are in inches."""
+    """Lay out two maps, side by side unless the area is far wider than tall. Sizes are inches."""
     stacked = shape < 0.5
     width = WIDTH - 0.2 if stacked else WIDTH / 2 - 0.2
     height = min(width * shape, 6.0)
@@ -54,7 +54,7 @@ def _panels(shape: float) -> tuple[Figure, list[Axes]]:
 
 
 def draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
-    """In a plan's page, each zone is a link to its run card."""
+    """Draw the zones' shapes, each with a link to its run card in a plan's page."""
     paths = [
         Path.make_compound_path(*(Path(np.vstack([ring, ring[:1]]), closed=True) for ring in rings))
         for rings in layout.shapes
@@ -68,7 +68,7 @@ def draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
 
 
 def shades(values: Floats, middle: float) -> tuple[Floats, list[Any]]:
-    """Round bounds, and a colour between each two: blue below `middle`, and orange above."""
+    """Choose round bounds, and a colour between each two: blue below `middle`, orange above."""
     known = values[np.isfinite(values)]
     least, most = np.quantile(known, [0, 0.97]) if len(known) else (middle, middle)
     step = np.diff(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(least, most + 0.01))[0]

@@ -85,7 +85,7 @@ def response_chart(result: Result, today: Result | None = None) -> Figure:
 
 
 def _priority_curves(result: Result) -> Figure:
-    """Each with a dot at its own standard."""
+    """Chart each priority's share of calls reached against time, with a dot at its standard."""
     figure = Figure((WIDTH, 3.3))
     axes, classes, found = (
         figure.subplots(),
@@ -116,7 +116,7 @@ def _priority_curves(result: Result) -> Figure:
 
 @styled
 def fleet_chart(result: Result) -> Figure:
-    """A panel for each limit."""
+    """Chart the measures against the size of the fleet, with a panel for each limit."""
     assert result.min_units
     rows, chosen = result.min_units.rows, result.min_units.units
     limits = {

@@ -37,7 +37,7 @@ def plan_map(result: Result) -> Figure:
 
 
 def _draw_districts(axes: Axes, layout: Layout, first: Ints) -> None:
-    """Each district takes the tint whose nearest earlier use is furthest away."""
+    """Colour the districts, giving each the tint whose nearest earlier use is furthest away."""
     sites, district = np.unique(first, return_inverse=True)
     centres = np.array([layout.zones[first == site].mean(axis=0) for site in sites])
     clear = np.full((len(sites), len(_TINTS)), np.inf)
@@ -101,7 +101,7 @@ def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
 
 
 def _label_sites(axes: Axes, at: Floats, names: dict[int, str], marked: Ints) -> None:
-    """Each goes on the first side where it hides nothing, or else where it hides least."""
+    """Label each site on the side where the label hides least."""
     axes.apply_aspect()
     spots = axes.transData.transform(at) * 72 / axes.figure.dpi
     taken = [(*spots[site], 6.0, 6.0) for site in marked]  # Centres and half sizes, in points.

@@ -17,7 +17,7 @@ _MOST_LEGEND = 12
 
 @styled
 def comparison_chart(comparison: Comparison) -> Figure:
-    """Each bar is the paired interval on the change from the first case."""
+    """Chart each case's measures, with a bar for the interval on its change from the first."""
     names, results = list(comparison.results), list(comparison.results.values())
     figure = Figure((NARROW, 1.7 + 0.6 * len(names)))
     panels = figure.subplots(len(_MEASURES), 1, sharey=True)
@@ -39,7 +39,7 @@ def comparison_chart(comparison: Comparison) -> Figure:
 
 @styled
 def sweep_chart(sweep: Sweep) -> Figure:
-    """The key with the most values runs along the bottom, and the others pick the line."""
+    """Chart a sweep along the key with the most values. The other keys' values pick the line."""
     seen = {key: list(dict.fromkeys(str(row[key]) for row in sweep.rows)) for key in sweep.varied}
     along = max(seen, key=lambda key: len(seen[key]))
     numeric = all(isinstance(row[along], Real) for row in sweep.rows)

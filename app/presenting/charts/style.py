@@ -42,7 +42,7 @@ Arguments = ParamSpec("Arguments")
 
 
 def styled(chart: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
-    """The user's own Matplotlib settings are left as they were."""
+    """Draw a chart in Runcard's style, and leave the user's Matplotlib settings as they were."""
 
     @wraps(chart)
     def drawn(*arguments: Arguments.args, **options: Arguments.kwargs) -> Figure:
@@ -77,7 +77,7 @@ def svg_file(figure: Figure) -> str:
 
 
 def inline_svg(figure: Figure) -> str:
-    """Without a fixed size, and with nothing that names an address or styles the whole page."""
+    """Return a chart as SVG for a page, with no fixed size, addresses or page-wide styles."""
     body = svg_file(figure).split("<svg ", 1)[1]
     opening, rest = body.split(">", 1)
     box = re.findall(r'viewBox="[^"]*"', opening)[0]

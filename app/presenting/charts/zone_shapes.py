@@ -54,7 +54,7 @@ def layout_of(problem: Problem) -> Layout:
 
 
 def _nearest_cells(points: Floats) -> tuple[list[list[Floats]], Floats, Ints]:
-    """Each zone gets the ground nearest to it, out to about the spacing of its neighbours."""
+    """Give each zone the ground nearest to it, out to about the spacing of its neighbours."""
     count, size = len(points), float(np.ptp(points, axis=0).max()) or 1.0
     # Zones may share a point, or stand in line, and Qhull needs them not to.
     points = points / size + np.random.default_rng(0).uniform(-1e-4, 1e-4, points.shape)

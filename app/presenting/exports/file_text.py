@@ -13,7 +13,7 @@ from runcard.reading.formats.delimited import GUARDED
 
 
 def json_text(value: Any, indent: int | None = 2) -> str:
-    """Strict JSON: a number that could not be worked out is null."""
+    """Write a value as strict JSON, in which a number that could not be worked out is null."""
     return json.dumps(_finite(value), indent=indent, allow_nan=False) + "\n"
 
 
@@ -37,5 +37,5 @@ def frame_text(frame: Any) -> str:
 
 
 def _inert(cell: Any) -> Any:
-    """An apostrophe stops a spreadsheet from running text as a formula."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     return "'" + cell if isinstance(cell, str) and re.match(GUARDED, cell) else _finite(cell)

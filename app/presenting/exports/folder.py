@@ -22,7 +22,7 @@ def check_folder(folder: Path) -> None:
 
 
 def write_files(folder: Path, contents: Mapping[str, str | bytes | None]) -> None:
-    """All of the files are replaced, or none. A content of None removes the file."""
+    """Replace all of the files, or none of them. A content of None removes its file."""
     drafts: dict[Path, Path | None] = {}
     try:
         with write_errors(folder):
@@ -47,7 +47,7 @@ def write_files(folder: Path, contents: Mapping[str, str | bytes | None]) -> Non
 
 
 def _swap_in(drafts: Mapping[Path, Path | None]) -> None:
-    """Any one may fail, as when Excel holds a workbook open. The others then go back."""
+    """Move the drafts into place, and undo it all if one fails, as when Excel holds a file."""
     earlier = []
     with ExitStack() as undo:
         for path, draft in drafts.items():
@@ -68,7 +68,7 @@ def _hidden(path: Path, suffix: str) -> Path:
 
 
 def write_new_files(folder: Path, contents: Mapping[str, bytes], *, force: bool) -> None:
-    """For files that people edit: one that is there and differs stays, unless forced."""
+    """Write files that people may edit. Unless forced, refuse to replace one that differs."""
     with write_errors(folder):
         for name, content in contents.items():
             path = folder / name

@@ -56,7 +56,7 @@ def _point(lonlat: Floats) -> dict[str, Any]:
 
 
 def polygons(rings: Sequence[Floats]) -> dict[str, Any]:
-    """An outside ring runs anticlockwise, and its holes follow it."""
+    """Make a MultiPolygon from rings: each outside runs anticlockwise, and its holes follow."""
     parts: list[list[Any]] = []
     for ring in rings:
         (x, y), closed = (ring - ring[0]).T, (ring[0] == ring[-1]).all()

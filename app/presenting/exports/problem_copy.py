@@ -15,7 +15,7 @@ _PATHS = ("file", "roads", "call_log", "service_samples")
 
 
 def problem_text(source: Path, changes: Mapping[str, Any], folder: Path) -> str:
-    """For a copy in `folder`, which reads the same tables."""
+    """Return the problem file's text with changes, for a copy in `folder` with the same tables."""
     document = tomlkit.parse(read_text(source))
     for key, value in changes.items():
         table, last = table_for(document, key)
@@ -40,7 +40,7 @@ def named_files(
 
 
 def with_earlier_kept(path: Path, text: str) -> dict[str, str | bytes]:
-    """People edit problem files, so one that would be replaced is first copied."""
+    """Return the new problem file, and a copy of any that it replaces, which may have edits."""
     files = dict[str, str | bytes]({path.name: text})
     if path.is_file() and (earlier := read_bytes(path)) != text.encode():
         names = (f"{path.stem}.before-fit-{number}.toml" for number in count(1))

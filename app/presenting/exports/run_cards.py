@@ -44,7 +44,7 @@ def saved_rows(plan: Plan) -> list[list[str]]:
 
 
 def with_roster(rows: list[list[str]], plan: Plan) -> list[list[Any]]:
-    """A CSV file has no second sheet, so each shift is a row with no zone."""
+    """Add each shift to the run cards as a row with no zone, since CSV has no second sheet."""
     if not plan.shifts:
         return rows
     (header, *shifts), gap = roster_rows(plan), [""] * (len(rows[0]) - 3)

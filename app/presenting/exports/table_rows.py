@@ -65,7 +65,7 @@ def backtest_rows(test: Backtest) -> Rows:
 
 
 def travel_text(problem: Problem) -> str:
-    """Minutes before any factor or fixed minutes. A pair with no route is left empty."""
+    """Write travel minutes as CSV, before any factor or fixed minutes. No route is left empty."""
     minutes = problem.inputs.in_minutes(problem.inputs.travel).round(3).tolist()
     rows = ([zone, *row] for zone, row in zip(problem.zones, minutes, strict=True))
     return csv_text([["zone", *problem.sites], *rows])

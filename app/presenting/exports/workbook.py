@@ -20,7 +20,7 @@ class Sheet(NamedTuple):
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
-    """Each has a frozen header, which is repeated in print. Nothing in it is a formula."""
+    """Write the sheets as a workbook, with frozen headers that repeat in print and no formulas."""
     book = openpyxl.Workbook(write_only=True)
     for one in sheets:
         _fill(book.create_sheet(one.title), one)

@@ -28,7 +28,7 @@ def render(template: str, **values: Any) -> Markup:
 
 
 def render_page(template: str, **values: Any) -> str:
-    """The page's policy lets our one script run, and nothing be fetched."""
+    """Render a whole page, whose policy lets our one script run and nothing be fetched."""
     script = (_FOLDER / "frame" / "zones.js").read_text(encoding="utf-8")
     page = render(
         template,

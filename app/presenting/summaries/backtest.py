@@ -61,7 +61,7 @@ def overall_grid(test: Backtest) -> Grid:
 
 
 def detail_grids(test: Backtest, most: int | None = None) -> list[Grid]:
-    """With `most`, only the areas and units where the model is furthest off."""
+    """Tabulate the back-test by hour, area and unit. `most` keeps only those furthest off."""
     recorded, simulated = test.recorded, test.simulated
     hours = [
         _row(f"{int(h):02}:00", own, simulated["by_hour"][h])
@@ -128,7 +128,7 @@ def errors_in_words(mean: float, p90: float) -> str:
 
 
 def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
-    """`advice` is for a model that does not match, and has not been fitted."""
+    """Put the verdict into words, with `advice` if the model is unfitted and does not match."""
     recorded, simulated = dict(test.recorded), dict(test.simulated)
     words = f"{_OPENINGS[test.verdict]} Its {errors_in_words(*errors_of(recorded, simulated))}."
     errors = {

@@ -16,7 +16,7 @@ from runcard.results.plan import BeforeAndAfter
 
 
 def _standards(problem: Problem) -> str:
-    """In order of priority, if they differ."""
+    """Give the standard in minutes, or each priority's in turn, such as "8/15", if they differ."""
     minutes = [f"{one.threshold:g}" for one in call_classes(problem)]
     return minutes[0] if len(set(minutes)) == 1 else "/".join(minutes)
 
@@ -77,7 +77,7 @@ def side_by_side(
 
 
 def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
-    """A mean over all calls hides what a change does to a small place."""
+    """Name the zone that loses most, if any does, since a mean over all calls hides that."""
     old, new = (np.array(list(one.zone_response.values())) for one in (before, after))
     # A rare zone has few simulated calls, so its loss must be larger to count.
     chance = (
@@ -96,7 +96,7 @@ def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
 
 
 def change_sentence(change: BeforeAndAfter, other: str) -> str:
-    """It has no subject, and starts in lower case."""
+    """Say how the response and coverage differ from `other`, in words that start in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
     speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"
     if not change.is_real("mean_response") or abs(minutes) < 0.002:

@@ -38,7 +38,7 @@ def check_conclusion(check: CrossCheck) -> str:
 
 
 def check_grid(check: CrossCheck, measures: Sequence[str]) -> Grid:
-    """These measures, and any figure on which a model that should agree does not."""
+    """Tabulate these measures, and any figure on which the model should agree but does not."""
     failed = [row.agrees is False and not check.departures for row in check.rows]
     shown = [r for r, bad in zip(check.rows, failed, strict=True) if bad or r.measure in measures]
     words = {True: "yes", False: "NO", None: "too few calls"}

@@ -37,7 +37,7 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
 
 
 def frontier_conclusion(frontier: Frontier) -> str:
-    """The middle way is the plan that is furthest from the line between the two ends."""
+    """Say what the frontier's two ends trade, and name any plan that is a good middle way."""
     named = named_plans(frontier)["optimised"]
     names, values = list(named), np.array([values_on(frontier, one) for one in named.values()])
     first, second = (

@@ -18,7 +18,7 @@ _HEADINGS = {
 
 
 def group_headings(problem: Problem) -> dict[str, str]:
-    """By measure. Calls either wait or are lost."""
+    """Map each measure to its heading, with waits if calls queue and lost calls if they do not."""
     idle = "lost" if problem.when_busy == "queue" else "mean_wait"
     return {name: heading for name, heading in _HEADINGS.items() if name != idle}
 

@@ -1,1 +1,1 @@
-"""What every presenter words things with."""
+"""The words and number formats that every summary, chart and report shares."""

@@ -29,7 +29,7 @@ WIDTH = 80  # Of a table, where there is no terminal to say.
 
 
 def show(blocks: Sequence[Block], console: Console) -> None:
-    """Everything is printed as plain text, so nothing in a user's ids can act as markup."""
+    """Print the blocks as plain text, so that nothing in a user's ids can act as markup."""
     for at, block in enumerate(blocks):
         if at and (isinstance(block, Grid) or isinstance(blocks[at - 1], Grid)):
             console.print()
@@ -55,7 +55,7 @@ def _plain(text: str, style: str = "") -> Text:
 
 
 def as_plain_text(blocks: Sequence[Block]) -> str:
-    """In the characters that standard output can take, so that `print` works on any console."""
+    """Render the blocks in characters that standard output can take, so `print` always works."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     text = io.TextIOWrapper(io.BytesIO(), encoding, "backslashreplace")
     show(blocks, Console(file=text, width=WIDTH, force_jupyter=False, color_system=None))

@@ -68,7 +68,7 @@ def site_list(plan: Plan) -> str:
 
 
 def fleet_size(problem: Problem) -> str:
-    """For example "5", or with shifts "3 to 5"."""
+    """Give the number of units on duty, such as "5", or with shifts "3 to 5"."""
     least, most = _on_duty(problem)
     return (f"{least} to " if least < most else "") + f"{most:,}"
 

@@ -17,7 +17,7 @@ def limits_in_words(result: Result) -> list[str]:
 
 
 def plans_considered(result: Result) -> str:
-    """What a proof is about, to follow the word "plan" or "plans"."""
+    """Say which plans a proof covers, in words that follow "plan" or "plans"."""
     words = f"with {card_length(result.problem)}"
     if result.constraints:
         words += f" and your own constraints ({', '.join(result.constraints)})"

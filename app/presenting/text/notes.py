@@ -32,7 +32,7 @@ def sentence(note: Note) -> str:
 
 
 def sentences(notes: Iterable[Note]) -> tuple[str, ...]:
-    """The public form of notes. Each is said once."""
+    """Turn notes into the sentences that users see, with no repeats."""
     return tuple(dict.fromkeys(map(sentence, notes)))
 
 
@@ -41,7 +41,7 @@ def warnings_in(notes: Iterable[Note]) -> tuple[str, ...]:
 
 
 def noted(notes: Iterable[Note]) -> list[str]:
-    """As lines at the foot of a summary."""
+    """Turn notes into lines for the foot of a summary, each marked as a note or a warning."""
     lines = (
         ("Note: " if not isinstance(note, WarningNote) else "") + sentence(note) for note in notes
     )

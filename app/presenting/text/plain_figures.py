@@ -45,7 +45,7 @@ def duration(minutes: float) -> str:
 
 
 def change_in(name: str, found: Mapping[str, Any]) -> str:
-    """With half its interval, if it has one."""
+    """Put a change in a measure into words, with ± half its interval if it has one."""
     change, kind = found["change"], unit_of(name)
     if not isfinite(change):
         return "n/a"

@@ -115,5 +115,5 @@ def on_call_logs(note: Note) -> str | None:
 
 
 def _quoted(text: str) -> str:
-    """For a shell. Windows's command prompt takes only double quotation marks."""
+    """Quote text for a shell. Windows's command prompt takes only double quotation marks."""
     return f'"{text}"' if os.name == "nt" else shlex.quote(text)
