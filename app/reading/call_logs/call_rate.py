@@ -15,7 +15,7 @@ _CALLS_AN_HOUR_OF_PROFILE = 25  # The fewest, on average, for a profile to be mo
 def rate_and_profile(
     account: Account, elapsed: Floats, on_clock: Floats, *, skip_midnight: bool, dates_alone: bool
 ) -> tuple[float, list[float] | None]:
-    """A silence too long for chance is a hole in the log or a mistyped date, and is skipped."""
+    """Find the calls an hour and their hourly profile, skipping silences too long for chance."""
     order = np.argsort(elapsed, kind="stable")
     minutes, gaps = on_clock[order], np.diff(elapsed[order])
     if not gaps.any():
@@ -68,6 +68,6 @@ def _night_peak(weights: Floats) -> int | None:
 
 
 def _minutes_by_hour(moments: Floats, hours: int) -> Floats:
-    """Summed over the moments: the time before each that fell in each hour of the cycle."""
+    """Add up, over the moments, the time before each that fell in each hour of the cycle."""
     cycles, rest = np.divmod(moments, 60 * hours)
     return 60 * cycles.sum() + np.clip(rest[:, None] - 60 * np.arange(hours), 0, 60).sum(axis=0)

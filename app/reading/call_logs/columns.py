@@ -27,7 +27,7 @@ _KINDS = {
 
 
 def load_columns(table: Table) -> dict[str, int]:
-    """Those that give the call rate and the service time, by the key that would choose each."""
+    """Find the columns that give the call rate and service time, by the key that chooses each."""
     found = {key: _time_column(table, key) for key in ("time", "dispatch", "clear")}
     time, dispatch = found["time"], found["dispatch"]
     is_dated = time is None or not ("time" in table.chosen or _has_clock(table, time))
@@ -41,7 +41,7 @@ def load_columns(table: Table) -> dict[str, int]:
 
 
 def story_columns(table: Table, taken: Collection[int]) -> dict[str, int]:
-    """Those for the steps between the dispatch and the clear time, and for the priority."""
+    """Find the columns for the priority, and for the steps between dispatch and clearing."""
     found: dict[str, int] = {}
     for key in ("on_scene", "at_hospital", "left_scene", "en_route", "priority"):
         columns = [at for at in _candidates(table, key) if at not in (*taken, *found.values())]
@@ -66,13 +66,13 @@ def _has_clock(table: Table, column: int) -> bool:
 
 
 def _time_column(table: Table, key: str) -> int | None:
-    """One with a time of day, where there is a choice."""
+    """Find the likeliest column for a time, preferring one that has a time of day."""
     columns = _candidates(table, key)
     return min(columns, key=lambda column: not _has_clock(table, column), default=None)
 
 
 def zone_column(table: Table, known: Callable[[list[str]], Sequence[str]] | None) -> int | None:
-    """Any other column of areas will do only if it holds the zones that `known` gives for it."""
+    """Find the log's zone column. A guessed one must mostly hold zones that `known` gives."""
     spelt = table.spelt("zone")
     if spelt is not None and (
         "zone" in table.chosen or plain(table.header[spelt]) not in _DESTINATIONS
@@ -92,7 +92,7 @@ def zone_column(table: Table, known: Callable[[list[str]], Sequence[str]] | None
 
 
 def describe_columns(account: Account) -> Iterator[str]:
-    """Every choice, and every other column that might have been meant."""
+    """Say which column was taken for what, and which unused ones might have been meant."""
     table, used = account.table, account.columns
     yield (
         "Columns: "

@@ -15,7 +15,7 @@ _TOO_MANY_FOR_CHANCE = 15
 
 
 def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
-    """(24,): the mean number of units, or None if the log cannot tell."""
+    """Estimate the mean units on duty in each of 24 hours, or None if the log cannot tell."""
     jobs = rows[(rows["unit"] != "") & rows["clear"].notna()]
     if 2 * len(jobs) < len(rows) or len(jobs) < 200 or np.ptp(jobs["on_clock"]) < 3 * DAY_MINUTES:
         return None
@@ -37,7 +37,7 @@ def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
 
 
 def _from_runs(jobs: pd.DataFrame, gaps: "pd.Series[float]") -> Floats:
-    """A unit is on duty through each run of calls with no long rest between them."""
+    """Count units on duty by hour, taking each as on duty through calls with no long rest."""
     runs = jobs.groupby((~(gaps < _REST_MINUTES)).cumsum()).agg({"sent": "min", "free": "max"})
     # A unit waits for its first call as for any other, and its last may outlast its shift.
     idle = gaps[gaps < _REST_MINUTES].mean()
@@ -53,7 +53,7 @@ def _from_runs(jobs: pd.DataFrame, gaps: "pd.Series[float]") -> Floats:
 
 
 def hours_of_named_units(rows: pd.DataFrame, names: Sequence[str]) -> Flags:
-    """(units, 24): on duty in each hour, but for a stretch too long to have no calls by chance."""
+    """Flag (units, 24) as on duty, except in stretches too long to have no calls by chance."""
     sent = rows.dropna(subset="dispatch")
     hour = ((sent["on_clock"] + sent["dispatch"]) // 60 % 24).astype(int)
     everyone, on_duty = np.bincount(hour, minlength=24), np.ones((len(names), 24), bool)
@@ -68,14 +68,14 @@ def hours_of_named_units(rows: pd.DataFrame, names: Sequence[str]) -> Flags:
 
 
 def layered(counts: Ints, order: Ints) -> Flags:
-    """(units, 24): the first units in `order` are on duty longest."""
+    """Return (units, 24) flags with `counts` on duty by hour. The first in `order` work longest."""
     on_duty = np.empty((len(order), 24), bool)
     on_duty[order] = np.arange(len(order))[:, None] < counts
     return on_duty
 
 
 def as_shifts(on_duty: Flags) -> list[dict[str, Any]]:
-    """As the problem file has them."""
+    """Turn (units, 24) flags of who is on duty into shifts, as the problem file has them."""
     units: dict[tuple[int, int], list[int]] = {}
     for unit, hours in enumerate(on_duty, 1):
         for stretch in _stretches(hours):

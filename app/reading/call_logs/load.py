@@ -82,7 +82,7 @@ def read_load(account: Account, keys: TimeKeys) -> Load:
 
 
 def _check_times(account: Account, called: Floats, dates_alone: bool) -> bool:
-    """Returns whether midnight stands for a time that is not known."""
+    """Refuse a log whose times mostly cannot be read. Say if midnight stands for "not known"."""
     table, is_read = account.table, ~np.isnan(called)
     if 2 * is_read.sum() < len(table):
         row = int(np.argmin(is_read))

@@ -14,7 +14,7 @@ from runcard.reading.tables.value_kinds import are_filled, sample_of
 
 
 def _any_of(words: str) -> Callable[[str], bool]:
-    """A word that ends in * may go on."""
+    """Make a test for whether text has any of these words. A final * matches any ending."""
     pattern = re.compile("|".join(rf"\b{word}\b".replace("*", r"\w*") for word in words.split()))
     return lambda text: bool(pattern.search(" ".join(words_of(text))))
 
@@ -42,7 +42,7 @@ _WORTH_SAYING = 0.01
 
 
 def kind_columns(table: Table) -> list[int]:
-    """Those that sort the rows into a few kinds."""
+    """Find the columns that sort the rows into a few kinds, such as a type of call."""
     return [
         column
         for column, heading in enumerate(table.header)
@@ -53,7 +53,7 @@ def kind_columns(table: Table) -> list[int]:
 
 
 def mixed_calls(table: Table, chosen: Collection[int]) -> Iterator[Note]:
-    """An ambulance that is sent to a fire is at work. So unit types decide, if the log has them."""
+    """Warn if the log has other services' calls. Unit types decide, as ambulances go to fires."""
     columns = {at: counts_of(table, at) for at in kind_columns(table)}
     for column, counts in columns.items():
         is_units = _names_a_unit(table.header[column])

@@ -25,7 +25,7 @@ class Points:
 def log_points(
     account: Account, km_a_unit: float | None, maps: Sequence[Locations]
 ) -> Points | None:
-    """`maps` are other tables, whose coordinate system x and y may share."""
+    """Read each call's position. Its x and y may share the coordinate system of one of `maps`."""
     table = account.table
     xy, lonlat, columns = read_positions(table, table.numbers_or_nan)
     if not columns:
@@ -68,7 +68,7 @@ def _as_degrees(table: Table, xy: Floats, maps: Sequence[Locations]) -> Floats |
 
 
 def _clear_placeholders(points: Floats, margin: float) -> None:
-    """A point such as 0, 0 that many rows share, far from the others, means "not known"."""
+    """Blank a point such as 0, 0 that many rows share, far from the rest: it means "not known"."""
     known = points[~np.isnan(points[:, 0])]
     values, counts = np.unique(known[:: len(known) // 5000 + 1], axis=0, return_counts=True)
     for point in values[counts > max(0.02 * counts.sum(), 1)] if len(values) > 5 else ():

@@ -21,7 +21,7 @@ _AT_ONCE = 0.25  # A unit that is sent this soon after it clears has taken a wai
 
 @dataclass(frozen=True)
 class Story:
-    """Times are minutes after the call, and NaN where the log has none that can be believed.
+    """The steps of each call, in minutes after it, or NaN where the log has none to believe.
 
     `rows` has one for each unit sent. `calls` has the one that arrived first at each call, by the
     call's first row in the log, with the time of any `others` and whether it had `waited`.
@@ -85,7 +85,7 @@ def _names(cells: Any) -> list[str]:
 
 
 def _drop_the_unbelievable(account: Account, rows: pd.DataFrame) -> None:
-    """A step must come after the one before it, and by the time that the unit clears."""
+    """Blank a step's time if it comes before the previous step, or after the unit clears."""
     rows.loc[~rows["dispatch"].between(0, _LONGEST_STEP), "dispatch"] = np.nan
     before, last = rows["dispatch"].fillna(0), rows["clear"].fillna(np.inf) + 1e-6
     for key in ("on_scene", "left_scene", "at_hospital", "en_route"):

@@ -37,13 +37,13 @@ def parse_clause(text: str) -> Clause:
 
 
 def clause_text(heading: str, values: Sequence[str], keeps: bool) -> str:
-    """As `parse_clause` reads it."""
+    """Write a --where clause that keeps or drops these values, as `parse_clause` reads it."""
     quoted = ('"{}"'.format(v.replace('"', '""')) if re.search('[,"]', v) else v for v in values)
     return f"{heading}{'=' if keeps else '!='}{','.join(quoted)}"
 
 
 def column_for(clause: Clause, tables: Mapping[str, Table]) -> tuple[str, int]:
-    """The first table with the column, unless it is named, as in stations.Type."""
+    """Find a clause's table and column: the first that fits, or as named in stations.Type."""
     for role, table in tables.items():
         headings = [plain(heading) for heading in table.header]
         for wanted in (clause.heading, clause.heading.removeprefix(f"{role}.")):
@@ -57,7 +57,7 @@ def column_for(clause: Clause, tables: Mapping[str, Table]) -> tuple[str, int]:
 
 
 def rows_kept(clause: Clause, table: Table, column: int) -> Flags:
-    """Letter case is ignored, and * stands for any text."""
+    """Flag the rows that a clause keeps. Letter case is ignored, and * stands for any text."""
     cells = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
     matched = set()
     for pattern in clause.patterns:

@@ -11,7 +11,7 @@ from runcard.reading.tables.table import Table
 
 
 def frame_table(source: str, frame: Any) -> Table:
-    """An index that is not just the row numbers is the first column. Geometry is read too."""
+    """Read a data frame, with any geometry. An index that is not row numbers becomes a column."""
     header = [as_id(heading) for heading in frame.columns]
     series = [frame.iloc[:, at] for at in range(len(header))]
     numbered = frame.index.names == [None] and frame.index.equals(

@@ -32,7 +32,7 @@ def delimited_table(path: Path, text: str, chosen: Mapping[str, str], decimal: s
 
 
 def _check_width(path: Path, text: str, delimiter: str) -> None:
-    """Before any row is split, since each column costs far more than its separator."""
+    """Refuse too many columns before any row is split, since each column takes much memory."""
     if text.count(delimiter) >= MOST_COLUMNS:
         widest = max(line.count(delimiter) for line in io.StringIO(text))
         remedy = "Remove the columns that are not needed."
@@ -40,7 +40,7 @@ def _check_width(path: Path, text: str, delimiter: str) -> None:
 
 
 def _delimiter(text: str) -> str:
-    """The one that splits most of the first lines into the same number of cells."""
+    """Guess the separator: the one that splits most of the first lines into equally many cells."""
     if stated := re.match(r"sep=(.)\n", text):
         return stated[1]
     lines = [line for line in text[:1_000_000].split("\n", 100)[:100] if line.strip()]

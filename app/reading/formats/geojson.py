@@ -22,7 +22,7 @@ def geojson_table(path: Path, text: str, chosen: Mapping[str, str], decimal: str
 
 
 def _crs_name(crs: Any) -> str | None:
-    """GeoJSON of 2008 may name a system, or give its code."""
+    """Read the coordinate system of 2008-style GeoJSON, which may give a name or a code."""
     if not crs:
         return None
     properties = crs.get("properties") if isinstance(crs, dict) else None
@@ -32,5 +32,5 @@ def _crs_name(crs: Any) -> str | None:
 
 
 def _whole(digits: str) -> int | str:
-    """Past this a whole number is an id, and too long for a float."""
+    """Read a whole number, but keep one of 16 digits or more as text, which a float could round."""
     return int(digits) if len(digits) < 16 else digits

@@ -52,7 +52,7 @@ def _is_map_file(member: zipfile.ZipInfo) -> bool:
 def read_layer(
     path: Path, data: bytes, wanted: str | None, role: str, encoding: str | None = None
 ) -> Layer:
-    """Of several layers, the one that is `wanted`, or else is named after the table's role."""
+    """Read a map's layer: the one that is `wanted`, or named after `role`, or the only one."""
     pyogrio, shapely = (gis(name, f"{path}: reading this map") for name in ("pyogrio", "shapely"))
     members = _members(data)
     check_file_size(path, sum(member.file_size for member in members))
@@ -91,7 +91,7 @@ def _chosen(path: Path, names: list[str], wanted: str | None, role: str) -> str:
 
 
 def layer_table(layer: Layer, chosen: Mapping[str, str], decimal: str | None) -> Table:
-    """A layer that names no coordinate system has x and y, which may be in any unit."""
+    """Turn a layer into a table. With no coordinate system, its x and y may be in any unit."""
     features = (
         {
             "properties": {key: column[row] for key, column in layer.columns.items()},

@@ -23,7 +23,7 @@ def read_table(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Table:
-    """The kind of file is told by what is in it. `chosen` holds headings that the user has named.
+    """Read a table, telling its format from its content. `chosen` has headings the user named.
 
     In a workbook of several sheets, the one named after the table's `role` is taken.
     """

@@ -37,12 +37,12 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_text(path: Path) -> str:
-    """The text, with its line ends as newlines. It must be Unicode."""
+    """Read a file's text, which must be Unicode, with its line ends as newlines."""
     return decoded(path, read_bytes(path), None, "")
 
 
 def table_text(path: Path, data: bytes, encoding: str | None, remedy: str) -> tuple[str, bool]:
-    """With whether a code page was assumed. Excel's plain CSV is in Windows's own."""
+    """Decode a table, and say whether cp1252 was assumed, as Excel's plain CSV often needs."""
     try:
         return decoded(path, data, encoding, remedy), False
     except InputError:
@@ -72,7 +72,7 @@ def decoded(path: Path, data: bytes, encoding: str | None, remedy: str) -> str:
 
 
 def _unmarked(data: bytes) -> str:
-    """UTF-16 without its byte-order mark shows in every other byte being zero."""
+    """Guess the encoding with no byte-order mark: UTF-16 if every other byte is zero, or UTF-8."""
     start = data[:200]
     for name, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high.count(0) > len(start) / 4:

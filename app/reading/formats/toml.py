@@ -11,7 +11,7 @@ _LONG_KEY = re.compile(rf"(?:\.[^.,=\n]*+){{{_MOST_KEY_PARTS}}}")
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Raises ValueError. The parser's work grows with the square of a dotted key's length."""
+    """Parse TOML or raise ValueError. Long dotted keys are refused, as they take quadratic time."""
     if _LONG_KEY.search(_NOT_KEYS.sub("_", text)):
         raise ValueError(f"a dotted key has over {_MOST_KEY_PARTS} parts")
     try:

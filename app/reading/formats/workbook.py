@@ -91,7 +91,7 @@ def _table(
 
 
 def _uncalculated(xml: bytes, asks_for_it: bool) -> str | None:
-    """A script saves a formula with no value, or with 0 and a request to work them all out."""
+    """Find a formula cell that a script saved with no value, or with 0 to be recalculated."""
     if empty := _UNCALCULATED.search(xml):
         return empty[1].decode()
     formulas = _FORMULA.findall(xml) if asks_for_it else []
@@ -100,7 +100,7 @@ def _uncalculated(xml: bytes, asks_for_it: bool) -> str | None:
 
 
 def _unmerged(rows: list[Row], xml: bytes) -> list[Row]:
-    """A merged cell's value goes to each row that it covers, and a number to each column too.
+    """Copy a merged cell's value to each row that it covers, and a number to each column too.
 
     Text across columns is a title, or a banner over the headings. A banner's row is dropped.
     """
@@ -169,7 +169,7 @@ def _rows(path: Path, sheet: Any) -> Iterator[Row]:
 
 
 def _value(cell: Any) -> Any:
-    """A number that is formatted with leading zeros is an id, and reads as it is shown."""
+    """Read a cell. A number formatted with leading zeros is an id, so it is read as shown."""
     value = cell.value
     styled = type(value) in (int, float) and cell.has_style
     if styled and (form := re.fullmatch(r"0{2,}(?:\.(0+))?", cell.number_format)):

@@ -14,7 +14,7 @@ _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)
 
 
 def clock_parts(cell: object) -> int:
-    """2 for such as 2:30, 3 for such as 0:02:30, and 0 for anything else."""
+    """Count the parts of a clock-style time: 2 in 2:30, 3 in 0:02:30, and 0 in anything else."""
     if isinstance(cell, timedelta):
         return 3
     found = _CLOCK.fullmatch(as_text(cell))

@@ -84,14 +84,14 @@ def plain(heading: str) -> str:
 
 
 class Words(NamedTuple):
-    """A heading fits if it has one of `any_of`, none of `none_of`, and values that suit."""
+    """A rule to guess a column: a word of `any_of`, none of `none_of`, and values that suit."""
 
     any_of: str  # The earlier, the likelier.
     values: Callable[[Sequence[str]], bool]
     none_of: str = ""
 
     def rank(self, heading: str) -> tuple[int, int] | None:
-        """Lower is likelier. A heading with a number in it is a name, as in "Station 5"."""
+        """Rank a heading, lower being likelier. Give None for a misfit, or a name like "Site 5"."""
         words = words_of(heading)
         if set(self.none_of.split()) & set(words) or re.search(r"\d", heading.replace("911", "")):
             return None

@@ -32,7 +32,7 @@ def hour_of(cell: object) -> float | None:
 
 
 def _typed_hour(text: str) -> float:
-    """-1 if it is not clear."""
+    """Read a typed time of day as hours from midnight, or return -1 if it is not clear."""
     text = {"noon": "12", "midday": "12", "midnight": "0"}.get(text.removeprefix("12 "), text)
     if half := re.fullmatch(r"(.*?)\s*([ap])\.? ?(?:m\.?)?", text):
         hour = _clock_hour(half[1])
@@ -80,7 +80,7 @@ def days_of(cell: object) -> list[Day] | None:
 
 
 def _day_number(word: str) -> int:
-    """From 0 for Monday, or -1."""
+    """Number the day that a word names, from 0 for Monday, or return -1 if it names none."""
     word = _SHORT.get(word, word)
     numbers = (n for n, name in enumerate(_NAMES) if len(word) > 1 and f"{name}s".startswith(word))
     return next(numbers, -1)

@@ -12,7 +12,7 @@ from runcard.reading.tables.table import Table
 
 
 def joined(tables: Sequence[Table]) -> Table:
-    """With the columns that they all have, in whatever order."""
+    """Stack tables into one, keeping the columns that they all have, in whatever order."""
     first, *others = tables
     if not others:
         return first

@@ -36,7 +36,7 @@ def as_number(cell: object, decimal: str) -> float:
 
 
 def as_count(cell: object, decimal: str) -> float:
-    """As `as_number`, with Yes for 1 and No for 0."""
+    """Read a cell as a number, taking Yes for 1 and No for 0."""
     answer = _ANSWERS.get(as_text(cell).casefold())
     return as_number(cell, decimal) if answer is None else answer
 

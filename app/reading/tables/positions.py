@@ -30,7 +30,7 @@ class Positions(NamedTuple):
 
 
 def read_positions(table: Table, numbers: Numbers) -> Positions:
-    """x and y give longitude and latitude too, if their coordinate system is known."""
+    """Read each row's position. If their coordinate system is known, x and y give degrees too."""
     degrees = _pair(table, "lon", "lat")
     plane = [] if degrees and _is_patchy(table, degrees) else _pair(table, "x", "y")
     xy = numbers(plane) if plane else None
@@ -50,7 +50,7 @@ def read_positions(table: Table, numbers: Numbers) -> Positions:
 
 
 def look_like_degrees(xy: Floats) -> bool:
-    """Close together, finely given, and far from 0, 0. Kilometres on a local grid are not."""
+    """Whether x and y look like degrees: close together, finely given, and far from 0, 0."""
     known = xy[np.isfinite(xy).all(axis=1) & xy.any(axis=1)]
     if not len(known) or (np.quantile(np.abs(known), 0.9, axis=0) > (180, 90)).any():
         return False
@@ -60,7 +60,7 @@ def look_like_degrees(xy: Floats) -> bool:
 
 
 def _pair(table: Table, first: str, second: str) -> list[int]:
-    """One that is only guessed counts only with the other."""
+    """Find a pair of coordinate columns, or none. A guessed one counts only with its partner."""
     stated = table.spelt(first) is not None or table.spelt(second) is not None
     if stated or (table.worded(first) and table.worded(second)):
         return [table.need(first), table.need(second)]
@@ -88,7 +88,7 @@ def _point_column(table: Table) -> int | None:
 
 
 def _points(cells: Sequence[Any]) -> Floats:
-    """WKT has the longitude first. A bare pair has the latitude first, unless it cannot be one."""
+    """Read a point from each cell. WKT has longitude first, and a bare pair usually latitude."""
     points, is_pair = np.full((len(cells), 2), np.nan), np.zeros(len(cells), bool)
     for row, cell in enumerate(map(as_text, cells)):
         if found := _WKT.search(cell) or _PAIR.search(cell):

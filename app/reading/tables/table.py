@@ -106,7 +106,7 @@ class Table:
             self.notes.append(note)
 
     def rows(self, kept: Flags) -> Self:
-        """Those rows alone, still knowing where each came from."""
+        """Return a table of just the flagged rows, which still knows where each came from."""
         flags = kept.tolist()
 
         def some_of(cells: Sequence[Any]) -> list[Any]:
@@ -130,7 +130,7 @@ class Table:
         return column
 
     def all_notes(self) -> list[Note]:
-        """Once it has been read."""
+        """Return the notes from reading the table, and a warning of any keys that went unused."""
         unused = tuple(sorted(self.chosen.keys() - self.asked))
         return self.notes + ([KeysUnused(f"for {self.source}", unused)] if unused else [])
 
@@ -196,12 +196,12 @@ class Table:
         return values
 
     def numbers_or_nan(self, columns: Sequence[int], parse: Parser = as_number) -> Floats:
-        """For a log, whose bad rows are left out and listed."""
+        """Read columns as numbers, with NaN for bad cells, since a log's bad rows are left out."""
         decimal = self._decimal(columns)
         return np.column_stack([_parse(self.columns[column], decimal, parse) for column in columns])
 
     def minutes_parser(self, columns: Sequence[int]) -> Parser:
-        """For lengths of time. It is `as_number` itself unless some are written as 0:02:30."""
+        """Choose a parser for lengths of time: `as_number`, unless some are written as 0:02:30."""
         seen = 0
         for column in (self.columns[at] for at in columns):
             if isinstance(column, np.ndarray) or ":" not in "".join(map(str, column)):
@@ -239,7 +239,7 @@ class Table:
         return "."
 
     def _columns_of_numbers(self) -> list[Sequence[Any]]:
-        """Those known by their headings. An id such as 12.01 says nothing of the decimal mark."""
+        """Return the columns known to hold numbers, as an id like 12.01 shows no decimal mark."""
         found = (self.spelt(key) for key in ("demand", "x", "y", "lon", "lat"))
         return [self.columns[column] for column in found if column is not None]
 

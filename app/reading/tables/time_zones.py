@@ -23,7 +23,7 @@ class Times(NamedTuple):
 
 
 def in_zone(times: Sequence[Times], name: str) -> list[Times]:
-    """Where the clocks go back, an hour happens twice. The shortest call that fits is taken."""
+    """Place times in a time zone. Where an hour happens twice, take the shortest call that fits."""
     zone = time_zone(name)
     readings = [
         [

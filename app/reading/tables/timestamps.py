@@ -30,7 +30,7 @@ _EITHER_WAY = [f"%d{mark}%m{mark}{year}" for mark in "/.-" for year in ("%y", "%
 
 
 class TimeKeys(NamedTuple):
-    """What the user has said of the times, and how they could say it."""
+    """What the user has said of a log's dates and time zone, and the advice if more is needed."""
 
     order: DateOrder | None
     timezone: str | None
@@ -41,7 +41,7 @@ class TimeKeys(NamedTuple):
 def read_times(
     table: Table, at: Sequence[int], keys: TimeKeys, dates_alone: bool = False
 ) -> list[Times]:
-    """Columns that share one order of day and month. If both orders fit, that is an error.
+    """Read columns of times that share one order of day and month. If both fit, it is an error.
 
     A column of clock times takes its dates from the table's date column, or from the first of
     `at`. Where it then comes before that first column, midnight has passed.
@@ -67,7 +67,7 @@ def read_times(
 
 
 def _day_of(cell: str) -> str:
-    """Without its time of day. A spreadsheet's number for a date is written out."""
+    """Return a cell's date without its time of day, writing out a spreadsheet's day number."""
     if serial := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", cell):
         return str(np.datetime64("1899-12-30") + int(serial[1]))
     return re.sub(r"[ T,]+\d?\d:\d\d.*", "", cell)
@@ -76,7 +76,7 @@ def _day_of(cell: str) -> str:
 def _check_one_clock(
     table: Table, times: Sequence[Times], cells: Sequence[Sequence[str]], remedy: str
 ) -> None:
-    """A time with an offset from UTC cannot be set against one without, in an unknown zone."""
+    """Refuse a mix of times with and without offsets from UTC, when the time zone is unknown."""
     read = np.array([~np.isnan(one.on_clock) for one in times])
     stated = np.array([one.has_offset for one in times])
     if (read & stated).any() and (read & ~stated).any():
@@ -170,7 +170,7 @@ class _Column:
 
 
 def _marks(text: str) -> str:
-    """The punctuation, which a cell and its format share."""
+    """Return only the punctuation in some text, which a cell shares with its date format."""
     return re.sub(r"[\w\s%]", "", text)
 
 
@@ -186,7 +186,7 @@ def _from_unix(text: "pd.Series[Any]") -> Floats:
 
 
 def _from_spreadsheet(text: "pd.Series[Any]") -> Floats:
-    """Days since 1900, which is how a spreadsheet shows a time that has lost its format."""
+    """Read days since 1900, as a spreadsheet shows a time that has lost its format, as minutes."""
     days = np.array([_days(cell) for cell in text])
     has_clock = (days % 1 > 0).any()
     return np.round((days - _EXCEL_MONDAY) * 86400) / 60 if has_clock else days * np.nan

@@ -37,7 +37,7 @@ def are_filled(sample: Sequence[str]) -> bool:
 
 
 def have_clocks(sample: Sequence[str]) -> bool:
-    """Midnight throughout is how a spreadsheet writes a date alone."""
+    """Whether most cells have a time of day. Midnight throughout means dates alone."""
     is_midnight = re.compile(_MIDNIGHT).search
     return _mostly(sample, re.compile(_CLOCK).search) and not all(map(is_midnight, sample))
 
@@ -51,7 +51,7 @@ def are_times(sample: Sequence[str]) -> bool:
 
 
 def are_unix_times(sample: Sequence[str]) -> bool:
-    """Incident numbers can look the same, so the heading must name a time."""
+    """Whether most cells could be Unix times. So could incident numbers, so check the heading."""
     return _mostly(sample, re.compile(UNIX_TIME).search)
 
 
@@ -64,7 +64,7 @@ def are_degrees(sample: Sequence[str], most: float) -> bool:
 
 
 def are_counts(sample: Sequence[str]) -> bool:
-    """Of units at a site. Larger numbers are more likely the units' names."""
+    """Whether every cell could count a site's units. Above 12, it is more likely a unit's name."""
     return bool(sample) and all(as_count(cell, ".") in range(13) for cell in sample)
 
 
@@ -73,7 +73,7 @@ def are_distinct(sample: Sequence[str]) -> bool:
 
 
 def are_keys(sample: Sequence[str]) -> bool:
-    """Such as incident numbers: each has a digit, and few rows share one."""
+    """Whether cells look like incident numbers: most have a digit, and few rows share one."""
     has_digits = _mostly(sample, re.compile(r"^\S*\d\S*$").search) and not are_times(sample)
     is_position = _mostly(sample, re.compile(r"^-?\d{1,3}\.\d{3}").search)
     return has_digits and not is_position and 4 * len(set(sample)) > len(sample)
