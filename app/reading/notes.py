@@ -24,7 +24,7 @@ class SitesLeftOut(Note):
 
 
 class TravelReversed(Note):
-    """The table's origins are the zones."""
+    """The travel table runs from the zones to the sites, so it was read the other way round."""
 
     source: str
 
@@ -69,7 +69,7 @@ class OutsideTheRoads(WarningNote):
 
 
 class RoadsLeftOut(WarningNote):
-    """They are not joined both ways to the largest part of the network."""
+    """Much of the road was dropped, as it is not joined both ways to the main network."""
 
     source: str
     share: float
@@ -89,7 +89,7 @@ class MixedKinds(WarningNote):
 
 
 class TimesInUtc(WarningNote):
-    """They say so, and no local zone was given."""
+    """The log's times are marked as UTC, and no local time zone was given."""
 
 
 class BusyAtNight(WarningNote):

@@ -20,7 +20,7 @@ def is_lonlat(crs: str | None) -> bool:
 
 
 def to_lonlat(points: Floats, crs: str, source: str) -> Floats | None:
-    """(points, 2), or None if that takes the gis extra, or the system is not tied to the Earth."""
+    """Convert points to degrees. Return None if that needs the gis extra, or cannot be done."""
     if is_lonlat(crs):
         return points
     if _WEB_MERCATOR.search(crs):  # GeoJSON often has it, and must read without the extra.

@@ -14,7 +14,7 @@ def has_gis() -> bool:
 
 
 def gis(library: str, need: str) -> Any:
-    """`need` says what it is wanted for."""
+    """Import a GIS library, or raise an error saying that `need` takes the gis extra."""
     if not has_gis():
         raise InputError(f'{need} needs the gis extra. In a clone, run: pip install ".[gis]"')
     return import_module(library)

@@ -52,7 +52,7 @@ def _as_saved(tables: list[Table], title: str) -> list[Table]:
 
 
 def _may_be_a_roster(table: Table, path: Path) -> bool:
-    """A sheet may have been renamed, or its columns may. To pass it over would drop every shift."""
+    """Whether a sheet's title or columns suggest a roster. To miss one would drop every shift."""
     is_named = re.search(_ROSTER_TITLE, table.source.removeprefix(str(path)))
     has = {key: roster_column(table, key) is not None for key in ("unit", "site", "start", "hours")}
     return bool(is_named) or (has["unit"] and (has["site"] or has["hours"] or has["start"]))

@@ -83,7 +83,7 @@ def roster_rows(plan: Plan) -> list[list[Any]]:
 
 
 def _time(hour: float) -> float | str:
-    """A whole hour stays a number. Any other is as a clock shows it, so that none is in doubt."""
+    """Write an hour for a roster: a whole one as a number, and any other as a clock shows it."""
     minutes, seconds = divmod(round(3600 * hour), 60)
     clock = "{:02}:{:02}".format(*divmod(minutes, 60)) + (f":{seconds:02}" if seconds else "")
     return hour if hour == int(hour) else clock
@@ -155,7 +155,7 @@ class _HourColumns:
         return [cells[row] for row in self._rows if as_text(cells[row])]
 
     def _check_the_rest(self, columns: list[int]) -> None:
-        """Hours under a heading that is not known must not pass for "always on duty"."""
+        """Refuse other columns that seem to hold hours, or their units would pass as always on."""
         table, cells = self._table, {column: self._filled(column) for column in columns}
         for column in columns if self._days is None and not self._by_day else ():
             if any(len(days_of(cell) or DAYS) < len(DAYS) for cell in cells[column]):

@@ -11,7 +11,7 @@ from runcard.reading.tables.table import Table
 
 
 def by_name(units: set[str]) -> list[str]:
-    """U2 comes before U10."""
+    """Sort units by name, with numbers in numerical order, so that U2 comes before U10."""
     return sorted(units, key=lambda unit: (re.sub(r"\d+", lambda n: n[0].zfill(20), unit), unit))
 
 

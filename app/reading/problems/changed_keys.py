@@ -34,7 +34,7 @@ def file_key(key: str) -> str:
 
 
 def stated_keys(problem: Problem) -> dict[str, Any]:
-    """By dotted name, every key that needs no file to be read. None stands for one left out."""
+    """List by dotted name each key that needs no file to be read. None marks one left out."""
     settings, conditions, usual = problem.inputs.settings, problem.simulation, Conditions()
     keys = {key: getattr(settings, name) for key, name in _SETTINGS.items()}
     if minutes := settings.service_minutes:
@@ -97,7 +97,7 @@ def _conditions_with(problem: Problem, keys: Mapping[str, Any]) -> Conditions:
 
 
 def _read_again(problem: AnyProblem, keys: Mapping[str, Any]) -> AnyProblem:
-    """From its file, keeping any other key that has been changed since it was read."""
+    """Read the problem's file again with these keys, keeping any others changed since."""
     inputs, provenance = problem.inputs, problem.inputs.provenance
     if provenance.file is None or inputs.unchanged:
         key = next(key for key in keys if needs_reading(problem, key))

@@ -83,7 +83,7 @@ class DriveFinder:
         return self._between(self.zones, self.sites)
 
     def _between(self, starts: Locations, ends: Locations) -> Floats:
-        """(starts, ends)"""
+        """Return the travel between two sets of places, as (starts, ends) in the table's unit."""
         if isinstance(self.travel, str):
             return straight_line_travel(self.travel, starts, ends, self.unit, [])
         if isinstance(self.travel, RoadFile):
@@ -101,7 +101,7 @@ class DriveFinder:
         return values[:, columns].T[np.ix_(self._zones_of(starts), to)]
 
     def _zones_of(self, places: Locations) -> Any:
-        """None for sites that are not zones."""
+        """Find the position of each place's zone, or return None for sites that are not zones."""
         zones = self.zones
         if self.hospitals and places is self.hospitals.places:
             if self.hospitals.zones is not None:

@@ -33,7 +33,7 @@ def is_long(table: Table) -> bool:
 
 
 def pair_table(table: Table, zones: Sequence[str], sites: Sequence[str]) -> Table:
-    """The table's ids alone: each row's zone, then its site."""
+    """Reduce a long travel table to two columns of ids: each row's zone, then its site."""
     ends = [table.need("zone"), table.need("site")]
     to, start = (table.columns[at] for at in ends)
     known_zones, known_sites = KnownIds("zone", zones), KnownIds("site", sites)
@@ -61,7 +61,7 @@ def pair_table(table: Table, zones: Sequence[str], sites: Sequence[str]) -> Tabl
 
 
 def _ends_of(name: str, *known: KnownIds) -> tuple[str, str]:
-    """Such as "North - Elm St". An id may have a dash of its own."""
+    """Split an ArcGIS name like "North - Elm St" into two ids, which may have dashes too."""
     parts = name.split(" - ")
     splits = [(" - ".join(parts[:at]), " - ".join(parts[at:])) for at in range(1, len(parts))]
     if len(splits) == 1:
@@ -105,7 +105,7 @@ def read_long(
 
 
 def _value_column(table: Table, unit: str | None) -> int:
-    """A time or a distance, as the unit says. One that is found by itself must fit the unit."""
+    """Find the column of times or distances. With no unit given, it must look like minutes."""
     ids = (table.need("zone"), table.need("site"))
     if "value" in table.chosen:
         return table.need("value")

@@ -25,7 +25,7 @@ Place = TypeVar("Place", bound=Locations)
 
 
 def on_the_globe(places: Place, others: Locations, notes: list[Note], needed: bool) -> Place:
-    """With longitudes and latitudes, if x and y are in the others' system, or are degrees."""
+    """Add longitudes and latitudes to places whose x and y are degrees, or in `others`' system."""
     if places.lonlat is not None or places.xy is None or places.crs:
         return places
     if others.crs and others.lonlat is not None:
@@ -42,7 +42,7 @@ def on_the_globe(places: Place, others: Locations, notes: list[Note], needed: bo
 def straight_line_travel(
     metric: str, zones: Locations, sites: Locations, unit: str | None, notes: list[Note]
 ) -> Floats:
-    """(zones, sites), in km for haversine and otherwise in `unit`."""
+    """Return (zones, sites) of distances, in km for haversine and otherwise in `unit`."""
     if metric not in METRICS:
         raise InputError(f'travel: there is no metric "{metric}". {suggest(metric, METRICS)}')
     check_pairs(sites.source, len(zones.ids), len(sites.ids))
@@ -79,7 +79,7 @@ def _on_the_plane(metric: str, zones: Floats, sites: Floats) -> Floats:
 def _on_the_ground(
     metric: str, zones: Locations, sites: Locations, km_a_unit: float, notes: list[Note]
 ) -> Floats:
-    """A map's own metres can be far from true: at 60 degrees north, Web Mercator's are halves."""
+    """Measure true distances, as a map's can be far off: Web Mercator's double at 60 degrees."""
     assert zones.lonlat is not None
     assert sites.lonlat is not None
     true = great_circle_km(zones.lonlat, sites.lonlat) / km_a_unit

@@ -56,7 +56,7 @@ def assemble_problem(
     notes: Sequence[Note] = (),
     name: str,
 ) -> Problem:
-    """`keys` are those of `Settings`, and `name` is what messages call the problem.
+    """Read the tables into a problem, which messages call `name`. `keys` are `Settings`' own.
 
     `records` is a log for the back-test, which is not read until then.
     """

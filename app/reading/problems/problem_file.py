@@ -73,7 +73,7 @@ class ProblemFile(ServiceKeys):
 def read_problem_file(
     path: Path, overrides: Mapping[str, Any] | None = None, progress: Listener | None = None
 ) -> Problem:
-    """`overrides` replaces keys (dotted for tables), and None removes one."""
+    """Read a problem file. `overrides` replaces keys, dotted for tables, and None removes one."""
     text = read_text(path)
     try:
         document = parse_toml(text)
@@ -115,7 +115,7 @@ def read_problem_file(
 
 
 def _unused_keys(keys: ProblemFile, path: Path) -> Iterator[Note]:
-    """They are no error, since a file that has them was accepted before."""
+    """Warn of keys that have no effect. They are no error, as such files were accepted before."""
     travel, simulation = keys.travel, keys.simulation
     used = {
         *TRAVEL_SETTINGS,

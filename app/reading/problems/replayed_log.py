@@ -28,7 +28,7 @@ class LogReader:
     timezone: str | None
 
     def read(self, given: Any, priorities: tuple[str, ...]) -> CallLog:
-        """`given` is a table, a data frame, or the keys of a table with its problem file."""
+        """Read a log from a table, a data frame, or a table's keys with their problem file."""
         if isinstance(given, tuple):
             given = given[0].read(given[1], "call_log")
         if not isinstance(given, Table) and not hasattr(given, "columns"):
@@ -92,7 +92,7 @@ class LogReader:
 
 
 def _column(table: Table, name: str) -> int | None:
-    """Only by its own name, so that nothing in a raw export is taken for it."""
+    """Find a column by its exact name only, so that nothing in a raw export is taken for it."""
     headings = [plain(heading) for heading in table.header]
     return headings.index(plain(name)) if plain(name) in headings else None
 

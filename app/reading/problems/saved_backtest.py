@@ -23,7 +23,7 @@ def backtest_path(problem_file: Path) -> Path:
 
 
 def saved_backtest(problem_file: Path) -> dict[str, Any] | None:
-    """A damaged file counts as none."""
+    """Read the outcome of the last back-test, or None if its file is missing or damaged."""
     with suppress(OSError, ValueError, RecursionError):
         return BacktestOutcome.model_validate(
             json.loads(backtest_path(problem_file).read_bytes())

@@ -121,7 +121,7 @@ def read_conditions(
 
 
 def _implied_on_scene(keys: ConditionKeys, log: CallLog | None) -> float | None:
-    """The mean, where the log or every priority gives its own."""
+    """Return the mean time on scene, if the log or every priority gives its own."""
     if log and (np.nan_to_num(logged := log.given.get("on_scene_minutes", np.zeros(1)))).any():
         return float(np.nanmean(logged))
     if keys.priorities and all(one.on_scene_minutes for one in keys.priorities):

@@ -36,7 +36,7 @@ class TableKeys(Keys):
     @field_validator("*", mode="before")
     @classmethod
     def _a_heading_is_text(cls, value: Any, about: ValidationInfo) -> Any:
-        """A column or a sheet may be named 2024."""
+        """Take a number as text where it names a column, sheet or layer, such as 2024."""
         is_name = about.field_name in (*SPELLINGS, "sheet", "layer")
         return str(value) if is_name and type(value) is int else value
 
@@ -128,7 +128,7 @@ class TravelKeys(TableKeys, RoadKeys):
         return RoadFile(path, keys, progress)
 
     def settings(self) -> dict[str, Any]:
-        """Those that a problem keeps, by their names there."""
+        """Return the travel keys that a problem keeps, under their names in `Settings`."""
         prefixed = {f"travel_{key}": getattr(self, key) for key in TRAVEL_SETTINGS}
         return prefixed | {"speed_kmh": self.speed_kmh}
 

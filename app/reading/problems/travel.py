@@ -20,7 +20,7 @@ from runcard.reading.tables.table import Table
 
 
 def travel_table(given: Any, zones: Zones, sites: Sites | None) -> Table:
-    """From a table, a data frame, or an array of zones by sites."""
+    """Make a travel table from a table, a data frame, or an array of zones by sites."""
     if isinstance(given, Table):
         return given
     return (
@@ -48,7 +48,7 @@ def read_travel_table(
 
 
 def located(sites: Sites, zones: Zones) -> Sites:
-    """Sites that have no coordinates, and are all named after zones, stand in those zones."""
+    """Give sites their zones' coordinates, if they have none and are all named after zones."""
     if sites.xy is not None or sites.lonlat is not None:
         return sites
     names = KnownIds("zone", zones.ids)
@@ -85,7 +85,7 @@ def _array_table(given: Any, zones: Zones, sites: Sites | None) -> Table:
 
 
 def travel_zones(table: Table, seen: Sequence[str], sites: Sites | None) -> list[str]:
-    """The zones that a travel table has, given some that it is likely to."""
+    """List a travel table's zones. `seen` has likely ones, to tell which way round it is."""
     if is_long(table):
         pairs = pair_table(table, seen, sites.ids if sites else ())
         return pairs.labels(0, "zone")[0]

@@ -19,7 +19,7 @@ IF_NO_ROUTE = "If there is no route, say unreachable = true under [travel]."
 
 @dataclass(frozen=True)
 class TravelMarks:
-    """What the user has said of the cells."""
+    """What the user has said of a travel table's cells: their unit, and what means no route."""
 
     unit: str | None = None
     unreachable: bool = False  # Whether an empty or absent one means that there is no route.
@@ -40,7 +40,7 @@ def pair_in_words(zone: str, site: str) -> str:
 def travel_cells(
     table: Table, columns: Sequence[int], pair_at: Callable[[int, int], str], marks: TravelMarks
 ) -> Floats:
-    """(rows, columns), infinite where there is no route."""
+    """Read travel cells as (rows, columns) of numbers, infinite where there is no route."""
     parse = table.minutes_parser(columns)
     if parse is not as_number and marks.unit not in (None, "min"):
         raise InputError(
@@ -62,7 +62,7 @@ def travel_cells(
 
 
 def _placeholders(source: str, values: Floats) -> Iterator[Note]:
-    """The largest value, if it is all nines or very round, and far past the rest."""
+    """Warn if the largest value looks like a mark for no route: all nines or round, and far out."""
     top = values.max(initial=0)
     rest = values.max(initial=0, where=values < top)
     is_nines = re.fullmatch(r"9{3,}(\.9*)?", f"{top:.2f}".rstrip("0"))

@@ -39,7 +39,7 @@ def read_zones(table: Table) -> Zones:
 
 
 def outlines_of(table: Table, located: Locations) -> Sequence[Sequence[Floats]] | None:
-    """In longitude and latitude, wherever the zones have those."""
+    """Return the zones' outlines, in longitude and latitude if the zones have those."""
     if not table.outlines or not table.crs or located.lonlat is None:
         return table.outlines
     moved = [[to_lonlat(ring, table.crs, table.source) for ring in one] for one in table.outlines]
@@ -47,7 +47,7 @@ def outlines_of(table: Table, located: Locations) -> Sequence[Sequence[Floats]] 
 
 
 def read_locations(table: Table, noun: str) -> Locations:
-    """Ids and coordinates alone."""
+    """Read only the ids and coordinates of a table's places."""
     return _located(table, _ids(table, noun), noun)
 
 
@@ -74,7 +74,7 @@ def read_sites(table: Table) -> Sites:
 
 
 def _homes(table: Table) -> list[tuple[str, ...]]:
-    """A cell may name several units, as in "M1, M2"."""
+    """Read the names of the units at each site. A cell may name several, as in "M1, M2"."""
     headings = [plain(heading) for heading in table.header]
     if "unit" not in table.chosen and headings.count("unit") != 1:
         return []
@@ -83,13 +83,13 @@ def _homes(table: Table) -> list[tuple[str, ...]]:
 
 
 def plain_sites(source: str, ids: Sequence[str]) -> Sites:
-    """Sites that no table describes."""
+    """Make sites from ids alone, each with room for one unit, when no table describes them."""
     capacity, existing, required = (np.full(len(ids), n, np.int64) for n in _COUNTS.values())
     return Sites(source, tuple(ids), None, None, capacity, existing, required)
 
 
 def zone_table(given: Any) -> Table:
-    """From a table, a data frame, demand by id, or demand alone (the ids are then 1, 2, ...)."""
+    """Make a zones table from a data frame, demand by id, or a list (with ids 1, 2, ...)."""
     if isinstance(given, Table):
         return given
     if hasattr(given, "columns"):
@@ -105,7 +105,7 @@ def zone_table(given: Any) -> Table:
 
 
 def site_table(given: Any) -> Table:
-    """From a table, a data frame, or a list of ids."""
+    """Make a sites table from a table, a data frame, or a list of ids."""
     if isinstance(given, Table):
         return given
     if hasattr(given, "columns"):

@@ -35,7 +35,7 @@ _FORWARD, _BACKWARD = {"yes", "true", "1", "y", "f", "ft"}, {"-1", "reverse", "t
 
 
 class RoadKeys(Keys):
-    """For a line layer. An OpenStreetMap extract needs none."""
+    """The keys that say how to read a layer of roads. An OpenStreetMap extract needs none."""
 
     layer: str | None = None
     speed: str | None = None  # The heading of a column, as is the next.

@@ -37,7 +37,7 @@ class RoadFile:
 def road_travel(
     file: RoadFile, zones: Locations, sites: Locations, notes: list[Note]
 ) -> tuple[Floats, Roads]:
-    """(zones, sites) of minutes, and the roads to draw."""
+    """Return (zones, sites) of minutes by road, and the roads to draw."""
     check_pairs(sites.source, len(zones.ids), len(sites.ids))
     for places in (zones, sites):
         if places.lonlat is None:
@@ -117,7 +117,7 @@ def _to_draw(network: Network, places: Floats) -> Floats:
 
 
 def _cache_path(file: RoadFile, data: bytes, points: Floats, zones: int) -> Path:
-    """Named after all that the times depend on, this code included."""
+    """Name the cache file after a hash of all that the times depend on, this code included."""
     digest = hashlib.sha256(data + points.tobytes() + f"{zones} {file.keys!r}".encode())
     beside = file.path.parent.glob(glob.escape(file.path.stem) + ".*")
     parts = [path for path in beside if path.suffix.lower() in (".dbf", ".prj", ".gpkg-wal")]
@@ -135,7 +135,7 @@ def _load(path: Path) -> dict[str, Any] | None:
 
 
 def _keep(path: Path, found: dict[str, Any]) -> None:
-    """With nowhere to keep them, the times are only worked out again."""
+    """Save the times in the cache. A failure is ignored, as they can be worked out again."""
     draft = path.with_name(f"{secrets.token_hex(8)}.npz")
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)

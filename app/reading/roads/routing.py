@@ -30,14 +30,14 @@ class Graph(NamedTuple):
 
 
 def _in_space(lonlat: Floats) -> Floats:
-    """Short distances are true there, at any latitude and across the antimeridian."""
+    """Turn degrees into 3-D points in km, between which short distances are true anywhere."""
     lon, lat = np.radians(lonlat).T
     flat = np.cos(lat)
     return _EARTH_KM * np.column_stack([flat * np.cos(lon), flat * np.sin(lon), np.sin(lat)])
 
 
 def graph_of(network: Network) -> Graph:
-    """Lines join where they share a point, to about a centimetre."""
+    """Build the graph of the roads, joining lines that share a point to about a centimetre."""
     whole = np.round(network.points * 1e7).astype(np.int64)
     keys = whole[:, 0] % 3_600_000_000 * 2_000_000_000 + whole[:, 1]
     _, first, node = np.unique(keys, return_index=True, return_inverse=True)
@@ -78,7 +78,7 @@ def _divided(nodes: Floats, tails: Ints, heads: Ints) -> tuple[Floats, Ints, Int
 
 
 def _fastest(tails: Ints, heads: Ints, minutes: Floats, size: int) -> Any:
-    """Of two arcs between the same nodes, a sparse matrix would keep the sum."""
+    """Build a sparse matrix that keeps the fastest of parallel arcs, where SciPy would add them."""
     order = np.argsort(minutes, kind="stable")
     kept = order[np.unique((tails * size + heads)[order], return_index=True)[1]]
     ends = (tails[kept].astype(np.int32), heads[kept].astype(np.int32))
@@ -97,7 +97,7 @@ def snapped(graph: Graph, lonlat: Floats) -> tuple[Ints, Floats]:
 
 
 def drive_minutes(graph: Graph, starts: Ints, ends: Ints, clock: Clock) -> Floats:
-    """(ends, starts), from node to node."""
+    """Return the quickest minutes from node to node, as (ends, starts)."""
     matrix, node = _junctions_only(graph.minutes, np.concatenate([starts, ends]))
     starts, ends = np.split(node, [len(starts)])
     if len(ends) < len(starts):  # Searching backwards from the ends is then quicker.
