@@ -18,7 +18,7 @@ _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 
 
 def file_name(name: str | None) -> str:
-    """One that is safe on every system."""
+    """Return the name, trimmed, or refuse it if it is not a safe file name on every system."""
     name = (name or "").strip()
     if not re.fullmatch(r"\w[\w ,.()+%=&'-]{0,79}(?<!\.)", name) or re.fullmatch(_DEVICES, name):
         raise InputError(
@@ -30,7 +30,7 @@ def file_name(name: str | None) -> str:
 
 class Folder:
     def __init__(self, root: Path, given: Path | None = None, engine: Any = None) -> None:
-        """`given` is a problem named on the command line. Its own files may be anywhere.
+        """Serve `root`. A problem `given` on the command line may have its files anywhere.
 
         `engine` is what simulates the problems here.
         """
@@ -38,7 +38,7 @@ class Folder:
         self._given = {one.resolve() for one in (given, *_files_of(given))} if given else set()
 
     def inside(self, path: Path) -> Path:
-        """Links are followed, so none leads out."""
+        """Return the path within the folder, or refuse it if it leads outside, even by a link."""
         if not (self.root / path).resolve().is_relative_to(self.root):
             raise InputError(
                 f"{path} is outside the folder being served. Copy it in, or name its problem on "
@@ -67,7 +67,7 @@ class Folder:
         return self.checked(self.root / name)
 
     def checked(self, problem: Path) -> Path:
-        """A problem file that reads nothing outside the folder."""
+        """Return the problem file, or refuse it if it reads anything from outside the folder."""
         if problem.resolve() not in self._given:
             self.inside(problem)
         for path in _files_of(problem):
@@ -76,7 +76,7 @@ class Folder:
         return problem
 
     def new_place(self, name: str) -> Path:
-        """A folder that is not there yet."""
+        """Return a path for a new folder, with a number after the name if that is taken."""
         names = (name if number == 1 else f"{name} {number}" for number in count(1))
         return next(path for one in names if not (path := self.inside(Path(one))).exists())
 
@@ -90,7 +90,7 @@ class Folder:
         return [self.inside(path) for path in found]
 
     def keep_upload(self, role: str, name: str, content: bytes) -> None:
-        """A log may come in several files. Any other table replaces the one before."""
+        """Save an upload. A log may be several files, but any other table replaces the last."""
         name = re.sub(r"[^\w ,.()+-]", "_", name)[-80:].strip(" .,()+-")
         earlier = [] if role == "calls" else [path.name for path in self.uploads(role)]
         files = dict.fromkeys(earlier) | {file_name(name): content}
@@ -101,7 +101,7 @@ class Folder:
             self.inside(path).unlink(missing_ok=True)
 
     def shortened(self, message: str) -> str:
-        """With paths from the folder."""
+        """Shorten the paths in a message, so that they start from the served folder."""
         text = re.sub(re.escape(str(self.root)) + r"[/\\](uploads[/\\]\w+[/\\])?", "", message)
         return re.sub(r"[\w-]*scenarios[/\\][^/\\<]+([/\\]\.\.){2}[/\\]", "", text)
 

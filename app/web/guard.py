@@ -21,7 +21,7 @@ _HEADERS = {
 
 
 class Guard:
-    """The token comes once in the address, and after that in a cookie.
+    """Middleware that requires the token: once in the address, and after that in a cookie.
 
     Checking the host stops a site that points its own name at this computer. Checking the origin
     stops any other page, even one on another local port, from using the cookie.

@@ -66,12 +66,12 @@ class Scenario:
         return self.then(case, *words)
 
     def then(self, case: Case, *words: str) -> "Scenario":
-        """The scenario one step on."""
+        """Return the next scenario: this case, with these words added to the list of changes."""
         return Scenario(*case, (*self.changes, " ".join(words)))
 
 
 class Scenarios:
-    """What the page shows has been read back from the files, so the command line sees the same."""
+    """A problem's saved scenarios. Each is read back from its files, as a command would read it."""
 
     def __init__(self, folder: Folder, name: str, progress: Listener | None = None) -> None:
         self.effort = Effort(calls=_CALLS, engine=folder.engine)
@@ -85,7 +85,7 @@ class Scenarios:
         )
 
     def first(self, progress: Listener | None = None) -> Scenario:
-        """What every other is compared with. Where today's plan is not known, one is found."""
+        """Return the scenario to compare others with: today's plan, or one found in its place."""
         if self.first_name == TODAY:
             problem, plan = today(self.base)
             return Scenario(problem, plan)
@@ -106,7 +106,7 @@ class Scenarios:
         )
 
     def effect(self, change: BeforeAndAfter) -> str:
-        """Of a change from the first scenario."""
+        """Say in a sentence how a scenario's figures differ from those of the first scenario."""
         words = change_sentence(
             change, "today" if self.first_name == TODAY else "in the starting plan"
         )
@@ -116,7 +116,7 @@ class Scenarios:
         self.save(STARTING, Scenario(self.base, plan))
 
     def unsaved(self, first: Scenario) -> Scenario:
-        """Where the user left off. Work on an earlier version of the problem is put aside."""
+        """Return the scenario that the user left off at. One for an older problem is put aside."""
         place = self.place(UNSAVED)
         if self.is_current(UNSAVED):
             with suppress(InputError):
@@ -137,7 +137,7 @@ class Scenarios:
         return tuple(map(str, self._about(name).get("changes", ())))
 
     def is_current(self, name: str) -> bool:
-        """If the problem has changed since, a comparison with today would mislead."""
+        """Whether a scenario was made from the problem as it is now, so can be set beside today."""
         return self._about(name).get("made_from") == self._made_from
 
     def _about(self, name: str) -> dict[str, Any]:
@@ -156,7 +156,7 @@ class Scenarios:
         return Scenario(*validated_case(problem, plan), self.changes(name))
 
     def keep(self, name: str, scenario: Scenario) -> None:
-        """Under a name that the user chose. It replaces nothing."""
+        """Save a scenario under a name that the user chose, unless that name is taken."""
         taken = (UNSAVED, TODAY, STARTING, *self.names())
         if file_name(name).casefold() in (one.casefold() for one in taken):
             raise InputError(f'there is a scenario named "{name}" already. Choose another name.')

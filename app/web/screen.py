@@ -47,7 +47,7 @@ class Screen:
 
     @contextmanager
     def telling_faults(self) -> Iterator[None]:
-        """The page stays up, whatever goes wrong."""
+        """Show any error as a message, so that the page stays up whatever goes wrong."""
         self.tell("")
         try:
             yield
@@ -62,7 +62,7 @@ class Screen:
     async def run(
         self, title: str, job: Callable[[Listener], Answer], *, can_stop: bool = False
     ) -> Answer:
-        """Behind a box that shows its progress."""
+        """Run a job on the worker, behind a box that shows its progress."""
         latest, is_stopping = Progress("Starting"), False
 
         def listen(progress: Progress) -> None:

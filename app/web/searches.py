@@ -16,7 +16,7 @@ from runcard.web.scenarios import Scenario
 def best_plan(
     old: Scenario, most_moves: int, objective: str | None, seconds: float, progress: Listener
 ) -> Scenario:
-    """Moves are counted from the scenario's own plan."""
+    """Search for the best plan within a few moves of the scenario's own."""
     problem = as_today(old.problem, old.plan)
     found = solve(
         problem,

@@ -30,7 +30,7 @@ class Worker:
             self._urgent -= 1
 
     async def run_when_idle(self, job: Callable[[Listener], Answer]) -> Answer:
-        """It raises GaveWay as soon as anything else is asked for."""
+        """Run a job that gives way, by raising GaveWay, as soon as any other is asked for."""
 
         def give_way(_: Progress) -> None:
             if self._urgent:

@@ -23,7 +23,7 @@ _MOST_NAMED = 20
 
 
 class ZoneMap:
-    """No tiles are fetched. The plane is laid on the equator, where Leaflet's map keeps shapes."""
+    """A map of the zones with no tiles. It is laid on the equator, where Leaflet keeps shapes."""
 
     def __init__(self, first: Scenario, measures: Measures, on_event: Callable[..., Any]) -> None:
         self._first, self.layout = first, layout_of(first.problem)
@@ -146,7 +146,7 @@ class ZoneTables:
         )
 
     async def draw_ground(self) -> None:
-        """There is none."""
+        """Do nothing, since tables have no map to draw."""
 
     def show(self, scenario: Scenario, measures: Measures) -> None:
         now, before = (Counter(one.plan.units.values()) for one in (scenario, self._first))

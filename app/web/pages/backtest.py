@@ -37,7 +37,7 @@ _LATEST: dict[Path, _Drawn] = {}  # By problem file. The verdict alone outlives 
 
 
 def run_backtest(folder: Folder, name: str, fit: bool, progress: Listener) -> None:
-    """A fit goes into the problem file, and the file as it was is kept beside it."""
+    """Run the back-test and save it. A fit goes into the problem file, and the old one is kept."""
     shelf = Scenarios(folder, name, progress)
     plan = shelf.first(progress).plan if shelf.first_name == STARTING else None
     test = backtest(shelf.base, plan, fit=fit, engine=folder.engine, progress=progress)

@@ -55,7 +55,7 @@ class ChangeForms:
                     form()
 
     def _button(self, text: str, make: Callable[..., Any], *inputs: Any, **how: Any) -> None:
-        """`make` is given the value of each input, and gives the changes.
+        """Add a button that passes the value of each input to `make`, and applies its changes.
 
         A search has a title in `how`. It is also given the scenario first, and a listener last.
         """
@@ -212,7 +212,7 @@ class ChangeForms:
         zone: int | None = None,
         point: Sequence[float] = (),
     ) -> None:
-        """A site was clicked or dragged, or a zone was clicked."""
+        """Respond to a click on a site or a zone, or to a drag from one site to another."""
         problem, plan = self._scenario.problem, self._scenario.plan
         if site is not None:
             name = self._closing.value = problem.sites[site]

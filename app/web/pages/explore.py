@@ -98,7 +98,7 @@ class Explorer:
         *,
         can_stop: bool = False,
     ) -> None:
-        """An edit that takes a while has a `title`. One that fails changes nothing."""
+        """Make an edit and show it. A slow one has a `title`, and a failed one changes nothing."""
 
         def job(progress: Listener) -> tuple[Scenario, Measures]:
             edited = edit(self.scenario, progress)
