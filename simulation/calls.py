@@ -39,7 +39,7 @@ class Demand:
     conditions: Conditions
 
     def by_class(self, name: str) -> Floats:
-        return np.array([getattr(one, name) for one in self.classes], float)
+        return np.array([getattr(kind, name) for kind in self.classes], float)
 
 
 def demand_of(problem: Problem) -> Demand:

@@ -207,8 +207,8 @@ def percentile_of(histograms: Iterable[Histograms], kind: str = "", group: int =
     rows = [
         getattr(one, kind)[group : group + 1] if kind else one.by_priority for one in histograms
     ]
-    used = np.flatnonzero(sum(one[..., 0].sum(axis=0) for one in rows))
-    bins = np.array([one[:, used] for one in rows])
+    used = np.flatnonzero(sum(row[..., 0].sum(axis=0) for row in rows))
+    bins = np.array([row[:, used] for row in rows])
     width = _COARSE if kind == "by_hour" else _FINE
     return Percentile(bins[..., 0].sum(axis=1), bins[..., 1].max(axis=(0, 1), initial=0), width)
 

@@ -56,7 +56,7 @@ class Estimates:
             ],
         }
         for name, percentiles in self._percentiles.items():
-            self.values[name] = np.array([one.value for one in percentiles])
+            self.values[name] = np.array([percentile.value for percentile in percentiles])
 
     def measures(self) -> Measures:
         return Measures(**self._shaped({name: v.tolist() for name, v in self.values.items()}))
@@ -92,7 +92,7 @@ class Estimates:
         """Return a measure's interval, which misses the truth with a chance of about `risk`."""
         if name in self._percentiles:
             low, high = np.reshape(
-                [one.interval(risk) for one in self._percentiles[name]], (-1, 2)
+                [percentile.interval(risk) for percentile in self._percentiles[name]], (-1, 2)
             ).T
             return low, high
         if name == "worst_zone":
@@ -118,7 +118,7 @@ class Estimates:
     def _difference(self, base: "Estimates", named: str, is_certain: bool) -> Difference:
         kind, group, name = parts_of(named)
         name = f"group.{name}" if kind else name
-        ours, theirs = (one._groups.index((kind, group)) if kind else 0 for one in (self, base))
+        ours, theirs = (side._groups.index((kind, group)) if kind else 0 for side in (self, base))
         change = float(self.values[name][ours] - base.values[name][theirs])
         if is_certain:
             return change, change, change
@@ -140,7 +140,7 @@ class Estimates:
     def _worst_difference(self, base: "Estimates", low: float, high: float) -> tuple[float, float]:
         """Widen the interval, since either run's slowest zone may only have been unlucky."""
         ours, theirs = (
-            one.values["worst_zone"][0] - one._worst_interval(0.5)[0][0] for one in (self, base)
+            side.values["worst_zone"][0] - side._worst_interval(0.5)[0][0] for side in (self, base)
         )
         return low - float(ours), high + float(theirs)
 

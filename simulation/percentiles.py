@@ -46,23 +46,23 @@ class Percentile:
         both = (self, base)
         if not (len(self.pooled) and len(base.pooled)):
             return np.nan, np.nan
-        shares = [one.pooled / one.pooled[-1] for one in both]
+        shares = [side.pooled / side.pooled[-1] for side in both]
         left_out = np.array(
             [
-                one._shares_without()[:, np.abs(share - 0.9).argmin()]
-                for one, share in zip(both, shares, strict=True)
+                side._shares_without()[:, np.abs(share - 0.9).argmin()]
+                for side, share in zip(both, shares, strict=True)
             ]
         )
         if not np.isfinite(left_out).all():
             return np.nan, np.nan
         groups = len(self._within)
         covariance = t_value(groups, 0.05) ** 2 * (groups - 1) * np.cov(left_out, bias=True)
-        covariance += np.diag([(np.log(0.025) / one.pooled[-1]) ** 2 for one in both])
+        covariance += np.diag([(np.log(0.025) / side.pooled[-1]) ** 2 for side in both])
         disc = np.outer(np.linspace(0, 1, 9), np.exp(2j * np.pi * np.arange(360) / 360)).ravel()
         errors = np.linalg.cholesky(covariance) @ [disc.real, disc.imag]
         ours, theirs = (
-            one.times[np.searchsorted(share, np.minimum(0.9 + error, 1) - 1e-12)]
-            for one, share, error in zip(both, shares, errors, strict=True)
+            side.times[np.searchsorted(share, np.minimum(0.9 + error, 1) - 1e-12)]
+            for side, share, error in zip(both, shares, errors, strict=True)
         )
         return float((ours - theirs).min()), float((ours - theirs).max())
 

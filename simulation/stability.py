@@ -69,7 +69,7 @@ def _stable_load(setup: Setup, engine: Engine) -> float:
     if may_send[setup.demand.share > 0].all():
         # A unit takes whichever call has waited longest, so it meets the zones in proportion.
         minutes, slowest = (
-            np.where(may_send, setup.demand.share @ one, 0) for one in (minutes, slowest)
+            np.where(may_send, setup.demand.share @ busy, 0) for busy in (minutes, slowest)
         )
     slowest = np.where(may_send, slowest.max(axis=0), 0)
     duty, with_overruns = _duty_shares(setup, minutes.max(axis=0))
@@ -147,7 +147,7 @@ def _least_load(setup: Setup, minutes: Floats, at_work: Floats) -> float:
 def _settled_backlog(setup: Setup, engine: Engine) -> float:
     """Return the mean queue length in a trial run, or refuse a queue that keeps growing."""
     in_ten_weeks = int(10 * WEEK * setup.demand.calls_per_minute)
-    for calls in (max(one, min(in_ten_weeks, _TRIAL_CALLS[-1])) for one in _TRIAL_CALLS):
+    for calls in (max(size, min(in_ten_weeks, _TRIAL_CALLS[-1])) for size in _TRIAL_CALLS):
         source = Calls(setup.demand, 0, 0)
         batches = [*source.next(1, 0), *source.next(calls, 1)]
         record = whole_record(engine(setup, batches))

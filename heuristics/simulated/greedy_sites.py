@@ -60,7 +60,7 @@ def matched_to_shifts(problem: Problem, old: Ints, cards: Cards) -> tuple[Ints, 
     Today's units stay where they can. The most useful other places go to the longest on duty.
     """
     is_mixed = len(set(problem.service_minutes)) > 1 or any(
-        one.units for one in problem.simulation.priorities
+        priority.units for priority in problem.simulation.priorities
     )
     if is_mixed or not problem.simulation.shifts:
         return old, cards

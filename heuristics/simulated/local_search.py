@@ -71,7 +71,7 @@ class LocalSearch:
 
     def best_of(self, options: Sequence[Deployment]) -> Deployment:
         """Pick the first that is best on all the calls, of those that break the rules least."""
-        plans = [partial(self.fleet.arrays, one) for one in options]
+        plans = [partial(self.fleet.arrays, option) for option in options]
         merits = self.trials.merits(plans, self.trials.window(self.trials.size))
         return options[
             np.lexsort((merits, np.array([self.fleet.rule_violation(one) for one in options])))[0]
@@ -109,7 +109,7 @@ class LocalSearch:
                     entries.append((move, other, broken))
             if len(entries) == _MOVES and not violation:
                 break
-        entries = [one for one in entries if one[2] < violation][:_MOVES] or entries[:_MOVES]
+        entries = [entry for entry in entries if entry[2] < violation][:_MOVES] or entries[:_MOVES]
         for heat in range(_HEATS):
             kept = _MOVES // _CUT if heat < _HEATS - 1 else 2 * _MOVES // _CUT**_HEATS
             if len(entries) > kept and not self.clock.expired:

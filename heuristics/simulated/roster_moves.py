@@ -90,7 +90,7 @@ class Changer:
         left = int(self.lines[old, HOURS].sum()) + max(self.slack, 0) // self.days.bit_count()
         changes: Changes = dict.fromkeys(old, _SPARE)
         for at, line in enumerate([*old, *self.spare[:3]]):
-            if not (fitting := [one for one in self.rules.lengths if one <= left]):
+            if not (fitting := [hours for hours in self.rules.lengths if hours <= left]):
                 break
             site, start, hours, _ = self.lines[old[at % len(old)]].tolist()
             left -= (length := pick(fitting, self.rng))
@@ -114,7 +114,7 @@ class Changer:
         if len(lacking) and self.rng.random() < 0.85:
             *rest, worked = self.lines[line := pick(lacking, self.rng)].tolist()
             return {line: (*rest, worked | days)}
-        fitting = [one for one in self.rules.lengths if one * days.bit_count() <= room]
+        fitting = [hours for hours in self.rules.lengths if hours * days.bit_count() <= room]
         if not (fitting and self.spare):
             return self.move()
         return {self.spare[0]: (*self._new_place(self.site), pick(fitting, self.rng), days)}

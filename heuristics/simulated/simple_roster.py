@@ -16,7 +16,7 @@ def following_demand(problem: Problem, rules: ShiftRules) -> Deployment:
     length, count = max(rules.lengths), rules.most_starts
     spacings = [(np.arange(count) * 24 // count + turn) % 24 for turn in range(-(-24 // count))]
     lines, fixed = min(
-        (_fitted(problem, rules, length, one) for one in spacings), key=lambda f: f[0]
+        (_fitted(problem, rules, length, starts) for starts in spacings), key=lambda f: f[0]
     )[1:]
     placed = dict(enumerate(lines[:fixed, SITE].tolist()))
     lines[:, SITE] = greedy_sites(problem, on_duty(lines).astype(float), given=placed)
@@ -37,7 +37,7 @@ def _fitted(
     ]
     held = np.array(chain, np.int64).reshape(-1, 4)
     days = [1 << day for day in range(7)] if rules.weekly else [EVERY_DAY]
-    options = np.array([(0, start, length, one) for start in starts.tolist() for one in days])
+    options = np.array([(0, start, length, worked) for start in starts.tolist() for worked in days])
     load = hourly_load(problem)
     wanted = np.minimum(load * rules.weekly_hours / load.sum(), problem.capacity.sum())
     number = max((rules.weekly_hours - hours_used(held)) // hours_used(options[:1]), not chain)

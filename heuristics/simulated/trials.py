@@ -147,9 +147,8 @@ class Trials:
         if not self._scale and np.isfinite(value):
             self._scale = max(abs(value), 0.01)
         merit = self.objective.sign * value / (self._scale or 1) + _PENALTY * self.excess(trial)
-        merit += (
-            1e-3 * trial.counted["mean_response_all"] / self._usual_minutes
-        )  # It violation ties.
+        # The mean response breaks ties.
+        merit += 1e-3 * trial.counted["mean_response_all"] / self._usual_minutes
         return min(merit, _HOPELESS) if np.isfinite(merit) else _HOPELESS
 
     def merits(self, plans: Sequence[Callable[[], PlanArrays]], window: Window) -> Floats:
@@ -158,7 +157,7 @@ class Trials:
     def tighten_limits_by_sampling_error(self, plan: PlanArrays, calls: int) -> None:
         """Tighten the limits, so that a plan which just meets them still does on `calls` others."""
         parts = (
-            [one for one in self.in_parts(plan, 16) if not one.unanswered] if self.limits else []
+            [part for part in self.in_parts(plan, 16) if not part.unanswered] if self.limits else []
         )
         if len(parts) > 3:
             shrink = np.sqrt(min(self.size // 16, _LONGEST_RUN) * (1 / calls + 1 / self.size))

@@ -46,7 +46,7 @@ def call_classes(problem: Problem) -> tuple[CallClass, ...]:
     """List the priorities, most urgent first. A problem with none has one class of call."""
     conditions = problem.simulation
     priorities = conditions.priorities or (Priority(name="all", share=1.0),)
-    total = sum(one.share for one in priorities)
+    total = sum(priority.share for priority in priorities)
 
     def own(value: float | None, usual: float) -> float:
         return usual if value is None else value
@@ -54,16 +54,16 @@ def call_classes(problem: Problem) -> tuple[CallClass, ...]:
     scene = conditions.on_scene_minutes or 1.0
     return tuple(
         CallClass(
-            name=one.name,
-            share=one.share / total,
-            threshold=own(one.threshold_minutes, problem.threshold_minutes),
-            handling=own(one.handling_minutes, problem.handling_minutes),
-            task=own(one.on_scene_minutes, scene) / scene,
-            transport_share=own(one.transport_share, conditions.transport_share),
-            slope=problem.inputs.settings.travel_factor * one.travel_factor,
-            reserve=one.reserve,
+            name=priority.name,
+            share=priority.share / total,
+            threshold=own(priority.threshold_minutes, problem.threshold_minutes),
+            handling=own(priority.handling_minutes, problem.handling_minutes),
+            task=own(priority.on_scene_minutes, scene) / scene,
+            transport_share=own(priority.transport_share, conditions.transport_share),
+            slope=problem.inputs.settings.travel_factor * priority.travel_factor,
+            reserve=priority.reserve,
         )
-        for one in priorities
+        for priority in priorities
     )
 
 

@@ -47,7 +47,7 @@ def validated_case(problem: AnyProblem, plan: Plan | Iterable[str]) -> tuple[Any
     if len(plan.units) > problem.units and not plan.shifts:
         check_for_a_slip(plan)
     fleet, is_by_name = fleet_of(problem, plan), bool(_known_units(problem, plan))
-    roles = [[unit.role for unit in one] for one in (fleet, own_fleet(problem))]
+    roles = [[unit.role for unit in units] for units in (fleet, own_fleet(problem))]
     if plan.shifts or (roles[0] != roles[1] and is_by_name):
         problem = with_fleet(problem, fleet)
     if plan.lists:

@@ -36,7 +36,7 @@ def own_fleet(problem: Problem) -> Fleet:
     if len(labels) != problem.units:
         labels = tuple((unit.id, unit.name) for unit in today)
     if len(labels) != problem.units:
-        return _by_number(problem, [(one, one, "") for one in unit_ids(problem.units)])
+        return _by_number(problem, [(key, key, "") for key in unit_ids(problem.units)])
     sites = {unit.name: unit.site for unit in today}
     return _by_number(problem, [(key, name, sites.get(name, "")) for key, name in labels])
 

@@ -77,9 +77,9 @@ def great_circle_km(zones: Floats, sites: Floats) -> Floats:
 
 def on_one_plane(groups: Sequence[Locations]) -> Floats | None:
     """Put every group's points on one flat map, or return None if their coordinates differ."""
-    degrees = [one.lonlat for one in groups if one.lonlat is not None]
+    degrees = [group.lonlat for group in groups if group.lonlat is not None]
     if len(degrees) == len(groups):
         points = unbroken(np.concatenate(degrees))
         return points * (np.cos(np.radians(points[:, 1].mean())), 1)
-    flat = [one.xy for one in groups if one.xy is not None]
+    flat = [group.xy for group in groups if group.xy is not None]
     return np.concatenate(flat) if len(flat) == len(groups) else None

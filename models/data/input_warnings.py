@@ -42,7 +42,7 @@ def warnings_on_times(travel: Floats, unit_stated: bool) -> Iterator[Note]:
 
 def warnings_on_coordinates(zones: Locations, sites: Locations) -> Iterator[Note]:
     """Warn of places that are far from the rest, or whose longitude and latitude look swapped."""
-    located = [(one, one.lonlat) for one in (zones, sites) if one.lonlat is not None]
+    located = [(places, places.lonlat) for places in (zones, sites) if places.lonlat is not None]
     for places, points in located:
         centre = np.median(unbroken(located[0][1]), axis=0)
         away, swapped = (

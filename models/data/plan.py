@@ -293,11 +293,11 @@ def _hours(given: object, units: Mapping[str, str]) -> dict[str, tuple[dict[str,
             raise InputError(
                 f'the shifts name "{unit}", which is not a unit. {suggest(unit, units)}'
             )
-        is_list = isinstance(own, list | tuple) and all(isinstance(one, Mapping) for one in own)
+        is_list = isinstance(own, list | tuple) and all(isinstance(shift, Mapping) for shift in own)
         if not is_list:
             raise InputError(f'give the shifts of unit "{unit}" as [{{"start": 7, "end": 19}}].')
-        checked = (Hours.of(f'a shift of unit "{unit}"', **one) for one in own)
-        shifts[unit] = tuple(one.as_given() for one in checked)
+        checked = (Hours.of(f'a shift of unit "{unit}"', **shift) for shift in own)
+        shifts[unit] = tuple(shift.as_given() for shift in checked)
     return {unit: own for unit, own in shifts.items() if own} or shifts or None
 
 

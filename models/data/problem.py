@@ -250,7 +250,7 @@ def _check_fleet(inputs: Inputs) -> None:
             f"the {counted(units, 'unit')}. Lower backup, or remove it."
         )
     for noun, groups in (("shift", shifts), ("priority", inputs.conditions.priorities)):
-        if (last := max((max(one.units or [0]) for one in groups), default=0)) > units:
+        if (last := max((max(group.units or [0]) for group in groups), default=0)) > units:
             raise InputError(
                 f"{inputs.name}: a {noun} names unit {last}, but units is {units}. "
                 "Number the units from 1."

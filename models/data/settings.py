@@ -51,7 +51,7 @@ class ServiceKeys(Keys):
                 f"{counted(self.units, 'unit')}. Give one value, or one for each unit."
             )
         each = tuple(minutes * (self.units // len(minutes)))
-        served_per_hour = sum(60 / one for one in each)
+        served_per_hour = sum(60 / time for time in each)
         if calls is None:
             assert utilisation is not None
             return utilisation * served_per_hour, each

@@ -89,7 +89,7 @@ def duty_by_hour(shifts: Iterable[Shift], units: int) -> Floats:
 def most_at_once(shifts: Iterable[Shift], units: Iterable[int]) -> int:
     """Count the most of these units, numbered from 0, that are ever on duty together."""
     rotas = rotas_of(shifts)
-    stretches = [one for unit in units for one in rotas.get(unit, [(0.0, WEEK)])]
+    stretches = [stretch for unit in units for stretch in rotas.get(unit, [(0.0, WEEK)])]
     starts, ends = np.sort(np.reshape(stretches, (-1, 2)), axis=0).T
     on_duty = np.searchsorted(starts, starts, "right") - np.searchsorted(ends, starts, "right")
     return int(on_duty.max(initial=0))

@@ -122,8 +122,8 @@ class Clock:
         caught = [one for one in signals if signal.getsignal(one) is signal.default_int_handler]
 
         def handle_with(handler: Any) -> None:
-            for one in caught:
-                signal.signal(one, handler)
+            for number in caught:
+                signal.signal(number, handler)
 
         def note(*_: object) -> None:
             self.interrupted = True

@@ -40,8 +40,8 @@ def with_fit(problem: Problem, travel: Travel) -> Problem:
         )
     )
     priorities = tuple(
-        one.model_copy(update={"travel_factor": factor})
-        for one, factor in zip(problem.simulation.priorities, others, strict=False)
+        priority.model_copy(update={"travel_factor": factor})
+        for priority, factor in zip(problem.simulation.priorities, others, strict=False)
     )
     problem = problem.replace(travel_fixed_minutes=fixed, travel_factor=first, travel_cv=cv)
     return with_conditions(problem, priorities=priorities)
@@ -125,7 +125,7 @@ def _line(
     counts = np.bincount(priority, minlength=classes)
     shared = np.where(counts >= _FEWEST, np.arange(classes), counts.argmax())
     is_in = shared[priority][:, None] == np.unique(shared)
-    mean_drive, mean_table = (one @ is_in / is_in.sum(axis=0) for one in (drives, table))
+    mean_drive, mean_table = (values @ is_in / is_in.sum(axis=0) for values in (drives, table))
     mean_drive, mean_table = np.maximum(mean_drive, 0.01), np.maximum(mean_table, 1e-3)
     terms, guides = (
         np.column_stack([np.ones(len(one)), one[:, None] * is_in]) for one in (table, guide)
@@ -146,7 +146,7 @@ def _spread_to_match(recorded: Floats, rest: Floats, drives: Floats, priority: I
     scores = np.random.default_rng(0).permutation(
         _normal_scores((np.arange(len(drives)) + 0.5) / len(drives))
     )
-    shares, groups = (0.5, 0.8, 0.88, 0.9, 0.92), [priority == one for one in np.unique(priority)]
+    shares, groups = (0.5, 0.8, 0.88, 0.9, 0.92), [priority == kind for kind in np.unique(priority)]
     wanted = [np.maximum(np.quantile(recorded[group], shares), 1e-9) for group in groups]
 
     def misfit(cv: float) -> float:

@@ -55,7 +55,7 @@ def logged_names(problem: Problem, plan: Plan) -> list[str]:
     """Each unit as the log would name it: by its own name, or else by one that its site lists."""
     names = [plan.name_of(unit) for unit in plan.units]
     homes = dict(zip(problem.sites, map(list, problem.inputs.sites.homes), strict=False))
-    spare = {site: [one for one in home if one not in names] for site, home in homes.items()}
+    spare = {site: [name for name in home if name not in names] for site, home in homes.items()}
     return [
         spare[site].pop(0) if spare.get(site) and not is_own_name(name) else name
         for name, site in zip(names, plan.units.values(), strict=True)

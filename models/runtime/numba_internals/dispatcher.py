@@ -70,7 +70,7 @@ _plain = _PlainPython()
 def _could_be_plain(kernel: Any) -> bool:
     function = kernel.py_func
     used = (function.__globals__.get(name) for name in function.__code__.co_names)
-    return not is_compiled(kernel) and not any(isinstance(one, _Intrinsic) for one in used)
+    return not is_compiled(kernel) and not any(isinstance(value, _Intrinsic) for value in used)
 
 
 def is_compiled(kernel: Any) -> bool:
