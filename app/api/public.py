@@ -34,7 +34,7 @@ def public(
         for name, default in defaults.items()
     ]
     kept = [one for one in own.values() if not (takes_options and one.name == "options")]
-    signature = inspect.Signature(sorted([*keywords, *kept], key=lambda one: one.kind))
+    signature = inspect.Signature(sorted([*keywords, *kept], key=lambda parameter: parameter.kind))
 
     @wraps(job)
     def function(*arguments: Any, **given: Any) -> Any:

@@ -60,7 +60,7 @@ def with_flags(
             flags = (_flag(options, name, default) for name, default in defaults.items())
             parameters += flags if own.name == "options" else [own.replace(kind=own.KEYWORD_ONLY)]
         vars(run)["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {one.name: one.annotation for one in parameters}
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         return run
 
     return decorate
@@ -69,7 +69,7 @@ def with_flags(
 def _flag(options: type[Options], name: str, default: Any) -> inspect.Parameter:
     field = options.model_fields[name]
     kinds = (field.annotation, *get_args(field.annotation)[:1])
-    kind: Any = next((one for one in (list[str], bool, int, float) if one in kinds), str)
+    kind: Any = next((known for known in (list[str], bool, int, float) if known in kinds), str)
     flag = Option(
         "--" + name.replace("_", "-"), metavar=field.title or None, help=field.description
     )

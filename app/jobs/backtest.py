@@ -85,7 +85,7 @@ def backtest(
     recorded, simulated = _both_figures(staffed, log, replay, is_judged, area)
     by_unit = _calls_by_unit(staffed, plan, log, replay, int(np.argmax(is_judged)))
     recorded["by_unit"], simulated["by_unit"] = by_unit
-    counts = np.array([list(one.values()) for one in by_unit])
+    counts = np.array([list(calls.values()) for calls in by_unit])
     notes = [
         *problem.typed_notes,
         *([PlanStandsIn()] if source == "solve" else []),
@@ -124,7 +124,7 @@ def _remembering(problem: Problem, outcome: dict[str, Any], keys: dict[str, floa
 
 def _records(problem: Problem) -> CallLog:
     read, log = problem.inputs.provenance.records, problem.simulation.call_log
-    log = read(tuple(one.name for one in problem.simulation.priorities)) if read else log
+    log = read(tuple(priority.name for priority in problem.simulation.priorities)) if read else log
     if log is None or log.responses is None or np.isnan(log.responses).all():
         raise InputError(
             f"{problem.name}: a back-test needs a log of recorded responses. init writes one from "
@@ -164,8 +164,8 @@ def _fitted_keys(problem: Problem) -> dict[str, float]:
         for key in ("fixed_minutes", "factor", "cv")
     }
     return keys | {
-        f"simulation.priorities.{one.name}.travel_factor": one.travel_factor
-        for one in problem.simulation.priorities
+        f"simulation.priorities.{priority.name}.travel_factor": priority.travel_factor
+        for priority in problem.simulation.priorities
     }
 
 
@@ -182,9 +182,9 @@ def _both_figures(
     priority = np.nan_to_num(log.given.get("priority", -np.ones(len(is_judged))), nan=-1).astype(
         int
     )
-    names = [one.name for one in problem.simulation.priorities]
+    names = [priority.name for priority in problem.simulation.priorities]
     standards = np.array(
-        [*(one.threshold for one in call_classes(problem)), problem.threshold_minutes]
+        [*(kind.threshold for kind in call_classes(problem)), problem.threshold_minutes]
     )
     groupings = {
         "by_priority": Grouping(names, priority),

@@ -43,7 +43,7 @@ def frontier(
             plain, _ = trade_off(replace(task, closest_first=True), second, count)
         with task.clock.share(0.95):
             found, complete = trade_off(task, second, count, plain)
-        plans, closest_first = (_measured(task, second, one) for one in (found, plain))
+        plans, closest_first = (_measured(task, second, points) for points in (found, plain))
     if not plans:
         what = " and ".join(map(str, task.limits)) or "the need to reach every zone"
         start = "no plan meets" if complete else "no plan was found that meets"
@@ -58,9 +58,9 @@ def _measured(task: Task, second: Objective, points: list[Point]) -> tuple[Resul
     results = [result for result in results if meets_limits(task, result)]
     values = [
         [
-            *(aim.sign * aim.of(one.measures) for aim in (task.objective, second)),
-            one.measures.mean_response,
+            *(aim.sign * aim.of(result.measures) for aim in (task.objective, second)),
+            result.measures.mean_response,
         ]
-        for one in results
+        for result in results
     ]
     return tuple(results[row] for row in undominated(np.array(values).reshape(-1, 3)))

@@ -79,8 +79,8 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         trace=_trace_table(run) if run.traces else None,
         share_within=partial(_stepped, *run.estimates.response_curve()),
         priority_within={
-            one.name: partial(_stepped, *run.estimates.response_curve(at))
-            for at, one in enumerate(problem.simulation.priorities)
+            priority.name: partial(_stepped, *run.estimates.response_curve(at))
+            for at, priority in enumerate(problem.simulation.priorities)
         },
     )
 
@@ -114,7 +114,7 @@ def _trace_table(run: Run) -> "pd.DataFrame":
         pd.DataFrame({"replication": number} | {name: trace[name] for name in columns})
         for number, trace in enumerate(run.traces, 1)
     )
-    priorities = tuple(one.name for one in setup.demand.classes)
+    priorities = tuple(kind.name for kind in setup.demand.classes)
     for column, ids in (
         ("zone", setup.zones),
         ("unit", setup.units),

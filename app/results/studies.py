@@ -71,7 +71,7 @@ class PaperCheck:
 
     @property
     def passed(self) -> bool:
-        return all(one.verdict != "unexplained" for one in self.findings)
+        return all(finding.verdict != "unexplained" for finding in self.findings)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

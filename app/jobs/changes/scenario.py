@@ -110,7 +110,7 @@ def changed_problem(problem: Problem, changes: Sequence[Change]) -> Problem:
 
 def _make(changes: Sequence[Change], edit: Edit, start: Problem) -> tuple[str, ...]:
     in_order = sorted(changes, key=lambda change: _IN_ORDER.index(type(change)))
-    words = (*(one for change in in_order for one in change.apply(edit)), *edit.settle())
+    words = (*(sentence for change in in_order for sentence in change.apply(edit)), *edit.settle())
     if words:
         edit.problem = as_scenario(edit.problem, start, words)
     return words
@@ -119,6 +119,6 @@ def _make(changes: Sequence[Change], edit: Edit, start: Problem) -> tuple[str, .
 def as_scenario(problem: Problem, start: Problem, words: Sequence[str]) -> Problem:
     """Note that the problem is `start` with changes, so that reports can compare it with today."""
     earlier = [note for note in problem.inputs.notes if isinstance(note, ScenarioChanges)]
-    told = ScenarioChanges((*(one for note in earlier for one in note.changes), *words))
+    told = ScenarioChanges((*(sentence for note in earlier for sentence in note.changes), *words))
     notes = (*(note for note in problem.inputs.notes if note not in earlier), told)
     return with_inputs(problem, notes=notes, unchanged=start.inputs.unchanged or start)

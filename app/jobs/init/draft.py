@@ -145,8 +145,8 @@ def _keys_as_flags(sources: Mapping[str, Any]) -> Iterator[None]:
         roles = [
             role.replace("roads", "travel")
             for role, given in sources.items()
-            for one in (given if isinstance(given, list | tuple) else [given])
-            if isinstance(one, str | PathLike) and str(error).startswith(str(Path(one)))
+            for source in (given if isinstance(given, list | tuple) else [given])
+            if isinstance(source, str | PathLike) and str(error).startswith(str(Path(source)))
         ]
         if not roles or " = " not in str(error):
             raise

@@ -105,7 +105,7 @@ def read_tables(sources: Mapping[str, Any], keys: InitKeys) -> dict[str, Table]:
         return how.applied_to(frame_table(role, source))
 
     logs = sources["calls"] if isinstance(sources["calls"], list | tuple) else [sources["calls"]]
-    if not logs or not len(calls := joined([read("calls", one) for one in logs])):
+    if not logs or not len(calls := joined([read("calls", log) for log in logs])):
         raise InputError(f"{calls.source if logs else 'init'}: the log has no calls. Add some.")
     others = (
         role for role in ("stations", "zones", "hospitals", "travel", "roster") if role in sources

@@ -52,7 +52,7 @@ def service_keys(
         "turnout_minutes": 0.0,
     } | measured
     on_duty = (
-        duty_by_hour(roster.shifts if roster else (Shift(**one) for one in shifts), units).sum()
+        duty_by_hour(roster.shifts if roster else (Shift(**shift) for shift in shifts), units).sum()
         / 168
     )
     if "response_minutes" in clean and busy < _FULLEST_QUEUE * on_duty:

@@ -124,7 +124,7 @@ def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
             | _means(own, "handling_minutes", "on_scene_minutes", "transport")
             for name, own in clean.groupby("priority", observed=True)
         ]
-        shares = [f'"{one["name"]}" {one["share"]:.0%}' for one in keys["priorities"]]
+        shares = [f'"{kind["name"]}" {kind["share"]:.0%}' for kind in keys["priorities"]]
         account.found.append(f"Priorities: {listed(shares)}.")
     return keys
 

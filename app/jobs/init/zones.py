@@ -33,7 +33,7 @@ def zone_frame(
 ) -> tuple[pd.DataFrame, "pd.Series[Any]"]:
     """The zones table, and the zone of each row of the log that has one."""
     log, has_travel = account.table, "travel" in tables
-    maps = [one for one in (places, sites) if one]
+    maps = [located for located in (places, sites) if located]
     points = log_points(account, KM_A_UNIT.get(keys.xy_unit or ""), maps)
     ids, rows = _zones_of_calls(account, keys, tables, is_call, points, sites, places)
     demand = np.bincount(rows[rows >= 0], minlength=len(ids))

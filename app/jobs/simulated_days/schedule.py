@@ -87,7 +87,7 @@ def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
         ),
         "the units must all be alike. Give one service_minutes, and no priority its own units.": (
             len(set(problem.service_minutes)) > 1
-            or any(p.units for p in problem.simulation.priorities)
+            or any(priority.units for priority in problem.simulation.priorities)
         ),
         "a short run card may have no unit on duty. Remove backup.": problem.backup < problem.units,
     }
@@ -165,7 +165,7 @@ def _rosters(
         with clock.share(1 / (len(_BUDGETS) - done)), clock.aside("Trying other budgets"):
             deployment = search.local_search(other).run(start, "", calls=_WARM_CALLS)
         is_new = all(
-            hours_used(deployment.lines) != hours_used(one.lines) for one in found.values()
+            hours_used(deployment.lines) != hours_used(earlier.lines) for earlier in found.values()
         )
         if is_new and not other.rule_violation(deployment):
             found[str(factor)] = deployment
@@ -179,7 +179,7 @@ def _study(search: DaySearch, options: ScheduleOptions, judged: Judged, chosen: 
     main = chosen if chosen == "simple" else "found"
     rows = [
         {"unit_hours": hours(name), "meets": search.meets(judged[name][0])}
-        | {one: judged[name][0].measures[one] for one in SINGLE}
+        | {measure: judged[name][0].measures[measure] for measure in SINGLE}
         | {"change": differences_between(judged[name], judged[chosen])["mean_response"]}
         for name in sorted({main, *map(str, _BUDGETS)} & judged.keys(), key=hours)
     ]

@@ -58,7 +58,7 @@ class DaySearch:
             aim = "response-all"  # Otherwise a plan could gain by losing the far calls.
         self.problem, self.options, self.clock, self._spread = problem, options, clock, spread
         self.objective, self.limits = choose_objective(problem, aim), limits_of(options)
-        names = [one.name for one in problem.simulation.priorities]
+        names = [priority.name for priority in problem.simulation.priorities]
         for one in (self.objective, *(limit.aim for limit in self.limits)):
             if one.priority and one.priority not in names:
                 advice = suggest(one.priority, names) if names else "Add [[simulation.priorities]]."

@@ -75,8 +75,8 @@ def _best_plan(
             "no plan was found that keeps to the sites' rules. Raise a capacity.", False
         )
     near = {
-        n: (one.problem, one.plan(found))
-        for n, (one, found) in sizes.items()
+        n: (sized.problem, sized.plan(found))
+        for n, (sized, found) in sizes.items()
         if 0 < abs(n - problem.units) < 3
     }
     others = {str(n): case for n, case in near.items()}
@@ -109,7 +109,7 @@ def _smallest_fleet(
 ) -> Result:
     problem, sizes = search.problem, dict[int, tuple[GivenFleet, Deployment]]()
     check_can_be_resized(problem, search.options)
-    if any(one.units for one in problem.simulation.priorities):
+    if any(priority.units for priority in problem.simulation.priorities):
         raise InputError(
             f"{problem.name}: min_units cannot keep units for a priority. Remove its units."
         )
