@@ -35,7 +35,7 @@ class Folder:
         `engine` is what simulates the problems here.
         """
         self.root, self.engine = root.resolve(), engine
-        self._given = {one.resolve() for one in (given, *_files_of(given))} if given else set()
+        self._given = {path.resolve() for path in (given, *_files_of(given))} if given else set()
 
     def inside(self, path: Path) -> Path:
         """Return the path within the folder, or refuse it if it leads outside, even by a link."""
@@ -78,11 +78,11 @@ class Folder:
     def new_place(self, name: str) -> Path:
         """Return a path for a new folder, with a number after the name if that is taken."""
         names = (name if number == 1 else f"{name} {number}" for number in count(1))
-        return next(path for one in names if not (path := self.inside(Path(one))).exists())
+        return next(path for free in names if not (path := self.inside(Path(free))).exists())
 
     def copy_example(self, name: str) -> str:
         place = self.new_place(name)
-        write_files(place, {one.name: one.read_bytes() for one in (EXAMPLES / name).iterdir()})
+        write_files(place, {path.name: path.read_bytes() for path in (EXAMPLES / name).iterdir()})
         return f"{place.name}/problem.toml"
 
     def uploads(self, role: str) -> list[Path]:

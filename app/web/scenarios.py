@@ -158,7 +158,7 @@ class Scenarios:
     def keep(self, name: str, scenario: Scenario) -> None:
         """Save a scenario under a name that the user chose, unless that name is taken."""
         taken = (UNSAVED, TODAY, STARTING, *self.names())
-        if file_name(name).casefold() in (one.casefold() for one in taken):
+        if file_name(name).casefold() in (other.casefold() for other in taken):
             raise InputError(f'there is a scenario named "{name}" already. Choose another name.')
         self.save(name, scenario)
 
@@ -192,7 +192,7 @@ def site_at(problem: Problem, name: str, point: Sequence[float]) -> NewSite:
         raise InputError(fault)
     kind = site_coordinates(problem)
     given = np.concatenate(
-        [getattr(one, kind) for one in (problem.inputs.zones, problem.inputs.sites)]
+        [getattr(places, kind) for places in (problem.inputs.zones, problem.inputs.sites)]
     )
     layout = layout_of(problem)
     assert layout.sites is not None

@@ -31,7 +31,7 @@ class ZoneMap:
         self._degrees = 1 / KM_A_DEGREE if self.layout.in_km else 0.2 / size
         # The colours stay those of the first plan, so that a change shows as one.
         self._bounds, colours = shades(_minutes(measures), first.problem.threshold_minutes)
-        self._colours = [to_hex(one) for one in colours]
+        self._colours = [to_hex(colour) for colour in colours]
         options = {"attributionControl": False, "zoomSnap": 0.1, "scrollWheelZoom": False}
         self._map = ui.leaflet(options=options).classes("map")
         self._map.clear_layers()
@@ -84,12 +84,12 @@ class ZoneMap:
         shade = np.searchsorted(self._bounds[1:-1] + 1e-9, minutes).tolist()
         plan = {
             "colours": [
-                self._colours[at] if np.isfinite(one) else PALE
-                for at, one in zip(shade, minutes, strict=True)
+                self._colours[at] if np.isfinite(mean) else PALE
+                for at, mean in zip(shade, minutes, strict=True)
             ],
             "tips": [
-                f"Zone {zone}: {rounded('mean_response', one)}"
-                for zone, one in measures.zone_response.items()
+                f"Zone {zone}: {rounded('mean_response', mean)}"
+                for zone, mean in measures.zone_response.items()
             ],
             "sites": self._pins(scenario, self.layout),
         }
@@ -99,7 +99,7 @@ class ZoneMap:
         if layout.sites is None:
             return []
         problem, pins = scenario.problem, []
-        now, before = (Counter(one.plan.units.values()) for one in (scenario, self._first))
+        now, before = (Counter(side.plan.units.values()) for side in (scenario, self._first))
         places = zip(problem.sites, problem.capacity, self._points(layout.sites), strict=True)
         for site, room, point in places:
             kind = "used" if now[site] else "empty" if room else "closed"
@@ -149,12 +149,12 @@ class ZoneTables:
         """Do nothing, since tables have no map to draw."""
 
     def show(self, scenario: Scenario, measures: Measures) -> None:
-        now, before = (Counter(one.plan.units.values()) for one in (scenario, self._first))
+        now, before = (Counter(side.plan.units.values()) for side in (scenario, self._first))
         sites = sorted(scenario.problem.sites, key=lambda at: (now[at] == before[at], -now[at]))
         self._sites.rows = [
             {"id": site, "before": before[site], "now": now[site]} for site in sites
         ]
-        old, new = (np.round(_minutes(one), 1) for one in (self._before, measures))
+        old, new = (np.round(_minutes(side), 1) for side in (self._before, measures))
         self._zones.rows = [
             {"id": scenario.problem.zones[at], "before": old[at].item(), "now": new[at].item()}
             for at in np.argsort(-new, kind="stable")

@@ -18,7 +18,7 @@ def curves_chart(test: Backtest) -> Figure:
     figure = Figure((WIDTH, 3.3))
     curves, hours = figure.subplots(1, 2)
     sides = (test.recorded, test.simulated)
-    minutes = np.linspace(0, 1.6 * np.nanmax([1, *(one["response_p90"] for one in sides)]), 200)
+    minutes = np.linspace(0, 1.6 * np.nanmax([1, *(side["response_p90"] for side in sides)]), 200)
     for responses, found, style in zip(test.responses, sides, _LINES, strict=True):
         curves.plot(
             minutes, np.searchsorted(responses, minutes, "right") / len(responses), lw=2, **style

@@ -15,8 +15,8 @@ def day_chart(result: Result, other: Result | None = None, name: str = "Today") 
     plans = [(result, "This plan", {"color": BLUE, "lw": 2.2})]
     plans += [(other, name, {"color": GREY, "lw": 1.5, "ls": "--"})] if other else []
     duty = [
-        duty_by_hour(one.problem.simulation.shifts, one.problem.units).sum(axis=0)
-        for one, _, _ in plans
+        duty_by_hour(shown.problem.simulation.shifts, shown.problem.units).sum(axis=0)
+        for shown, _, _ in plans
     ]
     is_weekly = not np.array_equal(duty[0], np.tile(duty[0][:24], 7))
     figure = Figure((WIDTH, 5.4 if is_weekly else 3.3))
@@ -28,11 +28,11 @@ def day_chart(result: Result, other: Result | None = None, name: str = "Today") 
     units.stairs(
         load.reshape(-1, hours).mean(axis=0), fill=True, color=PALE, label="Needed on calls"
     )
-    for (one, label, style), on_duty in zip(plans, duty, strict=True):
+    for (shown, label, style), on_duty in zip(plans, duty, strict=True):
         units.stairs(on_duty[:hours], baseline=None, label=label, **style)
-        means = [found["mean_response"] for found in one.measures.by_hour.values()]
+        means = [found["mean_response"] for found in shown.measures.by_hour.values()]
         responses.stairs(
-            means or [one.measures.mean_response] * 24, baseline=None, label=label, **style
+            means or [shown.measures.mean_response] * 24, baseline=None, label=label, **style
         )
     units.set(title="Units on duty", xlim=(0, hours), ylim=(0, 1.1 * np.max(duty)))
     responses.set(

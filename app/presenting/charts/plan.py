@@ -94,8 +94,8 @@ def _priority_curves(result: Result) -> Figure:
     )
     ends = [
         1e-3,
-        *(1.2 * one.threshold for one in classes),
-        *(1.4 * one["response_p90"] for one in found.values()),
+        *(1.2 * kind.threshold for kind in classes),
+        *(1.4 * figures["response_p90"] for figures in found.values()),
     ]
     minutes = np.linspace(0, np.nanmax(ends), 240)
     for kind, style in zip(classes, cycle(("-", "--", ":", "-.")), strict=False):

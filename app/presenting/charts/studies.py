@@ -82,7 +82,7 @@ def frontier_chart(frontier: Frontier) -> Figure:
         ),
         (frontier.plans, "Optimised run cards", {"color": BLUE, "marker": "o", "ms": 4}),
     ):
-        values = np.array([values_on(frontier, one) for one in results]).reshape(-1, 2)
+        values = np.array([values_on(frontier, result) for result in results]).reshape(-1, 2)
         # Steps, because nothing between two plans is on offer.
         axes.step(*values.T, where="post", lw=1.1, label=label, **style)
     for which, aim in zip("xy", frontier.aims, strict=True):

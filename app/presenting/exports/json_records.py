@@ -114,7 +114,7 @@ def frontier_record(frontier: Frontier) -> dict[str, Any]:
 
 def paper_record(check: PaperCheck) -> dict[str, Any]:
     keys = ("table", "item", "printed", "ours", "verdict", "why")
-    rows = [{key: getattr(one, key) for key in keys} for one in check.findings]
+    rows = [{key: getattr(finding, key) for key in keys} for finding in check.findings]
     return {
         "format": FORMAT,
         "passed": check.passed,

@@ -22,7 +22,7 @@ def _cards_sheet(result: Result) -> Sheet:
     depth = min((len(header) - 1) // 2, USEFUL_DEPTH)
     more: list[list[str | float]] = [
         [
-            *(round(one, 1) if one < np.inf else "" for one in times[:depth].tolist()),
+            *(round(time, 1) if time < np.inf else "" for time in times[:depth].tolist()),
             f"from choice {own.argmax() + 1}" if own.any() else "",
         ]
         for times, own in zip(minutes, passes, strict=True)

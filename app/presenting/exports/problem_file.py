@@ -97,8 +97,8 @@ def _lines(keys: Mapping[str, Any]) -> Iterator[str]:
     for key, value in sorted(keys.items(), key=lambda item: item[0] == "priorities"):
         comment = f"  # {_COMMENTS[key]}" if key in _COMMENTS else ""
         if key == "priorities":
-            for one in value:
-                yield from ("", "[[simulation.priorities]]", *_pairs(one))
+            for priority in value:
+                yield from ("", "[[simulation.priorities]]", *_pairs(priority))
         elif key == "shifts":
             yield from ("shifts = [", *(f"  {{{', '.join(_pairs(one))}}}," for one in value), "]")
         elif isinstance(value, list):

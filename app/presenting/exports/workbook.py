@@ -22,8 +22,8 @@ class Sheet(NamedTuple):
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
     """Write the sheets as a workbook, with frozen headers that repeat in print and no formulas."""
     book = openpyxl.Workbook(write_only=True)
-    for one in sheets:
-        _fill(book.create_sheet(one.title), one)
+    for sheet in sheets:
+        _fill(book.create_sheet(sheet.title), sheet)
     data = io.BytesIO()
     book.save(data)
     return data.getvalue()

@@ -81,7 +81,7 @@ def detail_grids(test: Backtest, most: int | None = None) -> list[Grid]:
     ]
     units = [
         [u, f"{a:,}", f"{b:,.0f}"]
-        for u, a, b in sorted(calls, key=lambda one: -abs(one[1] - one[2]))
+        for u, a, b in sorted(calls, key=lambda row: -abs(row[1] - row[2]))
     ]
     fit = (
         ""
@@ -115,7 +115,7 @@ def _rest(rows: list[list[str]], most: int | None) -> str:
 def _row(label: str, recorded: Mapping[str, Any], simulated: Mapping[str, Any]) -> list[str]:
     forms = {"mean_response": ".1f", "response_p90": ".1f", "coverage": ".0%"}
     cells = (
-        format(one[name], form) for name, form in forms.items() for one in (recorded, simulated)
+        format(side[name], form) for name, form in forms.items() for side in (recorded, simulated)
     )
     return [label, f"{recorded['calls']:,}", *cells]
 

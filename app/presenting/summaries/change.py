@@ -17,7 +17,7 @@ from runcard.results.plan import BeforeAndAfter
 
 def _standards(problem: Problem) -> str:
     """Give the standard in minutes, or each priority's in turn, such as "8/15", if they differ."""
-    minutes = [f"{one.threshold:g}" for one in call_classes(problem)]
+    minutes = [f"{kind.threshold:g}" for kind in call_classes(problem)]
     return minutes[0] if len(set(minutes)) == 1 else "/".join(minutes)
 
 
@@ -32,7 +32,7 @@ def compared(change: BeforeAndAfter) -> list[str]:
     """The everyday measures, and those of the priorities that both have."""
     before, after = change.before, change.after
     names = [name for name in before.measures.by_priority if name in after.measures.by_priority]
-    own = [f"by_priority.{name}.{one}" for name in names for one in OF_A_GROUP[:3]]
+    own = [f"by_priority.{name}.{measure}" for name in names for measure in OF_A_GROUP[:3]]
     return [*dict.fromkeys(everyday(before.problem) + everyday(after.problem)), *own]
 
 
@@ -42,7 +42,7 @@ def change_grid(
     rows, found = [], change.differences
     for name in names:
         values = [
-            rounded(name, one.measures[name], unit=False) for one in (change.before, change.after)
+            rounded(name, side.measures[name], unit=False) for side in (change.before, change.after)
         ]
         difference = change_in(name, found[name] if found else {"change": change.in_measure(name)})
         verdict = [found[name]["verdict"].replace("within ", "")] if found else []
@@ -69,7 +69,7 @@ def side_by_side(
     names += [f"by_priority.{name}.{one}" for name in after.by_priority for one in names[:2]]
     for name in names:
         found = (differences or {}).get(name, {"change": after[name] - before[name]})
-        values = (rounded(name, one[name], unit=False) for one in (before, after))
+        values = (rounded(name, side[name], unit=False) for side in (before, after))
         is_same = found.get("verdict") == "same" or abs(found["change"]) < 1e-9
         rows.append([short_label(name), *values, "" if is_same else change_in(name, found)])
     footnote = "Times are minutes." + (" The ± is a 95% interval." if differences else "")
@@ -78,7 +78,7 @@ def side_by_side(
 
 def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
     """Name the zone that loses most, if any does, since a mean over all calls hides that."""
-    old, new = (np.array(list(one.zone_response.values())) for one in (before, after))
+    old, new = (np.array(list(side.zone_response.values())) for side in (before, after))
     # A rare zone has few simulated calls, so its loss must be larger to count.
     chance = (
         0.03
@@ -105,7 +105,7 @@ def change_sentence(change: BeforeAndAfter, other: str) -> str:
     if not change.is_real("coverage") or abs(coverage) < 5e-4:
         share = "about the same"
     words = f"the mean response is {speed}, and the share reached in time is {share}."
-    old, new = (_standards(one.problem) for one in (change.before, change.after))
+    old, new = (_standards(side.problem) for side in (change.before, change.after))
     if old != new:
         words += f" That share is not like for like: the standard is {new} minutes, and was {old}."
     if change.in_measure("lost") > 0.005:

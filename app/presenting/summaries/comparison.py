@@ -54,14 +54,14 @@ def conclusions(comparison: Comparison) -> Iterator[str]:
 
 
 def _hours_grid(comparison: Comparison) -> list[Grid]:
-    by_hour = {name: one.measures.by_hour for name, one in comparison.results.items()}
+    by_hour = {name: result.measures.by_hour for name, result in comparison.results.items()}
     if not all(by_hour.values()):
         return []
     rows = [
         [f"{hour:02}:00"]
         + [
-            rounded("mean_response", one[str(hour)]["mean_response"], unit=False)
-            for one in by_hour.values()
+            rounded("mean_response", hours[str(hour)]["mean_response"], unit=False)
+            for hours in by_hour.values()
         ]
         for hour in range(24)
     ]

@@ -39,7 +39,8 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
 def frontier_conclusion(frontier: Frontier) -> str:
     """Say what the frontier's two ends trade, and name any plan that is a good middle way."""
     named = named_plans(frontier)["optimised"]
-    names, values = list(named), np.array([values_on(frontier, one) for one in named.values()])
+    names = list(named)
+    values = np.array([values_on(frontier, result) for result in named.values()])
     first, second = (
         short_label(aim.measure).lower() if aim.measure else aim.name for aim in frontier.aims
     )

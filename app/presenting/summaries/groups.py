@@ -29,7 +29,7 @@ def group_grids(result: Result) -> list[Grid]:
 
 def priority_grid(result: Result, show: Callable[[str, float], str] = figure) -> Grid:
     headings = group_headings(result.problem)
-    standards = {one.name: one.threshold for one in call_classes(result.problem)}
+    standards = {kind.name: kind.threshold for kind in call_classes(result.problem)}
     rows = [
         [name, show("mean_response", standards[name]), *(show(one, found[one]) for one in headings)]
         for name, found in result.measures.by_priority.items()
@@ -40,7 +40,7 @@ def priority_grid(result: Result, show: Callable[[str, float], str] = figure) ->
 def hour_grid(result: Result) -> Grid:
     headings = group_headings(result.problem)
     rows = [
-        [f"{int(hour):02}:00", *(figure(one, found[one]) for one in headings)]
+        [f"{int(hour):02}:00", *(figure(measure, found[measure]) for measure in headings)]
         for hour, found in result.measures.by_hour.items()
     ]
     return Grid("By hour of the call", ["From", *headings.values()], rows)

@@ -26,14 +26,14 @@ def days_in_words(shift: Mapping[str, Any]) -> str:
 
 def hours_in_words(unit: Unit) -> str:
     own = unit.shifts
-    if len(own) > 2 or any(set(one.days) != set(DAYS) for one in own):
-        return f"{sum(one.hours * len(one.days) for one in own):g} hours a week"
-    spells = (f"{clock_time(one.start)} to {clock_time(one.end)}" for one in own)
+    if len(own) > 2 or any(set(shift.days) != set(DAYS) for shift in own):
+        return f"{sum(shift.hours * len(shift.days) for shift in own):g} hours a week"
+    spells = (f"{clock_time(shift.start)} to {clock_time(shift.end)}" for shift in own)
     return " and ".join(spells) or "all day"
 
 
 def is_weekly(result: Result) -> bool:
-    return any("days" in one for own in (result.plan.shifts or {}).values() for one in own)
+    return any("days" in shift for own in (result.plan.shifts or {}).values() for shift in own)
 
 
 def shifts_worked(plan: Plan) -> list[tuple[str, Mapping[str, Any]]]:
@@ -48,7 +48,7 @@ def shifts_worked(plan: Plan) -> list[tuple[str, Mapping[str, Any]]]:
 
 def roster_sentence(result: Result) -> str:
     shifts, weekly = [hours for _, hours in shifts_worked(result.plan)], is_weekly(result)
-    count = sum(len(one.get("days", DAYS)) for one in shifts) if weekly else len(shifts)
+    count = sum(len(shift.get("days", DAYS)) for shift in shifts) if weekly else len(shifts)
     hours = unit_hours(result.problem) / (1 if weekly else 7)
     return (
         f"Run {count:,} shifts a {'week' if weekly else 'day'}: {hours:,.0f} unit-hours, with "
@@ -59,10 +59,10 @@ def roster_sentence(result: Result) -> str:
 def roster_grid(result: Result) -> Grid:
     plan, busy, weekly = result.plan, duty_workloads(result), is_weekly(result)
     rows = [
-        [unit, plan.units[unit], f"{clock_time(one['start'])} to {clock_time(one['end'])}"]
-        + ([days_in_words(one)] if weekly else [])
+        [unit, plan.units[unit], f"{clock_time(shift['start'])} to {clock_time(shift['end'])}"]
+        + ([days_in_words(shift)] if weekly else [])
         + [f"{busy[unit]:.0%}"]
-        for unit, one in shifts_worked(plan)
+        for unit, shift in shifts_worked(plan)
     ]
     return Grid(
         "The roster",

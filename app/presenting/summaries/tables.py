@@ -50,9 +50,9 @@ def draft_blocks(draft: Draft) -> list[Block]:
 
 def paper_blocks(check: PaperCheck) -> list[Block]:
     blocks: list[Block] = []
-    for title, group in groupby(check.findings, lambda one: one.table):
+    for title, group in groupby(check.findings, lambda finding: finding.table):
         findings = list(group)
-        whys = list(dict.fromkeys(one.why for one in findings if one.why))
+        whys = list(dict.fromkeys(finding.why for finding in findings if finding.why))
         marks = {why: f"[{number}]" for number, why in enumerate(whys, 1)}
         rows = [
             [one.item, one.printed, one.ours, f"{one.verdict} {marks.get(one.why, '')}".strip()]
@@ -60,6 +60,6 @@ def paper_blocks(check: PaperCheck) -> list[Block]:
         ]
         reasons = "\n".join(f"{mark} {why}" for why, mark in marks.items())
         blocks.append(Grid(title, ["Figure", "Printed", "Ours", "Verdict"], rows, 4, reasons))
-    counts = Counter(one.verdict for one in check.findings)
+    counts = Counter(finding.verdict for finding in check.findings)
     tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
     return [*blocks, f"In all: {tally}.", *noted(check.typed_notes)]

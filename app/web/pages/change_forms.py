@@ -61,12 +61,12 @@ class ChangeForms:
         """
 
         def press() -> Awaitable[None]:
-            values = [one.value for one in inputs]
+            values = [field.value for field in inputs]
 
             def edit(old: Scenario, progress: Listener) -> Scenario:
-                for one, value in zip(inputs, values, strict=True):
-                    if value is None or (value == "" and isinstance(one, ui.input)):
-                        raise InputError(f'fill in "{one.label}" first.')
+                for field, value in zip(inputs, values, strict=True):
+                    if value is None or (value == "" and isinstance(field, ui.input)):
+                        raise InputError(f'fill in "{field.label}" first.')
                 return make(old, *values, progress) if how else old.changed(*make(*values))
 
             return self._apply(edit, **how)
@@ -127,7 +127,7 @@ class ChangeForms:
                 self._button("Set the handover", partial(_set, "handover_minutes"), minutes)
         with fields():
             whose = {"": "All calls"} | {
-                one.name: f"Priority {one.name}" for one in conditions.priorities
+                priority.name: f"Priority {priority.name}" for priority in conditions.priorities
             }
             priority = ui.select(whose, label="For", value="")
             priority.visible = len(whose) > 1
@@ -181,8 +181,8 @@ class ChangeForms:
             for unit in fleet_of(problem, scenario.plan)
         }
         for selects, options in ((self._units, units), (self._sites, list(problem.sites))):
-            for one in selects:
-                one.set_options(options, value=one.value if one.value in options else None)
+            for select in selects:
+                select.set_options(options, value=select.value if select.value in options else None)
         self._show_card()
 
     def _show_card(self) -> None:

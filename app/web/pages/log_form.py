@@ -176,7 +176,7 @@ class LogForm:
                 mixed = f'"{note.heading}" seems to mix services. Untick the others above.'
                 self._screen.warn([mixed])
         self._screen.warn(
-            warnings_in(one for one in draft.typed_notes if not isinstance(one, MixedKinds))
+            warnings_in(note for note in draft.typed_notes if not isinstance(note, MixedKinds))
         )
         has_records = bool(draft.problem.inputs.provenance.records)
         with fields():

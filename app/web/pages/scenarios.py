@@ -28,7 +28,7 @@ async def scenarios_page(screen: Screen) -> None:
 
     def compared(names: list[str], progress: Listener) -> tuple[list[Block], str, str | bytes]:
         chosen = {shelf.first_name: shelf.first(progress)} | {one: shelf.load(one) for one in names}
-        cases = {name: (one.problem, one.plan) for name, one in chosen.items()}
+        cases = {name: (scenario.problem, scenario.plan) for name, scenario in chosen.items()}
         found = compare(cases, engine=shelf.effort.engine, progress=progress)
         return found._blocks(), inline_svg(found.plot()), found._pages()[REPORT]
 

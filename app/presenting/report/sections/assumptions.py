@@ -83,7 +83,7 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
         return f"{least:.1f}" + (f" to {most:.1f}" if most > least else "") + " minutes on average"
     words = f"The drive, and {conditions.on_scene_minutes:.1f} minutes on scene on average"
     if conditions.drives and conditions.drives.hospitals:
-        share = sum(one.share * one.transport_share for one in call_classes(problem))
+        share = sum(kind.share * kind.transport_share for kind in call_classes(problem))
         words += (
             f"; {share:.0%} of patients go to the nearest hospital, with "
             f"{conditions.handover_minutes:.1f} minutes for handover"

@@ -32,6 +32,7 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
         note for note in result.typed_notes if not isinstance(note, SteadyIsHopeful)
     )
     steps = what_to_do(result)
+    changes = [note for note in result.typed_notes if isinstance(note, ScenarioChanges)]
     return render(
         "recommendation.html",
         result=result,
@@ -40,7 +41,7 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
         if len(steps) <= _MOST_LEADING
         else [f"Make these {in_words(len(steps))} changes:"],
         steps=steps if len(steps) > _MOST_LEADING else [],
-        scenario=sentences(one for one in result.typed_notes if isinstance(one, ScenarioChanges)),
+        scenario=sentences(changes),
         summary=_summary(result, evidence),
         tiles=_tiles(evidence),
         backtest=standing_of(result.problem),
@@ -72,7 +73,7 @@ def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
         if (gain := result.gains.get(name)) and (name == "simple" or not change):
             other = BeforeAndAfter(gain.other, result, gain.differences)
             yield change_sentence(other, f"with {PLAN_NAMES[name]}").replace("the", "The", 1)
-    standards = {one.threshold for one in call_classes(problem)}
+    standards = {kind.threshold for kind in call_classes(problem)}
     is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)
     standard = standards.pop() if len(standards) == 1 else problem.threshold_minutes
     within = f"the {standard:g}-minute standard" if is_one else "their priority's standard"
