@@ -36,4 +36,4 @@ class Account:
         ]
 
     def reasons(self) -> Counter[tuple[str, str]]:
-        return Counter((one.of, one.why) for one in self.left_out)
+        return Counter((row.of, row.why) for row in self.left_out)

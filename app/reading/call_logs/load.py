@@ -124,7 +124,7 @@ def _first_rows(account: Account, called: Floats) -> Ints:
         is_timed = (called % DAY_MINUTES > 0) | (not _are_placeholders(called))
         tied = np.flatnonzero(pd.Series(called).duplicated(keep=False) & is_timed)
         copies = len(tied) - len(
-            {tuple(one[row] for one in table.columns) for row in tied.tolist()}
+            {tuple(cells[row] for cells in table.columns) for row in tied.tolist()}
         )
         account.assumed.append(
             "Each row is a call, as no incident column was found (--set calls.incident=HEADING)."

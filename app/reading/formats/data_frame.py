@@ -23,10 +23,10 @@ def frame_table(source: str, frame: Any) -> Table:
                 header.insert(0, as_id(name))
                 series.insert(0, frame.index.get_level_values(level))
     columns = [
-        one.to_numpy()
-        if one.dtype == np.float64 and not one.hasnans
-        else one.to_numpy(dtype=object, na_value=None).tolist()
-        for one in series
+        column.to_numpy()
+        if column.dtype == np.float64 and not column.hasnans
+        else column.to_numpy(dtype=object, na_value=None).tolist()
+        for column in series
     ]
     table = Table(source, header, columns, range(1, len(frame) + 1), "row")
     shapes = getattr(frame, "active_geometry_name", None)

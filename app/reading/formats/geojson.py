@@ -16,7 +16,7 @@ def geojson_table(path: Path, text: str, chosen: Mapping[str, str], decimal: str
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid JSON: {error}. Export it again.") from None
     features = collection.get("features")
-    if not isinstance(features, list) or not all(isinstance(one, dict) for one in features):
+    if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         raise InputError(f"{path}: this is not a GeoJSON FeatureCollection. Export it as one.")
     return features_table(str(path), features, _crs_name(collection.get("crs")), chosen, decimal)
 

@@ -143,18 +143,18 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 def _sheet(path: Path, sheets: Sequence[Any], wanted: str | None, role: str) -> Any:
-    titles = [one.title for one in sheets]
-    named = [one for one in sheets if one.title == wanted]
-    named += [one for one in sheets if plain(one.title) == plain(wanted or role)]
+    titles = [sheet.title for sheet in sheets]
+    named = [sheet for sheet in sheets if sheet.title == wanted]
+    named += [sheet for sheet in sheets if plain(sheet.title) == plain(wanted or role)]
     if named:
         return named[0]
     if wanted is not None:
         raise InputError(f'{path}: there is no sheet "{wanted}". {suggest(wanted, titles)}')
-    used = [one for one in sheets if one.sheet_state == "visible" and any(_rows(path, one))]
+    used = [sheet for sheet in sheets if sheet.sheet_state == "visible" and any(_rows(path, sheet))]
     if len(used) > 1:
         raise InputError(
-            f"{path}: it has the sheets {some((one.title for one in used), 8)}. Choose one with "
-            f'the key sheet = "...", or name it "{role}".'
+            f"{path}: it has the sheets {some((sheet.title for sheet in used), 8)}. Choose one "
+            f'with the key sheet = "...", or name it "{role}".'
         )
     return (used or sheets)[0]
 

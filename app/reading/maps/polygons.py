@@ -21,6 +21,6 @@ def polygon_of(points: Floats, outlines: Sequence[Sequence[Floats]], source: str
         shapes += [(zone, shapely.Polygon(outside, holes)) for outside, *holes in parts]
     zones = np.full(len(points), len(outlines))
     tree = shapely.STRtree(shapely.points(points))
-    shape, point = tree.query([one for _, one in shapes], predicate="intersects")
+    shape, point = tree.query([polygon for _, polygon in shapes], predicate="intersects")
     np.minimum.at(zones, point, np.array([zone for zone, _ in shapes], int)[shape])
     return np.where(zones < len(outlines), zones, -1)

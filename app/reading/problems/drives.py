@@ -39,7 +39,7 @@ def read_hospitals(table: Table, zones: Zones) -> Hospitals:
         raise InputError(f"{table.source}: a hospital needs coordinates, or a zone. Add them.")
     at = None if column is None else column_positions(table, column, KnownIds("zone", zones.ids))
     if at is not None and not has_position:
-        xy, lonlat = (None if one is None else one[at] for one in (zones.xy, zones.lonlat))
+        xy, lonlat = (None if points is None else points[at] for points in (zones.xy, zones.lonlat))
         places = replace(places, xy=xy, lonlat=lonlat, crs=zones.crs)
     return Hospitals(places, at)
 
@@ -67,11 +67,11 @@ class DriveFinder:
                     f'{self.source}: dispatch_from = "road" needs to know where units are. Give '
                     "the zones, sites and hospitals the same kind of coordinates."
                 )
-            onward = np.concatenate([self._between(one, zones) for one in starts])
+            onward = np.concatenate([self._between(start, zones) for start in starts])
         return Drives(
             hospitals[0].ids if hospitals else (),
             self._between(zones, hospitals[0]) if hospitals else np.empty((len(zones.ids), 0)),
-            np.concatenate([self._between(one, sites) for one in starts]),
+            np.concatenate([self._between(start, sites) for start in starts]),
             onward,
             points,
         )

@@ -51,7 +51,7 @@ def straight_line_travel(
     is_mapped = (zones.crs or sites.crs) and unit in KILOMETRES
     if is_mapped and zones.lonlat is not None and sites.lonlat is not None:
         return _on_the_ground(metric, zones, sites, KILOMETRES[str(unit)], notes)
-    points = [_points(one.xy, one, metric) for one in (zones, sites)]
+    points = [_points(places.xy, places, metric) for places in (zones, sites)]
     if unit in KILOMETRES and look_like_degrees(np.concatenate(points)):
         notes.append(DegreesAsDistances(zones.source))
     return _on_the_plane(metric, *points)

@@ -112,7 +112,7 @@ def assemble_problem(
     )
     if hospitals and not conditions.drives:
         notes.append(KeysUnused(f"in {name}, with no transport_share", ("hospitals",)))
-    tables += [one for one in (simulation or {}).values() if isinstance(one, Table)]
+    tables += [value for value in (simulation or {}).values() if isinstance(value, Table)]
     return Problem(
         Inputs(
             name=name,

@@ -84,7 +84,7 @@ def read_problem_file(
         ) from None
     keys = ProblemFile.of(str(path), **overridden(document, overrides or {}))
     travel = keys.travel
-    if sum(one is not None for one in (travel.file, travel.metric, travel.roads)) != 1:
+    if sum(given is not None for given in (travel.file, travel.metric, travel.roads)) != 1:
         raise InputError(
             f"{path}: [travel] needs either a file or a metric, or else roads. Give just one."
         )

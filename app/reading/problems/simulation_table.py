@@ -61,10 +61,11 @@ def read_conditions(
     keys = _Nested.of(source, simulation=stated).simulation
     reader = LogReader(zones.ids, provenance.hospitals is not None, keys.dates, keys.timezone)
     is_read = calls is None or isinstance(calls, CallLog)
-    log = calls if is_read else reader.read(calls, tuple(p.name for p in keys.priorities))
+    names = tuple(priority.name for priority in keys.priorities)
+    log = calls if is_read else reader.read(calls, names)
     service = keys.service or ("exponential" if samples is None else "sampled")
     on_scene = keys.on_scene_minutes or _implied_on_scene(keys, log)
-    shares = [keys.transport_share, *(one.transport_share for one in keys.priorities)]
+    shares = [keys.transport_share, *(priority.transport_share for priority in keys.priorities)]
     transports = any(shares) or bool(log and "transport" in log.given)
     on_road = keys.dispatch_from == "road"
     # A factor for the drive home implies that there is one.
@@ -124,13 +125,14 @@ def _implied_on_scene(keys: ConditionKeys, log: CallLog | None) -> float | None:
     """Return the mean time on scene, if the log or every priority gives its own."""
     if log and (np.nan_to_num(logged := log.given.get("on_scene_minutes", np.zeros(1)))).any():
         return float(np.nanmean(logged))
-    if keys.priorities and all(one.on_scene_minutes for one in keys.priorities):
+    if keys.priorities and all(priority.on_scene_minutes for priority in keys.priorities):
         return sum(one.share * (one.on_scene_minutes or 0) for one in keys.priorities)
     return None
 
 
 def _priority_faults(priorities: list[Priority]) -> dict[str, bool]:
-    total, names = sum(one.share for one in priorities), {one.name.casefold() for one in priorities}
+    total = sum(priority.share for priority in priorities)
+    names = {priority.name.casefold() for priority in priorities}
     return {
         f"the priorities' shares add up to {total:.4g}. Make them add up to 1.": (
             bool(priorities) and abs(total - 1) > 0.0101

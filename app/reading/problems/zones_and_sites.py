@@ -43,7 +43,7 @@ def outlines_of(table: Table, located: Locations) -> Sequence[Sequence[Floats]] 
     if not table.outlines or not table.crs or located.lonlat is None:
         return table.outlines
     moved = [[to_lonlat(ring, table.crs, table.source) for ring in one] for one in table.outlines]
-    return None if moved[0][0] is None else [[r for r in one if r is not None] for one in moved]
+    return None if moved[0][0] is None else [[r for r in rings if r is not None] for rings in moved]
 
 
 def read_locations(table: Table, noun: str) -> Locations:
@@ -156,7 +156,7 @@ def _located(table: Table, ids: tuple[str, ...], noun: str) -> Locations:
         return table.numbers(columns, fault, "Give its position, or remove it.")
 
     xy, lonlat, _ = read_positions(table, numbers)
-    for points in (one for one in (xy, lonlat) if one is not None):
+    for points in (given for given in (xy, lonlat) if given is not None):
         for row in np.flatnonzero(np.isnan(points).any(axis=1)).tolist():
             raise table.error(
                 row, f'{noun} "{ids[row]}" has no position that can be read. Give one.'

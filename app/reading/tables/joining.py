@@ -17,7 +17,7 @@ def joined(tables: Sequence[Table]) -> Table:
     if not others:
         return first
     at = [{plain(h): n for n, h in reversed(list(enumerate(t.header)))} for t in tables]
-    shared = [h for h in first.header if h and all(plain(h) in one for one in at)]
+    shared = [h for h in first.header if h and all(plain(h) in positions for positions in at)]
     source = f"{first.source} and {counted(len(others), 'more file')}"
     if lost := {
         h: None for t in tables for h in t.header if h and not all(plain(h) in o for o in at)
@@ -33,8 +33,8 @@ def joined(tables: Sequence[Table]) -> Table:
         columns=[
             [
                 cell
-                for table, one in zip(tables, at, strict=True)
-                for cell in table.columns[one[plain(h)]]
+                for table, positions in zip(tables, at, strict=True)
+                for cell in table.columns[positions[plain(h)]]
             ]
             for h in shared
         ],

@@ -27,10 +27,10 @@ def in_zone(times: Sequence[Times], name: str) -> list[Times]:
     zone = time_zone(name)
     readings = [
         [
-            np.where(one.has_offset, one.elapsed, _to_utc(one.on_clock, zone, dst))
+            np.where(column.has_offset, column.elapsed, _to_utc(column.on_clock, zone, dst))
             for dst in (True, False)
         ]
-        for one in times
+        for column in times
     ]
     early, late = readings[0]
     too_late = np.any(
@@ -38,7 +38,7 @@ def in_zone(times: Sequence[Times], name: str) -> list[Times]:
     )
     start = np.where(too_late, early, late)
     moments = [start, *(np.where(first >= start, first, second) for first, second in readings[1:])]
-    return [Times(_to_clock(one, zone), one, ~np.isnan(one)) for one in moments]
+    return [Times(_to_clock(moment, zone), moment, ~np.isnan(moment)) for moment in moments]
 
 
 def time_zone(name: str) -> ZoneInfo:

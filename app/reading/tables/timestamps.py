@@ -54,8 +54,8 @@ def read_times(
         for column in compress(columns, undated):
             column[:] = map(" ".join, zip(days, column, strict=True))
     times = _read_dated(table, columns, keys.order, keys.order_remedy, dates_alone)
-    for place, one in zip(at, times, strict=True):
-        one.has_offset[:] |= bool({"utc", "gmt"} & {*words_of(table.header[place])})
+    for place, reading in zip(at, times, strict=True):
+        reading.has_offset[:] |= bool({"utc", "gmt"} & {*words_of(table.header[place])})
     for later in compress(times[1:], undated[1:]):
         overnight = 24 * 60 * (later.on_clock < times[0].on_clock - 60)
         later.on_clock[:] += overnight
@@ -77,8 +77,8 @@ def _check_one_clock(
     table: Table, times: Sequence[Times], cells: Sequence[Sequence[str]], remedy: str
 ) -> None:
     """Refuse a mix of times with and without offsets from UTC, when the time zone is unknown."""
-    read = np.array([~np.isnan(one.on_clock) for one in times])
-    stated = np.array([one.has_offset for one in times])
+    read = np.array([~np.isnan(reading.on_clock) for reading in times])
+    stated = np.array([reading.has_offset for reading in times])
     if (read & stated).any() and (read & ~stated).any():
         (column, row), other = np.argwhere(read & stated)[0], np.argwhere(read & ~stated)[0]
         raise table.error(
@@ -118,7 +118,7 @@ def _read_dated(
             shown = columns[column][row]
             raise table.error(row, f'"{shown}" could have the day or the month first. {remedy}')
         order = "month-first" if only_month.any() else "day-first"
-    return [one.read(order) for one in readings]
+    return [reading.read(order) for reading in readings]
 
 
 class _Column:
