@@ -60,7 +60,7 @@ def draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
         for rings in layout.shapes
     ]
     zones = PathCollection(
-        paths, edgecolors="white", linewidths=0.35 * (len(paths) < 2000), **colours
+        paths, edgecolors="white", linewidths=0.35 if len(paths) < 2000 else 0.0, **colours
     )
     zones.set_urls([f"#zone-{row}" for row in range(len(paths))])
     axes.add_collection(zones, autolim=False)
@@ -92,7 +92,8 @@ def shade_zones(
     place = (panel.x0 + panel.width / 2 - 0.19, panel.y0 - 0.3 / height, 0.38, 0.12 / height)
     bar = axes.figure.colorbar(zones, cax=axes.figure.add_axes(place), location="bottom")
     labels = [f"{max(bound, 0) if middle else round(bound, 9):.4g}" for bound in bounds]
-    labels[-1] += "+" if (values > bounds[-1]).any() else ""
+    if (values > bounds[-1]).any():
+        labels[-1] += "+"
     bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)
     bar.set_label(label)
     bar.outline.set_visible(False)

@@ -61,7 +61,7 @@ def literal(text: object, most: int = 28) -> str:
 def measure_axis(axes: Axes, which: str, measure: str) -> None:
     label, unit = literal(short_label(measure), 60), unit_of(measure)
     axis = axes.xaxis if which == "x" else axes.yaxis
-    axis.set_label_text(label + (" (minutes)" if unit == "min" else ""))
+    axis.set_label_text(f"{label} (minutes)" if unit == "min" else label)
     if unit == "%":
         axis.set_major_formatter(PercentFormatter(1))
 

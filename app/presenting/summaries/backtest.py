@@ -141,7 +141,9 @@ def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
         words += f" For priority {worst}, its {errors_in_words(*errors[worst])}."
     if simulated["lost"] > 0.02:
         words += f' It gives {simulated["lost"]:.0%} of calls no unit: try when_busy = "queue".'
-    return words + (f" {advice}" if test.verdict != "matches" and not test.fitted else "")
+    if test.verdict != "matches" and not test.fitted:
+        words += f" {advice}"
+    return words
 
 
 def standing_of(problem: Problem) -> tuple[str, bool]:

@@ -47,10 +47,10 @@ def change_grid(
         difference = change_in(name, found[name] if found else {"change": change.in_measure(name)})
         verdict = [found[name]["verdict"].replace("within ", "")] if found else []
         rows.append([short_label(name), *values, difference, *verdict])
-    footnote = "Times are minutes." + (" The ± is a 95% interval." if found else "")
-    return Grid(
-        title, ["Measure", *sides, "Change", *(["Verdict"] if found else [])], rows, 1, footnote
-    )
+    header = ["Measure", *sides, "Change"]
+    if found:
+        header.append("Verdict")
+    return Grid(title, header, rows, 1, _footnote(bool(found)))
 
 
 def side_by_side(
@@ -72,19 +72,19 @@ def side_by_side(
         values = (rounded(name, side[name], unit=False) for side in (before, after))
         is_same = found.get("verdict") == "same" or abs(found["change"]) < 1e-9
         rows.append([short_label(name), *values, "" if is_same else change_in(name, found)])
-    footnote = "Times are minutes." + (" The ± is a 95% interval." if differences else "")
-    return Grid("", ["Measure", *sides, "Change"], rows, 1, footnote)
+    return Grid("", ["Measure", *sides, "Change"], rows, 1, _footnote(bool(differences)))
+
+
+def _footnote(has_intervals: bool) -> str:
+    return "Times are minutes. The ± is a 95% interval." if has_intervals else "Times are minutes."
 
 
 def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
     """Name the zone that loses most, if any does, since a mean over all calls hides that."""
     old, new = (np.array(list(side.zone_response.values())) for side in (before, after))
     # A rare zone has few simulated calls, so its loss must be larger to count.
-    chance = (
-        0.03
-        / np.sqrt(np.maximum(problem.call_share, 1e-12))
-        * bool(problem.simulation.departures())
-    )
+    noise = 0.03 if problem.simulation.departures() else 0.0
+    chance = noise / np.sqrt(np.maximum(problem.call_share, 1e-12))
     losses = np.nan_to_num(new - old) * (problem.call_share > 0)
     if not (counts := losses > 1 + chance).any():
         return ""

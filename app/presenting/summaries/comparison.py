@@ -78,4 +78,6 @@ def _cases_grid(comparison: Comparison) -> Grid:
             + [figure("mean_response", one.measures.mean_response, unit=False) for one in means]
         )
     header = ["Case", "Sites", "Units", "Calls an hour", "Mean minutes"]
-    return Grid("The cases", header + (["By exact model"] if comparison.exact else []), rows, 2)
+    if comparison.exact:
+        header.append("By exact model")
+    return Grid("The cases", header, rows, 2)

@@ -47,11 +47,8 @@ def plan_blocks(result: Result) -> list[Block]:
         found += [roster_sentence(result), roster_grid(result)]
     else:
         found.append(units_grid(result))
-        found += (
-            [" ".join(move_sentences(result.problem, result.plan))]
-            if result.problem.existing.any()
-            else []
-        )
+        if result.problem.existing.any():
+            found.append(" ".join(move_sentences(result.problem, result.plan)))
     found += [
         measures_grid(result),
         *group_grids(result),
@@ -69,9 +66,9 @@ def standing(result: Result) -> str:
     """How the plan was found, and what is known of better ones."""
     limits = ", ".join(f"{name} {value:g}" for name, value in (result.limits or {}).items())
     start = f"Method {result.method}, objective {result.objective}: {result.value:.6g}, "
-    no_plan = f"No plan {plans_considered(result)}" + (
-        f", within the limits ({limits})," if limits else ""
-    )
+    no_plan = f"No plan {plans_considered(result)}"
+    if limits:
+        no_plan += f", within the limits ({limits}),"
     if result.gap is None:
         return start + "feasible. This is the best plan found; a better one may exist."
     if result.status == "optimal" and result.gap < 1e-9:

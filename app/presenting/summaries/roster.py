@@ -58,32 +58,24 @@ def roster_sentence(result: Result) -> str:
 
 def roster_grid(result: Result) -> Grid:
     plan, busy, weekly = result.plan, duty_workloads(result), is_weekly(result)
-    rows = [
-        [unit, plan.units[unit], f"{clock_time(shift['start'])} to {clock_time(shift['end'])}"]
-        + ([days_in_words(shift)] if weekly else [])
-        + [f"{busy[unit]:.0%}"]
-        for unit, shift in shifts_worked(plan)
-    ]
-    return Grid(
-        "The roster",
-        ["Unit", "Site", "Hours", *(["Days"] if weekly else []), "Busy"],
-        rows,
-        3 + weekly,
-    )
+    rows = []
+    for unit, shift in shifts_worked(plan):
+        hours = f"{clock_time(shift['start'])} to {clock_time(shift['end'])}"
+        days = [days_in_words(shift)] if weekly else []
+        rows.append([unit, plan.units[unit], hours, *days, f"{busy[unit]:.0%}"])
+    header = ["Unit", "Site", "Hours", "Days"] if weekly else ["Unit", "Site", "Hours"]
+    return Grid("The roster", [*header, "Busy"], rows, len(header))
 
 
 def budget_grids(result: Result) -> list[Grid]:
     if not result.roster or len(result.roster.budgets) < 2:
         return []
-    rows = [
-        [f"{row['unit_hours']:,.0f}", f"{row['unit_hours'] / result.roster.unit_hours - 1:+.0%}"]
-        + [rounded(name, row[name], unit=False) for name in _SHOWN]
-        + [
-            change_in("mean_response", row["change"])
-            * (row["unit_hours"] != result.roster.unit_hours)
-        ]
-        for row in result.roster.budgets
-    ]
+    rows, chosen = [], result.roster.unit_hours
+    for row in result.roster.budgets:
+        hours = row["unit_hours"]
+        figures = [rounded(name, row[name], unit=False) for name in _SHOWN]
+        change = "" if hours == chosen else change_in("mean_response", row["change"])
+        rows.append([f"{hours:,.0f}", f"{hours / chosen - 1:+.0%}", *figures, change])
     header = ["Unit-hours", "Change", "Mean", "9 in 10 within", "In time", "Change in the mean"]
     footnote = (
         "Times are minutes. The other rosters had a shorter search, so they may be a little slow."

@@ -18,13 +18,10 @@ EVERYDAY = tuple(LABELS)[:10]
 
 def everyday(problem: Problem) -> list[str]:
     """The measures that a summary shows."""
-    waits, has_shifts = problem.when_busy == "queue", bool(problem.simulation.shifts)
-    more = (["mean_wait"] if waits else []) + ["unit_hour_utilisation"]
-    # With shifts, these two would describe a fleet that is never on duty together.
-    idle = (("coverage_standard", "workload_cv") if has_shifts else ()) + (
-        ("lost", "mean_response_all") if waits else ()
-    )
-    return [name for name in (*EVERYDAY, *more) if name not in idle]
+    idle = {"lost", "mean_response_all"} if problem.when_busy == "queue" else {"mean_wait"}
+    if problem.simulation.shifts:  # These would describe a fleet that is never on duty together.
+        idle |= {"coverage_standard", "workload_cv"}
+    return [name for name in (*EVERYDAY, "mean_wait", "unit_hour_utilisation") if name not in idle]
 
 
 # The columns of a table that has a row for each of many plans.
@@ -70,12 +67,13 @@ def site_list(plan: Plan) -> str:
 def fleet_size(problem: Problem) -> str:
     """Give the number of units on duty, such as "5", or with shifts "3 to 5"."""
     least, most = _on_duty(problem)
-    return (f"{least} to " if least < most else "") + f"{most:,}"
+    return f"{least} to {most:,}" if least < most else f"{most:,}"
 
 
 def fleet_in_words(problem: Problem) -> str:
     noun = "unit" if _on_duty(problem)[1] == 1 else "units"
-    return f"{fleet_size(problem)} {noun}" + (" on duty" if problem.simulation.shifts else "")
+    fleet = f"{fleet_size(problem)} {noun}"
+    return f"{fleet} on duty" if problem.simulation.shifts else fleet
 
 
 def _on_duty(problem: Problem) -> tuple[int, int]:

@@ -43,7 +43,8 @@ def warnings_in(notes: Iterable[Note]) -> tuple[str, ...]:
 def noted(notes: Iterable[Note]) -> list[str]:
     """Turn notes into lines for the foot of a summary, each marked as a note or a warning."""
     lines = (
-        ("Note: " if not isinstance(note, WarningNote) else "") + sentence(note) for note in notes
+        sentence(note) if isinstance(note, WarningNote) else f"Note: {sentence(note)}"
+        for note in notes
     )
     return list(dict.fromkeys(lines))
 

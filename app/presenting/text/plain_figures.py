@@ -32,16 +32,16 @@ def rounded(name: str, value: float, *, unit: bool = True) -> str:
     if not isfinite(value):
         return "n/a"
     kind = unit_of(name)
-    return {"%": f"{value:.1%}", "min": f"{value:.1f}" + (" minutes" if unit else "")}.get(
-        kind, f"{value:.2f}"
-    )
+    if kind == "min":
+        return f"{value:.1f} minutes" if unit else f"{value:.1f}"
+    return f"{value:.1%}" if kind == "%" else f"{value:.2f}"
 
 
 def duration(minutes: float) -> str:
     if minutes >= 1.5:
         return f"{minutes:.1f} minutes"
     seconds = round(60 * minutes, None if minutes >= 0.05 else 1)
-    return f"{seconds:g} second{('s' if seconds != 1 else '')}"
+    return "1 second" if seconds == 1 else f"{seconds:g} seconds"
 
 
 def change_in(name: str, found: Mapping[str, Any]) -> str:

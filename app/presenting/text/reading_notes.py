@@ -87,7 +87,8 @@ def on_call_logs(note: Note) -> str | None:
             return f'--where names "{value}", but no row of {source} has that under "{heading}".'
         case notes.MixedKinds(role, heading, counts, where):
             kinds = [f"{kind or 'empty'} {count:,}" for kind, count in counts[:12]]
-            kinds += [counted(len(counts) - 12, "other kind")] if len(counts) > 12 else []
+            if len(counts) > 12:
+                kinds.append(counted(len(counts) - 12, "other kind"))
             what = "ambulance calls" if role == "calls" else "ambulance stations"
             return (
                 f'"{heading}" shows that not all rows are {what}, yet all were counted: '

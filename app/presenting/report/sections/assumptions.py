@@ -33,11 +33,9 @@ def _assumptions(result: Result) -> Grid:
         if varying and problem.simulation.dispatch_from == "road"
         else "its own site"
     )
-    handling = (
-        f"{problem.handling_minutes:.1f} minutes to handle the call, "
-        if problem.handling_minutes
-        else ""
-    )
+    lead = f"{problem.turnout_minutes:.1f} minutes to set off"
+    if problem.handling_minutes:
+        lead = f"{problem.handling_minutes:.1f} minutes to handle the call, {lead}"
     spread = (
         f"varies about its mean (CV {problem.travel_cv:g})" if problem.travel_cv else "is fixed"
     )
@@ -50,11 +48,7 @@ def _assumptions(result: Result) -> Grid:
         ["Fleet", f"{fleet_in_words(problem)}; each call takes one, sent from {start}"],
         ["Calls", f"{problem.calls_per_hour:.4g} an hour on average"],
         ["Time on a call", _time_on_a_call(problem, bool(varying))],
-        [
-            "Response time",
-            f"{handling}{problem.turnout_minutes:.1f} minutes to set off, then a drive that "
-            f"{spread}",
-        ],
+        ["Response time", f"{lead}, then a drive that {spread}"],
         ["Travel", _travel(problem)],
         ["Run cards", f"Up to {counted(problem.backup, 'unit')} each"],
         [
@@ -80,7 +74,8 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
     conditions = problem.simulation
     if not (is_simulated and conditions.on_scene_minutes):
         least, most = min(problem.service_minutes), max(problem.service_minutes)
-        return f"{least:.1f}" + (f" to {most:.1f}" if most > least else "") + " minutes on average"
+        minutes = f"{least:.1f} to {most:.1f}" if most > least else f"{least:.1f}"
+        return f"{minutes} minutes on average"
     words = f"The drive, and {conditions.on_scene_minutes:.1f} minutes on scene on average"
     if conditions.drives and conditions.drives.hospitals:
         share = sum(kind.share * kind.transport_share for kind in call_classes(problem))
@@ -88,22 +83,18 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
             f"; {share:.0%} of patients go to the nearest hospital, with "
             f"{conditions.handover_minutes:.1f} minutes for handover"
         )
-    return words + (
-        "; then the drive home"
-        if conditions.return_drive and conditions.dispatch_from == "site"
-        else ""
-    )
+    if conditions.return_drive and conditions.dispatch_from == "site":
+        words += "; then the drive home"
+    return words
 
 
 def _travel(problem: Problem) -> str:
-    factor, fixed = (
-        problem.inputs.settings.travel_factor,
-        problem.inputs.settings.travel_fixed_minutes,
-    )
-    scaled = (f", times {factor:g}" if factor != 1 else "") + (
-        f", plus {fixed:g} minutes" if fixed else ""
-    )
-    return _travel_source(problem) + scaled
+    settings, words = problem.inputs.settings, _travel_source(problem)
+    if settings.travel_factor != 1:
+        words += f", times {settings.travel_factor:g}"
+    if settings.travel_fixed_minutes:
+        words += f", plus {settings.travel_fixed_minutes:g} minutes"
+    return words
 
 
 def _travel_source(problem: Problem) -> str:

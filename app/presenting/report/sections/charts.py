@@ -67,22 +67,10 @@ def _sites_grid(result: Result) -> Grid:
             here = [record for record in records if record["site"] == site]
             units = ", ".join(record["unit"] for record in here)
             first = sum(record["district_call_share"] for record in here)
-            rows.append(
-                [
-                    site,
-                    units,
-                    *([str(existing)] if known else []),
-                    str(counts[site]),
-                    f"{first:.1%}",
-                ]
-            )
-    header = [
-        "Site",
-        "Units",
-        *(["Today"] if known else []),
-        "This plan",
-        "Calls that ask it first",
-    ]
+            today = [str(existing)] if known else []
+            rows.append([site, units, *today, str(counts[site]), f"{first:.1%}"])
+    today = ["Today"] if known else []
+    header = ["Site", "Units", *today, "This plan", "Calls that ask it first"]
     return Grid("", header, rows, 2)
 
 

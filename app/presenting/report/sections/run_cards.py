@@ -26,9 +26,10 @@ def _sentence(result: Result) -> str:
     start = "A zone's run card lists the units to send, in order. The first that is free goes. "
     if not differing:
         return start + "Every card in this plan is closest-first."
+    reason = ", to keep it for other calls" if result.method else ""
     return start + (
         f"In {differing:,} of {counted(len(result.problem.zones), 'zone')} the card passes over a "
-        f"closer unit at some rank{(', to keep it for other calls' if result.method else '')}."
+        f"closer unit at some rank{reason}."
     )
 
 
