@@ -35,7 +35,8 @@ def load_columns(table: Table) -> dict[str, int]:
         found["time"] = dispatch
     if found["time"] is None:
         table.need("time")
-    for key in ("incident", "unit", *(["service"] if found["clear"] is None else [])):
+    keys = ("incident", "unit", "service") if found["clear"] is None else ("incident", "unit")
+    for key in keys:
         found[key] = next(iter(_candidates(table, key)), None)
     return {key: column for key, column in found.items() if column is not None}
 
@@ -56,7 +57,8 @@ def _candidates(table: Table, key: str) -> list[int]:
         table.asked.add(key)
         return []
     spelt = table.spelt(key)
-    return ([] if spelt is None else [spelt]) + table.worded(key) * (key not in table.chosen)
+    columns = [] if spelt is None else [spelt]
+    return columns if key in table.chosen else columns + table.worded(key)
 
 
 def _has_clock(table: Table, column: int) -> bool:

@@ -126,14 +126,12 @@ def _first_rows(account: Account, called: Floats) -> Ints:
         copies = len(tied) - len(
             {tuple(cells[row] for cells in table.columns) for row in tied.tolist()}
         )
-        account.assumed.append(
+        words = (
             "Each row is a call, as no incident column was found (--set calls.incident=HEADING)."
-            + (
-                f" But {counted(copies, 'row')} repeat an earlier one exactly: check that."
-                if copies
-                else ""
-            )
         )
+        if copies:
+            words += f" But {counted(copies, 'row')} repeat an earlier one exactly: check that."
+        account.assumed.append(words)
         return first
     codes: dict[str, int] = {}
     names = map(as_text, table.columns[column])

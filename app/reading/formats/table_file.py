@@ -43,7 +43,8 @@ def read_table(
     text, assumed = table_text(path, data, encoding, remedy)
     is_json = re.match(r'\s*\{\s*"', text)
     table = (geojson_table if is_json else delimited_table)(path, text, chosen, decimal)
-    table.notes.extend([CodePageAssumed(str(path))] if assumed else [])
+    if assumed:
+        table.notes.append(CodePageAssumed(str(path)))
     return table
 
 

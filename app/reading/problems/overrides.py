@@ -24,7 +24,7 @@ def parse_value(text: str) -> Any:
     text = text.strip()
     if text.casefold() in ("", "none"):
         return None
-    for spelling in (text, f"[{text}]", ("0" if text.startswith(".") else "") + text):
+    for spelling in (text, f"[{text}]", f"0{text}" if text.startswith(".") else text):
         try:
             return parse_toml(f"value = {spelling}")["value"]
         except ValueError:

@@ -74,15 +74,14 @@ class LogReader:
         return on_clock, elapsed, WEEK
 
     def _story(self, table: Table, priorities: tuple[str, ...]) -> dict[str, Floats]:
-        needs = {"priority": ("[[simulation.priorities]]" if not priorities else "")}
-        needs |= dict.fromkeys(
-            ("transport", "handover_minutes"), ("[hospitals]" if not self.has_hospitals else "")
-        )
+        needs = {} if priorities else {"priority": "[[simulation.priorities]]"}
+        if not self.has_hospitals:
+            needs |= dict.fromkeys(("transport", "handover_minutes"), "[hospitals]")
         story = {}
         for name in _STORY:
             if (column := _column(table, name)) is None:
                 continue
-            if needs.get(name):
+            if name in needs:
                 table.note(ColumnNeeds(table.source, table.header[column], needs[name]))
             elif name == "priority":
                 story[name] = _priorities(table, column, KnownIds("priority", priorities))

@@ -73,10 +73,8 @@ def read_network(path: Path, data: bytes, keys: RoadKeys) -> Network:
             f"{layer.source}: its coordinate system is not known. Export it with one: for a "
             "shapefile, that is the .prj file."
         )
-    rows, from_osm = rows[owner], is_osm or "osm_id" in layer.columns
-    return Network(
-        lonlat, line_of, kmh[rows], direction[rows], is_motorway[rows], OSM_CREDIT * from_osm
-    )
+    rows, credit = rows[owner], OSM_CREDIT if is_osm or "osm_id" in layer.columns else ""
+    return Network(lonlat, line_of, kmh[rows], direction[rows], is_motorway[rows], credit)
 
 
 def _by_tags(layer: Layer) -> tuple[Floats, Ints, Flags]:
@@ -97,7 +95,7 @@ def _by_tags(layer: Layer) -> tuple[Floats, Ints, Flags]:
         stated = float(limit[1]) * (KILOMETRES["mi"] if limit[2] else 1) if limit else 0
         kmh[row] = _SHARE_OF_LIMIT * stated or _CLASS_KMH[kind]
         implied = kind == "motorway" or tags.get("junction") in ("roundabout", "circular")
-        direction[row] = _direction(tags.get("oneway", ("yes" if implied else "")))
+        direction[row] = _direction(tags.get("oneway", "yes" if implied else ""))
     return kmh, direction, np.array([kind in ("motorway", "motorway_link") for kind in kinds], bool)
 
 

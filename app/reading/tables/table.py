@@ -132,7 +132,8 @@ class Table:
     def all_notes(self) -> list[Note]:
         """Return the notes from reading the table, and a warning of any keys that went unused."""
         unused = tuple(sorted(self.chosen.keys() - self.asked))
-        return self.notes + ([KeysUnused(f"for {self.source}", unused)] if unused else [])
+        warnings = [KeysUnused(f"for {self.source}", unused)] if unused else []
+        return self.notes + warnings
 
     def labels(self, column: int, noun: str) -> tuple[list[str], Ints]:
         """The column's distinct ids in order of appearance, and which of them each row has."""

@@ -123,9 +123,8 @@ def _read_dated(
 
 class _Column:
     def __init__(self, cells: Sequence[str], dates_alone: bool) -> None:
-        self._clocks = ([""] if dates_alone else []) + [
-            m + c for m in (" ", "T", ", ") for c in _CLOCKS
-        ]
+        clocks = [mark + clock for mark in (" ", "T", ", ") for clock in _CLOCKS]
+        self._clocks = ["", *clocks] if dates_alone else clocks
         text = pd.Series(cells, dtype=object)
         self._offset, self._has_offset = np.zeros(len(text)), np.zeros(len(text), bool)
         sample = text.iloc[:: len(text) // 500 + 1]
