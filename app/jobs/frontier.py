@@ -47,7 +47,8 @@ def frontier(
     if not plans:
         what = " and ".join(map(str, task.limits)) or "the need to reach every zone"
         start = "no plan meets" if complete else "no plan was found that meets"
-        what += f" among those with {card_length(problem)}" if complete else ""
+        if complete:
+            what += f" among those with {card_length(problem)}"
         raise NoPlanError(f"{start} {what}. To see how near one comes, use solve.", complete)
     return Frontier(plans, closest_first, complete, (task.objective, second))
 

@@ -49,11 +49,11 @@ class Changer:
             self.trade_sites: 3,
             self.retime: 4,
             self.move_and_retime: 2,
-            self.retime_together: 1 + 2 * (rules.most_starts < 24),
-            self.recut: 5 * (len(rules.lengths) > 1),
-            self.pass_on_a_day: 8 * rules.weekly,
-            self.add: 30 * has_room,
-            self.drop: 30 * (self.slack < 0),
+            self.retime_together: 3 if rules.most_starts < 24 else 1,
+            self.recut: 5 if len(rules.lengths) > 1 else 0,
+            self.pass_on_a_day: 8 if rules.weekly else 0,
+            self.add: 30 if has_room else 0,
+            self.drop: 30 if self.slack < 0 else 0,
         }
         edges = np.cumsum(list(weights.values()))
         return list(weights)[np.searchsorted(edges, self.rng.random() * edges[-1], "right")]()

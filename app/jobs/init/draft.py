@@ -86,7 +86,8 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
         include={"cv", "factor", "fixed_minutes"}, exclude_unset=True
     )
     stated = TravelKeys.of("init", **travel_keys)
-    idle += ["--xy-unit"] if keys.xy_unit and "x" not in zones and "x" not in stations else []
+    if keys.xy_unit and "x" not in zones and "x" not in stations:
+        idle.append("--xy-unit")
     replay = log_to_replay(clean, zone_of_row) if story else None
     with _keys_as_flags(sources):
         problem = assemble_problem(

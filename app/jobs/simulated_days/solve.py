@@ -31,7 +31,7 @@ _WARM_CALLS = 3000
 
 def solve_on_days(problem: Problem, options: SolveOptions, clock: Clock) -> Result:
     with threads() as pool:
-        search = DaySearch(problem, options, clock, pool.map, 3 + 3 * options.min_units)
+        search = DaySearch(problem, options, clock, pool.map, 6 if options.min_units else 3)
         return _smallest_fleet(search) if options.min_units else _best_plan(search, problem, {})
 
 

@@ -201,9 +201,8 @@ class ChangeForms:
         ]
         more = len(plan.lists[zone]) - len(rows)
         header = ["Choice", "Unit", "Site", "Minutes' drive"]
-        self._card.content = as_html(
-            Grid("", header, rows, 3, (f"And {more} more." if more else ""))
-        )
+        footnote = f"And {more} more." if more else ""
+        self._card.content = as_html(Grid("", header, rows, 3, footnote))
 
     async def on_map(
         self,

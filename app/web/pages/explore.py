@@ -63,12 +63,16 @@ class Explorer:
 
     def _introduce(self) -> None:
         standing, is_warning = standing_of(self.shelf.base)
-        self.screen.warn([*warnings_in(self.shelf.base.typed_notes), *[standing] * is_warning])
-        stands_in = (
-            "The sites table does not say where units wait today, so changes are compared with a "
-            "starting plan that Runcard found. "
-        ) * (self.shelf.first_name == STARTING)
-        ui.label(stands_in + standing * (not is_warning)).classes("small")
+        self.screen.warn(warnings_in(self.shelf.base.typed_notes))
+        if is_warning:
+            self.screen.warn([standing])
+        words = "" if is_warning else standing
+        if self.shelf.first_name == STARTING:
+            words = (
+                "The sites table does not say where units wait today, so changes are compared "
+                f"with a starting plan that Runcard found. {words}"
+            )
+        ui.label(words).classes("small")
 
     def _keeping(self) -> None:
         async def save() -> None:
