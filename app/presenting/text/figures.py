@@ -35,18 +35,18 @@ PLAN_NAMES = {
 }
 
 
-def figure(measure: str, value: float, *, unit: bool = True, sign: str = "-") -> str:
+def figure(measure: str, value: float, *, unit: bool = True) -> str:
     """A measure's value as people read it."""
     if not isfinite(value):
         return "n/a"
     kind = unit_of(measure)
     if kind == "%":
-        return f"{100 * value:{sign}.2f}" + ("%" if sign == "-" else (" points" if unit else ""))
-    return f"{value:{sign}.3f}" + (f" {kind}" if kind and unit else "")
+        return f"{100 * value:.2f}%"
+    return f"{value:.3f} {kind}" if kind and unit else f"{value:.3f}"
 
 
-def span(measure: str, low: float, high: float, sign: str = "-") -> str:
-    return " to ".join(figure(measure, end, unit=False, sign=sign) for end in (low, high))
+def span(measure: str, low: float, high: float) -> str:
+    return " to ".join(figure(measure, end, unit=False) for end in (low, high))
 
 
 def rounded_up(value: float) -> str:
