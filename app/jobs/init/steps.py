@@ -70,8 +70,8 @@ def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None
         return None
     if rare := sorted(set(names) - set(usual)):
         account.assumed.append(
-            f"{counted(int(names.isin(rare).sum()), 'call')} of a rare or empty priority "
-            f'({some(rare)}) count as "{usual[0]}".'
+            f'Rare or empty priorities ({some(rare)}) count as "{usual[0]}". '
+            f"That affects {counted(int(names.isin(rare).sum()), 'call')}."
         )
         names = names.mask(names.isin(rare), usual[0])
     speed = calls["on_scene"].groupby(names).mean()

@@ -71,7 +71,7 @@ def read_load(account: Account, keys: TimeKeys) -> Load:
     )
     if further := int(is_unit.sum() - is_call.sum()):
         account.assumed.append(
-            f"{counted(further, 'row')} show a further unit sent to an incident. Each incident is "
+            f"A further unit is sent to an incident in {counted(further, 'row')}. Each incident is "
             "one call, and its service time is that of all its units together."
         )
     known = is_unit & ~np.isnan(minutes)
@@ -130,7 +130,9 @@ def _first_rows(account: Account, called: Floats) -> Ints:
             "Each row is a call, as no incident column was found (--set calls.incident=HEADING)."
         )
         if copies:
-            words += f" But {counted(copies, 'row')} repeat an earlier one exactly: check that."
+            words += (
+                f" But an earlier row is repeated exactly {counted(copies, 'time')}: check that."
+            )
         account.assumed.append(words)
         return first
     codes: dict[str, int] = {}

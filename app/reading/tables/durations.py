@@ -31,4 +31,5 @@ def as_minutes(cell: object, form: DurationForm | None) -> float:
     )
     if found[4]:
         return 1440 * days + 60 * first + second + (third + fraction) / 60
-    return (first + (second + fraction) / 60) * (60 if form == "h:mm" else 1)
+    is_hours = form == "h:mm" or found[1]  # After a count of days, 2:30 can only be hours.
+    return 1440 * days + (first + (second + fraction) / 60) * (60 if is_hours else 1)

@@ -137,7 +137,7 @@ def test_a_log_that_cannot_be_what_it_seems_is_questioned(init):
     assert "no times of day" in " ".join(init(days).out.split())
     rounded = [["time", "zone", "incident"], *([at(n), "01", "2.025E+11"] for n in range(300))]
     assert "rounded the numbers" in init(rounded, status=2).err
-    assert "3 rows repeat" in init(half_hourly() + half_hourly()[1:4], "--force").out
+    assert "repeated exactly 3 times" in init(half_hourly() + half_hourly()[1:4], "--force").out
 
 
 def test_zones_keep_their_polygons(init):

@@ -5,7 +5,7 @@ import pytest
 import runcard
 from runcard.models.data.notes import Note, WarningNote
 from runcard.presenting.text.notes import noted, sentence
-from runcard.results.notes import SimplerPlanKept
+from runcard.results.notes import NoTimeToSearch, SimplerPlanKept
 
 import cases
 
@@ -22,7 +22,7 @@ def test_every_kind_of_note_has_words_and_only_a_warning_is_marked(kind):
     samples[tuple[tuple[str, int], ...]] = (("A", 2),)
     note = kind(
         *(
-            samples.get(hint, "today" if kind is SimplerPlanKept else "Text.")
+            samples.get(hint, "today" if kind in (SimplerPlanKept, NoTimeToSearch) else "Text.")
             for hint in typing.get_type_hints(kind).values()
         )
     )

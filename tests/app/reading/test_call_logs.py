@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import runcard
+from runcard.reading.tables.durations import as_minutes
 
 import cases
 import forms
@@ -206,3 +207,8 @@ def test_times_of_day_follow_a_spreadsheets_date_numbers_and_unreadable_ones_are
     assert any("response is 6.00 minutes" in line and "39 of 40" in line for line in draft.found)
     unread = {"of": "the on_scene time", "why": "it cannot be read as a time", "rows": 1}
     assert draft.to_dict()["left_out"] == [unread]
+
+
+@pytest.mark.parametrize("form", ["h:mm", "m:ss"])
+def test_a_duration_keeps_its_days_with_or_without_seconds(form):
+    assert as_minutes("1 day, 2:30", form) == as_minutes("1 day, 2:30:00", form) == 1590
