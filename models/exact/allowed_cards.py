@@ -8,24 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runcard.models.hypercube.subsets import busy_count
-from runcard.models.runtime.array_types import Cards, Floats, Ints
+from runcard.models.runtime.array_types import Cards, Floats
 from runcard.models.runtime.kernels import kernel
 
 Masks = NDArray[np.int32]
 
 
 @kernel
-def open_edges(ranks: Masks, lengths: Ints, units: int) -> Masks:
-    """(zones, states), given the units allowed at each zone's ranks, and its card's length."""
-    edges = np.zeros((len(ranks), 1 << units), np.int32)
-    for zone in range(len(ranks)):
-        for before in range(1 << units):
-            rank = busy_count(before)
-            if rank < lengths[zone]:
-                edges[zone, before] = ranks[zone, rank] & ~before
-            elif rank == lengths[zone]:
-                edges[zone, before] = 1 << units
-        _trim(edges[zone], units)
+def open_edges(zones: int, units: int, backup: int) -> Masks:
+    """(zones, states): the edges of every card of `backup` units."""
+    edges = np.zeros((zones, 1 << units), np.int32)
+    for before in range(1 << units):
+        rank, others = busy_count(before), (1 << units) - 1 - before
+        for zone in range(zones if rank <= backup else 0):
+            edges[zone, before] = others if rank < backup else 1 << units
     return edges
 
 

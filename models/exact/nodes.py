@@ -65,11 +65,11 @@ def raise_floor(
 @kernel
 def round_and_branch(
     process: Process, edges: Masks, h: Floats, p: Floats, cards: Cards
-) -> tuple[int, int, int]:
+) -> tuple[tuple[int, int, int], float]:
     """Fill `cards` with those that lose least against the policy.
 
-    Returns the zone and the pair of choices on which most is lost. If nothing is, it returns any
-    open pair, and if none is open, zone -1.
+    Returns the zone and the pair of choices on which most is lost, and that loss. If nothing is, it
+    returns any open pair, and if none is open, zone -1.
     """
     share, service, _, costs, _, choices = process
     units = len(service)
@@ -97,4 +97,4 @@ def round_and_branch(
                     regrets[low, high] += share[zone] * p[state] * max(price - rival, 0.0)
                     if regrets[low, high] > worst:
                         worst, found = regrets[low, high], (zone, low, high)
-    return found
+    return found, worst

@@ -42,9 +42,10 @@ class Pricing:
                 (1 + levels[-1] * (prices.waiting - 1),) * 2 if fixed else (1, prices.waiting)
             )
         elif column in (MEAN_RESPONSE, MEAN_RESPONSE_PAPER):
-            # Work is finished at this rate or more while a card is all busy, and arrives at rate 1.
-            rate = service.min()
-            least, most = (levels[:-1].sum(),) * 2 if fixed else (rate / (1 + rate), 1.0)
+            least = most = levels[:-1].sum() if fixed else 1.0
+            if not fixed:
+                top = problem.backup if column == MEAN_RESPONSE else problem.units
+                least = _least_share_under(top, service)
         return cls(task, value, prices, service, levels, least, most)
 
     def as_value(self, price: float) -> float:
@@ -67,3 +68,13 @@ class Pricing:
         extra[-1] = all_busy_price(data, sites, self.prices) - self.prices.lost
         costs = dispatch_costs(data, sites, self.prices)
         return Process(data.share, self.service, self.levels, costs, extra, choices)
+
+
+def _least_share_under(level: int, service: Floats) -> float:
+    """The least share of time for which fewer than `level` units are busy, under any run cards.
+
+    The busy count rises no faster than calls come, and falls no slower than the slowest units end.
+    """
+    logs = np.append(0, -np.cumsum(np.log(np.cumsum(np.sort(service)))))
+    weights = np.exp(logs - logs.max())
+    return float(weights[:level].sum() / weights.sum())

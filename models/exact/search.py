@@ -8,7 +8,6 @@ from itertools import count, islice
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
 from runcard.models.exact.site_cuts import SiteCuts
@@ -34,8 +33,8 @@ def refusal(task: Task) -> str | None:
     problem = task.problem
     if not task.objective.per_call:
         return f"the objective {task.objective.name}"
-    if not has_full_cards(problem):
-        return "short run cards" if problem.backup < problem.units else "unreachable pairs"
+    if np.isinf(problem.travel_minutes.max()):
+        return "unreachable pairs"
     if problem.units > MOST_UNITS:
         return f"more than {MOST_UNITS} units"
     if len(problem.zones) << problem.units > _MOST_TABLE_ENTRIES:
@@ -115,13 +114,9 @@ def _screened(
 
 def _prices(tree: Tree, pricing: Pricing, cutoff: float, placements: Ints) -> Floats:
     """A bound on each placement's mean price: infinity if it cannot meet a limit."""
-
-    def bounds(one: Pricing, rows: Ints, cutoff: float) -> Floats:
-        return screen(tree.task.data, one.prices, one.service, one.levels, rows, cutoff)
-
-    prices = bounds(pricing, placements, cutoff)
+    prices = screen(pricing, placements, cutoff)
     for limit in tree.limits:
         rows = np.flatnonzero((prices <= cutoff) & (prices < np.inf))
-        over = bounds(limit, placements[rows], limit.value + TIE) > limit.value + TIE
+        over = screen(limit, placements[rows], limit.value + TIE) > limit.value + TIE
         prices[rows[over]] = np.inf
     return prices

@@ -1,4 +1,5 @@
 import signal
+from dataclasses import replace
 from itertools import repeat
 
 import numpy as np
@@ -7,6 +8,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import runcard
+from runcard.models.exact.expansion import Expansion, Node
+from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
 from runcard.models.exact.tree import Tree
 from runcard.models.search.all_placements import all_placements, count_placements
@@ -25,6 +28,11 @@ PER_CALL = st.sampled_from([name for name, one in OBJECTIVES.items() if one.per_
 
 def task_for(problem, objective="response"):
     return Task(problem, OBJECTIVES[objective], placement_rules(problem, None), gap=0)
+
+
+def without_local_search(patch):
+    for module in ("tree", "expansion"):
+        patch.setattr(f"runcard.models.exact.{module}.improved", lambda task, start: start)
 
 
 def placements(rules):
@@ -46,9 +54,9 @@ def test_enumerate_matches_a_plain_enumeration(problem, name):
 def test_the_three_provers_agree(units, data, objective):
     problem = data.draw(cases.problems(units=(units, units), zones=(2, 3), sites=(2, 4)))
     best = runcard.solve(problem, method="enumerate", objective=objective).value
-    for method in ["mip", "exact"][: 1 + (problem.backup == units)]:
+    for method in ("mip", "exact"):
         result = runcard.solve(problem, method=method, objective=objective, gap=1e-8)
-        assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7))
+        assert (result.status, result.value) == ("optimal", pytest.approx(best, abs=1e-7)), method
 
 
 @settings(max_examples=30)
@@ -72,19 +80,16 @@ def test_no_bound_exceeds_the_enumerated_optimum(problem, objective):
     found = [best_cards(task, sites)[0] for sites in every]
     optima = np.array([one.value for one in found])
     assert (quick_bounds(task).best or -np.inf) <= optima.min() + 1e-9
-    if problem.backup == problem.units:
-        pricing = Tree(task, found[0]).pricing()
-        for cutoff in (-np.inf, pricing.value, np.inf):
-            prices = screen(
-                task.data, pricing.prices, pricing.service, pricing.levels, every, cutoff
-            )
-            assert ([pricing.as_value(price) for price in prices] <= optima + 1e-9).all()
+    pricing = Tree(task, found[0]).pricing()
+    for cutoff in (-np.inf, pricing.value, np.inf):
+        prices = screen(pricing, every, cutoff)
+        assert ([pricing.as_value(price) for price in prices] <= optima + 1e-9).all()
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed, monkeypatch):
     """With no help from local search, an invalid floor or branch would lose the optimum."""
-    monkeypatch.setattr("runcard.models.exact.tree.improved", lambda task, start: start)
+    without_local_search(monkeypatch)
     rng = np.random.default_rng(seed)
     units, backup, zones = [(4, 4, 3), (4, 4, 4), (5, 5, 2), (4, 2, 4), (7, 1, 5)][seed % 5]
     problem = runcard.Problem(
@@ -104,6 +109,60 @@ def test_branching_alone_finds_the_best_cards_and_never_overshoots(seed, monkeyp
     tree.search(go_on=lambda: bounds.append(tree.bound) is None)
     assert max([*bounds, tree.bound]) <= optimum + 1e-9
     assert (tree.upper, tree.bound) == pytest.approx((optimum, optimum), abs=1e-9)
+
+
+@st.composite
+def placements_with_short_cards(draw):
+    units, backup, zones = draw(st.sampled_from([(2, 1, 9), (3, 1, 8), (3, 2, 6), (4, 3, 3)]))
+    rng = np.random.default_rng(draw(st.integers(0, 10**6)))
+    return runcard.Problem(
+        rng.integers(3, 9, zones),
+        rng.uniform(2, 8, (zones, units)),
+        units=units,
+        backup=backup,
+        utilisation=draw(st.sampled_from([0.1, 0.4, 1.2])),
+        service_minutes=rng.choice([40, 60], units) if draw(st.booleans()) else 60,
+        threshold_minutes=6,
+        outside_minutes=draw(st.sampled_from([3, 10, 60])),
+    )
+
+
+@settings(max_examples=60)
+@given(placements_with_short_cards(), PER_CALL)
+def test_with_short_cards_no_pass_and_no_split_on_a_state_passes_the_optimum(problem, objective):
+    """The tree is never shown a better plan, so only its bounds can keep it under the optimum."""
+    task, sites = task_for(problem, objective), np.arange(problem.units)
+    optimum, start = best_cards(task, sites)[0].value, task.scored(sites)
+    poor = replace(start, score=(0.0, optimum + 0.05 * abs(optimum) + 1e-3, 0.0))
+    with pytest.MonkeyPatch.context() as patch:
+        without_local_search(patch)
+        patch.setattr(Tree, "_offer", lambda tree, found: met.append(found.value))
+        tree, met = Tree(task, poor), []
+        tree.add(sites, -1.0)
+
+        def go_on():
+            assert min([tree.bound, *met]) <= optimum + 1e-9
+            return min(met) > optimum + 1e-9
+
+        tree.search(go_on=go_on)
+    assert min(met) == pytest.approx(optimum, abs=1e-9)
+
+
+@settings(max_examples=60)
+@given(placements_with_short_cards(), PER_CALL, st.data())
+def test_a_range_that_holds_the_best_plan_s_probabilities_never_rules_it_out(problem, aim, data):
+    task, sites = task_for(problem, aim), np.arange(problem.units)
+    best = best_cards(task, sites)[0]
+    p = reference.steady_state(
+        task.data.calls, task.data.service, best.cards[:, : problem.backup].tolist()
+    )
+    states = data.draw(st.sets(st.integers(0, len(p) - 1), min_size=1, max_size=3))
+    ceilings = tuple((state, p[state] + 1e-12) for state in states)
+    node = Node(-np.inf, sites, floors=p * data.draw(st.floats(0, 0.999)), ceilings=ceilings)
+    pricing = Pricing.at(task, task.column, best.value + 1e-4)
+    found, below = Expansion(node, pricing, [], pricing.value).run()
+    assert found.value <= best.value + 1e-9 or below
+    assert all(child.bound <= best.value + 1e-9 for child in below)
 
 
 @given(cases.problems(units=(1, 4), sites=(1, 5)), st.integers(0, 99), st.integers(0, 3))
@@ -200,7 +259,6 @@ def test_ctrl_c_gives_a_feasible_plan(method):
     ("method", "changes", "objective"),
     [
         ("enumerate", {}, None),
-        ("exact", {"backup": 3}, None),
         ("exact", {}, "workload-cv"),
         ("mip", {}, "workload-cv"),
         ("mip", {"backup": 3}, None),
@@ -212,12 +270,19 @@ def test_a_method_that_cannot_take_a_problem_names_one_that_can(method, changes,
 
 
 def test_auto_says_what_it_chose():
-    proved, searched = runcard.solve(cases.county()), runcard.solve(cases.county(backup=2, units=3))
-    assert (proved.method, proved.status) == ("exact", "optimal")
+    for problem in (cases.county(), cases.county(backup=2, units=3), cases.toy(backup=2)):
+        proved = runcard.solve(problem)
+        assert (proved.method, proved.status) == ("exact", "optimal")
+    searched = runcard.solve(cases.county(units=3), objective="worst-zone")
     assert (searched.method, searched.status) == ("ga", "feasible")
-    assert 0 < searched.bound < searched.value
-    assert "auto chose ga: exact cannot take short run cards." in searched.notes
-    assert runcard.solve(cases.toy(backup=2)).method == "enumerate"
+    assert "auto chose ga: exact cannot take the objective worst-zone." in searched.notes
+    assert runcard.solve(cases.toy(backup=2), objective="worst-zone").method == "enumerate"
+
+
+def test_the_county_with_cards_of_three_is_bounded_to_within_five_percent():
+    result = runcard.solve(cases.county(backup=3), gap=0.05)
+    assert (result.method, result.status) == ("exact", "optimal")
+    assert 0.95 * result.value <= result.bound < result.value == pytest.approx(8.712061, abs=1e-6)
 
 
 def test_optimal_says_among_which_plans_since_shorter_cards_can_beat_it():
