@@ -6,6 +6,9 @@ import pytest
 
 import runcard
 from runcard import InputError, Problem
+from runcard.heuristics.simulated.deployment import Deployment
+from runcard.heuristics.simulated.roster import Roster
+from runcard.heuristics.simulated.roster_moves import EVERY_DAY, ShiftRules
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.search.least_size import least_size
 from runcard.models.runtime.progress import Clock
@@ -134,3 +137,23 @@ def test_the_least_size_is_found_from_any_guess_and_none_is_tried_twice(guess, e
 
 def test_a_fleet_stops_growing_when_that_no_longer_helps():
     assert least_size(range(1, 1000), 2, lambda size: max(10 - size, 3), Clock()) == 7
+
+
+def test_a_users_own_objective_may_look_at_the_units_time():
+    """The drive keeps the unit, so it is least busy where the replayed calls are."""
+    day = log_of("ABC", [1, 0, 9], 300, 200) | {"on_scene_minutes": 5}
+    problem = Problem(LINE, "euclidean", units=1, utilisation=0.1, simulation=day)
+    result = runcard.solve(
+        problem, model="simulated", objective=lambda m: m.mean_response + m.all_busy, work_limit=1
+    )
+    assert result.plan.units == {"U1": "C"}
+
+
+def test_a_unit_keeps_its_place_on_the_cards_when_a_roster_is_numbered_by_site():
+    """The first line is at C, and is passed over everywhere."""
+    problem = Problem(LINE, "euclidean", units=2, utilisation=0.1)
+    lines = np.array([[2, 0, 24, EVERY_DAY], [0, 0, 24, EVERY_DAY]])
+    roster = Roster(problem, ShiftRules(336, (24,), 24, weekly=False))
+    plan = roster.plan(Deployment(lines, offsets=np.array([100.0, 0.0])))
+    assert plan.units == {"U1": "A", "U2": "C"}
+    assert set(plan.lists.values()) == {("U1", "U2")}

@@ -271,3 +271,25 @@ def test_a_difference_too_rare_to_be_seen_is_not_called_the_same():
     lost = found["busier"]["lost"]
     assert (lost["change"], lost["verdict"], lost["high"] > truth) == (0, "within chance", True)
     assert found["moved"]["lost"]["verdict"] == "same"  # Erlang's share, wherever units wait.
+
+
+def test_the_90th_percentile_of_over_a_hundred_replications_is_that_of_all_their_calls():
+    """Past a hundred, replications are pooled into the earlier ones."""
+    for seed in range(3):
+        keys = {"calls": 10, "replications": 200, "seed": seed, "workers": 1}
+        result = runcard.simulate(*single(travel_cv=0.5), trace=True, **keys)
+        expected = np.quantile(result.trace.response_minutes.dropna(), 0.9, method="inverted_cdf")
+        assert result.measures.response_p90 == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_zone_with_no_calls_has_no_part_in_the_spread_of_responses():
+    problem = Problem([1, 1, 0], [[2], [6], [9]], units=1, utilisation=0.1)
+    found = runcard.simulate(problem, ["1"], calls=100, replications=2).measures
+    assert found.response_cv == pytest.approx(np.sqrt(2**2 + 2**2) / 4)
+
+
+def test_a_shift_that_lies_within_another_does_not_cut_it_short():
+    shifts = [{"units": [1], "start": 6, "end": 18}, {"units": [1], "start": 8, "end": 10}]
+    case = single({"shifts": shifts}, service_minutes=0.001)
+    trace = runcard.simulate(*case, calls=300, replications=2, trace=True).trace
+    assert (trace.unit.notna() == (trace.call_minute / 60 % 24).between(6, 18)).all()

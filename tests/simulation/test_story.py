@@ -229,3 +229,38 @@ def test_a_comparison_and_a_sweep_give_each_prioritys_figures(command, files):
     assert verdicts == ["better", "worse"]
     rows = command("sweep", path, "--vary", f"{key}=0,1", "--do", "simulate", *flags).json["rows"]
     assert rows[1]["by_priority.low.lost"] == changed["measures"]["by_priority"]["low"]["lost"]
+
+
+def test_a_zone_is_within_the_standard_only_of_units_that_may_answer_the_priority():
+    """The unit at A is within 5 minutes of A and B, and the one at E of D and E."""
+    kinds = [{"name": "a", "share": 0.5, "units": [1]}, {"name": "b", "share": 0.5}]
+    problem = Problem(
+        LINE, "euclidean", units=2, threshold_minutes=5, simulation={"priorities": kinds}, **LOAD
+    )
+    found = runcard.simulate(problem, ["A", "E"], calls=50, replications=2).measures
+    assert found.coverage_standard == pytest.approx(0.5 * 2 / 5 + 0.5 * 4 / 5)
+
+
+def test_a_prioritys_lost_calls_are_never_reached_on_its_response_curve():
+    kinds = [{"name": "high", "share": 0.5}, {"name": "low", "share": 0.5}]
+    rows = [[0, "B", 10, "low"], [1, "B", 10, "low"], [100, "C", 10, "high"]]
+    columns = ("minute", "zone", "on_scene_minutes", "priority")
+    problem, sites = replayed(rows, columns=columns, priorities=kinds)
+    result = runcard.simulate(problem.replace(when_busy="lost"), sites, replications=2)
+    curves = [result.priority_within[name](np.array([3, 4, 60])) for name in ("high", "low")]
+    assert [curve.tolist() for curve in curves] == [[0, 0, 1], [0, 0.5, 0.5]]
+
+
+def test_a_priority_with_a_transport_share_of_zero_takes_nobody_to_hospital():
+    kinds = [{"name": "a", "share": 0.5}, {"name": "b", "share": 0.5, "transport_share": 0}]
+    keys = {"on_scene_minutes": 10, "transport_share": 1, "priorities": kinds}
+    problem = Problem(LINE, "euclidean", units=1, hospitals=HOSPITALS, simulation=keys, **LOAD)
+    found = runcard.simulate(problem, ["A"], calls=50, replications=2, trace=True).trace.dropna()
+    assert set(found.priority[found.transport_minutes > 0]) == {"a"}
+
+
+def test_a_closed_hospital_stays_closed_when_units_are_then_sent_from_the_road():
+    rows = [[0, "D", 10, "yes", 20], [500, "A", 10, "yes", 20]]
+    closed = runcard.what_if(*replayed(rows, columns=TRANSPORTS), close="East")
+    found = trace(*runcard.what_if(*closed, scenario="dispatch_from=road"))
+    assert found.transport_minutes.tolist() == [13, 1]

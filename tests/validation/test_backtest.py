@@ -173,3 +173,21 @@ def test_san_franciscos_later_week_is_reproduced(stations, where):
     for recorded, simulated in pairs:
         assert simulated["mean_response"] == pytest.approx(recorded["mean_response"], rel=0.05)
         assert simulated["response_p90"] == pytest.approx(recorded["response_p90"], rel=0.10)
+
+
+def recorded_by_hour(times, responses, **keys):
+    log = pd.DataFrame({"time": times, "zone": "1", "response_minutes": responses})
+    simulation = {"call_log": log, **keys}
+    problem = runcard.Problem([1], [[10]], units=1, utilisation=0.1, simulation=simulation)
+    by_hour = runcard.backtest(problem, ["1"]).recorded["by_hour"]
+    return {hour: one["mean_response"] for hour, one in by_hour.items()}
+
+
+def test_a_back_tests_hours_are_the_local_clocks_after_it_is_put_forward():
+    times = ["2024-03-09 08:30", "2024-03-11 08:30"]
+    assert recorded_by_hour(times, [4, 8], timezone="America/Chicago") == {"8": 6}
+
+
+def test_each_call_of_a_log_that_is_out_of_order_keeps_its_own_response():
+    times = ["2024-03-04 15:00", "2024-03-04 09:00"]
+    assert recorded_by_hour(times, [4, 8]) == {"15": 4, "9": 8}

@@ -217,3 +217,31 @@ def test_a_steady_sweep_refuses_a_change_that_only_the_simulator_sees(command):
 def test_a_sweep_with_no_plan_changes_the_fleet_at_once_with_the_other_keys(vary, calls_per_hour):
     (row,) = runcard.sweep(cases.TOY, vary, workers=1).rows  # The toy states a utilisation of 0.5.
     assert (row["units"], row["calls_per_hour"]) == (2, pytest.approx(calls_per_hour))
+
+
+def test_traffic_slows_the_fixed_minutes_of_a_drive_too():
+    problem = Problem([1], [[4]], units=1, utilisation=0.1, travel_fixed_minutes=1)
+    slower = runcard.what_if(problem, ["1"], travel=2)
+    assert runcard.evaluate(*slower).measures.mean_response == pytest.approx(2 * (1 + 4))
+
+
+@pytest.mark.parametrize(("end", "site"), [(24, "C"), (12, "A")])
+def test_a_unit_is_added_for_the_load_on_those_that_are_on_duty(end, site):
+    """With both units at A, a call in five goes to the far end.
+
+    With one at each end and r erlangs, (0.68 r + r² / 2) / (1 + r)² of them do. That is 0.18 at
+    0.4 erlangs, and 0.27 at the 0.8 that half the hours make of it.
+    """
+    ends = pd.DataFrame({"id": ["A", "C"], "demand": [4, 1], "x": [0, 8], "y": 0, "capacity": 2})
+    keys = {"calls_per_hour": 0.4, "service_minutes": 60}
+    keys["simulation"] = {"shifts": [{"units": [1], "start": 0, "end": end}]}
+    problem = Problem(ends, "euclidean", ends, units=1, **keys)
+    assert runcard.what_if(problem, ["A"], units=2)[1].units == {"U1": "A", "U2": site}
+
+
+def test_a_fall_in_one_prioritys_coverage_is_called_worse():
+    problem, sites = quiet()
+    now = problem.replace(threshold_minutes=7), sites  # An "a" call at B takes 2 + 4 minutes.
+    found = runcard.compare({"now": now, "slow": runcard.what_if(*now, travel=2)}, calls=300)
+    change = found.differences["slow"]["by_priority.a.coverage"]
+    assert (change["change"], change["verdict"]) == (pytest.approx(-1 / 3, abs=0.03), "worse")

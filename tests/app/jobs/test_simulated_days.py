@@ -216,3 +216,20 @@ def test_units_of_different_hours_cannot_trade_sites_for_free(model):
     swapped = repr(runcard.simulate(problem, list("BAC"), calls=100))
     assert "Move one unit (00:00 to 06:00) from A to B." in swapped
     assert "Move one unit (all day) from B to A." in swapped
+
+
+def test_a_site_has_no_more_units_than_its_capacity_at_any_hour():
+    """Every call is at A, which has room for one. Both units are on duty from 08:00 to 20:00."""
+    day = {"shifts": [{"units": [2], "start": 8, "end": 20}]}
+    sites = pd.DataFrame({"site": ["A", "B"], "capacity": 1})
+    problem = Problem([1], [[1, 9]], sites, units=2, utilisation=0.3, simulation=day)
+    plan = runcard.solve(problem, model="simulated", work_limit=1).plan
+    assert plan.units == {"U1": "A", "U2": "B"}
+
+
+def test_each_other_budgets_change_is_its_mean_response_less_the_chosen_rosters():
+    result = runcard.schedule(village(), unit_hours=84, shift_hours=6, **QUICK)
+    rows = result.to_dict()["roster"]["budgets"]
+    changes = [row["mean_response"] - result.measures.mean_response for row in rows]
+    assert any(changes)
+    assert [row["change"]["change"] for row in rows] == pytest.approx(changes)
