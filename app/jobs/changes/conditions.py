@@ -37,7 +37,8 @@ class CallRate(Change):
             raise InputError(_LOG_HAS_ITS_CALLS)
         settings = settings_for(problem, list(problem.service_minutes), self.factor)
         edit.problem = with_inputs(problem, settings=settings)
-        yield f"Calls {'rise' if self.factor > 1 else 'fall'} by {_percent(self.factor)}."
+        if self.factor != 1:
+            yield f"Calls {'rise' if self.factor > 1 else 'fall'} by {_percent(self.factor)}."
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ class Traffic(Change):
             travel_factor=self.factor * settings.travel_factor,
             travel_fixed_minutes=self.factor * settings.travel_fixed_minutes,
         )
-        yield f"Drives take {_percent(self.factor)} {'more' if self.factor > 1 else 'less'} time."
+        if self.factor != 1:
+            more = "more" if self.factor > 1 else "less"
+            yield f"Drives take {_percent(self.factor)} {more} time."
 
 
 @dataclass(frozen=True)

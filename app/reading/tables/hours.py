@@ -38,8 +38,8 @@ def _typed_hour(text: str) -> float:
         hour = _clock_hour(half[1])
         return hour % 12 + (12 if half[2] == "p" else 0) if 1 <= hour < 13 else -1
     text = re.sub(r"\s*(h|hrs?|hours|uhr)$", "", text)
-    # A decimal is a share of an hour only if it cannot be minutes: 7.3 may once have been 7.30.
-    if re.fullmatch(r"\d{1,2}[.,](0|5|25|75)|[1-9]\d?[.,]\d{3,}", text):
+    # Quarters are shares of an hour, as saved rosters have had them. 7.3 may once have been 7.30.
+    if re.fullmatch(r"\d{1,2}[.,](0|5|75)|(1?\d|2\d)[.,]25|[1-9]\d?[.,]\d{3,}", text):
         return float(text.replace(",", "."))
     return -1 if re.fullmatch(r"\d+[.,]50|0[.,]\d+", text) else _clock_hour(text)
 
