@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
-from math import log10, perm
 from typing import Any
 
 import numpy as np
@@ -31,7 +30,7 @@ from runcard.models.options import (
     Tuning,
 )
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.models.search.enumeration import solve_by_enumeration
+from runcard.models.search.enumeration import has_many_short_cards, solve_by_enumeration
 from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import Aim, choose_objective
 from runcard.models.search.scores import closest_cards
@@ -94,7 +93,8 @@ def solve(
         raise InputError(
             "a work limit is for searches on simulated days. Add --model simulated, or remove it."
         )
-    clock = clock_for(options, progress, _usual_seconds(problem, method))
+    is_limited = method == "auto" or (method in ("exact", "mip") and has_many_short_cards(problem))
+    clock = clock_for(options, progress, DEFAULT_SECONDS if is_limited else None)
     proves = method in ("auto", "exact") and not (on_days or options.closest_first)
     with (
         clock.minding_compiles(),
@@ -126,13 +126,6 @@ def solve(
         )
         result = replace(result, check=check)
     return result
-
-
-def _usual_seconds(problem: Problem, method: str) -> float | None:
-    """The time limit if none is given. Past a toy, a proof with short cards may never end."""
-    cards = len(problem.zones) * log10(perm(problem.units, problem.backup))
-    may_not_end = method in ("exact", "mip") and problem.backup < problem.units and cards > 10
-    return DEFAULT_SECONDS if method == "auto" or may_not_end else None
 
 
 def is_on_days(problem: Problem, options: SolveOptions) -> bool:

@@ -5,6 +5,7 @@ Ctrl-C.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,6 +21,17 @@ from runcard.models.runtime.progress import Clock
 USUAL_TOLERANCE = 1e-6  # HiGHS's own, for a MIP.
 # Costs are scaled up to this. HiGHS's tolerances are absolute, and would swallow small ones.
 _LARGEST_COST = 1e3
+# On these models, HiGHS's heuristics and strong branching cost more than they save.
+JUST_BRANCH: dict[str, Any] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 @dataclass(frozen=True)
@@ -86,44 +98,64 @@ class Highs:
         clock: Clock,
         cutoff: float = np.inf,
         go_on: Callable[[float], bool] = lambda bound: True,
+        content_after: float = np.inf,
     ) -> Round:
-        """Only values up to `cutoff` are wanted. `go_on` hears of the bound as it rises."""
+        """Only values up to `cutoff` are wanted. `go_on` hears of the bound as it rises.
+
+        Once the clock shows `content_after`, any solution is enough.
+        """
         if not self._column:
             return Round([], np.inf)
-        found: list[Floats] = []
+        found, costs = list[Floats](), self._matrix["col_cost_"]
         bound, most = -np.inf, (cutoff - self._offset) * self._scale
         most += 10 * self._tolerance * (1 + abs(most))
 
         def tell(kind: str, value: Any) -> bool:
             nonlocal bound
-            if kind == "solution":
+            if kind == "solution" and costs @ value <= most:
                 found.append(value)
             elif kind == "bound" and np.isfinite(value):
                 bound = max(bound, min(value, most))
             elif kind == "status":
                 bound = _after(value, bound, most)
-            return go_on(self._believed(bound)) and not clock.expired
+            is_content = found and clock.seconds > content_after
+            return go_on(self._believed(bound)) and not (clock.expired or is_content)
 
         options = self._options | {"time_limit": max(clock.left, 1e-3)}
         if self._matrix["integrality_"].any() and abs(most) < 1e15:
             options["objective_bound"] = most
         run_highs(self._matrix, options, tell)
-        costs = self._matrix["col_cost_"]
-        kept = sorted((one for one in found if costs @ one <= most), key=lambda one: costs @ one)
+        kept = sorted(found, key=lambda one: costs @ one)
         return Round([Solution(self._column, one) for one in kept], self._believed(bound))
+
+    def reprice(self, variables: Sequence[Any], costs: Floats) -> None:
+        """Make the objective the sum of these variables, each times its cost."""
+        if self._column:
+            self._scale, self._offset = _LARGEST_COST / (np.abs(costs).max() or 1), 0.0
+            self._matrix["col_cost_"] = row = np.zeros(len(self._column))
+            row[[self._column[id(variable)] for variable in variables]] = self._scale * costs
 
     def forbid(self, solution: Solution, variables: Sequence[Any]) -> None:
         """Cut off the values that these binary variables have in the solution."""
         signs = [1.0 if solution.is_one(variable) else -1.0 for variable in variables]
+        self._add_row(variables, signs, signs.count(1.0) - 1.0)
+
+    def with_row(self, variables: Sequence[Any], weights: Floats, most: float) -> "Highs":
+        """A copy, in which this weighted sum of the variables may be at most so much."""
+        other, scale = copy(self), np.abs(weights).max() or 1
+        if self._column:
+            other._add_row(variables, weights / scale, most / scale)
+        return other
+
+    def _add_row(self, variables: Sequence[Any], weights: Any, most: float) -> None:
         row: dict[str, Any] = {
             "row_lower_": -np.inf,
-            "row_upper_": signs.count(1.0) - 1.0,
-            "start_": len(self._matrix["index_"]) + len(signs),
+            "row_upper_": most,
+            "start_": len(self._matrix["index_"]) + len(variables),
             "index_": np.array([self._column[id(variable)] for variable in variables], int),
-            "value_": signs,
+            "value_": weights,
         }
-        for name, more in row.items():
-            self._matrix[name] = np.append(self._matrix[name], more)
+        self._matrix = self._matrix | {n: np.append(self._matrix[n], row[n]) for n in row}
 
     def _believed(self, bound: float) -> float:
         if not np.isfinite(bound):

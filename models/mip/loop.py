@@ -8,11 +8,11 @@ import numpy as np
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import some
 from runcard.models.data.notes import Note
-from runcard.models.evaluation.erlang import loss_is_fixed
 from runcard.models.mip.card_choice import CardModel, try_every_card
 from runcard.models.mip.model import model_for
 from runcard.models.mip.site_proposals import Proposal, SiteModel
 from runcard.models.mip.user_constraints import UserConstraints
+from runcard.models.runtime.progress import Clock
 from runcard.models.search.all_placements import count_placements
 from runcard.models.search.enumeration import count_cards
 from runcard.models.search.first_plan import first_plan
@@ -23,6 +23,7 @@ from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_UNITS = 12
 _MOST_TOY_PLACEMENTS = 2000
+_SECONDS_TO_GUESS = 0.5
 
 
 def solve_by_mip(task: Task, given: Any = None) -> Outcome:
@@ -36,9 +37,10 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
     loop.run()
     if loop.best is None and user:
         raise _no_plan(loop)
-    if loop.best is None:
-        notes = () if loop.bound == np.inf else (FirstGuessOnly(),)
-        return Outcome(first_plan(task), loop.bound, notes)
+    if loop.best is None or (task.clock.expired and not user):
+        guess = first_plan(replace(task, clock=Clock(_SECONDS_TO_GUESS)))
+        if loop.best is None or guess < loop.best:
+            return Outcome(guess, loop.bound, () if loop.bound == np.inf else (FirstGuessOnly(),))
     best = _with_ties_broken(task, user, loop.best)
     how = (loop.note,) if loop.note else ()
     return Outcome(
@@ -49,18 +51,15 @@ def solve_by_mip(task: Task, given: Any = None) -> Outcome:
 def _check_size(task: Task) -> None:
     if task.problem.units > _MOST_UNITS:
         raise InputError(f"mip cannot take more than {_MOST_UNITS} units. Use the method ga.")
-    # Outside these cases the model's bound is weak, and nearly every placement must be settled.
-    if task.objective.per_call and loss_is_fixed(task.problem) and not task.data.wait:
+    if task.objective.per_call:
         return
+    # For any other objective the model's bound is weak, and nearly every placement is settled.
     placements = count_placements(task.rules)
-    if not task.objective.per_call:
-        what = f"the objective {task.objective.name}"
-        is_toy = placements * count_cards(task) <= task.scores_in(300)
-    else:
-        what = "short run cards, unequal units or a queue"
-        is_toy = task.problem.backup == task.problem.units or count_cards(task) <= 1e10
-    if not is_toy or placements > _MOST_TOY_PLACEMENTS:
-        raise InputError(f"mip can take {what} only on a toy. Use the method auto or ga.")
+    if placements > _MOST_TOY_PLACEMENTS or placements * count_cards(task) > task.scores_in(300):
+        raise InputError(
+            f"mip can take the objective {task.objective.name} only on a toy. Use the method auto "
+            "or ga."
+        )
 
 
 class _Loop:

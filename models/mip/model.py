@@ -15,7 +15,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.problem import Problem
 from runcard.models.evaluation.plan_measures import check_queue
 from runcard.models.mip.places import Place, places_of
-from runcard.models.mip.relaxed_measures import add_relaxed_measures
+from runcard.models.mip.relaxed_measures import Relaxed, add_relaxed_measures
 from runcard.models.search.objectives import choose_objective
 from runcard.models.search.placements import Rules, placement_rules
 from runcard.models.search.task import Task
@@ -31,6 +31,7 @@ class Origin:
     places: dict[str, Place]
     sizes: dict[str, int]
     objective: str
+    relaxed: Relaxed
 
     def __deepcopy__(self, memo: object) -> "Origin":
         return self
@@ -51,9 +52,9 @@ def build_mip(
 def model_for(task: Task) -> Any:
     """The decisions, with a relaxation of the hypercube for an objective."""
     model, places = decision_model(task)
-    add_relaxed_measures(model, task, places, placed_in(model), ranked_in(model))
+    relaxed = add_relaxed_measures(model, task, places, placed_in(model), ranked_in(model))
     sizes = {part.local_name: len(part) for part in model.component_objects(descend_into=False)}
-    model.origin = Origin(task, places, sizes, str(model.objective.expr))
+    model.origin = Origin(task, places, sizes, str(model.objective.expr), relaxed)
     return model
 
 

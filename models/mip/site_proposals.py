@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from runcard.models.mip.highs import Highs, Solution
+from runcard.models.evaluation.erlang import loss_is_fixed
+from runcard.models.mip.highs import JUST_BRANCH, Highs, Solution
 from runcard.models.mip.model import placed_in
-from runcard.models.mip.relaxed_measures import relaxed_measure
 from runcard.models.mip.user_constraints import UserConstraints
 from runcard.models.runtime.array_types import Ints
 from runcard.models.search.scores import column_of
@@ -41,7 +41,7 @@ class SiteModel:
             user.add_to(model)
         self._drop_cards({zone for _, zone, _ in user.touched} if user else set())
         self._add_limits()
-        self._highs = Highs(model, task.gap / 2)
+        self._highs = Highs(model, task.gap / 2, **JUST_BRANCH)
 
     def _drop_cards(self, kept: set[str]) -> None:
         """Any placement has cards for a zone that the user left alone. They are chosen later."""
@@ -55,17 +55,18 @@ class SiteModel:
         model = self.model
         model.limits = pyo.ConstraintList()
         for limit in self.task.limits:
-            relaxed = relaxed_measure(model, self.task, model.origin.places, column_of(limit.aim))
-            if limit.aim.per_call and relaxed is not None:
-                model.limits.add(
-                    limit.aim.sign * relaxed <= limit.cap + 1e-6 * (1 + abs(limit.cap))
-                )
+            if limit.aim.per_call and (relaxed := model.origin.relaxed(column_of(limit.aim))):
+                (total, calls), cap = relaxed, limit.cap + 1e-6 * (1 + abs(limit.cap))
+                model.limits.add(limit.aim.sign * total - cap * calls <= 0)
 
     def propose(
         self, cutoff: float, go_on: Callable[[float], bool]
     ) -> tuple[list[Proposal], float]:
         """The different placements that HiGHS met, best first, and its bound."""
-        solutions, bound = self._highs.solve(self.task.clock, cutoff, go_on)
+        clock = self.task.clock
+        # Where the levels are not known the bound is loose, and time is better kept for the cards.
+        hurry = np.inf if loss_is_fixed(self.task.problem) else clock.seconds + clock.left / 3
+        solutions, bound = self._highs.solve(clock, cutoff, go_on, hurry)
         proposals: dict[tuple[str, ...], Proposal] = {}
         for proposal in map(self._proposal, solutions):
             proposals.setdefault(tuple(proposal.places), proposal)
@@ -88,7 +89,9 @@ class SiteModel:
     def cut(self, proposal: Proposal, with_cards: bool) -> None:
         """Remove the placement, or only its plans that have the proposal's touched y."""
         placed = [placed_in(self.model)[name] for name in proposal.places]
-        self._highs.forbid(proposal.solution, placed + self.touched_at(proposal) * with_cards)
+        self._highs.forbid(
+            proposal.solution, placed + (self.touched_at(proposal) if with_cards else [])
+        )
 
     def to_blame(self) -> list[str]:
         """The user's constraints that cannot hold together, found by dropping the others."""

@@ -1,9 +1,8 @@
 """The hypercube of one placement as linear equations, and the run cards that drive it.
 
 `p[s]` is the probability of state s, and `w[s, j, n]` that of being in it and sending the free unit
-n to a call from zone j. Equations 4 to 6 are linear in these. Both are scaled by the most that
-their level (the number busy) can have, so that HiGHS sees rare states as clearly as common
-ones. docs/proofs.md has the model.
+n to a call from zone j. Equations 4 to 6 are linear in these. Both are scaled by their level's
+mass. docs/proofs.md has the model.
 """
 
 from collections.abc import Callable
@@ -15,14 +14,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from runcard.models.evaluation.erlang import loss_is_fixed
-from runcard.models.evaluation.formulas import (
-    COVERAGE,
-    LOST,
-    MEAN_RESPONSE,
-    MEAN_RESPONSE_ALL,
-    MEAN_RESPONSE_PAPER,
-)
 from runcard.models.mip.highs import Solution
+from runcard.models.mip.levels import Outcomes, level_masses, ratio
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.search.scores import column_of
 from runcard.models.search.task import Task
@@ -37,22 +30,6 @@ def count_dispatches(task: Task) -> int:
     return int(np.count_nonzero(task.data.share)) * units * 2 ** (units - 1)
 
 
-def level_ceilings(task: Task) -> Floats:
-    """(units + 1,): the most probability that each level can have, under any run cards.
-
-    Flows up and down between two levels are equal. The flow up is the call rate at most, and just
-    that below the length of a card. With equal units and full cards, these are Erlang's.
-    """
-    rates, backup = np.sort(task.data.service) / task.data.calls.sum(), task.data.backup
-    slowest, fastest = np.cumsum(rates), np.cumsum(rates[::-1])
-    ceilings = []
-    for level in range(len(rates) + 1):
-        below = np.cumprod(slowest[:level][::-1]).sum()
-        above = np.cumprod(1 / fastest[level:backup]).sum()
-        ceilings.append(1 / (1 + below + above))
-    return np.array(ceilings)
-
-
 class StateModel:
     """`block` holds the equations. By itself it lets the dispatcher choose afresh in each state."""
 
@@ -64,26 +41,13 @@ class StateModel:
             [state for state in range(self.full + 1) if state.bit_count() == level]
             for level in range(len(sites) + 1)
         ]
-        ceilings = level_ceilings(task)
-        self.mass = (ceilings / self._least_calls_counted(ceilings)).tolist()
+        self.mass = level_masses(task)
         self.block = pyo.ConcreteModel()
         self._add_states()
         self._add_goal()
 
     def free(self, state: int) -> list[int]:
         return [unit for unit in self.units if not state >> unit & 1]
-
-    def _least_calls_counted(self, ceilings: Floats) -> float:
-        """The objective is a mean over some of the calls. This is the least that they can weigh."""
-        data, column, full = self.task.data, self.task.column, ceilings[-1]
-        is_known = loss_is_fixed(self.task.problem)
-        if data.wait and column != MEAN_RESPONSE_PAPER:
-            return 1 - full + full / (1 - data.queue_load) if is_known else 1.0
-        if column not in (MEAN_RESPONSE, MEAN_RESPONSE_PAPER):
-            return 1.0
-        # While a card is all busy, work is finished at the slowest unit's rate or more.
-        rate = data.service.min() / data.calls.sum()
-        return max(1 - ceilings[data.backup :].sum(), 0 if is_known else rate / (1 + rate))
 
     def _add_states(self) -> None:
         block, data, mass = self.block, self.task.data, self.mass
@@ -128,54 +92,35 @@ class StateModel:
             return total == 1 if loss_is_fixed(self.task.problem) else total <= 1
 
     def _add_goal(self) -> None:
-        """A mean is a ratio. Scaling every probability so that its divisor is 1 makes it linear."""
-        block, task = self.block, self.task
-        total, calls = self._ratio(task.column)
+        block, task, outcomes = self.block, self.task, self._outcomes()
+        total, calls = ratio(task, task.column, outcomes)
         block.objective = pyo.Objective(expr=task.objective.sign * total)
         if not loss_is_fixed(task.problem):
             block.calls_counted = pyo.Constraint(expr=calls == 1)
         block.limits = pyo.ConstraintList()
         for limit in task.limits:
-            total, calls = self._ratio(column_of(limit.aim))
+            total, calls = ratio(task, column_of(limit.aim), outcomes)
             block.limits.add(limit.aim.sign * total - limit.cap * calls <= 0)
 
-    def _ratio(self, column: int) -> tuple[Any, Any]:
-        """A measure's sum over the calls that it counts, and the weight of those calls."""
+    def _outcomes(self) -> Outcomes:
         block, data, mass = self.block, self.task.data, self.mass
         share = data.share.tolist()
 
         def at_once(table: Floats) -> Any:
-            """Equation 4's sum."""
             costs = (table[self.sites] * data.share).tolist()
             return sum(mass[s.bit_count()] * costs[n][j] * w for (s, j, n), w in block.w.items())
 
-        def waited(table: Floats) -> float:
-            """A call that waits gets whichever unit comes free first."""
-            return float(data.service @ table[self.sites] @ data.share / data.service.sum())
+        def first_free(table: Floats) -> Any:
+            mean = data.service @ table[self.sites] @ data.share / data.service.sum()
+            return float(mean) * all_busy
 
         some_free = sum(mass[state.bit_count()] * block.p[state] for state in range(self.full))
         all_busy = mass[-1] * block.p[self.full]
         unsent = sum(mass[s.bit_count()] * share[j] * one for (s, j), one in block.unsent.items())
-        if column == MEAN_RESPONSE_PAPER:
-            return at_once(data.minutes), some_free
-        if data.wait:
-            waiting = all_busy / (1 - data.queue_load)
-            if column == COVERAGE:
-                total = at_once(data.covered) + waited(data.covered_waiting) * waiting
-            elif column == LOST:
-                total = 0
-            else:
-                total = at_once(data.minutes) + (data.wait + waited(data.minutes)) * waiting
-            return total, some_free + waiting
-        if column == MEAN_RESPONSE:
-            return at_once(data.minutes), some_free - unsent
-        if column == MEAN_RESPONSE_ALL:
-            return at_once(data.minutes) + data.outside * (unsent + all_busy), some_free + all_busy
-        total = at_once(data.covered) if column == COVERAGE else unsent + all_busy
-        return total, some_free + all_busy
+        return Outcomes(at_once, first_free, some_free, all_busy, unsent)
 
-    def nearest_card(self, solution: Solution, zone: int) -> tuple[list[int], bool]:
-        """The run card most like a zone's dispatches in a solution, and whether it makes all."""
+    def card_followed(self, solution: Solution, zone: int) -> list[int] | None:
+        """The run card that makes all of a zone's dispatches in a solution, if one does."""
 
         def chance(state: int, unit: int) -> float:
             return solution.value(self.block.w[state, zone, unit])
@@ -187,8 +132,8 @@ class StateModel:
         for state in range(self.full):
             first = next((unit for unit in card if not state >> unit & 1), None)
             if any(chance(state, unit) > 1e-9 for unit in self.free(state) if unit != first):
-                return card, False
-        return card, True
+                return None
+        return card
 
     def follow_cards(self, ranked: Ranked) -> None:
         """Allow only the dispatches that the run cards make."""

@@ -22,7 +22,7 @@ _UNDERSTOOD = (
     *(pyo.RangeSet, pyo.Set, pyo.SetOf, pyo.Suffix, pyo.Var),
 )
 _DECISIONS = ("x", "y", "placed")
-_INTERNAL = ("z", "b", "ranked", "floor")
+_INTERNAL = ("z", "b", "q", "q_placed", "joined", "left", "ranked", "floor")
 _SMALLEST_COEFFICIENT = 1e-9  # Beside a largest of 1.
 
 

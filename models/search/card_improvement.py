@@ -18,7 +18,7 @@ from runcard.models.search.scores import Goal, Score, is_better, score_plan
 from runcard.models.search.task import Candidate, Task
 
 # A trace of the response time in every price settles the choices that the objective leaves open.
-_TIE_BREAK = 1e-9
+TIE_BREAK = 1e-9
 # Weights on the limits. The first gets inside them, and each later one spends the slack that is
 # left on the changes that gain most for it.
 _LADDER = (1e3, 10.0, 3.0, 1.0, 0.3, 0.1, 0.0)
@@ -35,7 +35,7 @@ def improved(task: Task, start: Candidate) -> Candidate:
     per_call = task.objective.per_call
     scales = [limit.weight_against(score[1]) * limit.aim.per_call for limit in task.limits]
     for rung in (_LADDER if any(scales) else [0.0]) if per_call else [1.0] * any(scales):
-        weights = np.array([per_call, *(rung * scale for scale in scales), _TIE_BREAK])
+        weights = np.array([per_call, *(rung * scale for scale in scales), TIE_BREAK])
         while (per_call or score[0]) and not task.clock.expired:
             before, score = score, _improve_once(data, goal, weights, start.sites, cards, score)
             if score == before:
@@ -62,16 +62,26 @@ def blended_costs(
 
 
 @kernel
-def _improve_once(
+def card_prices(
     data: Arrays, goal: Goal, weights: Floats, sites: Ints, cards: Cards, score: Score
-) -> Score:
-    """Change `cards`, whose score is given, for better ones if it can. Returns their score."""
-    zones, units = cards.shape
+) -> tuple[Floats, Floats, Floats]:
+    """The costs of dispatches, and the `card_weights` under this plan, which price any card."""
+    units = len(sites)
     costs, all_busy = blended_costs(data, goal, weights, sites, score)
     p = filled(np.empty(1 << units), 1 / (1 << units))
     up = dispatch_rates(data.calls, cards, data.backup)
     h = relative_values(up, data.service, _cost_rates(data, cards, costs, all_busy), p, 1e-7)
     reached, onward = card_weights(p, h, units)
+    return costs, reached, onward
+
+
+@kernel
+def _improve_once(
+    data: Arrays, goal: Goal, weights: Floats, sites: Ints, cards: Cards, score: Score
+) -> Score:
+    """Change `cards`, whose score is given, for better ones if it can. Returns their score."""
+    zones = len(cards)
+    costs, reached, onward = card_prices(data, goal, weights, sites, cards, score)
     proposed, gains = cards.copy(), np.zeros(zones)
     for zone in range(zones):
         if data.share[zone] > 0:

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from itertools import permutations, repeat
-from math import perm
+from math import log10, perm
 
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.data.problem import Problem
 from runcard.models.evaluation.problem_arrays import Arrays
 from runcard.models.runtime.array_types import Cards, Floats, Ints
 from runcard.models.runtime.kernels import kernel
@@ -37,6 +38,12 @@ def count_cards(task: Task) -> float:
     if problem.units > _MOST_UNITS:
         return np.inf
     return float(np.exp(min(zones * np.log(perm(problem.units, problem.backup)), 600)))
+
+
+def has_many_short_cards(problem: Problem) -> bool:
+    """Whether the cards are short and the problem is no toy, so that a proof may never end."""
+    digits = np.count_nonzero(problem.call_share) * log10(perm(problem.units, problem.backup))
+    return problem.backup < problem.units and bool(digits > 10)
 
 
 def count_plans(task: Task) -> float:

@@ -25,4 +25,4 @@ class CardsFromLocalSearch(Note):
 
 
 class FirstGuessOnly(Note):
-    """HiGHS had no time to find a plan."""
+    """HiGHS had no time to find a plan as good as a quick search's."""

@@ -134,7 +134,7 @@ def _on_search(note: Note) -> str | None:
                 "about the joint problem: other run cards may do better."
             )
         case of_search.PlacementsProposed(count):
-            return f"HiGHS proposed {counted(count, 'placement')}, and each was settled in turn."
+            return f"HiGHS proposed {counted(count, 'placement')}, and looked at each in turn."
         case of_search.CardsTriedOneByOne():
             return (
                 "This objective is not linear in the model, so HiGHS chose only the sites. Each "
@@ -146,7 +146,7 @@ def _on_search(note: Note) -> str | None:
                 "their model was too large."
             )
         case of_search.FirstGuessOnly():
-            return "HiGHS found no plan in the time, so this is only a quick first guess."
+            return "This is only a quick first guess, since HiGHS found no better plan in the time."
         case of_job.ShorterCardsMayCover():
             return (
                 "Shorter run cards can score higher on coverage, by refusing calls that are too "

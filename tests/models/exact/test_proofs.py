@@ -261,7 +261,6 @@ def test_ctrl_c_gives_a_feasible_plan(method):
         ("enumerate", {}, None),
         ("exact", {}, "workload-cv"),
         ("mip", {}, "workload-cv"),
-        ("mip", {"backup": 3}, None),
     ],
 )
 def test_a_method_that_cannot_take_a_problem_names_one_that_can(method, changes, objective):

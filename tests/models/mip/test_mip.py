@@ -2,12 +2,16 @@ import re
 
 import highspy
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import runcard
 from runcard.models import build_mip
-from runcard.models.mip.state_model import level_ceilings
+from runcard.models.mip.levels import level_ceilings, level_floors
+from runcard.models.mip.model import model_for
+from runcard.models.mip.site_proposals import SiteModel
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
 from runcard.models.search.task import Task
@@ -94,7 +98,7 @@ def test_a_placement_too_large_to_model_still_gets_cards_and_claims_no_more(monk
 
 @settings(max_examples=40)
 @given(cases.planned(units=(1, 5)))
-def test_no_level_is_more_likely_than_its_ceiling(case):
+def test_every_level_lies_between_its_floor_and_its_ceiling(case):
     problem, plan = case
     cards = [[list(plan.units).index(unit) for unit in card] for card in plan.lists.values()]
     calls = problem.call_share * problem.calls_per_hour / 60
@@ -102,3 +106,62 @@ def test_no_level_is_more_likely_than_its_ceiling(case):
     levels = np.bincount([state.bit_count() for state in range(len(p))], p)
     task = Task(problem, OBJECTIVES["response"], placement_rules(problem, None))
     assert (levels <= level_ceilings(task) + 1e-12).all()
+    assert (levels >= level_floors(task) - 1e-12).all()
+
+
+@settings(max_examples=60)
+@given(
+    cases.problems(units=(2, 4), zones=(1, 3), sites=(2, 4)),
+    st.sampled_from(["response", "response-all", "response-paper", "coverage"]),
+    st.booleans(),
+)
+def test_the_level_model_never_passes_the_enumerated_optimum(problem, aim, waits):
+    """With short cards, unequal units and queues. The loop would hide a bound that is too high."""
+    problem = cases.queued(problem) if waits and problem.utilisation < 0.95 else problem
+    task = Task(problem, OBJECTIVES[aim], placement_rules(problem, None), gap=0)
+    best = task.objective.sign * runcard.solve(problem, method="enumerate", objective=aim).value
+    proposals, bound = SiteModel(task, model_for(task), None).propose(np.inf, lambda _: True)
+    assert proposals
+    assert bound <= best + 1e-7
+
+
+@pytest.mark.parametrize(
+    ("changes", "gap"),
+    [
+        ({"when_busy": "queue"}, 1e-5),
+        ({"backup": 2}, 0.1),
+        ({"service_minutes": [50, 60, 60]}, 0.02),
+    ],
+)
+def test_the_level_model_allows_for_busy_units_whatever_the_fleet(changes, gap):
+    """If no unit were ever busy, the bound would be a third too low."""
+    problem = cases.scattered(6, 5, seed=3, units=3, utilisation=0.5).replace(**changes)
+    task = Task(problem, OBJECTIVES["response-all"], placement_rules(problem, None), gap=0)
+    best = runcard.solve(problem, method="exact", objective="response-all").value
+    bound = SiteModel(task, model_for(task), None).propose(np.inf, lambda _: True)[1]
+    assert best * (1 - gap) <= bound <= best
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_lost": 0.09}])
+def test_past_a_toy_highs_still_chooses_short_cards_and_keeps_the_users_rules(limits, monkeypatch):
+    problem = cases.scattered(14, 4, seed=1, units=3, utilisation=0.3, backup=2)
+    best = runcard.solve(problem, method="exact", **limits)
+    monkeypatch.setattr("runcard.models.mip.card_choice.improved", None)
+    monkeypatch.setattr("runcard.models.mip.loop.first_plan", None)
+    found = runcard.solve(problem, method="mip", **limits)
+    assert found.bound <= best.value <= found.value + 1e-9 < 1.01 * best.value
+    model, site = build_mip(problem), found.plan.units["U1"]
+    firsts = [model.y[site, zone, 1] for zone in problem.zones[:6]]
+    had = sum(found.plan.lists[zone][0] == "U1" for zone in problem.zones[:6])
+    model.share = pyo.Constraint(expr=sum(firsts) == (had + 3) % 6 + 1)
+    plan = runcard.solve(problem, mip=model).plan
+    firsts = [plan.units[plan.lists[zone][0]] for zone in problem.zones[:6]]
+    assert firsts.count(site) == (had + 3) % 6 + 1
+
+
+def test_when_time_runs_out_the_plan_is_as_good_as_a_quick_search_and_the_bound_holds():
+    problem = cases.scattered(8, 9, seed=3, units=3, utilisation=0.5, service_minutes=[40, 60, 80])
+    best = runcard.solve(problem, method="exact")
+    hurried = runcard.solve(problem, method="mip", time_limit=1e-9)
+    assert hurried.bound <= best.value <= hurried.value + 1e-9 < 1.03 * best.value
+    assert "only a quick first guess" in " ".join(hurried.notes)
