@@ -25,6 +25,17 @@ def test_the_quick_part_of_the_paper_holds(command):
         assert verdicts["Table 5", "3 units, ρ = 0.5: MRT"] == "matches"
         assert verdicts["Table 7", "3 units, ρ = 0.5: Ind. MRT CV"] == "matches"
         assert verdicts["Table 8", "ρ = 0.5: Loc./Disp."] == "better"
+    for row in rows:  # The paper's cards list three units.
+        assert (row["gap"] is not None) == row["item"].startswith("4 units")
+
+
+@pytest.mark.parametrize("objective", ["response-paper", "coverage-paper"])
+def test_a_row_s_gap_allows_for_the_best_of_all_plans_with_partial_backup(objective):
+    bench = Bench(cases.scattered(3, 5, seed=2, units=4, utilisation=0.5)).at(0.5, units=4)
+    closest, best = bench.best_closest(objective), bench.best_of_all(objective)
+    true_gap = (closest.value - best.value) / abs(closest.value)
+    slack = 1e-4 if objective == "response-paper" else 0.5
+    assert true_gap - 1e-9 <= bench.proof_gap(objective, closest) <= true_gap + slack
 
 
 def test_a_figure_that_differs_for_no_known_reason_fails_the_check(command, monkeypatch):
@@ -61,7 +72,7 @@ def test_a_stated_reason_does_not_excuse_any_figure(monkeypatch, wrong):
 
 def test_table_6_fails_if_a_stand_ins_figures_move(monkeypatch):
     def verdicts(figures):
-        monkeypatch.setattr(hanover, "_row", lambda *_: figures)
+        monkeypatch.setattr(hanover, "_row", lambda *_: [(figure, None) for figure in figures])
         found = hanover.table_6("the synthetic county", None, 5, 0, Clock())
         return [held(one).verdict for one in found][:4]
 

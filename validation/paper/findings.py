@@ -20,6 +20,7 @@ class Finding:
     why: str = ""
     value: float = nan  # The number behind `ours`.
     runs: int | None = None  # Of the paper's GA, if the value is their mean or median.
+    gap: float | None = None  # With partial backup: the most by which any plan could beat ours.
 
 
 def judged(

@@ -22,19 +22,21 @@ _WHY = (
 )
 
 
-def _row(bench: Bench, runs: int, seed: int, load: float) -> list[float]:
+def _row(bench: Bench, runs: int, seed: int, load: float) -> list[tuple[float, float | None]]:
+    """Each column's figure, with the gap of the plan that it comes from."""
     bench = bench.at(load, units=5)
     yardstick, fast = bench.best_closest(MRT), bench.best_found(MRT)
     gaps = [gap(bench.by_paper_ga(seed + run), yardstick) for run in range(runs)]
-    covered = bench.measures(fast).coverage_paper
-    return [fast.value, float(np.mean(gaps)), covered, -bench.best_found(COVERAGE).value]
+    of_fast = [fast.value, float(np.mean(gaps)), bench.measures(fast).coverage_paper]
+    wide, left = bench.best_found(COVERAGE), bench.proof_gap(MRT, fast)
+    return [*((value, left) for value in of_fast), (-wide.value, bench.proof_gap(COVERAGE, wide))]
 
 
 def table_6(name: str, bench: Bench, runs: int, seed: int, clock: Clock) -> Iterator[Finding]:
     table = f"Table 6, on {name} as a stand-in"
     rows = each(clock, table, partial(_row, bench, runs, seed), list(_TABLE_6))
     for (load, figures), row in zip(_TABLE_6.items(), rows, strict=True):
-        for column, printed, ours in zip(_COLUMNS, figures, row, strict=True):
+        for column, printed, (ours, left) in zip(_COLUMNS, figures, row, strict=True):
             yield Finding(
                 table,
                 f"ρ = {load}: {column}",
@@ -44,4 +46,5 @@ def table_6(name: str, bench: Bench, runs: int, seed: int, clock: Clock) -> Iter
                 _WHY,
                 ours,
                 runs if column.startswith("Gap") else None,
+                left,
             )

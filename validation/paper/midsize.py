@@ -88,6 +88,7 @@ class _Case:
     near: list[Measures]
     gaps: list[float]
     spread_by_equation_4: float
+    proof_gap: float | None
 
 
 def _case(bench: Bench, runs: int, seed: int, key: tuple[int, float]) -> _Case:
@@ -101,7 +102,8 @@ def _case(bench: Bench, runs: int, seed: int, key: tuple[int, float]) -> _Case:
     answered = task.data.share * (1 - solve_exactly(task.data, close[0].cards).unsent)
     means = answered * list(near[0].zone_response.values())
     gaps = [gap(one, close[0]) for one in found]
-    return _Case(near[0], near, gaps, float(means.std(ddof=1) / means.mean()))
+    spread = float(means.std(ddof=1) / means.mean())
+    return _Case(near[0], near, gaps, spread, bench.proof_gap(MRT, close[0]))
 
 
 def tables_5_and_7(
@@ -116,12 +118,14 @@ def tables_5_and_7(
             why = _GA_MEAN
         elif ours < mrt and case.best.lost > case.best.all_busy + 0.01:
             why = _EQUATION_4
-        yield number("Table 5", f"{name}: MRT", mrt, ours, why)
+        yield replace(number("Table 5", f"{name}: MRT", mrt, ours, why), gap=case.proof_gap)
         mean, low, high = mean_interval(case.gaps)
         shown = (f"{printed_gap:.2f}%", f"{mean:.2f}% ({low:.2f} to {high:.2f})")
         matches = low <= printed_gap <= high
         yield replace(
-            judged("Table 5", f"{name}: Gap", *shown, matches, SELECTION, mean), runs=runs
+            judged("Table 5", f"{name}: Gap", *shown, matches, SELECTION, mean),
+            runs=runs,
+            gap=case.proof_gap,
         )
     columns = {"workload CV": "workload_cv", "Ind. MRT CV": "response_cv_paper"}
     for (name, (_, _, *spreads)), case in zip(named, cases, strict=True):
@@ -133,8 +137,9 @@ def tables_5_and_7(
             elif min(seen) - LAST_DIGIT <= printed <= max(seen) + LAST_DIGIT:
                 why = _OTHER_PLAN
             else:
-                why = _MISPRINT * fits
-            yield number("Table 7", f"{name}: {column}", printed, case.best[measure], why)
+                why = _MISPRINT if fits else ""
+            finding = number("Table 7", f"{name}: {column}", printed, case.best[measure], why)
+            yield replace(finding, gap=case.proof_gap)
 
 
 def _least_spread(bench: Bench, load: float) -> tuple[float, float]:

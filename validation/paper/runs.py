@@ -13,15 +13,17 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
 from runcard.models.evaluation.plan_measures import measures_of, solve_exactly
+from runcard.models.exact.search import solve_by_branching
 from runcard.models.options import Limits, Tuning
 from runcard.models.runtime.array_types import Ints
 from runcard.models.runtime.kernels import threads
-from runcard.models.runtime.progress import Clock
+from runcard.models.runtime.progress import Clock, WorkClock, relative_gap
 from runcard.models.search.all_placements import all_placements
 from runcard.models.search.enumeration import solve_by_enumeration
 from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
+from runcard.models.search.quick_bounds import quick_bounds
 from runcard.models.search.task import Candidate, Task
 
 Case = TypeVar("Case")
@@ -29,6 +31,7 @@ Done = TypeVar("Done")
 
 # The paper's MRT is equations 1 and 4, and its expected coverage is equation 11.
 MRT, COVERAGE = "response-paper", "coverage-paper"
+_WORK_ON_A_BOUND = 3.0  # Seconds.
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,16 @@ class Bench:
             self.task(objective), limits=limits_of(Limits.of("paper", max_response=max_response))
         )
         return solve_by_ga(task, [self.best_closest(objective)]).best
+
+    def proof_gap(self, objective: str, plan: Candidate) -> float | None:
+        """The most by which any plan could beat this one, as a share. None with full run cards."""
+        if self.problem.backup == self.problem.units:
+            return None
+        task = replace(self.task(objective), clock=WorkClock(_WORK_ON_A_BOUND))
+        if task.objective.per_call:
+            return relative_gap(plan.value, solve_by_branching(task, plan).bound)
+        # Equation 11 credits a zone with at most its share, and only if some unit can cover it.
+        return relative_gap(plan.value, quick_bounds(self.task("coverage")).median)
 
     def by_paper_ga(self, seed: int, tuning: Tuning | None = None) -> Candidate:
         return solve_by_paper_ga(replace(self.task(MRT), seed=seed), tuning or Tuning()).best

@@ -113,7 +113,7 @@ def frontier_record(frontier: Frontier) -> dict[str, Any]:
 
 
 def paper_record(check: PaperCheck) -> dict[str, Any]:
-    keys = ("table", "item", "printed", "ours", "verdict", "why")
+    keys = ("table", "item", "printed", "ours", "verdict", "why", "gap")
     rows = [{key: getattr(finding, key) for key in keys} for finding in check.findings]
     return {
         "format": FORMAT,

@@ -58,8 +58,17 @@ def paper_blocks(check: PaperCheck) -> list[Block]:
             [one.item, one.printed, one.ours, f"{one.verdict} {marks.get(one.why, '')}".strip()]
             for one in findings
         ]
-        reasons = "\n".join(f"{mark} {why}" for why, mark in marks.items())
-        blocks.append(Grid(title, ["Figure", "Printed", "Ours", "Verdict"], rows, 4, reasons))
+        header = ["Figure", "Printed", "Ours", "Verdict"]
+        reasons = [f"{mark} {why}" for why, mark in marks.items()]
+        if any(finding.gap is not None for finding in findings):
+            header.append("Proof gap")
+            for row, finding in zip(rows, findings, strict=True):
+                row.append("" if finding.gap is None else f"{finding.gap:.1%}")
+            reasons.append(
+                "With partial backup, the proof gap is the most by which any plan could beat "
+                "ours, in the figure that ours was chosen for."
+            )
+        blocks.append(Grid(title, header, rows, 4, "\n".join(reasons)))
     counts = Counter(finding.verdict for finding in check.findings)
     tally = ", ".join(f"{verdict} {count}" for verdict, count in counts.items())
     return [*blocks, f"In all: {tally}.", *noted(check.typed_notes)]
