@@ -107,6 +107,9 @@ class Conditions:
     def departures(self) -> list[str]:
         """List, in words, the ways in which these conditions break the hypercube's assumptions."""
         varies = self.hourly_profile is not None and np.ptp(self.hourly_profile) > 0
+        # Dispatch from the road brings in the hospitals even if nobody is taken to them.
+        transports = any([self.transport_share, *(one.transport_share for one in self.priorities)])
+        transports |= bool(self.call_log and "transport" in self.call_log.given)
         found = {
             f"{self.service} service times": self.service != "exponential",
             "service times that include the drive": self.on_scene_minutes is not None,
@@ -115,7 +118,7 @@ class Conditions:
             "a replayed call log": self.call_log is not None,
             "handling times that vary": self.handling_cv > 0,
             "priorities": bool(self.priorities),
-            "transport to hospital": bool(self.drives and self.drives.hospitals),
+            "transport to hospital": transports,
             "dispatch from the road": self.dispatch_from == "road",
         }
         return [words for words, holds in found.items() if holds]

@@ -264,3 +264,18 @@ def test_a_closed_hospital_stays_closed_when_units_are_then_sent_from_the_road()
     closed = runcard.what_if(*replayed(rows, columns=TRANSPORTS), close="East")
     found = trace(*runcard.what_if(*closed, scenario="dispatch_from=road"))
     assert found.transport_minutes.tolist() == [13, 1]
+
+
+@pytest.mark.parametrize(
+    ("more", "is_said"),
+    [
+        ({}, False),
+        ({"transport_share": 0.1}, True),
+        ({"priorities": [{"name": "a", "share": 1, "transport_share": 0.1}]}, True),
+        ({"call_log": pd.DataFrame({"minute": [0, 9], "zone": "A", "transport": "yes"})}, True),
+    ],
+)
+def test_transport_is_said_to_be_simulated_only_if_a_patient_may_be_taken(more, is_said):
+    keys = {"on_scene_minutes": 10, "dispatch_from": "road"} | more
+    problem = Problem(LINE, "euclidean", units=1, hospitals=HOSPITALS, simulation=keys, **LOAD)
+    assert ("transport to hospital" in problem.simulation.departures()) == is_said
