@@ -21,6 +21,9 @@ def must_agree(one: Setup, other: Setup) -> set[str] | None:
     agreed = set() if "queues" in differing else {"lost" if one.service.queues else "mean_wait"}
     if any(each.service.adds_drives or each.conditions.priorities for each in (one, other)):
         return agreed
+    handling, other_handling = (each.demand.classes[0].handling for each in (one, other))
+    if handling != other_handling and one.conditions.varies_by_hour:
+        return agreed  # Handling moves calls between hours, and a log's calls between shifts.
     # Then no drive keeps a unit, so none can change the load.
     differing -= {"table", "home", "travel_cv", "turnout", "outside", "fixed"}
     differing -= {"classes", "slope", "threshold"}
