@@ -13,6 +13,7 @@ from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock
 from runcard.results.notes import BaselineUnfinished, SamplesScaled
 from runcard.simulation.replication import chosen_engine
+from runcard.simulation.runs import _replications_for
 
 
 def case(**keys):
@@ -142,3 +143,24 @@ def test_each_case_is_set_against_the_first_and_keeps_its_own_caveat():
     assert changes == pytest.approx({"slow": 2, "quick": -1})
     assert [caveat in one.typed_notes for one in found.results.values()] == [False, True, False]
     assert SamplesScaled(1, 2) not in found.results["slow"].typed_notes
+
+
+@pytest.mark.parametrize(("excess", "wanted"), [(0.99, 7), (1.01, 9), (2, 31), (5, 56)])
+def test_replications_grow_with_the_square_of_the_error_that_is_left(excess, wanted):
+    """They grow by a tenth more than that, at least by a fifth, and at most eightfold."""
+    ((result, run),) = simulated([case()], Effort(calls=20, replications=7), Clock())
+    reached = result.intervals["mean_response"][1] / result.measures.mean_response - 1
+    assert _replications_for(reached / excess, [run], 20) == wanted
+    with pytest.raises(InputError, match=r"about 7e\+09 calls"):
+        _replications_for(reached / 1000, [run], 1000)
+
+
+def test_the_engine_is_chosen_for_the_calls_of_every_case_and_replication_together():
+    results = runcard.compare({"a": case(), "b": case()}, calls=1100, replications=20).results
+    assert {result.engine for result in results.values()} == {"compiled"}
+
+
+def test_a_comparison_needs_two_cases_by_name():
+    for cases in ([case(), case()], {"only": case()}):
+        with pytest.raises(InputError, match="two or more named cases"):
+            runcard.compare(cases)

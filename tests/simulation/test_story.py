@@ -279,3 +279,11 @@ def test_transport_is_said_to_be_simulated_only_if_a_patient_may_be_taken(more, 
     keys = {"on_scene_minutes": 10, "dispatch_from": "road"} | more
     problem = Problem(LINE, "euclidean", units=1, hospitals=HOSPITALS, simulation=keys, **LOAD)
     assert ("transport to hospital" in problem.simulation.departures()) == is_said
+
+
+def test_a_response_of_just_the_standard_is_in_time_despite_rounding():
+    problem = Problem([1], [[0.2]], units=1, turnout_minutes=0.1, threshold_minutes=0.3, **LOAD)
+    result = runcard.simulate(problem, ["1"], calls=20, replications=2)
+    found = result.measures
+    assert (found.coverage, found.coverage_standard) == (pytest.approx(1 - found.lost), 1)
+    assert result.share_within(np.array([0.3])) == pytest.approx([found.coverage])

@@ -1,12 +1,14 @@
 """The length of the warm-up, and the load behind it, against loads worked out by hand."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 from runcard import InputError, Plan, Problem
 from runcard.models.data.case import validated_case
+from runcard.simulation.record import Record
 from runcard.simulation.setup import setup_of
-from runcard.simulation.stability import warm_up_calls
+from runcard.simulation.stability import _settled_backlog, warm_up_calls
 
 WEEK = 7 * 1440
 LINE = pd.DataFrame({"zone": list("ABC"), "demand": [3, 1, 0], "x": [0, 8, 2], "y": 0})
@@ -126,3 +128,35 @@ def test_a_queue_that_would_take_millions_of_calls_to_settle_is_refused():
 
 def test_a_log_has_no_warm_up():
     assert warm_up({"call_log": pd.DataFrame({"minute": range(9), "zone": "A"})}, 1) == 0
+
+
+@pytest.mark.parametrize(
+    ("early", "late", "trials", "backlog"),
+    [(0, 27, 1, 27), (0, 30, 2, 30), (0, 800, 3, None), (0, 900, 1, None), (5, 4, 1, 4)],
+)
+def test_a_trial_is_made_longer_until_the_queue_has_clearly_settled_or_grown(
+    early, late, trials, backlog
+):
+    """A stand-in engine holds so many calls. Chance is the root of the calls: 141 at first.
+
+    A queue has settled if it empties and rises by under a fifth of that, and grown at six times it.
+    """
+    lengths = []
+
+    def engine(_, batches):
+        count = sum(len(batch.ready) for batch in batches)
+        ready = np.arange(count, dtype=float)
+        held = np.where(ready < count / 4, early, late)
+        if late < 100:
+            held[int(0.75 * count) - late : int(0.75 * count)] = np.arange(late)[::-1]
+        lengths.append(count - 1)
+        yield Record.blank(count)._replace(ready=ready, sent=ready + held), 0
+
+    problem = Problem([1], [[1]], units=1, utilisation=0.5, when_busy="queue")
+    setup = setup_of(*validated_case(problem, ["1"]))
+    if backlog:
+        assert _settled_backlog(setup, engine) == pytest.approx(backlog, rel=0.01)
+    else:
+        with pytest.raises(InputError, match=f"kept growing, to {late} calls"):
+            _settled_backlog(setup, engine)
+    assert lengths == [20_000, 100_000, 500_000][:trials]

@@ -170,3 +170,26 @@ def test_a_numbered_unit_takes_the_next_name_at_its_site_that_no_other_unit_has(
     problem = problem_of(a_log(0), SITES.assign(unit=["", "M1, M2, M3", "M4", ""], capacity=3))
     plan = runcard.Plan({"U1": "X", "M1": "Y", "U3": "X", "U4": "W"}, {})
     assert logged_names(problem, plan) == ["M2", "M1", "M3", "U4"]
+
+
+def test_the_seed_decides_what_the_log_leaves_to_chance():
+    one, again, other = (
+        runcard.backtest(plain(5, travel_cv=0.3), ["2"], seed=seed).simulated["mean_response"]
+        for seed in (1, 1, 2)
+    )
+    assert one == again != other
+
+
+@pytest.mark.parametrize("column", [{}, {"response_minutes": np.nan}])
+def test_a_log_with_no_response_in_it_cannot_be_back_tested(column):
+    log = pd.DataFrame({"minute": [0, 9], "zone": "1"} | column)
+    problem = Problem([1], [[4]], units=1, utilisation=0.1, simulation={"call_log": log})
+    with pytest.raises(InputError, match="needs a log of recorded responses"):
+        runcard.backtest(problem, ["1"])
+
+
+def test_a_logged_time_on_scene_keeps_the_unit_in_the_replay():
+    log = pd.DataFrame({"minute": [0, 50, 200, 250], "zone": "1", "response_minutes": 4})
+    story = {"call_log": log.assign(on_scene_minutes=[90, 1, 1, 1]), "service": "fixed"}
+    problem = Problem([1], [[4]], units=1, utilisation=0.1, simulation=story)
+    assert runcard.backtest(problem, ["1"]).simulated["lost"] == 0.25

@@ -189,3 +189,24 @@ def test_travel_that_no_road_explains_is_warned_of(speed, slowest, fastest):
         FitTooFast(fastest - 0.001),
         FitTooVaried(0.91),
     ]
+
+
+def test_handling_that_was_not_logged_is_taken_off_at_its_mean():
+    fixed, *factors, _ = from_homes(a_log(1000), handling_cv=0.3)
+    assert fixed + 8 * np.array(factors) == pytest.approx([8.4, 12.4], abs=0.1)
+
+
+def test_each_round_has_new_chance_and_starts_from_the_mean_of_the_later_rounds(monkeypatch):
+    lines, rounds = iter([1, 2, 4, 8, 16, 32]), []
+
+    def watched(problem, plan, seed, *rest):
+        rounds.append((seed, problem.inputs.settings.travel_fixed_minutes))
+        return replayed(problem, plan, seed, 0, None)
+
+    monkeypatch.setattr("runcard.validation.backtest.fit.replayed", watched)
+    monkeypatch.setattr(
+        "runcard.validation.backtest.fit._line", lambda *_: (next(lines), np.ones(2))
+    )
+    travel = fit_by_simulating(*case(a_log(10)), 10, None, Clock())
+    assert rounds == list(enumerate([0, 1, 1.5, 3, 6, 9.333], 10))
+    assert travel.fixed == pytest.approx((8 + 16 + 32) / 3)
