@@ -4,11 +4,12 @@ from functools import cache
 
 import numpy as np
 import pytest
-from plain_day import REPLICATIONS, UNITS, ZONES, Day, both_ways, flat, groups, studied
 from scipy import stats
 
 from runcard.jobs.compare import differences_between
 from runcard.simulation.percentiles import Percentile
+
+from plain_day import REPLICATIONS, UNITS, ZONES, Day, both_ways, flat, groups, studied
 
 SHARES = {"coverage", "coverage_paper", "coverage_standard", "all_busy", "lost", "workloads"}
 

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plain_day import CALLS, flat, groups, studied
 
 from runcard.simulation.counting import Counted, Tally
 from runcard.simulation.replication import replicate
+
+from plain_day import CALLS, flat, groups, studied
 
 pytestmark = pytest.mark.parametrize("seed", range(32))
 

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plain_day import DAYS, WEEK, on_duty
 
 import runcard
 from runcard.models.data.shifts import (
@@ -16,6 +15,8 @@ from runcard.models.data.shifts import (
     most_at_once,
     rotas_of,
 )
+
+from plain_day import DAYS, WEEK, on_duty
 
 HOUR = st.sampled_from([0, 0.5, 2, 3, 6, 7.5, 12, 18, 23.5, 24])
 SHIFT = st.fixed_dictionaries(

@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 import pytest
-from plain_day import flat
 
 import runcard
 from runcard import InputError, Problem
 from runcard.models.data.conditions import CallLog
 from runcard.results.notes import FewRecords, HandlingReplayed, LogThinned, PlanStandsIn
 from runcard.validation.backtest.replay import logged_names, recorded_units
+
+from plain_day import flat
 
 TRAVEL = np.array([[1, 2, 9, 6], [1, 8, 3, 7], [1, 7, 5, 4], [1, 3, 11, 12]])
 SITES = pd.DataFrame({"site": list("WXYZ"), "unit": ["", "M1", "M2", "M3"]})
