@@ -1,12 +1,15 @@
 """Rosters, as people type them and as Runcard saves them."""
 
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
+from itertools import product
 
 import openpyxl
 import pytest
 
 import runcard
 from runcard import InputError, Plan
+from runcard.reading.plans.roster import roster_rows
+from runcard.reading.tables.hours import days_of, hour_of, span_of
 
 import cases
 
@@ -167,3 +170,86 @@ def test_a_saved_roster_is_a_plan_and_an_edited_one_is_copied_first(saved, tmp_p
     path.write_text(edited)
     runcard.evaluate(cases.toy(), list("123")).save(tmp_path)
     assert (tmp_path / "roster.edited-1.csv").read_text() == edited
+
+
+def test_every_clock_time_reads_back_in_each_form():
+    for hour, minute in product(range(24), (0, 1, 30, 59)):
+        half = f"{hour % 12 or 12}:{minute:02} {'pm' if hour > 11 else 'am'}"
+        for typed in (f"{hour}:{minute:02}", f"{hour:02}{minute:02}", f"{hour}h{minute:02}", half):
+            assert hour_of(typed) == pytest.approx(hour + minute / 60), typed
+        seconds = (f"{hour}:{minute:02}:45", time(hour, minute, 45))
+        for cell in (*seconds, datetime(1904, 1, 1, hour, minute, 45)):
+            assert hour_of(cell) == pytest.approx(hour + minute / 60 + 45 / 3600), cell
+    assert [hour_of(typed) for typed in ("12 noon", "midday", "7,5", "1 am")] == [12, 12, 7.5, 1]
+    unclear = ("24:01", "7:30:60", "0 am", "0:30 pm", "0.25 x", datetime(2024, 3, 4, 7))
+    assert {hour_of(cell) for cell in unclear} == {None}
+
+
+def test_every_run_of_days_reads_in_its_order_round_the_week():
+    week = [*WEEKDAYS, "Sat", "Sun"] * 2
+    for first, count in product(range(7), range(1, 8)):
+        days = week[first : first + count]
+        for link in ("-", " thru ", " till "):
+            assert days_of(f"{days[0]}.{link}{days[-1]}") == days
+        assert days_of(" and ".join([*days, days[0]])) == days
+    assert days_of("M, W, F") == ["Mon", "Wed", "Fri"]
+
+
+def test_a_span_has_two_clear_ends_or_is_the_whole_day():
+    spans = ("19 until 0", "0-7", "all day", "24 hrs", "7", "7-19-23", "7-late", "early-7")
+    assert list(map(span_of, spans)) == [(19, 0), (0, 7), (0, 24), (0, 24), *[None] * 4]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "shifts"),
+    [
+        ("unit,site,days", ["A,North,Sat"], [(0, 24, "Sat")]),
+        ("unit,site,days", ["A,North,Daily"], []),
+        ("unit,site,start,end", ["A,North,24h,"], []),
+        ("unit,site,start,end", ["A,North,0,24"], [(0, 24, "")]),
+        ("unit,site,start,end", ["A,North,15,23"], [(15, 23, "")]),
+        ("unit,site,start,end", ["A,North,15,23", "A,North,2,5"], [(15, 23, ""), (2, 5, "")]),
+        ("unit,site,start,end", ["A,,7,9", "a,North,19,21"], [(7, 9, ""), (19, 21, "")]),
+        ("unit,site,start,end", ["A,North,7,9", "a,NORTH,0,1"], [(7, 9, ""), (0, 1, "")]),
+        ("unit,site,start,end,hours,crew", ["A,North,7,19,12,2"], [(7, 19, "")]),
+        ("unit,site,Mon,Tue,Wed", ["A,North,7-9,X,7-9"], [(7, 9, "Mon Wed"), (0, 24, "Tue")]),
+        ("unit,site,hours,Mon,Tue,Wed", ["A,North,7-9,y,1-2,-"], [(7, 9, "Mon"), (1, 2, "Tue")]),
+        ("unit,site,Weekdays,Weekend", ["A,North,Sun,"], [(0, 24, "Sun")]),
+        ("name,unit,site,crew,M,note", ["Al,A,North,2,x,daily"], []),
+    ],
+)
+def test_a_units_rows_add_up_to_its_shifts(header, rows, shifts, tmp_path):
+    plan = read(tmp_path, *rows, header=header)
+    found = (plan.shifts or {}).get("A", ())
+    assert plan.units == {"A": "North"}
+    assert [(one["start"], one["end"], " ".join(one.get("days", ()))) for one in found] == shifts
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "words"),
+    [
+        ("unit,site,Mon,Tue", "A,North,off,no", "off on every day"),
+        ("unit,site,Mon,Tue", "A,North,x,late", 'Tue is "late"'),
+        ("unit,site,Mon,Duty", "A,North,x,7:00", '"Duty" seems to hold hours'),
+        ("unit,site,hours,Duty", "A,North,7-9,19-21", '"Duty" seems to hold hours'),
+        ("unit,site,start,end", "A,North,7,", 'end is ""'),
+        ("unit,site,start,Start", "A,North,7,8", "two columns|twice"),
+        ("unit,crew", "A,2", 'no "site" column'),
+    ],
+)
+def test_a_row_that_gives_no_clear_hours_or_site_is_refused(header, row, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        read(tmp_path, row, header=header)
+
+
+def test_a_written_roster_reads_back_to_the_second_with_its_names_and_ids(tmp_path):
+    shifts = {"U1": [{"start": 7 + 5 / 60, "end": 19 + 1 / 60 + 9 / 3600, "days": ["Sun"]}]}
+    plan = Plan({"U1": "North", "U2": "South"}, {}, shifts=shifts, names={"U1": "Red"})
+    header, *rows = (",".join(map(str, row)) for row in roster_rows(plan))
+    assert rows == ["Red,North,07:05,19:01:09,Sun,U1", "U2,South,,,,U2"]
+    found = read(tmp_path, *rows, header=header)
+    assert (found, found.names) == (plan, plan.names)
+    copied = read(tmp_path, *rows, rows[0].replace("Red", "Blue"), header=header)
+    assert (list(copied.units), copied.names) == (["U1", "U2", "Blue"], plan.names)
+    clash = read(tmp_path, *rows, "U1,South,,,,", header=header)
+    assert (list(clash.units), clash.names) == (["Red", "U2", "U1"], None)
