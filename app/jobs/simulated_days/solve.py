@@ -96,9 +96,8 @@ def _best_plan(
         result = replace(result, problem=problem)
     if not sizes:
         return result
-    shown = {
-        one.problem.units: one for one, _ in (judged[name] for name in others if name in judged)
-    }
+    tried = (judged[name][0] for name in ("found", *others) if name in judged)
+    shown = {one.problem.units: one for one in tried}
     shown[result.problem.units] = result
     rows = [curve_row(shown[n], search.meets(shown[n])) for n in sorted(shown)]
     return replace(result, min_units=FleetCurve(result.problem.units, False, rows))

@@ -15,7 +15,7 @@ from runcard.heuristics.simulated.deployment import Deployment
 from runcard.heuristics.simulated.given_fleet import GivenFleet
 from runcard.heuristics.simulated.local_search import LocalSearch
 from runcard.heuristics.simulated.simple_roster import following_demand
-from runcard.jobs.simulated_days import schedule, search
+from runcard.jobs.simulated_days import schedule, search, solve
 from runcard.jobs.simulated_days.search import DaySearch
 from runcard.models.data.case import validated_case
 from runcard.models.options import SolveOptions
@@ -188,6 +188,19 @@ def test_the_fleet_curve_has_erlangs_figures_for_the_sizes_near_the_smallest(gue
     assert {3, 4} <= set(sizes) <= {2, 3, 4, 5, 6}
     assert_erlangs(result.min_units.rows, sizes, 2, 0.15)
     assert (result.limits, result.objective) == ({"max_lost": 0.15}, "response")
+
+
+def test_a_fleet_that_the_simulator_finds_too_small_gives_way_to_the_next(monkeypatch):
+    def hopeful(sizes, guess, shortfall, clock):
+        for units in (6, 5, 4, 3, 2):
+            shortfall(units)
+        return 3
+
+    monkeypatch.setattr(solve, "least_size", hopeful)
+    result = runcard.solve(depot(), model="simulated", min_units=True, max_lost=0.15, **QUICK)
+    assert result.min_units.units == len(result.plan.units) == result.problem.units == 4
+    assert [row["units"] for row in result.min_units.rows] == [2, 3, 4, 5]
+    assert_erlangs(result.min_units.rows, [2, 3, 4, 5], 2, 0.15)
 
 
 @pytest.mark.parametrize(
