@@ -261,7 +261,7 @@ def test_a_logs_own_times_are_scaled_and_so_is_the_mean_for_its_gaps(scenario, s
     assert inputs_of(*case) == inputs_of(replaying(**{"day": {"handover_minutes": 30}} | keys))
 
 
-@pytest.mark.parametrize("later", ["", "site=New@B", "handover=+5", "handling_cv=1"])
+@pytest.mark.parametrize("later", ["", "site=New@B", "handover=+5", "dispatch_from=road"])
 def test_a_closed_hospitals_patients_go_to_the_other_whatever_changes_next(later):
     case, words = changed(built(), "close=west")
     assert words == ("With West closed, its patients go to the nearest other hospital.",)
@@ -337,3 +337,92 @@ def test_a_file_is_read_again_with_its_overrides_and_only_before_any_other_chang
     assert (case[0].turnout_minutes, case[0].handling_minutes, case[0].call_share[0]) == (2, 3, 0.2)
     with pytest.raises(InputError, match="changed already"):
         runcard.what_if(*case, scenario="zones.file=zones.csv")
+
+
+def bare(sites=SITES, day=None, **keys):
+    keys = {"units": 2, "calls_per_hour": 2, "service_minutes": 40} | keys
+    return Problem(ZONES, "manhattan", sites, hospitals=HOSPITALS, simulation=day, **keys)
+
+
+SCENE = {"on_scene_minutes": 16}
+LOG = pd.DataFrame({"minute": [0, 50], "zone": "A"})
+HALVES = [{"name": "a", "share": 0.5}, {"name": "b", "share": 0.5}]
+
+
+@pytest.mark.parametrize(
+    ("start", "scenarios", "end"),
+    [
+        ({}, ["service_minutes=50"], {"service_minutes": 50}),
+        (
+            {"day": SCENE},
+            ["service_minutes=50"],
+            {"service_minutes": 50, "day": {"on_scene_minutes": 26}},
+        ),
+        (
+            {"day": SCENE},
+            ["utilisation=1;calls_per_hour=none"],
+            {"calls_per_hour": 3, "day": SCENE},
+        ),
+        ({"day": SCENE}, ["on_scene_minutes=none"], {}),
+        ({"when_busy": "queue"}, ["travel_cv=1"], {"when_busy": "queue", "travel_cv": 1}),
+        (
+            {"day": {"call_log": LOG}},
+            ["handling_minutes=2"],
+            {"day": {"call_log": LOG}, "handling_minutes": 2},
+        ),
+        (
+            {"day": {"call_log": LOG.assign(handling_minutes=[1, 3])}},
+            ["handling_minutes=0"],
+            {"day": {"call_log": LOG.assign(handling_minutes=0)}},
+        ),
+        (
+            {"day": {"call_log": LOG.assign(handling_minutes=[1, None]), "priorities": HALVES}},
+            ["simulation.priorities.a.handling_minutes=2"],
+            {
+                "day": {
+                    "call_log": LOG.assign(handling_minutes=[1, None]),
+                    "priorities": [HALVES[0] | {"handling_minutes": 2}, HALVES[1]],
+                }
+            },
+        ),
+        (
+            {"day": {"priorities": [HALVES[0] | {"handling_minutes": 0}, HALVES[1]]}},
+            ["handling_minutes=2"],
+            {"day": {"priorities": HALVES}, "handling_minutes": 2},
+        ),
+        (
+            {"day": SCENE},
+            ["site=New@300 400", "transport_share=1;dispatch_from=road"],
+            {
+                "sites": with_site(300, 400),
+                "day": SCENE | {"transport_share": 1, "dispatch_from": "road"},
+            },
+        ),
+    ],
+)
+def test_a_change_to_a_problem_with_few_conditions_gives_the_one_built_with_it(
+    start, scenarios, end
+):
+    case = bare(**start), PLAN
+    for scenario in scenarios:
+        case = runcard.what_if(*case, scenario=scenario)
+    assert inputs_of(*case) == inputs_of(bare(**end))
+
+
+def test_a_new_site_takes_the_coordinates_that_the_zones_and_the_sites_both_have():
+    def on_earth(table):
+        return table.assign(lon=table.x / 100, lat=table.y / 100)
+
+    listed = with_site(4, 3)
+    for zones, sites, keys in (
+        (on_earth(ZONES), listed, {"travel": "manhattan"}),
+        (ZONES, on_earth(listed), {"travel": "manhattan"}),
+        (on_earth(ZONES), on_earth(listed), {"travel": "haversine", "speed_kmh": 50}),
+    ):
+        if "speed_kmh" in keys:
+            zones, sites = (table.drop(columns=["x", "y"]) for table in (zones, sites))
+        keys |= {"units": 2, "utilisation": 0.3}
+        (found, _), _ = changed(Problem(zones, sites=sites[:3], **keys), "site=New@B")
+        expected = Problem(zones, sites=sites, **keys)
+        assert found.travel_minutes == pytest.approx(expected.travel_minutes)
+        assert plain(found.inputs.sites.lonlat) == plain(expected.inputs.sites.lonlat)

@@ -9,8 +9,11 @@ from hypothesis import strategies as st
 import runcard
 from runcard import InputError, Plan, Problem
 from runcard.jobs.changes.scenario import changed_case, changed_problem, read_changes, typed_pairs
-from runcard.models.data.case import today
+from runcard.models.data.case import fleet_of, today
+from runcard.models.data.fleet import own_fleet, todays_fleet
 from runcard.simulation.setup import setup_of
+
+import reference
 
 X = {"A": 0, "B": 4, "C": 9, "D": 15, "E": 22}
 PLACES = pd.DataFrame({"id": list(X), "x": list(X.values()), "y": 0, "demand": [9, 1, 2, 1, 5]})
@@ -212,3 +215,58 @@ def test_a_change_of_units_that_cannot_be_made_says_why(scenario, words):
 def test_a_change_to_a_plan_is_refused_where_there_is_none(scenario):
     with pytest.raises(InputError, match="changes a plan"):
         changed_problem(street(), read_changes(typed_pairs(scenario)))
+
+
+@pytest.mark.parametrize("calls_per_hour", [0.2, 1, 3, 8])
+def test_a_unit_is_added_and_removed_where_the_plain_reference_finds_best(calls_per_hour):
+    def best(plans):
+        problem = street(len(plans[0]), calls_per_hour=calls_per_hour)
+        figures = [
+            reference.measures(problem, Plan.closest_first(problem, list(sites))) for sites in plans
+        ]
+        return plans[np.argmin([one["mean_response"] for one in figures])]
+
+    problem = street(columns={"required": [1, 1, 0, 0, 1]}, calls_per_hour=calls_per_hour)
+    for scenario, plans in (("units=4", [f"ABE{to}" for to in X]), ("units=2", ["AB", "AE", "BE"])):
+        assert "".join(changed(problem, "ABE", scenario)[1].units.values()) == best(plans)
+
+
+def test_a_unit_may_be_added_where_every_site_is_full_but_only_at_one_that_is_named():
+    problem = street(columns={"capacity": [1, 0, 1, 0, 1]})
+    assert changed(problem, "ACE", "add=A")[0].capacity.tolist() == [2, 0, 1, 0, 1]
+    with pytest.raises(InputError, match="no open site has room"):
+        changed(problem, "ACE", "units=4")
+
+
+def test_a_name_that_is_both_a_sites_and_a_units_means_the_site():
+    plan = Plan({"C": "A", "A": "C", "Third": "E"}, {})
+    assert changed(street(), plan, "remove=C")[2] == "Remove A from C."
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        {"shifts": [{"units": [2]} | DAY], "turnout_minutes": 0},
+        {"simulation": {"shifts": [{"units": [2]} | DAY]}},
+        {"simulation.priorities.a.units": [2]},
+    ],
+)
+def test_new_hours_or_duties_are_not_todays(scenario):
+    day = {
+        "shifts": [{"units": [1]} | NIGHT],
+        "priorities": [{"name": "a", "share": 1, "units": [3]}],
+    }
+    start = today(street(columns={"existing": [1, 0, 1, 0, 1]}, simulation=day))
+    case = runcard.what_if(*start, scenario=scenario)
+    assert todays_fleet(case[0]) == todays_fleet(start[0]) != fleet_of(*case)
+
+
+def test_a_roster_keeps_its_hours_when_a_key_changes_and_when_the_file_is_read_again(files):
+    problem = runcard.read_problem(files(sites="site,existing\nNorth,1\nSouth,1\n"))
+    roster = Plan({"Day": "North", "Night": "North"}, {}, shifts={"Day": [DAY], "Night": [NIGHT]})
+    start = runcard.what_if(problem, roster)
+    for scenario in ("turnout_minutes=1", "zones.file=zones.csv"):
+        case = runcard.what_if(*start, scenario=scenario)
+        assert units_of(*case) == units_of(*start)
+        assert [unit.name for unit in own_fleet(case[0])] == ["Day", "Night"]
+        assert todays_fleet(case[0]) == todays_fleet(problem)

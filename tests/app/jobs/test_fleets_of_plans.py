@@ -1,5 +1,7 @@
 """Which of the service's units each unit of a plan is, and what it brings with it."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,11 +16,18 @@ from runcard.models.data.case import (
     validated_case,
     with_own_shifts,
 )
-from runcard.models.data.fleet import crews_today, todays_fleet, unit_hours
+from runcard.models.data.fleet import (
+    crews_today,
+    numbered_fleet,
+    paired_with,
+    todays_fleet,
+    unit_hours,
+)
 from runcard.models.data.plan import closest_first_cards
 from runcard.models.data.problem import resized
 from runcard.simulation.setup import setup_of
 
+TOWN = Path(__file__).parents[2] / "release" / "413df6e" / "town" / "problem.toml"
 PLACES = pd.DataFrame({"id": list("ABCDE"), "x": [0, 4, 9, 15, 22], "y": 0, "demand": 1})
 DAY, NIGHT = {"start": 7, "end": 19}, {"start": 19, "end": 7}
 
@@ -159,3 +168,48 @@ def test_shifts_beside_a_fleet_table_may_name_units_by_name_id_or_number():
 def test_what_is_neither_a_plan_nor_a_list_of_sites_is_refused(plan):
     with pytest.raises(InputError, match="give a Plan"):
         validated_case(service(), plan)
+
+
+@pytest.mark.parametrize("by_id", [False, True])
+def test_units_are_paired_by_staying_then_by_id_then_by_the_shortest_move(by_id):
+    problem, rng = service(), np.random.default_rng(0)
+    drives = dict(zip(problem.sites, problem.travel_minutes.T, strict=True))
+    for _ in range(60):
+        new, old = (
+            numbered_fleet(problem, rng.choice(problem.sites, rng.integers(1, 5)).tolist())
+            for _ in range(2)
+        )
+        ranked = sorted(
+            (
+                one.site != other.site,
+                by_id and a != b,
+                abs(drives[one.site] - drives[other.site]).sum(),
+                a,
+                b,
+            )
+            for a, one in enumerate(new)
+            for b, other in enumerate(old)
+        )
+        expected = {}
+        for *_, a, b in ranked:
+            if b not in expected.values():
+                expected.setdefault(a, b)
+        assert paired_with(problem, new, old, lambda unit: 0, by_id=by_id) == expected
+
+
+def test_names_from_the_sites_table_bring_duties_and_are_given_to_a_plan_without_any():
+    problem = runcard.read_problem(TOWN, {"simulation.shifts": [{"units": ["M1"]} | DAY]})
+    homes = {unit.name: unit.site for unit in reversed(todays_fleet(problem))}
+    own, _ = validated_case(problem, Plan(homes, {}))
+    assert [shift.units for shift in own.simulation.shifts] == [[5]]
+    numbered = Plan({f"U{n}": homes[f"M{n}"] for n in range(1, 6)}, {})
+    assert validated_case(problem, numbered)[1].name_of("U4") == "M4"
+    grown, _ = runcard.what_if(*today(problem), scenario="site=New@" + problem.zones[0])
+    assert todays_fleet(grown) == todays_fleet(problem)
+
+
+def test_a_fleet_tables_names_are_names_even_if_they_look_like_numbers():
+    fleet = pd.DataFrame({"unit": ["U2", "U1"], "site": ["A", "B"]})
+    keys = {"calls_per_hour": 1, "service_minutes": [20, 40]}
+    problem = Problem(PLACES, "euclidean", units=2, fleet=fleet, **keys)
+    assert validated_case(problem, Plan({"U1": "A", "U2": "B"}, {}))[0].service_minutes == (40, 20)

@@ -68,7 +68,7 @@ def kept(result):
     ("problem", "keys", "sites", "name"),
     [
         (near_and_far(), {}, ["Near"], "steady"),
-        (near_and_far((1, 0)), {}, ["Near"], "today"),
+        (near_and_far((1, 0), required=(1, 0)), {}, ["Near"], "today"),
         (near_and_far((0, 1)), {}, ["Near"], "steady"),
         (near_and_far((0, 1), far=3), {}, ["Far"], "today"),
         (near_and_far((0, 1)), {"max_moves": 0}, ["Far"], "today"),
@@ -279,7 +279,7 @@ def test_a_roster_that_cannot_be_had_says_why(problem, asked, error, words):
 
 
 def test_the_least_budget_is_enough_for_one_unit_at_every_hour():
-    asked = {"shift_hours": 12, "max_starts": 2, "work_limit": 0.1}
+    asked = {"shift_hours": [12, 6], "max_starts": 2, "work_limit": 0.1}
     assert runcard.schedule(depot(0.1), unit_hours=24, **asked).roster.unit_hours == 24
 
 

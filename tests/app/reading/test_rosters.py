@@ -215,6 +215,12 @@ def test_a_span_has_two_clear_ends_or_is_the_whole_day():
         ("unit,site,Mon,Tue,Wed", ["A,North,7-9,X,7-9"], [(7, 9, "Mon Wed"), (0, 24, "Tue")]),
         ("unit,site,hours,Mon,Tue,Wed", ["A,North,7-9,y,1-2,-"], [(7, 9, "Mon"), (1, 2, "Tue")]),
         ("unit,site,Weekdays,Weekend", ["A,North,Sun,"], [(0, 24, "Sun")]),
+        ("unit,site,start,end", ["A,North,15,23", "A,,7:30,9"], [(15, 23, ""), (7.5, 9, "")]),
+        ("unit,site,days,washed", ["A,North,Sat,Mon"], [(0, 24, "Sat")]),
+        ("unit,site,Sat,washed,crew,bay", ["A,North,x,Mon,2,3"], [(0, 24, "Sat")]),
+        ("unit,site,hours,crew,bay", ["A,North,7-9,2,3"], [(7, 9, "")]),
+        ("unit,site,hours,on", ["A,North,7-9,"], [(7, 9, "")]),
+        ("unit,site,hours,off", ["A,North,7-9,"], [(7, 9, "")]),
         ("name,unit,site,crew,M,note", ["Al,A,North,2,x,daily"], []),
     ],
 )
@@ -234,6 +240,10 @@ def test_a_units_rows_add_up_to_its_shifts(header, rows, shifts, tmp_path):
         ("unit,site,hours,Duty", "A,North,7-9,19-21", '"Duty" seems to hold hours'),
         ("unit,site,start,end", "A,North,7,", 'end is ""'),
         ("unit,site,start,Start", "A,North,7,8", "two columns|twice"),
+        ("unit,site,start", "A,North,7", 'end is ""'),
+        ("unit,site,Starts at,end", "A,North,7,19", '"Starts at" seems to hold hours'),
+        ("unit,site,Duty", "A,North,7:30\nB,North,8\nC,North,late", '"Duty" seems to hold'),
+        ("unit,site,Duty", "A,North,Sat\nB,North,Daily", '"Duty" seems to hold'),
         ("unit,crew", "A,2", 'no "site" column'),
     ],
 )
@@ -253,3 +263,9 @@ def test_a_written_roster_reads_back_to_the_second_with_its_names_and_ids(tmp_pa
     assert (list(copied.units), copied.names) == (["U1", "U2", "Blue"], plan.names)
     clash = read(tmp_path, *rows, "U1,South,,,,", header=header)
     assert (list(clash.units), clash.names) == (["Red", "U2", "U1"], None)
+
+
+def test_a_written_roster_has_ids_only_beside_names_and_whole_hours_as_numbers():
+    plan = Plan({"A": "North"}, {}, shifts={"A": [{"start": 7, "end": 9.5, "days": ["Sat"]}]})
+    assert roster_rows(plan)[1:] == [["A", "North", 7, "09:30", "Sat"]]
+    assert roster_rows(Plan(plan.units, {}))[1:] == [["A", "North", "", "", ""]]
