@@ -7,7 +7,7 @@ SOURCE := app models simulation heuristics validation
 FILES := $(shell find $(SOURCE) -type f -not -path '*/__pycache__/*' | sort | cksum | cut -d' ' -f1)
 INSTALLED := build/installed-$(FILES)
 
-.PHONY: install demo test lint benchmarks
+.PHONY: install demo test lint lowest benchmarks
 
 install: $(INSTALLED)
 
@@ -24,6 +24,14 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p runcard
 	$(BIN)/lint-imports
+
+# The tests under the lowest declared versions. NiceGUI needs a later Jinja, so the page is left out.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	grep -oE '[a-z][a-z0-9]*>=[0-9.]+' pyproject.toml | sed 's/>=/==/' | sort -u > build/lowest/pins
+	build/lowest/bin/pip install --quiet --constraint build/lowest/pins '.[gis]' geopandas hypothesis
+	build/lowest/bin/pip install --quiet pytest-xdist
+	build/lowest/bin/pytest --numprocesses auto --dist worksteal --ignore tests/app/web
 
 benchmarks: install
 	$(BIN)/python benchmarks/run.py

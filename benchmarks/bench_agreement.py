@@ -37,8 +37,9 @@ def main():
     for seed in range(TOYS):
         problem, aim = toy(seed), OBJECTIVES[seed % 4]
         runs = [("exact", problem), ("mip", problem)]
-        if problem.when_busy == "lost" and seed % 5 == 0:
-            runs.append(("mip, short cards", problem.replace(backup=problem.units - 1)))
+        if problem.when_busy == "lost":
+            short = problem.replace(backup=1 + seed // 12 % (problem.units - 1))
+            runs += [("exact, short cards", short), ("mip, short cards", short)]
         for label, case in runs:
             best = runcard.solve(case, method="enumerate", objective=aim).value
             found = runcard.solve(case, method=label.split(",")[0], objective=aim, gap=1e-8)
