@@ -1,6 +1,7 @@
 """How much is simulated, on which engine, and when a formula is used in its place."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -132,6 +133,14 @@ def test_the_hypercube_gives_figures_only_where_its_assumptions_hold(keys, is_ex
     exact = runcard.compare({"plain": case(), "this": one}, **size).exact
     assert list(exact) == is_exact * ["plain", "this"]
     assert not exact or exact["this"].measures.mean_response == truth.measures.mean_response
+
+
+def test_a_fleet_too_large_for_the_hypercube_is_compared_with_no_exact_figures():
+    """Forty units have 2⁴⁰ states, so a formula's figures could only be approximate."""
+    sites = pd.DataFrame({"site": ["1", "2"], "capacity": 40})
+    problem = Problem([2, 1], [[2, 7], [6, 3]], sites, units=40, utilisation=0.3)
+    cases = {"even": (problem, ["1", "2"] * 20), "together": (problem, ["1"] * 40)}
+    assert not runcard.compare(cases, calls=50, replications=2).exact
 
 
 def test_each_case_is_set_against_the_first_and_keeps_its_own_caveat():

@@ -11,7 +11,7 @@ from runcard.models.checks.sizes import MOST_UNITS, check_size
 from runcard.models.data.plan import Plan
 from runcard.models.data.shifts import DAYS, Day
 from runcard.reading.tables.headings import plain
-from runcard.reading.tables.hours import days_of, hour_of, is_always, span_of
+from runcard.reading.tables.hours import days_of, hour_of, is_always, looks_like_a_span, span_of
 from runcard.reading.tables.table import Table
 
 Shifts = list[dict[str, Any]]  # As a plan file has them.
@@ -161,7 +161,9 @@ class _HourColumns:
             if any(len(days_of(cell) or DAYS) < len(DAYS) for cell in cells[column]):
                 raise self._unknown(column)
         times = [
-            at for at in columns if any(hour_of(c) is not None or span_of(c) for c in cells[at])
+            at
+            for at in columns
+            if any(hour_of(c) is not None or looks_like_a_span(c) for c in cells[at])
         ]
         clocks = [at for at in times if not all(as_text(cell).isdigit() for cell in cells[at])]
         has_ends = self._start is not None and self._end is not None

@@ -8,6 +8,7 @@ from runcard.models.data.shifts import DAYS, Day
 
 _TO = r"\s*(?:[-\u2010-\u2015]+|\bto\b|\btill?\b|\buntil\b|\bthr(?:u|ough)\b)\s*"
 _CLOCK = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d))?)?|(\d{1,2})(\d\d)|(\d{1,2})[.,](\d\d)")
+_BARE_HOUR = re.compile(r"([1-9]|1[0-2])([:.]\d\d)?")
 _ALWAYS = re.compile(r"24 ?(/7|x7|h|hrs?|hours?)|all day|always|round the clock")
 _NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SHORT = {"m": "mo", "w": "we", "f": "fr", "weds": "wed"}
@@ -53,12 +54,22 @@ def _clock_hour(text: str) -> float:
 
 def span_of(cell: object) -> tuple[float, float] | None:
     """The start and the end in such as 07:00-19:00 or 7am to 7pm. None if they are not clear."""
+    if not looks_like_a_span(cell):
+        return None
     if is_always(cell):
         return 0, 24
+    typed = re.split(_TO, as_text(cell).casefold())
+    start, end = (hour_of(part) or 0 for part in typed)
+    # Such as 9-5 or 1-9pm would be twenty hours by the 24-hour clock, and is seldom meant so.
+    bare = [bool(_BARE_HOUR.fullmatch(part)) for part in typed]
+    has_half = any(re.search(r"[ap]\.? ?(m\.?)?$", part) for part in typed)
+    return None if (any(bare) and has_half) or (all(bare) and end <= start) else (start, end)
+
+
+def looks_like_a_span(cell: object) -> bool:
+    """Whether the cell gives hours, even if it leaves open which half of the day they are in."""
     ends = [hour_of(part) for part in re.split(_TO, as_text(cell).casefold())]
-    if len(ends) != 2 or ends[0] is None or ends[1] is None:
-        return None
-    return ends[0], ends[1]
+    return is_always(cell) or (len(ends) == 2 and None not in ends)
 
 
 def is_always(cell: object) -> bool:

@@ -269,3 +269,16 @@ def test_a_written_roster_has_ids_only_beside_names_and_whole_hours_as_numbers()
     plan = Plan({"A": "North"}, {}, shifts={"A": [{"start": 7, "end": 9.5, "days": ["Sat"]}]})
     assert roster_rows(plan)[1:] == [["A", "North", 7, "09:30", "Sat"]]
     assert roster_rows(Plan(plan.units, {}))[1:] == [["A", "North", "", "", ""]]
+
+
+@pytest.mark.parametrize("heading", ["hours", "Tour"])
+@pytest.mark.parametrize("typed", ["9-5", "9:00-5:00", "7-7", "1-9pm", "7am-3", "7-11 p.m."])
+def test_hours_that_could_be_in_either_half_of_the_day_are_refused(typed, heading, tmp_path):
+    (tmp_path / "roster.csv").write_text(f"unit,site,{heading}\nM1,North,{typed}\n")
+    with pytest.raises(InputError, match="hours"):
+        runcard.read_plan(tmp_path / "roster.csv")
+
+
+def test_a_span_is_clear_by_the_24_hour_clock_or_with_both_halves():
+    spans = ("09:00-05:00", "0700-0700", "8-12", "9am-5pm", "19-7", "noon-8pm")
+    assert list(map(span_of, spans)) == [(9, 5), (7, 7), (8, 12), (9, 17), (19, 7), (12, 20)]
