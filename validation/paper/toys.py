@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from scipy.stats import binomtest, fisher_exact
 
 from runcard.models.data.problem import with_inputs
 from runcard.models.runtime.array_types import Floats, Ints
@@ -82,6 +81,8 @@ def _drawn(toy: Bench, count: int, seed: int) -> Iterator[Bench]:
 
 
 def toy_study(toy: Bench, layouts: int, seed: int, clock: Clock) -> Iterator[Finding]:
+    from scipy.stats import binomtest, fisher_exact  # It is slow to import.
+
     rows = each(clock, "Random toys", _instance, list(_drawn(toy, layouts, seed)))
     slower, less_covered, ties, gain, price = np.array(rows).T
     count, beaten = len(rows), int((slower > 1e-7).sum())

@@ -24,6 +24,13 @@ def test_help_imports_nothing_heavy():
     assert done.stdout.endswith("set()\n")
 
 
+def test_one_job_does_not_load_the_slow_libraries_of_the_others():
+    slow = {"matplotlib", "pandas", "pyomo", "scipy.stats"}
+    code = f"import sys, runcard; runcard.solve; print({slow} & set(sys.modules))"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout == "set()\n"
+
+
 def test_every_public_name_loads_and_is_documented():
     manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     for name in runcard.__all__:
