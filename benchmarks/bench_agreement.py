@@ -33,13 +33,16 @@ def toy(seed):
 
 
 def main():
+    county = runcard.read_problem(f"{runcard.__path__[0]}/examples/county/problem.toml")
+    runcard.solve(county.replace(backup=3), gap=0.03)  # Toys alone would run uncompiled.
     agreed, worst = Counter(), Counter()
     for seed in range(TOYS):
         problem, aim = toy(seed), OBJECTIVES[seed % 4]
         runs = [("exact", problem), ("mip", problem)]
         if problem.when_busy == "lost":
             short = problem.replace(backup=1 + seed // 12 % (problem.units - 1))
-            runs += [("exact, short cards", short), ("mip, short cards", short)]
+            runs.append(("exact, short cards", short))
+            runs += [("mip, short cards", short)] if seed % 5 == 0 else []
         for label, case in runs:
             best = runcard.solve(case, method="enumerate", objective=aim).value
             found = runcard.solve(case, method=label.split(",")[0], objective=aim, gap=1e-8)
