@@ -30,9 +30,11 @@ from runcard.models.options import (
     Tuning,
 )
 from runcard.models.runtime.progress import Clock, Listener
+from runcard.models.search.all_placements import MOST_TOY_PLACEMENTS, count_placements
 from runcard.models.search.enumeration import has_many_short_cards, solve_by_enumeration
 from runcard.models.search.limits import limits_of
 from runcard.models.search.objectives import Aim, choose_objective
+from runcard.models.search.placements import placement_rules
 from runcard.models.search.scores import closest_cards
 from runcard.models.search.task import Candidate, Outcome, Task
 from runcard.results.notes import (
@@ -93,7 +95,7 @@ def solve(
         raise InputError(
             "a work limit is for searches on simulated days. Add --model simulated, or remove it."
         )
-    is_limited = method == "auto" or (method in ("exact", "mip") and has_many_short_cards(problem))
+    is_limited = method == "auto" or _may_never_end(problem, method, options.max_moves)
     clock = clock_for(options, progress, DEFAULT_SECONDS if is_limited else None)
     proves = method in ("auto", "exact") and not (on_days or options.closest_first)
     with (
@@ -126,6 +128,14 @@ def solve(
         )
         result = replace(result, check=check)
     return result
+
+
+def _may_never_end(problem: Problem, method: str, max_moves: int | None) -> bool:
+    """Whether the method's bound is too loose for it to run with no time limit."""
+    is_unequal = method == "mip" and len(set(problem.service_minutes)) > 1
+    if is_unequal and count_placements(placement_rules(problem, max_moves)) > MOST_TOY_PLACEMENTS:
+        return True
+    return method in ("exact", "mip") and has_many_short_cards(problem)
 
 
 def is_on_days(problem: Problem, options: SolveOptions) -> bool:

@@ -13,7 +13,7 @@ from runcard.models.mip.model import model_for
 from runcard.models.mip.site_proposals import Proposal, SiteModel
 from runcard.models.mip.user_constraints import UserConstraints
 from runcard.models.runtime.progress import Clock
-from runcard.models.search.all_placements import count_placements
+from runcard.models.search.all_placements import MOST_TOY_PLACEMENTS, count_placements
 from runcard.models.search.enumeration import count_cards
 from runcard.models.search.first_plan import first_plan
 from runcard.models.search.limits import Limit
@@ -22,7 +22,6 @@ from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.task import Candidate, Outcome, Task
 
 _MOST_UNITS = 12
-_MOST_TOY_PLACEMENTS = 2000
 _SECONDS_TO_GUESS = 0.5
 
 
@@ -55,7 +54,7 @@ def _check_size(task: Task) -> None:
         return
     # For any other objective the model's bound is weak, and nearly every placement is settled.
     placements = count_placements(task.rules)
-    if placements > _MOST_TOY_PLACEMENTS or placements * count_cards(task) > task.scores_in(300):
+    if placements > MOST_TOY_PLACEMENTS or placements * count_cards(task) > task.scores_in(300):
         raise InputError(
             f"mip can take the objective {task.objective.name} only on a toy. Use the method auto "
             "or ga."

@@ -11,6 +11,8 @@ from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.placements import Rules
 
+MOST_TOY_PLACEMENTS = 2000  # So few can each be settled in turn, with no bound to spare any.
+
 
 class Pruning(NamedTuple):
     """For equal units: only placements whose savings can add up to `needed` are wanted."""

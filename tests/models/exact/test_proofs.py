@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import runcard
+from runcard.jobs.solve import METHODS
 from runcard.models.exact.expansion import Expansion, Node
 from runcard.models.exact.pricing import Pricing
 from runcard.models.exact.screening import screen
@@ -17,7 +18,7 @@ from runcard.models.search.enumeration import best_cards
 from runcard.models.search.objectives import OBJECTIVES
 from runcard.models.search.placements import placement_rules
 from runcard.models.search.quick_bounds import quick_bounds
-from runcard.models.search.task import Task
+from runcard.models.search.task import Outcome, Task
 
 import cases
 import reference
@@ -298,3 +299,24 @@ def test_optimal_says_among_which_plans_since_shorter_cards_can_beat_it():
     assert "run cards of 2 units" in repr(runcard.solve(cases.toy(backup=2)))
     with pytest.raises(runcard.NoPlanError, match="among those with full run cards"):
         runcard.solve(problem, min_coverage=0.74)
+
+
+@pytest.mark.parametrize(
+    ("method", "changes", "limit"),
+    [
+        ("exact", {"backup": 3}, 60),
+        ("mip", {"backup": 3}, 60),
+        ("mip", {"service_minutes": [60, 70, 70, 70, 80]}, 60),
+        ("exact", {"service_minutes": [60, 70, 70, 70, 80]}, np.inf),
+        ("mip", {}, np.inf),
+    ],
+)
+def test_only_a_proof_that_may_never_end_has_a_time_limit(method, changes, limit, monkeypatch):
+    def search(task, *_):
+        limits.append(task.clock.limit)
+        return Outcome(task.scored(np.arange(5)))
+
+    limits = []
+    monkeypatch.setitem(METHODS, method, search)
+    runcard.solve(cases.county(**changes), method=method)
+    assert limits == [limit]
