@@ -54,7 +54,10 @@ class Tree:
         """A placement that may hold a plan as good as the best. Even a tie is worth a look."""
         if bound > self.upper + TIE * (1 + abs(self.upper)):
             return
-        self._offer(improved(self.task, self.task.scored(sites)))
+        task = self.task
+        # Under limits, short cards leave too many placements to improve each. Its node will do so.
+        if not (task.limits and task.data.backup < len(sites) and self.upper < np.inf):
+            self._offer(improved(task, task.scored(sites)))
         self._push(Node(bound, sites))
 
     def search(self, spread: Spread = map, go_on: Callable[[], bool] = lambda: True) -> None:

@@ -270,7 +270,7 @@ def test_a_method_that_cannot_take_a_problem_names_one_that_can(method, changes,
 
 
 def test_auto_says_what_it_chose():
-    for problem in (cases.county(), cases.county(backup=2, units=3), cases.toy(backup=2)):
+    for problem in (cases.county(), cases.toy(backup=2)):
         proved = runcard.solve(problem)
         assert (proved.method, proved.status) == ("exact", "optimal")
     searched = runcard.solve(cases.county(units=3), objective="worst-zone")

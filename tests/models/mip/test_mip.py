@@ -165,3 +165,13 @@ def test_when_time_runs_out_the_plan_is_as_good_as_a_quick_search_and_the_bound_
     hurried = runcard.solve(problem, method="mip", time_limit=1e-9)
     assert hurried.bound <= best.value <= hurried.value + 1e-9 < 1.03 * best.value
     assert "only a quick first guess" in " ".join(hurried.notes)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_step_that_is_cut_short_still_keeps_a_rule_across_zones(seed):
+    problem = cases.scattered(14, 3, seed=seed, units=3, utilisation=0.7, backup=2)
+    model, site = build_mip(problem), problem.sites[0]
+    seconds = [model.y[site, zone, 2] for zone in problem.zones[:10]]
+    model.five_seconds = pyo.Constraint(expr=sum(seconds) == 5)
+    plan = runcard.solve(problem, mip=model).plan
+    assert [plan.units[plan.lists[zone][1]] for zone in problem.zones[:10]].count(site) == 5
