@@ -93,10 +93,9 @@ class CardPaths:
         Prices are not exact, so a plan outside a limit must go `reach` times as far as they say.
         """
         task, data, limits = self.task, self.task.data, []
-        for weights in aims:
-            measured = measure(data, self.sites, now.cards, solve_exactly(data, now.cards))[0]
-            room = (task.goal.caps - signed(task.goal, measured))[weights.argmax()]
-            room = min(room, reach * room)
+        measured = measure(data, self.sites, now.cards, solve_exactly(data, now.cards))[0]
+        rooms = task.goal.caps[1:-1] - signed(task.goal, measured)[1:-1]
+        for weights, room in zip(aims, np.minimum(rooms, reach * rooms), strict=True):
             prices = self._prices(now, weights)
             limits.append((prices, (prices * self._taken(now.cards)).sum() + room))
         return limits
