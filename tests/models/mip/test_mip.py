@@ -175,3 +175,20 @@ def test_a_step_that_is_cut_short_still_keeps_a_rule_across_zones(seed):
     model.five_seconds = pyo.Constraint(expr=sum(seconds) == 5)
     plan = runcard.solve(problem, mip=model).plan
     assert [plan.units[plan.lists[zone][1]] for zone in problem.zones[:10]].count(site) == 5
+
+
+def test_when_time_runs_out_a_poor_plan_gives_way_unless_the_user_has_rules(monkeypatch):
+    problem = cases.scattered(8, 9, seed=3, units=3, utilisation=0.5)
+    sites = problem.sites[:3]
+    poor = runcard.evaluate(problem, sites).measures.mean_response
+    best = runcard.solve(problem, method="exact").value
+    assert poor > 1.03 * best
+
+    def run_out_of_time(loop):
+        loop.best, loop.task.clock.deadline = loop.task.scored(np.arange(3)), 0
+
+    monkeypatch.setattr("runcard.models.mip.loop._Loop.run", run_out_of_time)
+    assert runcard.solve(problem, method="mip").value < 1.03 * best
+    model = build_mip(problem)
+    model.these = pyo.Constraint(expr=sum(model.x[site] for site in sites) == 3)
+    assert runcard.solve(problem, mip=model).value == pytest.approx(poor)
