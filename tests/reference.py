@@ -188,3 +188,12 @@ def plans(problem, max_moves=None):
         for lists in itertools.product(cards, repeat=len(problem.zones)):
             where = {unit: problem.sites[site] for unit, site in zip(units, sites, strict=True)}
             yield where, dict(zip(problem.zones, lists, strict=True))
+
+
+def as_seen(arrays, sites):
+    """Each unit's site and duties, alone and on each card, so that its number plays no part."""
+    units = [
+        (site, arrays.task[at], arrays.may_answer[:, at].tolist(), arrays.duty.rota(at))
+        for at, site in enumerate(sites)
+    ]
+    return sorted(units), [[units[at] for at in card if at >= 0] for card in arrays.cards]

@@ -15,6 +15,8 @@ from runcard.models.data.case import validated_case
 from runcard.models.search.placements import placement_rules
 from runcard.simulation.setup import setup_of
 
+import reference
+
 SEEDS = st.integers(0, 2**32)
 SPELLS = [None, (8, 20), (20, 8), (6, 10)]
 
@@ -78,15 +80,6 @@ def test_the_violation_counts_units_over_capacity_missing_or_moved_and_zones_cut
         assert fleet.rule_violation(Deployment.at(sites)) == expected
 
 
-def as_seen(arrays, sites):
-    """Each unit's site and duties, alone and on each card, so that its number plays no part."""
-    units = [
-        (site, arrays.task[at], arrays.may_answer[:, at].tolist(), arrays.duty.rota(at))
-        for at, site in enumerate(sites)
-    ]
-    return sorted(units), [[units[at] for at in card if at >= 0] for card in arrays.cards]
-
-
 @given(SEEDS)
 def test_the_plan_that_is_returned_is_the_one_that_was_scored(seed):
     rng = np.random.default_rng(seed)
@@ -95,8 +88,8 @@ def test_the_plan_that_is_returned_is_the_one_that_was_scored(seed):
     deployment = Deployment.at(sites)._replace(offsets=rng.normal(0, 5, 4))
     scored = fleet.arrays(deployment)
     own, plan = validated_case(problem, fleet.plan(deployment))
-    returned = as_seen(setup_of(own, plan).plan, plan.units.values())
-    assert returned == as_seen(scored, [problem.sites[at] for at in sites])
+    returned = reference.as_seen(setup_of(own, plan).plan, plan.units.values())
+    assert returned == reference.as_seen(scored, [problem.sites[at] for at in sites])
     assert scored.cards.shape == (4, problem.backup)
     assert fleet.arrays(Deployment.at(sites, scored.cards)).cards is scored.cards
 

@@ -15,6 +15,8 @@ from runcard.heuristics.simulated.roster_moves import EVERY_DAY, Changer, ShiftR
 from runcard.models.data.case import validated_case
 from runcard.simulation.setup import setup_of
 
+import reference
+
 SEEDS = st.integers(0, 2**32)
 CAPACITY, REQUIRED = [3, 1, 2, 0], [0, 1, 0, 0]
 PROBLEM = Problem(
@@ -70,14 +72,6 @@ def test_the_violation_is_of_each_hours_broken_rules_and_then_of_overspending(se
     assert hours_used(lines) == spent(lines)
 
 
-def as_seen(arrays, sites):
-    units = [
-        (site, arrays.task[at], arrays.may_answer[:, at].tolist(), arrays.duty.rota(at))
-        for at, site in enumerate(sites)
-    ]
-    return sorted(units), [[units[at] for at in card if at >= 0] for card in arrays.cards]
-
-
 @given(SEEDS)
 def test_the_roster_that_is_returned_is_the_one_that_was_scored(seed):
     rng = np.random.default_rng(seed)
@@ -87,8 +81,8 @@ def test_the_roster_that_is_returned_is_the_one_that_was_scored(seed):
     roster, deployment = Roster(PROBLEM, rules), Deployment(lines, rng.normal(0, 4, 9))
     scored = roster.arrays(deployment)
     own, plan = validated_case(PROBLEM, roster.plan(deployment))
-    returned = as_seen(setup_of(own, plan).plan, plan.units.values())
-    assert returned == as_seen(scored, [PROBLEM.sites[at] for at in scored.sites])
+    returned = reference.as_seen(setup_of(own, plan).plan, plan.units.values())
+    assert returned == reference.as_seen(scored, [PROBLEM.sites[at] for at in scored.sites])
     for unit, line in enumerate(lines[used].tolist()):
         rota = np.array(scored.duty.rota(unit), int) // 60
         assert {hour for ends in rota for hour in range(*ends)} == hours_of(line)
