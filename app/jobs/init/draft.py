@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from runcard.jobs.init.fleet import fleet_frame, staffed_by
-from runcard.jobs.init.inputs import InitKeys, choose_rows, idle_options, read_stations, read_tables
+from runcard.jobs.init.inputs import InitKeys, idle_options
 from runcard.jobs.init.service import service_keys
+from runcard.jobs.init.stations import read_stations
 from runcard.jobs.init.steps import clean_calls, log_to_replay
+from runcard.jobs.init.tables import choose_rows, read_tables
 from runcard.jobs.init.zones import check_xy_unit, coordinate_columns, zone_frame
 from runcard.models.checks.errors import InputError
 from runcard.models.data.geography import Locations, Sites

@@ -14,8 +14,8 @@ from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs import zoning
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.columns import zone_column
+from runcard.reading.call_logs.notes import FewZones
 from runcard.reading.call_logs.points import Points, log_points
-from runcard.reading.notes import FewZones
 from runcard.reading.problems.travel import travel_zones
 from runcard.reading.problems.zones_and_sites import outlines_of
 from runcard.reading.tables.table import Table

@@ -8,9 +8,11 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.backtest_notes import on_backtests
+from runcard.presenting.text.call_log_notes import on_call_logs
 from runcard.presenting.text.figures import PLAN_NAMES, figure
+from runcard.presenting.text.map_notes import on_maps
 from runcard.presenting.text.plain_figures import duration
-from runcard.presenting.text.reading_notes import on_call_logs, on_maps, on_tables
+from runcard.presenting.text.reading_notes import on_tables
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
 

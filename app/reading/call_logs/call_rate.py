@@ -6,7 +6,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import counted
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.call_logs.account import Account
-from runcard.reading.notes import BusyAtNight
+from runcard.reading.call_logs.notes import BusyAtNight
 
 DAY_MINUTES = 24 * 60
 _CALLS_AN_HOUR_OF_PROFILE = 25  # The fewest, on average, for a profile to be more than noise.

@@ -13,7 +13,7 @@ from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.call_rate import DAY_MINUTES, rate_and_profile
 from runcard.reading.call_logs.columns import load_columns
-from runcard.reading.notes import TimesInUtc
+from runcard.reading.call_logs.notes import TimesInUtc
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.numbers import as_number, is_missing
 from runcard.reading.tables.time_zones import Times

@@ -6,8 +6,8 @@ from collections.abc import Callable, Collection, Iterator
 
 from runcard.models.checks.ids import as_text
 from runcard.models.data.notes import Note
+from runcard.reading.call_logs.notes import MixedKinds
 from runcard.reading.call_logs.where import clause_text
-from runcard.reading.notes import MixedKinds
 from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.value_kinds import are_filled, sample_of

@@ -10,7 +10,7 @@ from runcard.models.data.geography import KM_A_DEGREE, Locations, unbroken
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.call_logs.account import Account
 from runcard.reading.maps.crs import to_lonlat
-from runcard.reading.notes import CrsBorrowed, DegreesAssumed
+from runcard.reading.maps.notes import CrsBorrowed, DegreesAssumed
 from runcard.reading.tables.positions import look_like_degrees, read_positions
 from runcard.reading.tables.table import Table
 

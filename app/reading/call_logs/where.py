@@ -12,7 +12,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.checks.phrases import suggest
 from runcard.models.runtime.array_types import Flags
-from runcard.reading.notes import NoRowMatches
+from runcard.reading.call_logs.notes import NoRowMatches
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.table import Table
 

@@ -14,7 +14,12 @@ from runcard.models.data.settings import KILOMETRES
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.maps.crs import to_lonlat
 from runcard.reading.maps.gis import has_gis
-from runcard.reading.notes import CrsBorrowed, DegreesAsDistances, DegreesAssumed, GroundDistances
+from runcard.reading.maps.notes import (
+    CrsBorrowed,
+    DegreesAsDistances,
+    DegreesAssumed,
+    GroundDistances,
+)
 from runcard.reading.tables.positions import look_like_degrees
 
 METRICS = ("manhattan", "euclidean", "haversine")

@@ -19,7 +19,7 @@ from runcard.models.data.notes import Note
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.reading.formats.text import read_bytes
-from runcard.reading.notes import FarFromRoads, OutsideTheRoads, RoadsLeftOut
+from runcard.reading.maps.notes import FarFromRoads, OutsideTheRoads, RoadsLeftOut
 from runcard.reading.roads.network import Network, RoadKeys, read_network
 
 _FAR_KM = 1.0

@@ -10,7 +10,8 @@ from runcard.models.checks.ids import as_text
 from runcard.models.data.geography import unbroken
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.maps.crs import to_lonlat
-from runcard.reading.notes import ColumnTaken, CrsTakenAsFlat
+from runcard.reading.maps.notes import CrsTakenAsFlat
+from runcard.reading.notes import ColumnTaken
 from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.value_kinds import sample_of

@@ -9,15 +9,16 @@ from typing import Any
 from nicegui import ui
 
 from runcard.api.init import Draft, init
-from runcard.jobs.init.inputs import InitKeys, read_tables
+from runcard.jobs.init.inputs import InitKeys
+from runcard.jobs.init.tables import read_tables
 from runcard.models.checks.errors import InputError
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.exports.folder import write_files
 from runcard.presenting.text.notes import warnings_in
 from runcard.reading.call_logs.columns import OPTIONAL
+from runcard.reading.call_logs.notes import MixedKinds
 from runcard.reading.call_logs.other_services import counts_of, kind_columns
 from runcard.reading.call_logs.where import clause_text
-from runcard.reading.notes import MixedKinds
 from runcard.reading.tables.table import Table
 from runcard.web.folder import file_name
 from runcard.web.pages.backtest import run_backtest
