@@ -46,6 +46,8 @@ class CallLog:
     # What was recorded: each response, or NaN; and each unit's name, or "".
     responses: Floats | None = field(default=None, compare=False)
     units: Any = field(default=None, compare=False)
+    # Other columns that only the back-test reads, with NaN where a call has no value.
+    recorded: Mapping[str, Floats] = field(default_factory=dict, compare=False)
     # For each call, how far the clocks have gone forward since the first. None if they never did.
     clock_shift: Floats | None = field(default=None, compare=False)
 
@@ -61,6 +63,7 @@ class CallLog:
             given={name: values[calls] for name, values in self.given.items()},
             responses=None if self.responses is None else self.responses[calls],
             units=None if self.units is None else self.units[calls],
+            recorded={name: values[calls] for name, values in self.recorded.items()},
             clock_shift=None if self.clock_shift is None else self.clock_shift[calls],
         )
 

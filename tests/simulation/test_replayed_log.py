@@ -25,6 +25,7 @@ def test_each_call_keeps_its_own_row_however_the_log_is_ordered(day, part):
     elapsed = 60 * 7 * rng.integers(0, 25, count)  # Many calls share a time.
     times = pd.Timestamp(f"{day} 09:30", tz="America/Chicago") + pd.to_timedelta(elapsed, "min")
     names = ("handling_minutes", "on_scene_minutes", "handover_minutes", "response_minutes")
+    names += ("busy_minutes", "dispatch_minutes", "units_sent")
     rows = pd.DataFrame({name: rng.integers(0, 30, count) for name in names})
     rows = rows.assign(priority=rng.integers(0, 2, count), transport=rng.integers(0, 2, count))
     rows = rows.mask(rng.random(rows.shape) < 0.3)
@@ -41,7 +42,7 @@ def test_each_call_keeps_its_own_row_however_the_log_is_ordered(day, part):
     rows["local"] = (rows.time.dt.tz_localize(None) - monday).dt.total_seconds() / 60
     rows["minutes"] = rows.local.iloc[0] + (rows.time - rows.time.min()).dt.total_seconds() / 60
     found = {"minutes": log.minutes, "local": log.local_minutes, "zone": log.zones, **log.given}
-    found |= {"response_minutes": log.responses, "unit": log.units}
+    found |= {"response_minutes": log.responses, "unit": log.units, **log.recorded}
     assert set(found) == set(rows) - {"time"}
     for name, values in found.items():
         np.testing.assert_array_equal(values, rows[name].to_numpy()[part], err_msg=name)
@@ -77,6 +78,7 @@ def test_a_column_that_the_problem_cannot_use_is_left_out(without, left_out):
         ({"minute": [5, 5]}, "two times or more"),
         ({"minute": [5, None]}, r"row 2.*Give minutes, 0 or more\.$"),
         ({"handling_minutes": [0, -0.5]}, "row 2.*or leave it empty"),
+        ({"units_sent": [1, "some"]}, "row 2.*units_sent.*Give a number"),
         ({"transport": ["yes", "2"]}, 'row 2.*transport is "2"'),
         ({"priority": ["", "middling"]}, "row 2.*middling"),
     ],

@@ -18,6 +18,7 @@ from runcard.reading.tables.numbers import as_count, is_missing
 from runcard.reading.tables.table import Table
 
 _STORY = ("priority", "handling_minutes", "on_scene_minutes", "transport", "handover_minutes")
+_RECORDED = ("busy_minutes", "dispatch_minutes", "units_sent")
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class LogReader:
             given={name: values[order] for name, values in self._story(table, priorities).items()},
             responses=None if response is None else _minutes(table, response)[order],
             units=None if unit is None else np.array([*map(as_text, table.columns[unit])])[order],
+            recorded={name: values[order] for name, values in _recorded(table).items()},
             clock_shift=shift if shift.any() else None,
         )
 
@@ -90,6 +92,14 @@ class LogReader:
         return story
 
 
+def _recorded(table: Table) -> dict[str, Floats]:
+    return {
+        name: (_count if name == "units_sent" else _minutes)(table, column)
+        for name in _RECORDED
+        if (column := _column(table, name)) is not None
+    }
+
+
 def _column(table: Table, name: str) -> int | None:
     """Find a column by its exact name only, so that nothing in a raw export is taken for it."""
     headings = [plain(heading) for heading in table.header]
@@ -104,6 +114,16 @@ def _minutes(table: Table, column: int, missing: float | None = np.nan) -> Float
         least=0,
         missing=missing,
         parse=table.minutes_parser([column]),
+    )[:, 0]
+
+
+def _count(table: Table, column: int) -> Floats:
+    return table.numbers(
+        [column],
+        lambda row, _, shown: f"{table.header[column]} is {shown}",
+        "Give a number, 0 or more, or leave it empty.",
+        least=0,
+        missing=np.nan,
     )[:, 0]
 
 
