@@ -119,7 +119,10 @@ def test_a_call_is_told_by_the_unit_that_arrived_first(init, tmp_path):
     ]
     assert "out of order" in init([header, *rows]).out
     clean = pd.read_csv(tmp_path / "out" / "clean_calls.csv").fillna(-1).iloc[:, 2:]
-    assert clean.to_numpy().tolist() == [[3, 8, 22 + 3, "M2"], [2, -1, 18 - 5, "M1"]]
+    assert clean.to_numpy().tolist() == [
+        [3, 8, 22 + 3, "M2", 3, 27 + 3, 2],
+        [2, -1, 18 - 5, "M1", 2, 18, 1],
+    ]
 
 
 def test_the_commands_fit_the_town_and_every_report_says_how_the_model_stands(command, tmp_path):

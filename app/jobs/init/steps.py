@@ -30,6 +30,10 @@ def clean_calls(account: Account, story: Story, has_hospitals: bool) -> pd.DataF
             clean = clean.assign(**_after_arrival(account, calls, has_hospitals))
     if "unit" in account.columns:
         clean["unit"] = calls["unit"]
+    if "response_minutes" in clean:  # From these, a back-test knows how many units were busy.
+        clean["dispatch_minutes"] = calls["dispatch"]
+        clean["busy_minutes"] = calls["busy"] + calls["others"]
+        clean["units_sent"] = calls["units"]
     return clean.dropna(axis="columns", how="all")
 
 

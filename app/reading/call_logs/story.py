@@ -11,12 +11,12 @@ from runcard.models.runtime.array_types import Flags, Floats
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.columns import STEPS, story_columns
 from runcard.reading.call_logs.load import Load
+from runcard.reading.call_logs.waits import may_have_waited, was_sent_on_clearing
 from runcard.reading.tables.numbers import is_missing
 from runcard.reading.tables.timestamps import TimeKeys, read_times
 
 _MOST_CALLS = 100_000
 _LONGEST_STEP = 12 * 60
-_AT_ONCE = 0.25  # A unit that is sent this soon after it clears has taken a waiting call.
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Story:
     """The steps of each call, in minutes after it, or NaN where the log has none to believe.
 
     `rows` has one for each unit sent. `calls` has the one that arrived first at each call, by the
-    call's first row in the log, with the time of any `others` and whether it had `waited`.
+    call's first row in the log, with the number of `units` sent, the time of any `others`, and
+    whether it may have `waited` for a unit.
     """
 
     rows: pd.DataFrame
@@ -38,10 +39,12 @@ def read_story(account: Account, keys: TimeKeys, load: Load) -> Story | None:
     kept = _latest(account, load, load.called)
     rows = _rows(account, keys, load, kept)
     _drop_the_unbelievable(account, rows)
-    rows["waited"] = _had_waited(rows)
+    rows["waited"] = was_sent_on_clearing(rows)
     first = rows.sort_values(["on_scene", "dispatch"], kind="stable").drop_duplicates("call")
     calls = first.set_index("call").sort_values("minute", kind="stable")
     calls["others"] = rows.groupby("call")["busy"].sum() - calls["busy"].fillna(0)
+    calls["units"] = rows.groupby("call").size()
+    calls["waited"] |= may_have_waited(account, rows, calls)
     return Story(rows, calls)
 
 
@@ -97,12 +100,3 @@ def _drop_the_unbelievable(account: Account, rows: pd.DataFrame) -> None:
         account.leave_out(odd, f"the {key} time", "it is out of order with the row's other times")
         rows.loc[is_odd, key] = np.nan
         before = rows[key].fillna(before)
-
-
-def _had_waited(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """Whether the unit was busy when the call came, and was sent as soon as it cleared."""
-    named = rows[rows["unit"] != ""]
-    named = named.assign(sent=named["minute"] + named["dispatch"]).sort_values("sent")
-    freed = (named["minute"] + named["clear"]).groupby(named["unit"]).shift()
-    waited = (freed > named["minute"]) & ((named["sent"] - freed).abs() < _AT_ONCE)
-    return waited.reindex(rows.index, fill_value=False)
