@@ -135,18 +135,17 @@ class Table:
         warnings = [KeysUnused(f"for {self.source}", unused)] if unused else []
         return self.notes + warnings
 
+    def distinct(self, column: int) -> tuple[list[str], Ints]:
+        """The column's distinct cells as text in order of appearance, and which each row has."""
+        return _coded(self.columns[column], as_text)
+
     def labels(self, column: int, noun: str) -> tuple[list[str], Ints]:
         """The column's distinct ids in order of appearance, and which of them each row has."""
-        index: dict[str, int] = {}
-        by_cell = {
-            cell: index.setdefault(as_id(cell), len(index))
-            for cell in dict.fromkeys(self.columns[column])
-        }
-        codes = np.array([by_cell.get(cell, 0) for cell in self.columns[column]], np.int64)
-        for name, code in index.items():
+        names, codes = _coded(self.columns[column], as_id)
+        for code, name in enumerate(names):
             if fault := id_fault(name):
                 raise self.error(int(np.argmax(codes == code)), f"the {noun} id {fault}")
-        return list(index), codes
+        return names, codes
 
     def ids(self, column: int, noun: str) -> tuple[str, ...]:
         """The column as ids, each different."""
@@ -243,6 +242,14 @@ class Table:
         """Return the columns known to hold numbers, as an id like 12.01 shows no decimal mark."""
         found = (self.spelt(key) for key in ("demand", "x", "y", "lon", "lat"))
         return [self.columns[column] for column in found if column is not None]
+
+
+def _coded(cells: Sequence[Any], name: Callable[[Any], str]) -> tuple[list[str], Ints]:
+    index: dict[str, int] = {}
+    codes = np.fromiter(
+        (index.setdefault(name(c), len(index)) for c in cells), np.int64, len(cells)
+    )
+    return list(index), codes
 
 
 def _parse(column: Sequence[Any], decimal: str, parse: Parser) -> Floats:
