@@ -8,8 +8,8 @@ from runcard.api.presented import REPORT, Charted, Tabulated
 from runcard.api.problem import Problem
 from runcard.api.results import Result
 from runcard.presenting.exports import json_records
+from runcard.presenting.exports.backtest_record import backtest_record
 from runcard.presenting.exports.file_text import json_text
-from runcard.presenting.exports.json_records import backtest_record
 from runcard.presenting.exports.table_rows import (
     as_frame,
     backtest_rows,
@@ -24,6 +24,7 @@ from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results import studies as plain
+from runcard.results.backtest import Backtest as PlainBacktest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -137,7 +138,7 @@ class PaperCheck(plain.PaperCheck, Tabulated):
         return self._record_and_table("paper")
 
 
-class Backtest(plain.Backtest, Charted):
+class Backtest(PlainBacktest, Charted):
     """The `recorded` figures beside the `simulated` ones, and a `verdict`.
 
     After a fit, `fitted` has the keys that were found, and `problem` has them in force.

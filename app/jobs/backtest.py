@@ -18,7 +18,8 @@ from runcard.models.data.problem import Problem, check_problem, with_inputs
 from runcard.models.options import BacktestOptions, SearchOptions
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.models.runtime.progress import Clock, Listener
-from runcard.results.notes import (
+from runcard.results.backtest import (
+    Backtest,
     FewRecords,
     FitTooFast,
     FitTooSlow,
@@ -27,7 +28,6 @@ from runcard.results.notes import (
     LogThinned,
     PlanStandsIn,
 )
-from runcard.results.studies import Backtest
 from runcard.simulation.record import record_of_log, whole_record
 from runcard.validation.backtest.figures import (
     FEWEST_JUDGED,

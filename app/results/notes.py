@@ -101,38 +101,6 @@ class QuickPartOnly(Note):
     """Only the quick part of the paper's experiments was run."""
 
 
-class PlanStandsIn(WarningNote):
-    """No units are `existing`, so the back-test is of a plan that was solved for."""
-
-
-class FitTooSlow(WarningNote):
-    fixed_minutes: float
-    factor: float
-
-
-class FitTooFast(WarningNote):
-    factor: float
-
-
-class FitTooVaried(WarningNote):
-    cv: float
-
-
-class FewRecords(WarningNote):
-    calls: int
-
-
-class LogThinned(WarningNote):
-    """The log has far fewer calls an hour than the problem, or far more."""
-
-    calls_per_hour: float
-    stated: float
-
-
-class HandlingReplayed(Note):
-    share: float  # Of the recorded mean response.
-
-
 class SimplerPlanKept(Note):
     name: str  # today, steady or simple.
 

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.array_types import Floats
 from runcard.models.search.objectives import Objective
 from runcard.reading.call_logs.account import Account
 from runcard.results.plan import Result
-from runcard.validation.backtest.figures import FAR_OFF
 from runcard.validation.paper.findings import Finding
 
 if TYPE_CHECKING:
@@ -72,26 +70,6 @@ class PaperCheck:
     @property
     def passed(self) -> bool:
         return all(finding.verdict != "unexplained" for finding in self.findings)
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Backtest:
-    problem: Problem  # With the fitted keys, if there was a fit.
-    plan: Plan
-    plan_source: str  # given, today or solve.
-    recorded: Mapping[str, Any]
-    simulated: Mapping[str, Any]
-    verdict: str
-    unit_correlation: float | None  # Between the recorded and the simulated calls by unit.
-    fitted: Mapping[str, float] | None  # By key, as --set takes them.
-    fit_method: str | None  # homes or simulator.
-    responses: tuple[Floats, Floats]  # Recorded and simulated, in rising order.
-    area_of_zone: Ints  # The site, of those in the plan, that is nearest.
-    typed_notes: tuple[Note, ...]
-
-    @property
-    def passed(self) -> bool:
-        return self.verdict != FAR_OFF
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ import pytest
 import runcard
 from runcard import InputError, Problem
 from runcard.models.data.conditions import CallLog
-from runcard.results.notes import FewRecords, HandlingReplayed, LogThinned, PlanStandsIn
+from runcard.results.backtest import FewRecords, HandlingReplayed, LogThinned, PlanStandsIn
 from runcard.validation.backtest.replay import logged_names, recorded_units
 
 from plain_day import flat

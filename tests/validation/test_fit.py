@@ -8,7 +8,7 @@ from scipy import stats
 from runcard import Plan, Problem
 from runcard.jobs.backtest import _fit_warnings
 from runcard.models.runtime.progress import Clock
-from runcard.results.notes import FitTooFast, FitTooSlow, FitTooVaried
+from runcard.results.backtest import FitTooFast, FitTooSlow, FitTooVaried
 from runcard.validation.backtest.fit import (
     Travel,
     _line,

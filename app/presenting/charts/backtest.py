@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from runcard.presenting.charts.map_panels import map_panels, shade_zones
 from runcard.presenting.charts.style import BLUE, INK, WIDTH, styled
 from runcard.presenting.charts.zone_shapes import layout_of
-from runcard.results.studies import Backtest
+from runcard.results.backtest import Backtest
 
 FEWEST_MAPPED = 10
 _LINES = ({"color": INK, "label": "Recorded"}, {"color": BLUE, "ls": "--", "label": "Model"})

@@ -8,7 +8,6 @@ from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
 from runcard.results.plan import CrossCheck, FleetCurve, Result
 from runcard.results.studies import (
-    Backtest,
     Comparison,
     Draft,
     Frontier,
@@ -17,7 +16,6 @@ from runcard.results.studies import (
     named_plans,
     values_on,
 )
-from runcard.validation.backtest.figures import errors_of
 
 
 def result_record(result: Result) -> dict[str, Any]:
@@ -135,21 +133,4 @@ def draft_record(draft: Draft) -> dict[str, Any]:
             {"rows": n, "of": of, "why": why} for (of, why), n in account.reasons().items()
         ],
         "notes": list(sentences(draft.typed_notes)),
-    }
-
-
-def backtest_record(test: Backtest) -> dict[str, Any]:
-    mean, p90 = errors_of(dict(test.recorded), dict(test.simulated))
-    return {
-        "format": FORMAT,
-        "verdict": test.verdict,
-        "passed": test.passed,
-        "errors": {"mean_response": mean, "response_p90": p90},
-        "recorded": test.recorded,
-        "simulated": test.simulated,
-        "unit_correlation": test.unit_correlation,
-        **({"fitted": test.fitted, "fit_method": test.fit_method} if test.fitted else {}),
-        "plan_source": test.plan_source,
-        "plan": test.plan.to_dict(),
-        "notes": list(sentences(test.typed_notes)),
     }

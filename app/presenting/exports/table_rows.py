@@ -6,8 +6,9 @@ from runcard.models.data.measures import SINGLE, single_names
 from runcard.models.data.problem import Problem
 from runcard.presenting.exports.file_text import csv_text
 from runcard.presenting.exports.run_cards import card_rows
+from runcard.results.backtest import Backtest
 from runcard.results.plan import Result
-from runcard.results.studies import Backtest, Comparison, Frontier, named_plans, values_on
+from runcard.results.studies import Comparison, Frontier, named_plans, values_on
 
 if TYPE_CHECKING:
     import pandas as pd

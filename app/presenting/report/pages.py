@@ -34,9 +34,9 @@ from runcard.presenting.summaries.backtest import (
 )
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import sentences, warnings_in
+from runcard.results.backtest import Backtest
 from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import as_named
-from runcard.results.studies import Backtest
 
 SECTIONS = (
     recommendation_section,

@@ -7,7 +7,7 @@ from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.notes import noted
-from runcard.results.studies import Backtest
+from runcard.results.backtest import Backtest
 from runcard.validation.backtest.figures import FEWEST_JUDGED, errors_of
 
 _HEADER = ["Calls", "Mean", "Model", "90th", "Model", "In time", "Model"]

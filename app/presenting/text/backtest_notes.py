@@ -1,7 +1,7 @@
 """Each kind of note on a back-test, in words."""
 
 from runcard.models.data.notes import Note
-from runcard.results import notes
+from runcard.results import backtest as notes
 
 
 def on_backtests(note: Note) -> str | None:
