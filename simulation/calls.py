@@ -11,7 +11,13 @@ from math import ceil
 
 import numpy as np
 
-from runcard.models.data.calls import CallBatch, CallClass, call_classes
+from runcard.models.data.calls import (
+    CallBatch,
+    CallClass,
+    call_classes,
+    transport_minutes,
+    zone_shares,
+)
 from runcard.models.data.conditions import Conditions
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import WEEK
@@ -33,9 +39,9 @@ class Demand:
     classes: tuple[CallClass, ...]
     travel_cv: float
     fixed: float  # Minutes in every drive.
-    # By zone, or empty: the nearest hospital as a place, and the table's minutes to it.
-    hospital: Ints
-    to_hospital: Floats
+    # These two are empty if there are no hospitals.
+    hospital: Ints  # (zones,): the nearest, as a place.
+    to_hospital: Floats  # (priorities, zones): the mean drive.
     conditions: Conditions
 
     def by_class(self, name: str) -> Floats:
@@ -44,14 +50,13 @@ class Demand:
 
 def demand_of(problem: Problem) -> Demand:
     conditions, log = problem.simulation, problem.simulation.call_log
-    share, rate = problem.call_share, problem.calls_per_hour / 60
+    share, rate = zone_shares(problem), problem.calls_per_hour / 60
     if log is not None:
-        share = np.bincount(log.zones, minlength=len(share)) / len(log.zones)
         rate = (len(log.zones) - 1) / np.ptp(log.minutes)
     hospital, minutes = np.empty(0, np.int64), np.empty(0)
     if conditions.drives and conditions.drives.hospitals:
         times = problem.inputs.in_minutes(conditions.drives.to_hospital)
-        hospital, minutes = len(share) + times.argmin(axis=1), times.min(axis=1)
+        hospital, minutes = len(share) + times.argmin(axis=1), transport_minutes(problem)
     fixed, classes = problem.inputs.settings.travel_fixed_minutes, call_classes(problem)
     return Demand(share, rate, classes, problem.travel_cv, fixed, hospital, minutes, conditions)
 
@@ -135,9 +140,9 @@ def _stories(
     if demand.hospital.size:
         chance = demand.by_class("transport_share")[priority]
         taken = own("transport", (streams(_TRANSPORT).random(size) < chance).astype(float))
-        drive = demand.fixed + demand.by_class("slope")[priority] * demand.to_hospital[zone]
+        drive = own("transport_minutes", demand.to_hospital[priority, zone] * traffic)
         stay = conditions.handover_minutes * _service_factors(conditions, streams(_HANDOVER), size)
-        transport, handover = taken * drive * traffic, taken * own("handover_minutes", stay)
+        transport, handover = taken * drive, taken * own("handover_minutes", stay)
         clears_at = np.where(taken, demand.hospital[zone], zone)
     handling = own("handling_minutes", handling)
     return CallBatch(

@@ -124,7 +124,7 @@ def answer_calls(
         if unit >= 0:
             sent, drive = now, (service.fixed + slopes[priorities[at]] * minutes) * traffic[at]
             response = sent - ready[at] + service.turnout + drive + handling[at]
-            busy = task[unit] * tasks[at]
+            busy = task[unit] * tasks[at] + service.unlogged
             if service.adds_drives:
                 busy += service.turnout + drive + (on_scene[at] + transport[at] + handover[at])
                 if service.busy_until_home:

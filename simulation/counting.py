@@ -59,7 +59,10 @@ class Tally:
         self._back_at = np.zeros(units)
 
     def count_calls(self, record: Record, standards: Floats, after: float = -np.inf) -> None:
-        """Count the calls that were ready `after` this time. `standards` is by priority."""
+        """Count the calls that were ready `after` this time.
+
+        `standards` is by priority. It is NaN for one that is not scored, whose calls are left out.
+        """
         _count_calls(record, standards, after, self.totals, self.histograms)
 
     def count_time(self, record: Record, duty: Duty, start: float, end: float) -> None:
@@ -98,7 +101,7 @@ def _count_calls(
                 bins[group, at, 1] = max(bins[group, at, 1], minutes)
 
     for row in range(len(ready)):
-        if ready[row] > after:
+        if ready[row] > after and not np.isnan(standards[priorities[row]]):
             size = 0.0
             if units[row] >= 0:
                 by_zone[zones[row], 0] += 1
@@ -193,7 +196,7 @@ def figures_of(record: Record, standards: Floats) -> dict[str, float]:
     tally.count_calls(record, standards)
     sums, answered = (
         tally.totals.by_priority.sum(axis=0).tolist(),
-        record.response[record.unit >= 0],
+        record.response[(record.unit >= 0) & ~np.isnan(standards[record.priority])],
     )
     return {
         "mean_response": _OF_CALLS["mean_response"](sums, 0),
@@ -224,7 +227,7 @@ class Counted:
 
     def __getitem__(self, name: str) -> Any:
         kind, group, measure = parts_of(name)
-        at = groups_of(self.setup)[kind].index(group) if kind else 0
+        at = groups_of(self.setup)[kind][group] if kind else 0
         if measure == "response_p90":
             assert self._histograms
             return percentile_of([self._histograms], kind, at).value
@@ -235,8 +238,7 @@ class Counted:
 
     def of_groups(self, measure: str) -> Floats:
         """Work out one measure for each priority, and then for each hour, as a single array."""
-        priorities = self.totals.by_priority[: len(self.setup.conditions.priorities)]
-        return _OF_CALLS[measure](np.concatenate([priorities, self.totals.by_hour]).T, 0)
+        return _OF_CALLS[measure](group_sums(self.setup, self.totals).T, 0)
 
     def measures(self) -> Measures:
         """Every measure but those by hour, for a user's own objective."""
@@ -294,13 +296,20 @@ class Counted:
         return float(self.setup.demand.share @ in_time)
 
 
-def groups_of(setup: Setup) -> dict[str, list[str]]:
-    """The priorities and the hours that have measures of their own."""
+def groups_of(setup: Setup) -> dict[str, dict[str, int]]:
+    """The priorities and the hours that have measures of their own, each with its row of sums."""
     hours = range(24 if setup.conditions.varies_by_hour else 0)
+    priorities = enumerate(setup.conditions.priorities)
     return {
-        "by_priority": [priority.name for priority in setup.conditions.priorities],
-        "by_hour": list(map(str, hours)),
+        "by_priority": {priority.name: row for row, priority in priorities if priority.scored},
+        "by_hour": {str(hour): hour for hour in hours},
     }
+
+
+def group_sums(setup: Setup, totals: Totals) -> Floats:
+    """Return the sums of each scored priority, and then of each hour, as one array."""
+    rows = [row for row, priority in enumerate(setup.conditions.priorities) if priority.scored]
+    return np.concatenate([totals.by_priority[rows], totals.by_hour])
 
 
 def _cv(values: Floats) -> float:

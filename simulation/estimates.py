@@ -19,6 +19,7 @@ from runcard.simulation.counting import (
     Counted,
     Tally,
     Totals,
+    group_sums,
     groups_of,
     percentile_of,
 )
@@ -50,9 +51,9 @@ class Estimates:
         self._percentiles = {
             "response_p90": [percentile_of(histograms)],
             "group.response_p90": [
-                percentile_of(histograms, kind, at)
-                for kind, names in groups_of(setup).items()
-                for at in range(len(names))
+                percentile_of(histograms, kind, row)
+                for kind, rows in groups_of(setup).items()
+                for row in rows.values()
             ],
         }
         for name, percentiles in self._percentiles.items():
@@ -66,13 +67,15 @@ class Estimates:
         ends = {name: np.column_stack(self.interval(name)).tolist() for name in self.values}
         return self._shaped({name: list(map(tuple, pairs)) for name, pairs in ends.items()})
 
-    def response_curve(self, priority: int | None = None) -> tuple[Floats, Floats]:
+    def response_curve(self, priority: str | None = None) -> tuple[Floats, Floats]:
         """Rising times, and the share of all calls reached within each."""
         sums = self._totals.by_priority
         if priority is None:
             seen, sums = self._percentiles["response_p90"][0], sums.sum(axis=0)
         else:
-            seen, sums = self._percentiles["group.response_p90"][priority], sums[priority]
+            at = self._groups.index(("by_priority", priority))
+            seen = self._percentiles["group.response_p90"][at]
+            sums = group_sums(self.setup, self._totals)[at]
         lost = sums[CALLS] - sums[ANSWERED]
         return seen.times[:-1], seen.pooled / (seen.pooled[-1:] + lost)
 
@@ -160,8 +163,7 @@ class Estimates:
         with np.errstate(divide="ignore", invalid="ignore"):
             if name.startswith("group."):
                 effect = {"mean_response": setup.demand.share @ reach, "mean_wait": wait}
-                priorities = totals.by_priority[: len(setup.conditions.priorities)]
-                counted = np.concatenate([priorities, totals.by_hour])[:, CALLS]
+                counted = group_sums(setup, totals)[:, CALLS]
                 return events * effect.get(name.removeprefix("group."), 1.0) / counted
             if name == "zone_response":
                 return events * reach / answered

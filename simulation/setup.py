@@ -23,19 +23,20 @@ INSTANT = 1e-7
 class Service(NamedTuple):
     """The drives and the rules, which hold whatever the plan. A place is a zone or a hospital."""
 
-    table: Floats  # (zones, sites) of minutes, before any factor and the fixed minutes.
+    table: Floats  # (zones, sites) of minutes to the power, before any factor and fixed minutes.
     home: Floats  # (places, sites): the mean drive back.
     onward: Floats  # (zones, places), as `table`. Empty unless units are sent from the road.
     points: Floats  # (places + sites, 2) on a flat map, likewise.
     fixed: float  # Minutes in every drive.
     turnout: float
+    unlogged: float  # Minutes for which a unit stays busy after each call, where it clears.
     adds_drives: bool  # Whether turnout and the drives count in the busy time.
     busy_until_home: bool
     queues: bool
     # By priority.
     slope: Floats
     reserve: Ints
-    threshold: Floats
+    threshold: Floats  # NaN if its calls are not scored.
 
 
 class Duty(NamedTuple):
@@ -101,12 +102,14 @@ class Reach:
             np.zeros(listed.shape),
         )
         self.near = 0.0  # The share of calls that the closest unit could reach in time.
+        unscored = sum(kind.share for kind in demand.classes if not kind.scored)
         for kind, may_answer in zip(demand.classes, plan.may_answer, strict=True):
+            share = kind.share / (1 - unscored) if kind.scored else 0.0
             allowed = kind.threshold - kind.handling - service.turnout + 1e-9
             nearest = service.fixed + kind.slope * table[:, may_answer].min(axis=1)
-            self.near += kind.share * float(demand.share @ (nearest <= allowed))
+            self.near += share * float(demand.share @ (nearest <= allowed))
             drives = service.fixed + kind.slope * listed
-            self.in_time += kind.share * _chance_within(drives, allowed, demand.travel_cv)
+            self.in_time += share * _chance_within(drives, allowed, demand.travel_cv)
 
 
 def _chance_within(drives: Floats, allowed: float, cv: float) -> Floats:
@@ -138,11 +141,11 @@ def service_of(problem: Problem, sites: Ints) -> Service:
     """The problem's service, with columns for these sites."""
     inputs, conditions, drives = problem.inputs, problem.simulation, problem.simulation.drives
     demand, factor = demand_of(problem), inputs.settings.travel_factor
-    table = np.ascontiguousarray(inputs.in_minutes(inputs.travel[:, sites]), float)
-    back = inputs.in_minutes(drives.home[:, sites]) if drives else table
+    table = np.ascontiguousarray(inputs.raised(inputs.travel[:, sites]), float)
+    back = inputs.raised(drives.home[:, sites]) if drives else table
     onward, points = np.empty((0, 0)), np.empty((0, 2))
     if drives and drives.onward is not None and drives.points is not None:
-        onward = np.array(inputs.in_minutes(drives.onward).T, float, order="C")
+        onward = np.array(inputs.raised(drives.onward).T, float, order="C")
         points = drives.points[np.append(np.arange(len(back)), len(back) + sites)]
     return Service(
         table=table,
@@ -151,12 +154,13 @@ def service_of(problem: Problem, sites: Ints) -> Service:
         points=np.ascontiguousarray(points),
         fixed=float(demand.fixed),
         turnout=float(problem.turnout_minutes),
+        unlogged=float(conditions.unlogged_minutes),
         adds_drives=conditions.on_scene_minutes is not None,
         busy_until_home=conditions.return_drive and not onward.size,
         queues=problem.when_busy == "queue",
         slope=demand.by_class("slope"),
         reserve=demand.by_class("reserve").astype(np.int64),
-        threshold=demand.by_class("threshold"),
+        threshold=np.where(demand.by_class("scored"), demand.by_class("threshold"), np.nan),
     )
 
 

@@ -83,7 +83,7 @@ class Ambulance:
             self.orders = Event(env)
             drive = (service.fixed + slopes[call.priority] * table_minutes) * call.traffic
             response = sent - call.ready + service.turnout + drive + call.handling
-            busy = self.task_minutes * call.task
+            busy = self.task_minutes * call.task + service.unlogged
             if service.adds_drives:
                 busy += service.turnout + drive + (call.on_scene + call.transport + call.handover)
                 drive_home = self.minutes_home[call.clears_at]

@@ -39,12 +39,12 @@ def _busy_minutes(setup: Setup, table: Floats) -> Floats:
     """Return (zones, units): how long a call keeps a unit, given the drives in `table`."""
     demand, service, total = setup.demand, setup.service, np.zeros(table.shape)
     back = service.home if service.busy_until_home else np.zeros(service.home.shape)
-    for kind in (kind for kind in demand.classes if kind.share):
-        minutes, after = kind.task * setup.plan.task, back[: len(table)]
-        if demand.to_hospital.size:
-            away = (
-                demand.fixed + kind.slope * demand.to_hospital + setup.conditions.handover_minutes
-            )
+    for at, kind in enumerate(demand.classes):
+        if not kind.share:
+            continue
+        minutes, after = kind.task * setup.plan.task + service.unlogged, back[: len(table)]
+        if demand.hospital.size:
+            away = demand.to_hospital[at] + setup.conditions.handover_minutes
             taken = away[:, None] + back[demand.hospital]
             after = kind.transport_share * taken + (1 - kind.transport_share) * after
         if service.adds_drives:

@@ -95,6 +95,9 @@ class Day:
             [unit for unit in rng.permutation(UNITS) if not unit or rng.random() < 0.8]
             for _ in self.zones
         ]
+        self.keys |= maybe(travel_power=0.7)
+        story |= maybe(unlogged_minutes=4.0)
+        kinds[seed % 2] |= maybe(0.4, scored=False)
         self.shifts = story.get("shifts", [])
         self.kinds = story.get("priorities", [{"name": "all", "share": 1}])
         self.share = self.demand / self.demand.sum()
@@ -128,6 +131,7 @@ class Day:
 
     def drive(self, start, end, factor):
         minutes = np.hypot(*(start - end)) * 60 / self.keys.get("speed_kmh", 60)
+        minutes **= self.keys.get("travel_power", 1)
         factor *= self.keys.get("travel_factor", 1)
         return self.keys.get("travel_fixed_minutes", 0) + factor * minutes
 
@@ -166,7 +170,8 @@ def answered(day, batch):
         call.unit, call.sent, call.wait = unit, now, now - call.ready
         call.drive = call.traffic * day.drive(ways[unit][0], scene, kind.get("travel_factor", 1))
         call.response = call.handling + call.wait + turnout + call.drive
-        call.busy = call.at_scene = day.task[unit] * call.task + call.on_scene
+        call.at_scene = day.task[unit] * call.task + call.on_scene
+        call.busy = call.at_scene + story.get("unlogged_minutes", 0)
         if "on_scene_minutes" in story:
             call.busy += turnout + call.drive + call.transport + call.handover
             end, site = places[call.clears_at], day.sites[day.homes[unit]]
@@ -194,6 +199,7 @@ def answered(day, batch):
         if at >= 0:
             call = calls[at]
             call.unit, call.none_free = -1, not free
+            call.scored = day.kinds[call.priority].get("scored", True)
             call.standard = day.own(day.kinds[call.priority], "threshold_minutes")
             if not send(call, now, free) and day.keys["when_busy"] == "queue":
                 waiting = sorted([*waiting, call], key=lambda call: (call.priority, call.ready))
@@ -235,18 +241,19 @@ def cv(values):
 
 def groups(day, calls):
     """Which calls are in each group, by the start of its measures' dotted names."""
-    found = {"": np.full(len(calls), True)}
+    found = {"": (is_scored := calls.scored.to_numpy())}
     for at, kind in enumerate(day.story.get("priorities", ())):
-        found[f"by_priority.{kind['name']}."] = calls.priority.to_numpy() == at
+        if kind.get("scored", True):
+            found[f"by_priority.{kind['name']}."] = calls.priority.to_numpy() == at
     if day.story.keys() & {"shifts", "call_log", "hourly_profile"}:
         hours = calls.called.to_numpy() // 60 % 24
-        found |= {f"by_hour.{hour}.": hours == hour for hour in range(24)}
+        found |= {f"by_hour.{hour}.": is_scored & (hours == hour) for hour in range(24)}
     return found
 
 
 def counted(day, runs):
     """Every measure, as docs/measures.md defines it, by its dotted name."""
-    calls, found = pd.concat([run.calls for run in runs]), {}
+    calls, found = pd.concat([run.calls for run in runs]).query("scored"), {}
     response, wait, standard, zone, none_free = (
         calls[name].to_numpy() for name in ("response", "wait", "standard", "zone", "none_free")
     )
@@ -282,11 +289,12 @@ def counted(day, runs):
 def _coverages(day, workloads):
     paper = standard = 0
     sigma = np.sqrt(np.log(1 + day.keys.get("travel_cv", 0) ** 2))
-    for kind in day.kinds:
+    scored = [kind for kind in day.kinds if kind.get("scored", True)]
+    for kind in scored:
         left = day.own(kind, "threshold_minutes") - day.own(kind, "handling_minutes")
         left -= day.keys.get("turnout_minutes", 0)
         for zone, card in enumerate(day.cards):
-            weight = kind["share"] * day.share[zone]
+            weight = kind["share"] / sum(other["share"] for other in scored) * day.share[zone]
             drives = [day.from_home(unit, zone, kind) for unit in range(UNITS)]
             standard += weight * any(drives[u - 1] <= left for u in kind.get("units", (1, 2, 3)))
             for unit in card:

@@ -39,6 +39,7 @@ class Problem(plain.Problem):
         travel_cv: How much a drive varies, as its standard deviation over its mean.
         travel_factor: A factor on every travel time.
         travel_fixed_minutes: Minutes added to every drive.
+        travel_power: The power to which each travel time is raised, before the factor.
         unreachable: Whether an empty travel cell means that there is no route.
         hospitals: A data frame of hospitals, with coordinates or a zone.
         fleet: A roster of today's units, as a data frame. It must agree with `units`.
@@ -67,6 +68,7 @@ class Problem(plain.Problem):
         travel_cv: float = 0.0,
         travel_factor: float = 1.0,
         travel_fixed_minutes: float = 0.0,
+        travel_power: float = 1.0,
         unreachable: bool = False,
         hospitals: Any = None,
         fleet: Any = None,
@@ -89,6 +91,7 @@ class Problem(plain.Problem):
             "travel_cv": travel_cv,
             "travel_factor": travel_factor,
             "travel_fixed_minutes": travel_fixed_minutes,
+            "travel_power": travel_power,
         }
         problem = assemble_problem(
             zones,

@@ -79,8 +79,9 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         trace=_trace_table(run) if run.traces else None,
         share_within=partial(_stepped, *run.estimates.response_curve()),
         priority_within={
-            priority.name: partial(_stepped, *run.estimates.response_curve(at))
-            for at, priority in enumerate(problem.simulation.priorities)
+            priority.name: partial(_stepped, *run.estimates.response_curve(priority.name))
+            for priority in problem.simulation.priorities
+            if priority.scored
         },
     )
 

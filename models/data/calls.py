@@ -20,6 +20,8 @@ class CallClass(NamedTuple):
     transport_share: float
     slope: float  # A drive takes the fixed minutes, and this many times the table's.
     reserve: int
+    transport_minutes: float | None  # Its mean drive to hospital, if that is stated.
+    scored: bool
 
 
 class CallBatch(NamedTuple):
@@ -62,8 +64,46 @@ def call_classes(problem: Problem) -> tuple[CallClass, ...]:
             transport_share=own(priority.transport_share, conditions.transport_share),
             slope=problem.inputs.settings.travel_factor * priority.travel_factor,
             reserve=priority.reserve,
+            transport_minutes=priority.transport_minutes or conditions.transport_minutes,
+            scored=priority.scored,
         )
         for priority in priorities
+    )
+
+
+def scored_classes(problem: Problem) -> tuple[CallClass, ...]:
+    """List the priorities whose calls count in the response figures."""
+    return tuple(kind for kind in call_classes(problem) if kind.scored)
+
+
+def zone_shares(problem: Problem) -> Floats:
+    """Give each zone's share of the scored calls, which a replayed log decides if there is one."""
+    if (log := problem.simulation.call_log) is None:
+        return problem.call_share
+    zones = log.zones[log.may_be_scored(problem.simulation.priorities)]
+    return np.bincount(zones, minlength=len(problem.zones)) / max(len(zones), 1)
+
+
+def nearest_hospital_minutes(problem: Problem, slope: float | None = None) -> Floats:
+    """Give each zone's mean drive to the nearest open hospital, as [travel] has it."""
+    drives, settings = problem.simulation.drives, problem.inputs.settings
+    assert drives
+    table = problem.inputs.raised(drives.to_hospital).min(axis=1)
+    return settings.travel_fixed_minutes + (slope or settings.travel_factor) * table
+
+
+def transport_minutes(problem: Problem) -> Floats:
+    """Return (priorities, zones): the mean drive to hospital, scaled to any mean that is stated."""
+    usual = nearest_hospital_minutes(problem)
+    mean = zone_shares(problem) @ usual
+    pattern = usual / mean if mean else np.ones(len(usual))
+    return np.array(
+        [
+            nearest_hospital_minutes(problem, kind.slope)
+            if kind.transport_minutes is None
+            else kind.transport_minutes * pattern
+            for kind in call_classes(problem)
+        ]
     )
 
 
@@ -83,4 +123,4 @@ def hourly_load(problem: Problem) -> Floats:
         rate = 60 * len(log.minutes) / np.ptp(log.minutes)
         counts = np.bincount((log.local_minutes // 60 % 24).astype(int), minlength=24)
         profile = np.tile(counts / counts.mean(), 7)
-    return profile * rate * np.mean(problem.service_minutes) / 60
+    return profile * rate * (np.mean(problem.service_minutes) + conditions.unlogged_minutes) / 60

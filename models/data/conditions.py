@@ -1,6 +1,6 @@
 """The conditions of a real day, which the hypercube leaves out and the simulator includes."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Annotated, Any
 
@@ -10,7 +10,7 @@ from pydantic import Field, field_validator
 from runcard.models.checks.ids import id_fault
 from runcard.models.checks.keys import Keys, NotNegative, Positive
 from runcard.models.data.shifts import Shift, UnitNumbers
-from runcard.models.runtime.array_types import Floats, Ints
+from runcard.models.runtime.array_types import Flags, Floats, Ints
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -27,6 +27,9 @@ class Priority(Keys):
     travel_factor: Positive = 1.0
     units: UnitNumbers | None = None
     reserve: Annotated[int, Field(ge=0)] = 0
+    # Saved fingerprints hold the repr, so later keys stay out of it.
+    transport_minutes: Positive | None = Field(default=None, repr=False)
+    scored: bool = Field(default=True, repr=False)
 
     @field_validator("name", mode="before")
     @classmethod
@@ -55,6 +58,11 @@ class CallLog:
     def local_minutes(self) -> Floats:
         """The calls' times as the local clock showed them, which is what shifts go by."""
         return self.minutes if self.clock_shift is None else self.minutes + self.clock_shift
+
+    def may_be_scored(self, priorities: Sequence[Priority]) -> Flags:
+        """Mark every call but those that the log gives a priority which is not scored."""
+        unscored = [at for at, priority in enumerate(priorities) if not priority.scored]
+        return ~np.isin(self.given.get("priority", np.full(len(self.zones), np.nan)), unscored)
 
     def part(self, calls: slice) -> "CallLog":
         return CallLog(
@@ -97,7 +105,9 @@ class Conditions:
     handling_cv: float = 0.0
     priorities: tuple[Priority, ...] = ()
     transport_share: float = 0.0
+    transport_minutes: float | None = None
     handover_minutes: float = 0.0
+    unlogged_minutes: float = 0.0
     dispatch_from: str = "site"
     return_factor: float = 1.0
     drives: Drives | None = None
@@ -121,6 +131,10 @@ class Conditions:
             "a replayed call log": self.call_log is not None,
             "handling times that vary": self.handling_cv > 0,
             "priorities": bool(self.priorities),
+            "the rule that some calls are not scored": any(
+                not priority.scored for priority in self.priorities
+            ),
+            "unlogged time after each call": self.unlogged_minutes > 0,
             "transport to hospital": transports,
             "dispatch from the road": self.dispatch_from == "road",
         }

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from runcard.models.checks.errors import InputError
+from runcard.models.data.conditions import Priority
 from runcard.models.data.problem import Problem
 
 _LEFT_OUT = ("name", "typed_notes", "inputs")
@@ -39,6 +40,11 @@ def _parts(value: Any) -> Iterator[bytes]:
         yield str(len(value)).encode()
         for item in value:
             yield from _parts(item)
+    elif isinstance(value, Priority):
+        yield repr(value).encode()
+        for name, field in Priority.model_fields.items():
+            if not field.repr and getattr(value, name) != field.default:
+                yield f"{name}={getattr(value, name)}".encode()
     elif callable(value):
         raise InputError("a saved sweep cannot tell if a function has changed. Leave out folder.")
     else:

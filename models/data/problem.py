@@ -56,11 +56,16 @@ class Inputs:
     unchanged: "Problem | None" = None  # What a scenario was made from.
 
     def in_minutes(self, travel: Floats) -> Floats:
-        """Turn travel figures into minutes, before the factor and the fixed minutes."""
+        """Turn travel figures into minutes, before the power, factor and fixed minutes."""
         scale = self.settings.minutes_per_travel_unit(
             self.name, haversine=self.metric == "haversine"
         )
         return travel if scale == 1 else travel * scale
+
+    def raised(self, travel: Floats) -> Floats:
+        """Turn travel figures into minutes raised to the power, which a factor then multiplies."""
+        minutes, power = self.in_minutes(travel), self.settings.travel_power
+        return minutes if power == 1 else minutes**power
 
 
 def check_problem(given: object) -> None:
@@ -99,7 +104,7 @@ class Problem:
         _check_fleet(inputs)
         settings, zones, sites = inputs.settings, inputs.zones, inputs.sites
         calls_per_hour, service_minutes = settings.load(inputs.name)
-        travel_minutes = inputs.in_minutes(inputs.travel)
+        travel_minutes = inputs.raised(inputs.travel)
         if (settings.travel_factor, settings.travel_fixed_minutes) != (1, 0):
             travel_minutes = settings.travel_fixed_minutes + settings.travel_factor * travel_minutes
         longest = float(travel_minutes.max(initial=0, where=travel_minutes < np.inf))

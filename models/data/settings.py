@@ -11,6 +11,7 @@ from runcard.models.checks.phrases import counted
 from runcard.models.checks.sizes import MOST_UNITS
 
 TravelUnit = Literal["min", "s", "h", "m", "km", "mi"]
+TravelPower = Annotated[float, Field(ge=0.1, le=2)]
 
 _MINUTES = {"min": 1.0, "s": 1 / 60, "h": 60.0}
 KILOMETRES = {"m": 0.001, "km": 1.0, "mi": 1.609344}
@@ -74,6 +75,7 @@ class Settings(ServiceKeys):
     travel_cv: Annotated[float, Field(ge=0, le=10)] = 0.0
     travel_factor: Positive = 1.0
     travel_fixed_minutes: NotNegative = 0.0
+    travel_power: TravelPower = 1.0
 
     def minutes_per_travel_unit(self, source: str, *, haversine: bool) -> float:
         unit = self.travel_unit or ("km" if haversine else "min")

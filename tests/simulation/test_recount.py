@@ -86,7 +86,9 @@ def test_each_response_curve_is_the_share_of_all_its_calls_reached_by_then(seed)
 def test_the_notes_say_what_was_simulated_and_which_zones_had_no_answer(seed):
     study = studied(seed)
     story, notes = study.day.story, {type(one).__name__: one for one in study.result.typed_notes}
-    unanswered = set(np.flatnonzero(study.day.share)) - set(study.calls.query("unit >= 0").zone)
+    unanswered = set(np.flatnonzero(study.day.share)) - set(
+        study.calls.query("unit >= 0 and scored").zone
+    )
     assert getattr(notes.get("ZonesUnanswered"), "count", 0) == len(unanswered)
     if "call_log" in story:
         note, rate = notes["LogReplayed"], 60 / story["call_log"].minute.sort_values().diff().mean()
@@ -98,10 +100,13 @@ def test_the_notes_say_what_was_simulated_and_which_zones_had_no_answer(seed):
         "call_log": "a replayed call log",
         "handling_cv": "handling times that vary",
         "priorities": "priorities",
+        "scored": "the rule that some calls are not scored",
+        "unlogged_minutes": "unlogged time after each call",
         "transport_share": "transport to hospital",
         "dispatch_from": "dispatch from the road",
     }
-    departures = [said for key, said in words.items() if key in story]
+    stated = {key for keys in (story, *story.get("priorities", ())) for key in keys}
+    departures = [said for key, said in words.items() if key in stated]
     assert study.result.problem.simulation.departures() == departures
     told = getattr(notes.get("ConditionsSimulated"), "departures", ())
     assert list(told) == ([] if "call_log" in story else departures)

@@ -65,7 +65,7 @@ def export_travel(
     write_new_files(file.parent, {file.name: text.encode()}, force=force)
     print(
         f'Saved {file}. To use it, put file = "{file.name}" under [travel], in place of roads, or '
-        "of metric, unit and speed_kmh. Any factor and fixed_minutes still apply to it."
+        "of metric, unit and speed_kmh. Any power, factor and fixed_minutes still apply to it."
     )
 
 

@@ -1,7 +1,7 @@
 """Changes that leave the units alone: demand, traffic, handover, new sites, and any key."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Self
@@ -11,13 +11,15 @@ import numpy as np
 from runcard.jobs.changes.change import Change, Edit, only
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
-from runcard.models.data.calls import call_classes
+from runcard.models.data.calls import call_classes, transport_minutes, zone_shares
 from runcard.models.data.fleet import todays_fleet
 from runcard.models.data.problem import Problem, settings_for, with_conditions, with_inputs
+from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.problems.changed_keys import file_key, stated_keys, with_keys
 from runcard.reading.problems.new_site import position_of_zone, with_new_site
 
 _LOG_HAS_ITS_CALLS = "a replayed log has the calls that it has. To change demand, remove it."
+_STEPS = ("handling_minutes", "on_scene_minutes", "transport_minutes", "handover_minutes")
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,11 @@ class Traffic(Change):
 
     def apply(self, edit: Edit) -> Iterator[str]:
         settings = edit.problem.inputs.settings
-        edit.problem = edit.problem.replace(
+        problem = edit.problem.replace(
             travel_factor=self.factor * settings.travel_factor,
             travel_fixed_minutes=self.factor * settings.travel_fixed_minutes,
         )
+        edit.problem = with_longer_transport(problem, self.factor, lambda own, _: self.factor * own)
         if self.factor != 1:
             more = "more" if self.factor > 1 else "less"
             yield f"Drives take {_percent(self.factor)} {more} time."
@@ -155,6 +158,22 @@ class SetKeys(Change):
         edit.problem = new
 
 
+def with_longer_transport(
+    problem: Problem, factor: float, logged: Callable[[Floats, Ints], Floats]
+) -> Problem:
+    """Change the drives to hospital that are stated outright, which do not follow [travel].
+
+    Each stated mean is multiplied by `factor`. `logged` is told a log's own drives and their
+    zones, and gives the new drives.
+    """
+    conditions, log, step = problem.simulation, problem.simulation.call_log, "transport_minutes"
+    if log and step in log.given:
+        log = replace(log, given={**log.given, step: logged(log.given[step], log.zones)})
+    means = [conditions.transport_minutes, *(p.transport_minutes for p in conditions.priorities)]
+    usual, *own = (minutes and factor * minutes for minutes in means)
+    return _with_own(with_conditions(problem, transport_minutes=usual, call_log=log), step, own, {})
+
+
 def _factor(key: str, value: Any) -> float:
     factor = np.nan
     if isinstance(value, Real) and not isinstance(value, bool):
@@ -180,7 +199,9 @@ def _in_words(key: str, value: Any) -> str:
         "handling_minutes": f"Handling{whose} takes",
         "turnout_minutes": "Turnout takes",
         "on_scene_minutes": f"The time on scene{whose} is",
+        "transport_minutes": f"The drive to hospital{whose} takes",
         "handover_minutes": "Handover takes",
+        "unlogged_minutes": "The unlogged time after each call is",
         "service_minutes": "A call keeps a unit",
     }
     if last in steps and isinstance(value, Real):
@@ -206,7 +227,13 @@ def _why_idle(key: str, old: Problem, new: Problem, has_own_shifts: bool) -> str
         ),
         f"the replayed log gives each call's {column}": is_logged
         and (is_own or column == "transport"),
-        "no patient goes to hospital": last == "handover_minutes" and not has_hospitals,
+        "no patient goes to hospital": last in ("transport_minutes", "handover_minutes")
+        and not has_hospitals,
+        "that priority is not scored": any(
+            key == f"simulation.priorities.{priority.name}.threshold_minutes"
+            for priority in conditions.priorities
+            if not priority.scored
+        ),
         "no handling time is drawn": last == "handling_cv" and not is_handled,
         "calls wait, and none is lost": last == "outside_minutes" and new.when_busy == "queue",
         "units are free on their way home": last == "return_drive"
@@ -226,13 +253,13 @@ def _for_every_call(key: str, old: Problem, new: Problem, keys: Mapping[str, Any
             return new
         # The simulator builds up the busy time from its parts, so one of those must change.
         step, logged = "on_scene_minutes", _logged_mean(old, "on_scene_minutes")
-        now = logged or float(np.average(_own_values(old, step), weights=_shares(old)))
+        now = logged or float(np.average(_own_values(old, step), weights=_shares(old, step)))
         if (wanted := now + longer) <= 0:
             raise InputError(f"{key} would leave no time on scene, which is {now:.3g} minutes now.")
         return _with_mean(old, with_conditions(new, on_scene_minutes=wanted), step, keys)
     if step in ("threshold_minutes", "transport_share"):
         return _with_own(new, step, [None] * len(new.simulation.priorities), keys)
-    is_a_step = step in ("handling_minutes", "on_scene_minutes", "handover_minutes")
+    is_a_step = step in _STEPS
     return _with_mean(old, new, step, keys) if is_a_step and _usual(new, step) is not None else new
 
 
@@ -242,7 +269,7 @@ def _with_mean(old: Problem, new: Problem, step: str, keys: Mapping[str, Any]) -
     has_own = any(getattr(priority, step, None) is not None for priority in priorities)
     if has_own and "simulation.priorities" not in keys and "simulation" not in keys:
         values = _own_values(old, step)
-        mean = np.average(values, weights=_shares(old))
+        mean = np.average(values, weights=_shares(old, step))
         new = _with_own(
             new, step, [float(v * wanted / mean) if mean else None for v in values], keys
         )
@@ -254,12 +281,17 @@ def _usual(problem: Problem, step: str) -> float | None:
 
 
 def _own_values(problem: Problem, step: str) -> list[float]:
+    if step == "transport_minutes" and problem.simulation.drives:
+        return (transport_minutes(problem) @ zone_shares(problem)).tolist()
     own = [getattr(priority, step) for priority in problem.simulation.priorities] or [None]
     return [_usual(problem, step) or 0.0 if value is None else value for value in own]
 
 
-def _shares(problem: Problem) -> list[float]:
-    return [kind.share for kind in call_classes(problem)]
+def _shares(problem: Problem, step: str) -> list[float]:
+    """Weigh each priority by how many of its calls take this step."""
+    classes = call_classes(problem)
+    taken = [kind.share * kind.transport_share for kind in classes]
+    return taken if step == "transport_minutes" and any(taken) else [one.share for one in classes]
 
 
 def _with_own(

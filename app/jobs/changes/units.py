@@ -10,11 +10,13 @@ from typing import Any, Self
 import numpy as np
 
 from runcard.jobs.changes.change import Change, Edit, moved, only
+from runcard.jobs.changes.conditions import with_longer_transport
 from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.checks.phrases import in_words, listed, site_name
 from runcard.models.checks.sizes import MOST_UNITS
+from runcard.models.data.calls import nearest_hospital_minutes, zone_shares
 from runcard.models.data.fleet import (
     crowd_at,
     todays_fleet,
@@ -249,7 +251,11 @@ def _close_hospital(edit: Edit, number: int) -> str:
     minutes[:, number] = np.inf
     if np.isinf(minutes).all(axis=1).any():
         raise InputError("that would close every hospital. Keep one open.")
-    edit.problem = with_conditions(edit.problem, drives=replace(drives, to_hospital=minutes))
+    closed = with_conditions(edit.problem, drives=replace(drives, to_hospital=minutes))
+    before, after = map(nearest_hospital_minutes, (edit.problem, closed))
+    share = zone_shares(closed)
+    factor = float(share @ after / (share @ before)) if share @ before else 1.0
+    edit.problem = with_longer_transport(closed, factor, lambda own, at: own + (after - before)[at])
     return f"With {name} closed, its patients go to the nearest other hospital."
 
 
@@ -277,7 +283,8 @@ def _least_useful(edit: Edit) -> Unit:
 
 def _quickest(problem: Problem, fleets: Sequence[Fleet]) -> int:
     """Which of these fleets of one size is best in the steady model, with closest-first cards."""
-    size, minutes = len(fleets[0]), float(np.mean(problem.service_minutes))
+    size = len(fleets[0])
+    minutes = float(np.mean(problem.service_minutes)) + problem.simulation.unlogged_minutes
     # With shifts, every unit is taken as on duty, under a load that keeps each as busy.
     settings = settings_for(problem, [minutes] * size, 168 * problem.units / unit_hours(problem))
     steady = with_sites(problem, capacity=problem.capacity + size, required=0 * problem.required)

@@ -63,6 +63,11 @@ class DaySearch:
             if one.priority and one.priority not in names:
                 advice = suggest(one.priority, names) if names else "Add [[simulation.priorities]]."
                 raise InputError(f'{problem.name}: there is no priority "{one.priority}". {advice}')
+            if one.priority and not problem.simulation.priorities[names.index(one.priority)].scored:
+                raise InputError(
+                    f'{problem.name}: priority "{one.priority}" is not scored, so it has no '
+                    "figures. Name another, or remove scored = false."
+                )
         self.rng = np.random.default_rng(options.seed)
         # Sizes follow the time allowed and not the time taken, so that a seed means the same calls.
         seconds = clock.limit

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.data.calls import call_classes
+from runcard.models.data.calls import scored_classes
 from runcard.models.search.limits import named_limit
 from runcard.presenting.charts.day import day_chart
 from runcard.presenting.charts.plan_map import plan_map
@@ -89,7 +89,7 @@ def _priority_curves(result: Result) -> Figure:
     figure = Figure((WIDTH, 3.3))
     axes, classes, found = (
         figure.subplots(),
-        call_classes(result.problem),
+        scored_classes(result.problem),
         result.measures.by_priority,
     )
     ends = [

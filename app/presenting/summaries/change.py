@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models.data.calls import call_classes
+from runcard.models.data.calls import scored_classes
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import OF_A_GROUP, Measures
 from runcard.models.data.problem import Problem
@@ -17,7 +17,7 @@ from runcard.results.plan import BeforeAndAfter
 
 def _standards(problem: Problem) -> str:
     """Give the standard in minutes, or each priority's in turn, such as "8/15", if they differ."""
-    minutes = [f"{kind.threshold:g}" for kind in call_classes(problem)]
+    minutes = [f"{kind.threshold:g}" for kind in scored_classes(problem)]
     return minutes[0] if len(set(minutes)) == 1 else "/".join(minutes)
 
 

@@ -22,7 +22,7 @@ from runcard.reading.problems.simulation_table import ConditionKeys, read_condit
 # The file's name for each setting.
 _SETTINGS = {key: key for key in ServiceKeys.model_fields} | {
     "travel.speed_kmh": "speed_kmh",
-    **{f"travel.{key}": f"travel_{key}" for key in ("cv", "factor", "fixed_minutes")},
+    **{f"travel.{key}": f"travel_{key}" for key in ("cv", "factor", "fixed_minutes", "power")},
 }
 _CONDITIONS = [key for key in ConditionKeys.model_fields if hasattr(Conditions(), key)]
 

@@ -17,7 +17,8 @@ from runcard.reading.tables.id_columns import column_positions
 from runcard.reading.tables.numbers import as_count, is_missing
 from runcard.reading.tables.table import Table
 
-_STORY = ("priority", "handling_minutes", "on_scene_minutes", "transport", "handover_minutes")
+_AT_HOSPITAL = ("transport", "transport_minutes", "handover_minutes")
+_STORY = ("priority", "handling_minutes", "on_scene_minutes", *_AT_HOSPITAL)
 _RECORDED = ("busy_minutes", "dispatch_minutes", "units_sent")
 
 
@@ -78,7 +79,7 @@ class LogReader:
     def _story(self, table: Table, priorities: tuple[str, ...]) -> dict[str, Floats]:
         needs = {} if priorities else {"priority": "[[simulation.priorities]]"}
         if not self.has_hospitals:
-            needs |= dict.fromkeys(("transport", "handover_minutes"), "[hospitals]")
+            needs |= dict.fromkeys(_AT_HOSPITAL, "[hospitals]")
         story = {}
         for name in _STORY:
             if (column := _column(table, name)) is None:
@@ -89,6 +90,10 @@ class LogReader:
                 story[name] = _priorities(table, column, KnownIds("priority", priorities))
             else:
                 story[name] = (_yes_or_no if name == "transport" else _minutes)(table, column)
+        if "transport_minutes" in story:  # A drive to hospital shows that a patient went.
+            went = story.get("transport", np.nan)
+            is_shown = np.isnan(went) & (story["transport_minutes"] > 0)
+            story["transport"] = np.where(is_shown, 1, went)
         return story
 
 

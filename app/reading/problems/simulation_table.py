@@ -33,7 +33,9 @@ class ConditionKeys(Keys):
     handling_cv: Annotated[float, Field(ge=0, le=10)] = 0.0
     priorities: Annotated[list[Priority], Field(max_length=20)] = Field(default_factory=list)
     transport_share: Share = 0.0
+    transport_minutes: Positive | None = None
     handover_minutes: NotNegative = 0.0
+    unlogged_minutes: NotNegative = 0.0
     dispatch_from: Literal["site", "road"] = "site"
     return_factor: Positive = 1.0
     optimise: bool = False
@@ -90,11 +92,15 @@ def read_conditions(
         "transport_share needs a [hospitals] table. Add one, or count it as time on scene.": (
             transports and provenance.hospitals is None
         ),
+        "transport_minutes needs a [hospitals] table. Add one, or count it as time on scene.": (
+            any([keys.transport_minutes, *(one.transport_minutes for one in keys.priorities)])
+            and provenance.hospitals is None
+        ),
         **{
             f"{what} needs on_scene_minutes. Give that too.": uses and not on_scene
             for what, uses in timed.items()
         },
-        **_priority_faults(keys.priorities),
+        **_priority_faults(keys.priorities, log),
     }
     for message in (message for message, holds in faults.items() if holds):
         raise InputError(f"{source}: in [simulation], {message}")
@@ -111,7 +117,9 @@ def read_conditions(
         handling_cv=keys.handling_cv,
         priorities=tuple(keys.priorities),
         transport_share=keys.transport_share,
+        transport_minutes=keys.transport_minutes,
         handover_minutes=keys.handover_minutes,
+        unlogged_minutes=keys.unlogged_minutes,
         dispatch_from=keys.dispatch_from,
         return_factor=keys.return_factor,
         drives=provenance.drives(on_road)
@@ -130,10 +138,15 @@ def _implied_on_scene(keys: ConditionKeys, log: CallLog | None) -> float | None:
     return None
 
 
-def _priority_faults(priorities: list[Priority]) -> dict[str, bool]:
+def _priority_faults(priorities: list[Priority], log: CallLog | None) -> dict[str, bool]:
     total = sum(priority.share for priority in priorities)
     names = {priority.name.casefold() for priority in priorities}
+    is_scored = any(priority.scored and priority.share for priority in priorities)
     return {
+        "no call is scored. Remove scored = false from a priority that has calls.": (
+            bool(priorities and total)
+            and not (is_scored and (log is None or log.may_be_scored(priorities).any()))
+        ),
         f"the priorities' shares add up to {total:.4g}. Make them add up to 1.": (
             bool(priorities) and abs(total - 1) > 0.0101
         ),

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.keys import Keys, NotNegative, Positive
-from runcard.models.data.settings import TravelUnit
+from runcard.models.data.settings import TravelPower, TravelUnit
 from runcard.models.runtime.progress import Listener
 from runcard.reading.formats.table_file import read_table
 from runcard.reading.maps.crs import to_lonlat
@@ -22,7 +22,7 @@ from runcard.reading.tables.headings import SPELLINGS
 from runcard.reading.tables.table import Table
 
 FileName = Annotated[str, Field(pattern=r"^[^\x00]+$")]
-TRAVEL_SETTINGS = ("unit", "cv", "factor", "fixed_minutes")
+TRAVEL_SETTINGS = ("unit", "cv", "factor", "fixed_minutes", "power")
 
 
 class TableKeys(Keys):
@@ -110,6 +110,7 @@ class TravelKeys(TableKeys, RoadKeys):
     roads: FileName | None = None
     factor: Positive = 1.0
     fixed_minutes: NotNegative = 0.0
+    power: TravelPower = 1.0
     site: str | None = None
     zone: str | None = None
     value: str | None = None

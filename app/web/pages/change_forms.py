@@ -127,7 +127,9 @@ class ChangeForms:
                 self._button("Set the handover", partial(_set, "handover_minutes"), minutes)
         with fields():
             whose = {"": "All calls"} | {
-                priority.name: f"Priority {priority.name}" for priority in conditions.priorities
+                priority.name: f"Priority {priority.name}"
+                for priority in conditions.priorities
+                if priority.scored
             }
             priority = ui.select(whose, label="For", value="")
             priority.visible = len(whose) > 1

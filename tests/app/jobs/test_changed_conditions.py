@@ -266,7 +266,8 @@ def test_a_closed_hospitals_patients_go_to_the_other_whatever_changes_next(later
     case, words = changed(built(), "close=west")
     assert words == ("With West closed, its patients go to the nearest other hospital.",)
     demand = setup_of(*runcard.what_if(*case, scenario=later)).demand
-    assert (demand.hospital.tolist(), demand.to_hospital.tolist()) == ([4] * 3, [16.5, 15, 4.5])
+    assert demand.hospital.tolist() == [4] * 3
+    assert (demand.to_hospital[0] - demand.fixed).tolist() == [16.5, 15, 4.5]
     for name, message in (("West", "West is closed already"), ("East", "every hospital")):
         with pytest.raises(InputError, match=message):
             runcard.what_if(*case, close=name)

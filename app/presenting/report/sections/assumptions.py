@@ -1,7 +1,9 @@
 """What the figures rest on, and the notes."""
 
+import numpy as np
+
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.calls import call_classes
+from runcard.models.data.calls import call_classes, transport_minutes, zone_shares
 from runcard.models.data.notes import WarningNote
 from runcard.models.data.problem import Problem
 from runcard.presenting.report.rendering import render
@@ -39,6 +41,9 @@ def _assumptions(result: Result) -> Grid:
     spread = (
         f"varies about its mean (CV {problem.travel_cv:g})" if problem.travel_cv else "is fixed"
     )
+    unlogged = ""
+    if varying and (minutes := problem.simulation.unlogged_minutes):
+        unlogged = f"; and {minutes:.1f} minutes more that the log does not show"
     rows = [
         [
             "Area",
@@ -46,8 +51,8 @@ def _assumptions(result: Result) -> Grid:
             f"{counted(len(problem.sites), 'possible site')}",
         ],
         ["Fleet", f"{fleet_in_words(problem)}; each call takes one, sent from {start}"],
-        ["Calls", f"{problem.calls_per_hour:.4g} an hour on average"],
-        ["Time on a call", _time_on_a_call(problem, bool(varying))],
+        ["Calls", _calls(problem, bool(varying))],
+        ["Time on a call", _time_on_a_call(problem, bool(varying)) + unlogged],
         ["Response time", f"{lead}, then a drive that {spread}"],
         ["Travel", _travel(problem)],
         ["Run cards", f"Up to {counted(problem.backup, 'unit')} each"],
@@ -70,6 +75,17 @@ def _assumptions(result: Result) -> Grid:
     return Grid("", ["Matter", "Assumed"], rows, 2)
 
 
+def _calls(problem: Problem, is_simulated: bool) -> str:
+    words = f"{problem.calls_per_hour:.4g} an hour on average"
+    if not (unscored := [kind for kind in call_classes(problem) if not kind.scored]):
+        return words
+    fate = "count in no response figure" if is_simulated else "are taken to be like the rest"
+    return (
+        f"{words}. Of those, {sum(kind.share for kind in unscored):.0%} "
+        f"({listed([kind.name for kind in unscored])}) keep units busy and {fate}"
+    )
+
+
 def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
     conditions = problem.simulation
     if not (is_simulated and conditions.on_scene_minutes):
@@ -78,9 +94,13 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
         return f"{minutes} minutes on average"
     words = f"The drive, and {conditions.on_scene_minutes:.1f} minutes on scene on average"
     if conditions.drives and conditions.drives.hospitals:
-        share = sum(kind.share * kind.transport_share for kind in call_classes(problem))
+        classes, where = call_classes(problem), "the nearest hospital"
+        shares = np.array([kind.share * kind.transport_share for kind in classes])
+        if shares.any() and any(kind.transport_minutes for kind in classes):
+            drive = shares @ transport_minutes(problem) @ zone_shares(problem) / shares.sum()
+            where = f"hospital, {drive:.1f} minutes away on average"
         words += (
-            f"; {share:.0%} of patients go to the nearest hospital, with "
+            f"; {shares.sum():.0%} of patients go to {where}, with "
             f"{conditions.handover_minutes:.1f} minutes for handover"
         )
     if conditions.return_drive and conditions.dispatch_from == "site":
@@ -90,6 +110,8 @@ def _time_on_a_call(problem: Problem, is_simulated: bool) -> str:
 
 def _travel(problem: Problem) -> str:
     settings, words = problem.inputs.settings, _travel_source(problem)
+    if settings.travel_power != 1:
+        words += f", in minutes to the power {settings.travel_power:g}"
     if settings.travel_factor != 1:
         words += f", times {settings.travel_factor:g}"
     if settings.travel_fixed_minutes:

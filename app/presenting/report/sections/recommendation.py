@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import in_words, listed, site_name, units_in_words
-from runcard.models.data.calls import call_classes
+from runcard.models.data.calls import scored_classes
 from runcard.models.data.plan import has_hours
 from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.backtest import standing_of
@@ -73,7 +73,7 @@ def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
         if (gain := result.gains.get(name)) and (name == "simple" or not change):
             other = BeforeAndAfter(gain.other, result, gain.differences)
             yield change_sentence(other, f"with {PLAN_NAMES[name]}").replace("the", "The", 1)
-    standards = {kind.threshold for kind in call_classes(problem)}
+    standards = {kind.threshold for kind in scored_classes(problem)}
     is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)
     standard = standards.pop() if len(standards) == 1 else problem.threshold_minutes
     within = f"the {standard:g}-minute standard" if is_one else "their priority's standard"
