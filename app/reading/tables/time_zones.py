@@ -1,7 +1,9 @@
 """Between a local clock and UTC, across changes of daylight saving."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from difflib import get_close_matches
+from functools import cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -10,6 +12,7 @@ import pandas as pd
 
 from runcard.models.checks.errors import InputError
 from runcard.models.runtime.array_types import Flags, Floats
+from runcard.reading.tables.zone_names import AMBIGUOUS, HOURS_AHEAD
 
 MONDAY = np.datetime64("1970-01-05", "us")
 
@@ -47,6 +50,33 @@ def time_zone(name: str) -> ZoneInfo:
     except (KeyError, ValueError, OSError):
         near = get_close_matches(name.title(), available_timezones(), 1, 0.5) or ["America/Chicago"]
         raise InputError(f'there is no time zone "{name}". Give one such as {near[0]}.') from None
+
+
+def region_named(name: str) -> str | None:
+    """Find a region such as America/Chicago in any letter case, since Oracle writes capitals."""
+    return _regions().get(name.casefold()) if "/" in name else None
+
+
+@cache
+def _regions() -> dict[str, str]:
+    return {name.casefold(): name for name in available_timezones()}
+
+
+def named_offsets(
+    name: str, on_clock: Floats, local: str | None, may_guess: bool
+) -> Floats | float | None:
+    """The minutes by which times in a named zone are ahead of UTC, or None if that is not known.
+
+    An abbreviation means first of all what it does in the `local` time zone.
+    """
+    if region := region_named(name):
+        return on_clock - _to_utc(on_clock, ZoneInfo(region), True)
+    for month in (1, 7) if local else ():
+        moment = datetime(2020, month, 1, tzinfo=time_zone(str(local)))
+        if moment.tzname() == name and (offset := moment.utcoffset()) is not None:
+            return offset.total_seconds() / 60
+    is_known = name in HOURS_AHEAD and (may_guess or name not in AMBIGUOUS)
+    return 60 * HOURS_AHEAD[name] if is_known else None
 
 
 def _stamps(minutes: Floats) -> pd.DatetimeIndex:

@@ -2,31 +2,25 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime
-from itertools import compress, product
-from typing import Any, Literal, NamedTuple
+from itertools import compress
+from typing import Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import as_text
 from runcard.models.runtime.array_types import Floats
+from runcard.reading.tables.date_forms import Stamps, read_stamps
 from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
-from runcard.reading.tables.time_zones import MONDAY, Times, in_zone
-from runcard.reading.tables.value_kinds import UNIX_TIME, are_unix_times
+from runcard.reading.tables.time_zones import Times, in_zone, named_offsets, region_named
+from runcard.reading.tables.value_kinds import DAY_COUNT, UNIX_TIME, are_unix_times, sample_of
+from runcard.reading.tables.zone_names import AMBIGUOUS, are_of_one_place
 
 DateOrder = Literal["day-first", "month-first"]
 
-_EXCEL_MONDAY = 25573  # The same day as a spreadsheet counts it.
-_OFFSET = r"(?<=[\dMm]) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)$"
-_CLOCKS = ("%H:%M:%S", "%H:%M", "%H:%M:%S.%f", "%I:%M:%S %p", "%I:%M %p", "%I:%M%p", "%I:%M:%S%p")
-_PLAIN_DATES = (
-    *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%d-%b-%y"),
-    *("%b %d, %Y", "%B %d, %Y", "%b %d %Y", "%Y %b %d"),
-)
-_EITHER_WAY = [f"%d{mark}%m{mark}{year}" for mark in "/.-" for year in ("%y", "%Y")]
+_DAY = 24 * 60
+_EXCEL_MONDAY = 25573  # The first day of `Stamps`, as a spreadsheet counts it.
 
 
 class TimeKeys(NamedTuple):
@@ -46,150 +40,128 @@ def read_times(
     A column of clock times takes its dates from the table's date column, or from the first of
     `at`. Where it then comes before that first column, midnight has passed.
     """
-    columns = [[as_text(cell) for cell in table.columns[column]] for column in at]
-    undated = [_is_clock(column) for column in columns]
+    columns = [_stamps_in(table, column) for column in at]
+    undated = [_is_undated(stamps) for stamps in columns]
+    dated_by = list(at)
     if any(undated):
         date = table.need("date") if undated[0] else at[0]
-        days = [_day_of(as_text(cell)) for cell in table.columns[date]]
-        for column in compress(columns, undated):
-            column[:] = map(" ".join, zip(days, column, strict=True))
-    times = _read_dated(table, columns, keys.order, keys.order_remedy, dates_alone)
-    for place, reading in zip(at, times, strict=True):
-        reading.has_offset[:] |= bool({"utc", "gmt"} & {*words_of(table.header[place])})
+        dates = _stamps_in(table, date) if undated[0] else columns[0]
+        for place in compress(range(len(at)), undated):
+            _take_dates(columns[place], dates)
+            dated_by[place] = date
+    order = keys.order or _order_shown(table, dated_by, columns, keys.order_remedy)
+    names = {name for stamps in columns for name in _zones_in(stamps)}
+    times = []
+    for column, stamps in zip(at, columns, strict=True):
+        days = stamps.day_first if order == "day-first" else stamps.month_first
+        on_clock = _DAY * days + (np.nan_to_num(stamps.clock) if dates_alone else stamps.clock)
+        offset = _offsets(table, column, stamps, on_clock, names, keys)
+        is_utc = bool({"utc", "gmt"} & {*words_of(table.header[column])})
+        times.append(Times(on_clock, on_clock - np.nan_to_num(offset), ~np.isnan(offset) | is_utc))
     for later in compress(times[1:], undated[1:]):
-        overnight = 24 * 60 * (later.on_clock < times[0].on_clock - 60)
+        overnight = _DAY * (later.on_clock < times[0].on_clock - 60)
         later.on_clock[:] += overnight
         later.elapsed[:] += overnight
+    if len(names) == 1 and (region := region_named(*names)):
+        # A region's name does not tell the two hours apart when the clocks go back.
+        times = in_zone([one._replace(has_offset=one.has_offset & False) for one in times], region)
     if keys.timezone:
         return in_zone(times, keys.timezone)
-    _check_one_clock(table, times, columns, keys.timezone_remedy)
+    _check_one_clock(table, at, times, keys.timezone_remedy)
     return times
 
 
-def _day_of(cell: str) -> str:
-    """Return a cell's date without its time of day, writing out a spreadsheet's day number."""
-    if serial := re.fullmatch(r"(\d{5})(?:[.,]\d+)?", cell):
-        return str(np.datetime64("1899-12-30") + int(serial[1]))
-    return re.sub(r"[ T,]+\d?\d:\d\d.*", "", cell)
+def _stamps_in(table: Table, column: int) -> Stamps:
+    """Read a column's cells, among them any counts of seconds from 1970 or of days from 1900."""
+    cells, codes = table.distinct(column)
+    stamps = read_stamps(cells)
+    unread = np.flatnonzero(np.isnan(stamps.clock) & np.isnan(stamps.day_first))
+    is_unix = 2 * len(unread) > len(cells) and are_unix_times(sample_of(table.columns[column]))
+    is_count = re.compile(UNIX_TIME if is_unix else DAY_COUNT).search
+    counted = [place for place in unread.tolist() if is_count(cells[place])]
+    counts = np.array([cells[place].replace(",", ".") for place in counted], float)
+    if is_unix:  # It began on a Thursday.
+        minutes = np.where(counts > 1e11, counts / 1000, counts) / 60 - 4 * _DAY
+        stamps.offset[counted] = 0
+    else:
+        minutes = np.round((counts - _EXCEL_MONDAY) * 86400) / 60
+    stamps.day_first[counted] = stamps.month_first[counted] = minutes // _DAY
+    if is_unix or (minutes % _DAY > 0).any():
+        stamps.clock[counted] = minutes % _DAY
+    day_first, month_first, clock, offset, zone, zones = stamps
+    return Stamps(
+        day_first[codes], month_first[codes], clock[codes], offset[codes], zone[codes], zones
+    )
 
 
-def _check_one_clock(
-    table: Table, times: Sequence[Times], cells: Sequence[Sequence[str]], remedy: str
-) -> None:
+def _is_undated(stamps: Stamps) -> bool:
+    is_timed, lacks_date = ~np.isnan(stamps.clock), np.isnan(stamps.day_first)
+    return bool(2 * (is_timed & lacks_date & np.isnan(stamps.month_first)).sum() > is_timed.sum())
+
+
+def _take_dates(stamps: Stamps, dates: Stamps) -> None:
+    """Give a date to each time of day that has none."""
+    lacking = np.isnan(stamps.day_first) & np.isnan(stamps.month_first) & ~np.isnan(stamps.clock)
+    stamps.day_first[lacking] = dates.day_first[lacking]
+    stamps.month_first[lacking] = dates.month_first[lacking]
+
+
+def _order_shown(
+    table: Table, at: Sequence[int], columns: Sequence[Stamps], remedy: str
+) -> DateOrder:
+    """Tell whether the day or the month comes first, from the dates that read one way only."""
+    only_day, only_month = (np.zeros(len(table), bool) for _ in range(2))
+    for day, month, *_ in columns:
+        only_day |= np.isnan(month) & ~np.isnan(day)
+        only_month |= np.isnan(day) & ~np.isnan(month)
+    if only_day.any() and only_month.any():
+        rows = [table.lines[int(np.argmax(only))] for only in (only_day, only_month)]
+        raise InputError(
+            f"{table.source}: {table.line_word} {rows[0]} has the day first, but "
+            f"{table.line_word} {rows[1]} has the month first. Write all dates one way."
+        )
+    if only_day.any() or only_month.any():
+        return "day-first" if only_day.any() else "month-first"
+    for column, (day, month, *_) in zip(at, columns, strict=True):
+        if (differ := np.abs(day - month) > 0).any():
+            shown = as_text(table.columns[column][row := int(np.argmax(differ))])
+            raise table.error(row, f'"{shown}" could have the day or the month first. {remedy}')
+    return "day-first"
+
+
+def _zones_in(stamps: Stamps) -> set[str]:
+    """The zones that a column's times name, with "" if some time names none."""
+    used = np.bincount(stamps.zone[~np.isnan(stamps.clock)])
+    return {stamps.zones[code] for code in np.flatnonzero(used)}
+
+
+def _offsets(
+    table: Table, column: int, stamps: Stamps, on_clock: Floats, names: set[str], keys: TimeKeys
+) -> Floats:
+    """Each time's minutes ahead of UTC, as a number or a zone's name gives them, or else NaN."""
+    offsets = stamps.offset
+    # An ambiguous name does no harm if no time has to be set against another place's clock.
+    is_harmless = not keys.timezone and are_of_one_place(names)
+    for name in sorted(_zones_in(stamps) - {""}):
+        rows = np.flatnonzero(stamps.zone == stamps.zones.index(name))
+        found = named_offsets(name, on_clock[rows], keys.timezone, is_harmless)
+        if found is None:
+            fault = "stands for several time zones" if name in AMBIGUOUS else "is no time zone"
+            shown = as_text(table.columns[column][int(rows[0])])
+            remedy = keys.timezone_remedy if name in AMBIGUOUS else "Correct it."
+            raise table.error(int(rows[0]), f'in "{shown}", {name} {fault}. {remedy}')
+        offsets[rows] = found
+    return offsets
+
+
+def _check_one_clock(table: Table, at: Sequence[int], times: Sequence[Times], remedy: str) -> None:
     """Refuse a mix of times with and without offsets from UTC, when the time zone is unknown."""
     read = np.array([~np.isnan(reading.on_clock) for reading in times])
     stated = np.array([reading.has_offset for reading in times])
     if (read & stated).any() and (read & ~stated).any():
-        (column, row), other = np.argwhere(read & stated)[0], np.argwhere(read & ~stated)[0]
+        places = [divmod(int(np.argmax(read & kind)), len(table)) for kind in (stated, ~stated)]
+        shown = [as_text(table.columns[at[column]][row]) for column, row in places]
         raise table.error(
-            int(row),
-            f'"{cells[column][row]}" is in UTC or has an offset from it, but '
-            f'"{cells[other[0]][other[1]]}" has none. {remedy}',
+            places[0][1],
+            f'"{shown[0]}" is in UTC or has an offset from it, but "{shown[1]}" has none. {remedy}',
         )
-
-
-def _is_clock(column: Sequence[str]) -> bool:
-    sample = [cell for cell in column[:: len(column) // 200 + 1] if cell]
-    return 2 * sum(bool(re.match(r"\d?\d:\d\d", cell)) for cell in sample) > len(sample)
-
-
-def _read_dated(
-    table: Table,
-    columns: Sequence[Sequence[str]],
-    order: DateOrder | None,
-    remedy: str,
-    dates_alone: bool,
-) -> list[Times]:
-    readings = [_Column(column, dates_alone) for column in columns]
-    if order is None:
-        ways: tuple[DateOrder, DateOrder] = ("day-first", "month-first")
-        day, month = (np.concatenate([one.read(way).on_clock for one in readings]) for way in ways)
-        only_day, only_month = np.isnan(month) & ~np.isnan(day), np.isnan(day) & ~np.isnan(month)
-        if only_day.any() and only_month.any():
-            rows = [
-                table.lines[int(np.argmax(only)) % len(table)] for only in (only_day, only_month)
-            ]
-            raise InputError(
-                f"{table.source}: {table.line_word} {rows[0]} has the day first, but "
-                f"{table.line_word} {rows[1]} has the month first. Write all dates one way."
-            )
-        if not (only_day | only_month).any() and (differ := np.abs(day - month) > 0).any():
-            column, row = divmod(int(np.argmax(differ)), len(table))
-            shown = columns[column][row]
-            raise table.error(row, f'"{shown}" could have the day or the month first. {remedy}')
-        order = "month-first" if only_month.any() else "day-first"
-    return [reading.read(order) for reading in readings]
-
-
-class _Column:
-    def __init__(self, cells: Sequence[str], dates_alone: bool) -> None:
-        clocks = [mark + clock for mark in (" ", "T", ", ") for clock in _CLOCKS]
-        self._clocks = ["", *clocks] if dates_alone else clocks
-        text = pd.Series(cells, dtype=object)
-        self._offset, self._has_offset = np.zeros(len(text)), np.zeros(len(text), bool)
-        sample = text.iloc[:: len(text) // 500 + 1]
-        if any(":" in cell and re.search(_OFFSET, cell) for cell in sample):
-            sign, hours, minutes = text.str.extract(_OFFSET).fillna("0").to_numpy().T
-            self._offset = np.where(sign == "-", -1, 1) * (
-                60 * hours.astype(int) + minutes.astype(int)
-            )
-            bare = text.str.replace(_OFFSET, "", regex=True)
-            self._has_offset, text = (bare != text).to_numpy(), bare
-        self._text, self._filled = text, (text != "").to_numpy()
-        self._minutes = np.full(len(text), np.nan)
-        if are_unix_times([cell for cell in sample if cell]):
-            self._minutes, self._has_offset = _from_unix(text), self._filled
-        self._fill(self._minutes, _PLAIN_DATES)
-        if (rest := np.isnan(self._minutes)).any():
-            self._minutes[rest] = _from_spreadsheet(text[rest])
-        self._read: dict[str, Floats] = {}
-
-    def read(self, order: DateOrder) -> Times:
-        if order not in self._read:
-            dates = [d if order == "day-first" else f"%m{d[2]}%d{d[5:]}" for d in _EITHER_WAY]
-            self._read[order] = self._minutes.copy()
-            self._fill(self._read[order], dates)
-        return Times(self._read[order], self._read[order] - self._offset, self._has_offset.copy())
-
-    def _fill(self, minutes: Floats, dates: Sequence[str]) -> None:
-        """Find a format that fits some unread cell, read all that it fits, and go round again."""
-        formats = ["".join(parts) for parts in product(dates, self._clocks)]
-        while len(unread := np.flatnonzero(np.isnan(minutes) & self._filled)):
-            sample = self._text.iloc[unread[:: len(unread) // 40 + 1]]
-            timed = pd.Series(
-                [cell for cell in sample if ":" in cell or "" in self._clocks], dtype=object
-            )
-            seen = set(map(_marks, timed))
-            fitting = (f for f in formats if _marks(f) in seen and _parsed(timed, f).notna().any())
-            if (found := next(fitting, None)) is None:
-                return
-            formats.remove(found)
-            parsed = _parsed(self._text.iloc[unread], found).to_numpy("datetime64[us]")
-            minutes[unread] = (parsed - MONDAY) / np.timedelta64(1, "m")
-
-
-def _marks(text: str) -> str:
-    """Return only the punctuation in some text, which a cell shares with its date format."""
-    return re.sub(r"[\w\s%]", "", text)
-
-
-def _parsed(text: "pd.Series[Any]", form: str) -> "pd.Series[Any]":
-    parsed = pd.to_datetime(text, format=form, errors="coerce")
-    plausible = (parsed > datetime(1950, 1, 1)) & (parsed < datetime(2200, 1, 1))
-    return parsed.where(plausible & ~text.isin(["now", "today"]))
-
-
-def _from_unix(text: "pd.Series[Any]") -> Floats:
-    count = pd.to_numeric(text.where(text.str.match(UNIX_TIME))).to_numpy(float)
-    return np.where(count > 1e11, count / 1000, count) / 60 - 4 * 24 * 60  # It began on a Thursday.
-
-
-def _from_spreadsheet(text: "pd.Series[Any]") -> Floats:
-    """Read days since 1900, as a spreadsheet shows a time that has lost its format, as minutes."""
-    days = np.array([_days(cell) for cell in text])
-    has_clock = (days % 1 > 0).any()
-    return np.round((days - _EXCEL_MONDAY) * 86400) / 60 if has_clock else days * np.nan
-
-
-def _days(cell: str) -> float:
-    return float(cell.replace(",", ".")) if re.fullmatch(r"[2-6]\d{4}([.,]\d+)?", cell) else np.nan

@@ -5,17 +5,17 @@ from collections.abc import Callable, Sequence
 from math import isfinite
 from typing import Any
 
+import numpy as np
+
 from runcard.models.checks.ids import as_text
+from runcard.models.runtime.array_types import Flags, Floats
+from runcard.reading.tables.date_forms import read_stamps
 from runcard.reading.tables.numbers import as_count, as_number, decimal_mark, is_missing
 
-_DATE = (
-    r"\b\d{1,4}[-/.](\d\d?|[A-Za-z]{3})[-/.]\d{1,4}(\b|T)|[A-Za-z]{3,9}\.? \d\d?,? \d{4}"
-    r"|\d\d? [A-Za-z]{3,9} \d{4}|\d{4} [A-Za-z]{3} \d"
-)
-_MIDNIGHT = r"[ T](00?:00(:00)?(?![:\d]| ?[AP]M)|12:00(:00)? ?AM)"
 # Seconds or milliseconds since 1970, from the years 2001 to 2039, as ArcGIS and Socrata give them.
 UNIX_TIME = r"^(1\d|2[01])\d{8}(\d{3})?(\.0*)?$"
-_CLOCK = r"\d:\d\d|^[2-6]\d{4}[.,]\d+$"  # The second is a spreadsheet's count of days.
+# Days since 1900, as a spreadsheet shows a time that has lost its format.
+DAY_COUNT = r"^[2-6]\d{4}([.,]\d+)?$"
 
 
 def sample_of(column: Sequence[Any]) -> list[str]:
@@ -36,14 +36,30 @@ def are_filled(sample: Sequence[str]) -> bool:
     return bool(sample) and not are_times(sample)
 
 
+def _dates_and_clocks(sample: Sequence[str]) -> tuple[Flags, Floats]:
+    """Whether each cell has a date, and its time of day or NaN."""
+    stamps = read_stamps(sample)
+    is_dated = ~np.isnan(stamps.day_first) | ~np.isnan(stamps.month_first)
+    if _mostly(sample, re.compile(r"^\d{8}[-_]?\d*$").search):
+        # An id such as 202405130017 is a date and a count. Some counts are no time of day, or
+        # else all of them fall in the small hours.
+        is_counted = len(sample) > 12 and 0 < np.nan_to_num(stamps.clock).max() < 6 * 60
+        if is_counted or is_dated.mean() < 0.95:
+            return is_dated & False, stamps.clock * np.nan
+    return is_dated, stamps.clock
+
+
 def have_clocks(sample: Sequence[str]) -> bool:
     """Whether most cells have a time of day. Midnight throughout means dates alone."""
-    is_midnight = re.compile(_MIDNIGHT).search
-    return _mostly(sample, re.compile(_CLOCK).search) and not all(map(is_midnight, sample))
+    is_dated, clocks = _dates_and_clocks(sample)
+    if 2 * np.isfinite(clocks).sum() > len(sample):
+        return bool((clocks > 0).any() or not is_dated.any())
+    # A time in a form that is not known counts too, so that the error can show it.
+    return _mostly(sample, re.compile(rf"\d:\d\d|(?=.*[.,]){DAY_COUNT}").search)
 
 
 def are_dates(sample: Sequence[str]) -> bool:
-    return _mostly(sample, re.compile(_DATE).search)
+    return bool(2 * _dates_and_clocks(sample)[0].sum() > len(sample))
 
 
 def are_times(sample: Sequence[str]) -> bool:
