@@ -28,7 +28,7 @@ def jackknife(left_out, risk=0.05):
 def one_more_event(seed, changed=False):
     """How far each measure moves if one call is lost, waits, or gets its card's farthest unit."""
     study = other_than(seed) if changed else studied(seed)
-    day, calls = study.day, study.calls
+    day, calls = study.day, study.calls.query("scored")
     queues, minutes = day.keys["when_busy"] == "queue", sum(run.minutes for run in study.runs)
     wait = 2 * day.task.max() / UNITS * queues
     delay = wait + np.array(
@@ -59,7 +59,8 @@ def one_more_event(seed, changed=False):
 def interval(study, moves, name, risk=0.05):
     value, left_out = study.figures[name], [one[name] for one in study.left_out]
     if name == "worst_zone":
-        zones = [f"zone_response.{zone}" for zone in set(study.calls.zone[study.calls.unit >= 0])]
+        seen = set(study.calls.query("unit >= 0 and scored").zone)
+        zones = [f"zone_response.{zone}" for zone in seen]
         lows = [interval(study, moves, zone, risk / len(zones))[0] for zone in zones]
         return np.nanmax(lows), np.nanmax([interval(study, moves, zone, risk)[1] for zone in zones])
     # A Poisson count of 0 is this likely only if its mean is under log(2 / risk).
