@@ -10,7 +10,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import LARGEST_NUMBER, check_cells
 from runcard.models.data.geography import longitudes_near
 from runcard.models.runtime.array_types import Floats
-from runcard.reading.maps.crs import is_lonlat
+from runcard.reading.maps.crs import UNSTATED, is_lonlat
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.table import Table
 
@@ -24,10 +24,11 @@ def features_table(
 ) -> Table:
     """A row of properties for each feature, with its point, or the centre of its polygons.
 
-    The features are as GeoJSON has them. One with no geometry has no coordinates.
+    The features are as GeoJSON has them. One with no geometry has no coordinates. If none has any,
+    the properties alone are the table.
     """
     axes = ["lon", "lat"] if is_lonlat(crs) else ["x", "y"]
-    records, outlines = [], []
+    records, centres, outlines = [], [], []
     for number, feature in enumerate(features, 1):
         try:
             centre, rings = _located(feature.get("geometry"), in_degrees=is_lonlat(crs))
@@ -39,17 +40,19 @@ def features_table(
             ) from None
         if "id" in feature and "id" not in map(plain, map(str, given)):
             given["feature id"] = feature["id"]
-        kept = {
-            str(key): _cell(value) for key, value in given.items() if plain(str(key)) not in axes
-        }
-        records.append(kept | dict(zip(axes, centre, strict=True)))
+        records.append({str(key): _cell(value) for key, value in given.items()})
+        centres.append(centre)
         outlines.append(rings)
     header = list(dict.fromkeys(key for record in records for key in record))
-    check_cells(source, len(header) * len(records))
+    if is_plain := bool(records) and all(x is None for x, _ in centres):
+        axes = []
+    header = [key for key in header if plain(key) not in axes]
+    check_cells(source, (len(header) + len(axes)) * len(records))
     columns = [[record.get(key) for record in records] for key in header]
+    columns += [[centre[at] for centre in centres] for at in range(len(axes))]
     lines, drawn = range(1, len(records) + 1), outlines if all(outlines) else None
-    crs = None if is_lonlat(crs) else crs
-    return Table(source, header, columns, lines, "feature", chosen, decimal, ",", drawn, crs)
+    crs = None if is_plain or is_lonlat(crs) or crs == UNSTATED else crs
+    return Table(source, header + axes, columns, lines, "feature", chosen, decimal, ",", drawn, crs)
 
 
 def _cell(value: Any) -> Any:
@@ -61,12 +64,12 @@ def _located(geometry: Any, in_degrees: bool) -> tuple[Sequence[float | None], l
         return (None, None), []
     kind, coordinates = geometry["type"], geometry["coordinates"]
     if kind == "Point" or (kind == "MultiPoint" and len(coordinates) == 1):
-        return _points([coordinates] if kind == "Point" else coordinates)[0].tolist(), []
+        return plane_points([coordinates] if kind == "Point" else coordinates)[0].tolist(), []
     polygons = {"Polygon": [coordinates], "MultiPolygon": coordinates}[kind]
-    origin = _points(polygons[0][0])[0]
+    origin = plane_points(polygons[0][0])[0]
     rings, area, moment = [], 0.0, np.zeros(2)
     for polygon in polygons:
-        for at, ring in enumerate(map(_points, polygon)):
+        for at, ring in enumerate(map(plane_points, polygon)):
             if in_degrees:  # A zone may lie across the antimeridian.
                 ring[:, 0] = longitudes_near(ring[:, 0], origin[0])
             here = ring - origin
@@ -80,7 +83,8 @@ def _located(geometry: Any, in_degrees: bool) -> tuple[Sequence[float | None], l
     return (origin + moment / area if area > 0 else rings[0].mean(axis=0)).tolist(), rings
 
 
-def _points(given: Any) -> Floats:
+def plane_points(given: Any) -> Floats:
+    """Read a list of positions as (points, 2), or raise ValueError."""
     points = np.array([point[:2] for point in given if isinstance(point, list | tuple)], np.float64)
     if points.shape != (len(given), 2) or not (np.abs(points) < LARGEST_NUMBER).all():
         raise ValueError
