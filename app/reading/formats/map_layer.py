@@ -1,27 +1,19 @@
 """A shapefile, GeoPackage or KML file as a table, by way of pyogrio."""
 
-import io
-import re
-import warnings
-import zipfile
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
+from runcard.models.checks.sizes import check_cells
 from runcard.reading.formats.features import features_table
-from runcard.reading.formats.text import check_file_size
+from runcard.reading.formats.map_file import for_gdal
+from runcard.reading.formats.map_file import is_map as is_map
+from runcard.reading.maps.crs import UNSTATED
 from runcard.reading.maps.gis import gis
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.table import Table
-
-_STARTS = (b"\x00\x00\x27\x0a", b"SQLite format 3", b"fgb\x03")
-_IN_AN_ARCHIVE = (".shp", ".kml", ".gpkg")
 
 
 class Layer(NamedTuple):
@@ -31,55 +23,42 @@ class Layer(NamedTuple):
     crs: str | None
 
 
-def is_map(data: bytes) -> bool:
-    return data.startswith(_STARTS) or bool(
-        re.search(rb"<(\w+:)?kml\b", data[:2000]) or _members(data)
-    )
-
-
-def _members(data: bytes) -> list[zipfile.ZipInfo]:
-    """Every file in an archive, if one of them is a map."""
-    with suppress(zipfile.BadZipFile, ValueError, NotImplementedError):
-        members = zipfile.ZipFile(io.BytesIO(data)).infolist() if data.startswith(b"PK") else []
-        return members if any(map(_is_map_file, members)) else []
-    return []
-
-
-def _is_map_file(member: zipfile.ZipInfo) -> bool:
-    return member.filename.lower().endswith(_IN_AN_ARCHIVE) and "__MACOSX" not in member.filename
-
-
 def read_layer(
     path: Path, data: bytes, wanted: str | None, role: str, encoding: str | None = None
 ) -> Layer:
     """Read a map's layer: the one that is `wanted`, or named after `role`, or the only one."""
-    pyogrio, shapely = (gis(name, f"{path}: reading this map") for name in ("pyogrio", "shapely"))
-    members = _members(data)
-    check_file_size(path, sum(member.file_size for member in members))
-    files = [f"/vsizip/{{{path.absolute()}}}/{m.filename}" for m in members if _is_map_file(m)]
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            layers = {
-                str(name): file
-                for file in files or [str(path.absolute())]
-                for name, _ in pyogrio.list_layers(file)
-            }
-            name = _chosen(path, list(layers), wanted, role)
-            about, _, shapes, fields = pyogrio.raw.read(
-                layers[name], layer=name, encoding=encoding, force_2d=True, datetime_as_string=True
-            )
-            shapes = shapely.from_wkb(shapes, on_invalid="ignore")
-    except (RuntimeError, UnicodeError, LookupError) as error:
-        raise InputError(
-            f"{path}: this map cannot be read ({str(error)[:200]}). Export it again. A shapefile "
-            "needs its .shx, .dbf and .prj files beside it."
-        ) from None
+    with for_gdal(path, data, (".shp", ".gpkg", ".kml")) as copies:
+        need = f"{path}: reading this map"
+        pyogrio, shapely = gis("pyogrio", need), gis("shapely", need)
+        layers = {
+            own_name if inner == copy.stem else str(inner): (copy, inner)
+            for copy, own_name in copies.items()
+            for inner, _ in pyogrio.list_layers(copy)
+        }
+        name = _chosen(path, list(layers), wanted, role)
+        copy, inner = layers[name]
+        about = pyogrio.read_info(copy, layer=inner, encoding=encoding, force_feature_count=True)
+        check_cells(str(path), about["features"] * len(about["fields"]))
+        about, rows, shapes, fields = pyogrio.raw.read(
+            copy,
+            layer=inner,
+            encoding=encoding,
+            force_2d=True,
+            datetime_as_string=True,
+            return_fids=True,
+        )
+        shapes = [None] * len(rows) if shapes is None else shapes
+        shapes = shapely.from_wkb(shapes, on_invalid="ignore")
     columns = {str(key): one.tolist() for key, one in zip(about["fields"], fields, strict=True)}
+    if copy.suffix == ".kml":  # GDAL adds columns, such as id, that the file may have nothing in.
+        columns = {key: cells for key, cells in columns.items() if set(cells) - {None, ""}}
     source = f'{path}, layer "{name}"' if len(layers) > 1 else str(path)
-    return Layer(source, columns, np.atleast_1d(shapes), about["crs"])
+    return Layer(source, columns, shapes, about["crs"])
 
 
 def _chosen(path: Path, names: list[str], wanted: str | None, role: str) -> str:
+    if not names:
+        raise InputError(f"{path}: there is nothing in this map. Links in it are never followed.")
     named = [name for name in names if plain(name) == plain(wanted or role)]
     if named or (wanted is None and len(names) == 1):
         return (named or names)[0]
@@ -99,5 +78,4 @@ def layer_table(layer: Layer, chosen: Mapping[str, str], decimal: str | None) ->
         }
         for row, shape in enumerate(layer.shapes)
     )
-    table = features_table(layer.source, features, layer.crs or "unknown", chosen, decimal)
-    return table if layer.crs else replace(table, crs=None)
+    return features_table(layer.source, features, layer.crs or UNSTATED, chosen, decimal)

@@ -2,8 +2,11 @@
 
 import json
 import shutil
+import zipfile
 
 import geopandas as gpd
+import pandas as pd
+import pyogrio
 import pyproj
 import pytest
 import shapely
@@ -90,3 +93,23 @@ def test_calls_fall_into_the_users_polygons_and_not_to_the_nearest_centre(init, 
     assert (done.problem.zones, *done.problem.call_share) == (("Main", "Isle"), 0.75, 0.25)
     assert "outside every zone" in done.out
     assert len(json.loads((tmp_path / "out" / "zones.geojson").read_text())["features"]) == 2
+
+
+def test_kml_as_google_earth_saves_it_reads_by_its_names(tmp_path):
+    marks = (
+        f"<Placemark><name>{name}</name><styleUrl>#a</styleUrl><description><![CDATA[<b>]]>"
+        '</description><ExtendedData><Data name="demand"><value>1</value></Data></ExtendedData>'
+        f"<Point><gx:drawOrder>1</gx:drawOrder><coordinates>{x},{y},0</coordinates></Point>"
+        "</Placemark>"
+        for name, (x, y) in zip(("A &amp; E", "Bø", "C"), OSLO, strict=True)
+    )
+    with zipfile.ZipFile(tmp_path / "zones.kmz", "w") as archive:
+        archive.writestr("doc.kml", f"<kml><Document><Style/>{''.join(marks)}</Document></kml>")
+    assert from_a(tmp_path / "zones.kmz") == km(OSLO)
+    assert runcard.read_problem(tmp_path / "p.toml").zones == ("A & E", "Bø", "C")
+
+
+def test_a_geopackages_table_with_no_geometry_is_a_plain_table(tmp_path):
+    table = pd.DataFrame(OSLO, columns=["lon", "lat"]).assign(name=list("ABC"), demand=1)
+    pyogrio.write_dataframe(table, tmp_path / "zones.gpkg")
+    assert from_a(tmp_path / "zones.gpkg") == km(OSLO)
