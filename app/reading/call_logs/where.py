@@ -3,13 +3,13 @@
 import csv
 import re
 from collections.abc import Mapping, Sequence
-from fnmatch import fnmatchcase
+from fnmatch import translate
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import as_text
 from runcard.models.checks.phrases import suggest
 from runcard.models.runtime.array_types import Flags
 from runcard.reading.call_logs.notes import NoRowMatches
@@ -42,13 +42,18 @@ def clause_text(heading: str, values: Sequence[str], keeps: bool) -> str:
     return f"{heading}{'=' if keeps else '!='}{','.join(quoted)}"
 
 
+def column_in(clause: Clause, table: Table, role: str) -> int | None:
+    """Find a clause's column, which may be named with its table's role, as in stations.Type."""
+    headings = [plain(heading) for heading in table.header]
+    wanted = map(plain, (clause.heading, clause.heading.removeprefix(f"{role}.")))
+    return next((headings.index(heading) for heading in wanted if heading in headings), None)
+
+
 def column_for(clause: Clause, tables: Mapping[str, Table]) -> tuple[str, int]:
-    """Find a clause's table and column: the first that fits, or as named in stations.Type."""
+    """Find the first table that has a clause's column, and that column."""
     for role, table in tables.items():
-        headings = [plain(heading) for heading in table.header]
-        for wanted in (clause.heading, clause.heading.removeprefix(f"{role}.")):
-            if plain(wanted) in headings:
-                return role, headings.index(plain(wanted))
+        if (column := column_in(clause, table, role)) is not None:
+            return role, column
     known = [heading for table in tables.values() for heading in table.header]
     raise InputError(
         f'--where {clause.text}: there is no column "{clause.heading}". '
@@ -56,18 +61,27 @@ def column_for(clause: Clause, tables: Mapping[str, Table]) -> tuple[str, int]:
     )
 
 
-def rows_kept(clause: Clause, table: Table, column: int) -> Flags:
+def rows_meeting(clause: Clause, table: Table, column: int) -> Flags:
     """Flag the rows that a clause keeps. Letter case is ignored, and * stands for any text."""
-    cells = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
-    matched = set()
-    for pattern in clause.patterns:
-        wanted = re.sub(r"[?\[]", r"[\g<0>]", pattern.casefold())
-        found = {cell for cell, text in cells.items() if fnmatchcase(text.casefold(), wanted)}
-        if not found:
-            table.note(NoRowMatches(table.source, table.header[column], pattern))
-        matched |= found
-    kept = np.array([cell in matched for cell in table.columns[column]], bool) == clause.keeps
+    cells, codes = table.distinct(column)
+    return np.any(_matches(clause, cells), axis=0)[codes] == clause.keeps
+
+
+def rows_kept(clause: Clause, table: Table, column: int) -> Flags:
+    """Flag the rows that a clause keeps, and say if a value is in no row, or no row is left."""
+    cells, codes = table.distinct(column)
+    matches = _matches(clause, cells)
+    for pattern in compress(clause.patterns, [not any(found) for found in matches]):
+        table.note(NoRowMatches(table.source, table.header[column], pattern))
+    kept = np.any(matches, axis=0)[codes] == clause.keeps
     if not kept.any():
-        advice = suggest(clause.patterns[0], cells.values()) if clause.keeps else "Drop fewer."
+        advice = suggest(clause.patterns[0], cells[:5000]) if clause.keeps else "Drop fewer."
         raise InputError(f"--where {clause.text}: that leaves no row of {table.source}. {advice}")
     return kept
+
+
+def _matches(clause: Clause, cells: Sequence[str]) -> list[list[bool]]:
+    """For each of a clause's patterns, flag the cells that it matches."""
+    wanted = (re.sub(r"[?\[]", r"[\g<0>]", pattern.casefold()) for pattern in clause.patterns)
+    tests = [re.compile(translate(pattern)).match for pattern in wanted]
+    return [[bool(test(cell.casefold())) for cell in cells] for test in tests]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, compress
+from itertools import chain
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +17,7 @@ from runcard.reading.notes import ColumnTaken, KeysUnused
 from runcard.reading.tables.durations import DurationForm, as_minutes, clock_parts
 from runcard.reading.tables.headings import SPELLINGS, WORDS, plain
 from runcard.reading.tables.numbers import as_number, decimal_mark, is_missing, reads_two_ways
+from runcard.reading.tables.text_column import TextColumn
 from runcard.reading.tables.value_kinds import sample_of
 
 # From a cell and the decimal mark to a number, or NaN.
@@ -40,6 +41,8 @@ class Table:
     crs: str | None = None  # Of the columns x and y, if it is known.
     files: Sequence[str] | None = None  # For each row, if several files were joined.
     durations: DurationForm | None = None
+    # If rows were chosen as they were read: every row, in the columns that they were chosen by.
+    unfiltered: "Table | None" = None
     # These grow as the table is read: what was guessed, the keys looked for, and their headings.
     notes: list[Note] = field(default_factory=list)
     asked: set[str] = field(default_factory=set)
@@ -107,11 +110,15 @@ class Table:
 
     def rows(self, kept: Flags) -> Self:
         """Return a table of just the flagged rows, which still knows where each came from."""
-        flags = kept.tolist()
 
-        def some_of(cells: Sequence[Any]) -> list[Any]:
-            return list(compress(cells, flags))
+        def some_of(cells: Sequence[Any]) -> Any:
+            if isinstance(cells, TextColumn):
+                return cells.rows(kept)
+            if isinstance(cells, np.ndarray):
+                return cells[kept]
+            return [cells[row] for row in rows.tolist()]
 
+        rows = np.flatnonzero(kept)
         return replace(
             self,
             columns=list(map(some_of, self.columns)),
@@ -119,6 +126,10 @@ class Table:
             outlines=self.outlines and some_of(self.outlines),
             files=self.files and some_of(self.files),
         )
+
+    def with_columns(self, kept: Sequence[int]) -> Self:
+        header, columns = [self.header[at] for at in kept], [self.columns[at] for at in kept]
+        return replace(self, header=header, columns=columns)
 
     def need(self, key: str, *kinds: str) -> int:
         if (column := self.find(key, *kinds)) is None:
@@ -137,7 +148,8 @@ class Table:
 
     def distinct(self, column: int) -> tuple[list[str], Ints]:
         """The column's distinct cells as text in order of appearance, and which each row has."""
-        return _coded(self.columns[column], as_text)
+        cells = self.columns[column]
+        return cells.distinct() if isinstance(cells, TextColumn) else _coded(cells, as_text)
 
     def labels(self, column: int, noun: str) -> tuple[list[str], Ints]:
         """The column's distinct ids in order of appearance, and which of them each row has."""
@@ -204,7 +216,7 @@ class Table:
         """Choose a parser for lengths of time: `as_number`, unless some are written as 0:02:30."""
         seen = 0
         for column in (self.columns[at] for at in columns):
-            if isinstance(column, np.ndarray) or ":" not in "".join(map(str, column)):
+            if ":" not in "".join(map(str, _marked(column, ":"))):
                 continue
             for row, cell in enumerate(column):
                 if (parts := clock_parts(cell)) == 2 and not self.durations:
@@ -223,16 +235,16 @@ class Table:
     def _decimal(self, columns: Sequence[int]) -> str:
         if self.decimal:
             return self.decimal
-        texts = [self.columns[at] for at in columns if not isinstance(self.columns[at], np.ndarray)]
+        texts = [_marked(self.columns[at], "[.,]") for at in columns]
         if mark := decimal_mark(chain(*texts)):
             return mark
-        for column in texts:
-            for row, cell in enumerate(column):
+        for column, marked in zip(columns, texts, strict=True):
+            for cell in marked:
                 if reads_two_ways(cell, self.doubtful):
                     if mark := decimal_mark(chain(*self._columns_of_numbers())):
                         return mark
                     raise self.error(
-                        row,
+                        self.columns[column].index(cell),
                         f'"{cell.strip()}" could have a decimal mark or a thousands separator. '
                         'Say which mark is decimal with the key decimal = "." or ",".',
                     )
@@ -252,7 +264,19 @@ def _coded(cells: Sequence[Any], name: Callable[[Any], str]) -> tuple[list[str],
     return list(index), codes
 
 
+def _marked(column: Sequence[Any], mark: str) -> Sequence[Any]:
+    """Narrow a column to the cells that may have a mark, where that is quick to do."""
+    if isinstance(column, TextColumn):
+        return column.rows(column.matching(mark))
+    return () if isinstance(column, np.ndarray) else column
+
+
 def _parse(column: Sequence[Any], decimal: str, parse: Parser) -> Floats:
+    if isinstance(column, TextColumn):
+        values = column.plain_numbers() if decimal == "." else np.full(len(column), np.nan)
+        cells, codes = column.rows(rest := np.isnan(values)).distinct()
+        values[rest] = np.array([parse(cell, decimal) for cell in cells])[codes]
+        return values
     if decimal == ".":
         try:
             return np.array(column, np.float64)
