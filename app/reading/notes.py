@@ -40,6 +40,34 @@ class ColumnsNotShared(WarningNote):
     headings: tuple[str, ...]
 
 
+class FilesPassedOver(Note):
+    source: str
+    names: tuple[str, ...]
+
+
+class FreeTextDropped(Note):
+    source: str
+    headings: tuple[str, ...]
+
+
+class ColumnsCombined(Note):
+    source: str
+    headings: tuple[str, ...]
+    into: str
+
+
+class FilesOverlap(WarningNote):
+    source: str
+    rows: int
+
+
+class DatesSwappedBack(WarningNote):
+    """A spreadsheet had taken the day for the month wherever it could."""
+
+    source: str
+    cells: int
+
+
 class ColumnNeeds(Note):
     source: str
     heading: str

@@ -38,4 +38,24 @@ def on_tables(note: Note) -> str | None:
             )
         case notes.ColumnsNotShared(source, headings):
             return f"in {source}, {some(headings, 8)} is not in every file, and was not used."
+        case notes.FilesPassedOver(source, names):
+            return f"in {source}, {some(names)} did not look like a table, and was not read."
+        case notes.FreeTextDropped(source, headings):
+            return (
+                f"to save memory, the free text in {some(headings, 8)} of {source} was not kept. "
+                "A column is always kept if --where or --set names it."
+            )
+        case notes.ColumnsCombined(source, headings, into):
+            return f'{source}: {some(headings, 6)} were put together as the column "{into}".'
+        case notes.FilesOverlap(source, rows):
+            return (
+                f"{source} overlap. {counted(rows, 'row')} repeated from an earlier file "
+                f"{'is' if rows == 1 else 'are'} counted once."
+            )
+        case notes.DatesSwappedBack(source, cells):
+            return (
+                f"{source}: Excel swapped the day and the month in {counted(cells, 'cell')}, those "
+                "of days 1 to 12, and left later days as text. They were swapped back. To be sure, "
+                "use the export as it was before Excel opened it."
+            )
     return None
