@@ -1,32 +1,36 @@
-"""A sheet of an Excel workbook as a table."""
+"""A sheet of a workbook as a table: xlsx, xls, xlsb or ods."""
 
 import io
 import re
-import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-from openpyxl.utils import range_boundaries
+from python_calamine import (
+    CalamineSheet,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import some, suggest
-from runcard.models.checks.sizes import MOST_COLUMNS, check_cells
+from runcard.models.checks.sizes import check_cells
 from runcard.reading.formats.text import check_file_size
+from runcard.reading.formats.xlsx_cells import XlsxCells
 from runcard.reading.tables.header_row import Row, table_columns
 from runcard.reading.tables.headings import plain
+from runcard.reading.tables.swapped_dates import swap_back
 from runcard.reading.tables.table import Table
 
-# A formula with no value saved beside it. One that gives empty text is marked t="str".
-_UNCALCULATED = re.compile(
-    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
-_FORMULA = re.compile(rb'<c r="(\w+)"[^>]*><f[^<]*(?:</f>)?<v>([^<]*)</v>')
-_MERGED = re.compile(rb'<mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def sheet_table(
@@ -38,24 +42,22 @@ def sheet_table(
     role: str,
 ) -> Table:
     with _explained(path):
-        archive, book = _opened(path, data)
-        return _table(
-            path, archive, book, _sheet(path, book.worksheets, sheet, role), chosen, decimal
-        )
+        book = _Book(path, data)
+        return book.table(book.title(sheet, role), chosen, decimal)
 
 
 def sheet_tables(path: Path, data: bytes, needed: re.Pattern[str]) -> list[Table]:
     """Each sheet that holds a table. One whose title matches `needed` must hold one."""
     tables, faults = [], []
     with _explained(path):
-        archive, book = _opened(path, data)
-        for sheet in book.worksheets:
-            if not needed.search(sheet.title) and sheet.sheet_state != "visible":
+        book = _Book(path, data)
+        for title, is_visible in book.sheets.items():
+            if not needed.search(title) and not is_visible:
                 continue
             try:
-                tables.append(_table(path, archive, book, sheet, {}, None))
+                tables.append(book.table(title, {}, None))
             except InputError as fault:  # It may be empty, or hold someone's notes.
-                if needed.search(sheet.title):
+                if needed.search(title):
                     raise
                 faults.append(fault)
         if not tables:
@@ -63,66 +65,97 @@ def sheet_tables(path: Path, data: bytes, needed: re.Pattern[str]) -> list[Table
     return tables
 
 
-def _opened(path: Path, data: bytes) -> tuple[zipfile.ZipFile, Any]:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    check_file_size(path, sum(entry.file_size for entry in archive.infolist()))
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # Some programs state them wrongly.
-    return archive, book
+class _Book:
+    def __init__(self, path: Path, data: bytes) -> None:
+        self._path, self._xlsx = path, None
+        if data.startswith(b"PK"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            check_file_size(path, sum(entry.file_size for entry in archive.infolist()))
+            if "xl/workbook.xml" in archive.namelist():
+                self._xlsx = XlsxCells(archive)
+        self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        self.sheets = {
+            sheet.name: sheet.visible == SheetVisibleEnum.Visible
+            for sheet in self._book.sheets_metadata
+            if sheet.typ == SheetTypeEnum.WorkSheet
+        }
+
+    def title(self, wanted: str | None, role: str) -> str:
+        """Choose the sheet that is `wanted`, or is named after `role`, or is the only one used."""
+        named = [title for title in self.sheets if title == wanted]
+        named += [title for title in self.sheets if plain(title) == plain(wanted or role)]
+        if named:
+            return named[0]
+        if wanted is not None:
+            raise InputError(
+                f'{self._path}: there is no sheet "{wanted}". {suggest(wanted, self.sheets)}'
+            )
+        visible = [title for title, is_visible in self.sheets.items() if is_visible]
+        used = [t for t in visible if len(visible) == 1 or any(_rows(self._sheet(t), {}))]
+        if len(used) > 1:
+            raise InputError(
+                f"{self._path}: it has the sheets {some(used, 8)}. Choose one with the key "
+                f'sheet = "...", or name it "{role}".'
+            )
+        return (used or list(self.sheets))[0]
+
+    def table(self, title: str, chosen: Mapping[str, str], decimal: str | None) -> Table:
+        source, sheet = f'{self._path}, sheet "{title}"', self._sheet(title)
+        if self._xlsx and (cell := self._xlsx.uncalculated(title)):
+            raise InputError(
+                f"{source}: the formula in {cell} has never been worked out. Open the workbook in "
+                "a spreadsheet, and save it."
+            )
+        rows = _unmerged(_rows(sheet, self._xlsx.shown(title) if self._xlsx else {}), sheet)
+        header, columns, lines = table_columns(source, iter(rows), chosen)
+        notes = swap_back(source, columns)
+        return Table(source, header, columns, lines, "row", chosen, decimal, ".,", notes=notes)
+
+    def _sheet(self, title: str) -> CalamineSheet:
+        source = f'{self._path}, sheet "{title}"'
+        if self._xlsx:  # Calamine makes room for every cell up to the furthest that is filled.
+            check_cells(source, self._xlsx.extent(title))
+        sheet = self._book.get_sheet_by_name(title)
+        check_cells(source, (sheet.total_height + 1) * (sheet.total_width + 1))
+        return sheet
 
 
-def _table(
-    path: Path,
-    archive: zipfile.ZipFile,
-    book: Any,
-    sheet: Any,
-    chosen: Mapping[str, str],
-    decimal: str | None,
-) -> Table:
-    source, xml = f'{path}, sheet "{sheet.title}"', archive.read(sheet._worksheet_path)
-    if cell := _uncalculated(xml, book.calculation and book.calculation.fullCalcOnLoad):
-        raise InputError(
-            f"{source}: the formula in {cell} has never been worked out. Open the workbook in "
-            "a spreadsheet, and save it."
-        )
-    rows = _unmerged(list(_rows(path, sheet)), xml)
-    return Table(source, *table_columns(source, iter(rows), chosen), "row", chosen, decimal, ".,")
+def _rows(sheet: CalamineSheet, shown: Mapping[tuple[int, int], str]) -> Iterator[Row]:
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for (row, column), text in shown.items():
+        with suppress(IndexError):
+            rows[row][column] = text
+    for number, cells in enumerate(rows, 1):
+        if any(str(cell).strip() for cell in cells):
+            # Calamine gives a time at midnight as a date alone.
+            yield (
+                number,
+                [datetime(c.year, c.month, c.day) if type(c) is date else c for c in cells],
+            )
 
 
-def _uncalculated(xml: bytes, asks_for_it: bool) -> str | None:
-    """Find a formula cell that a script saved with no value, or with 0 to be recalculated."""
-    if empty := _UNCALCULATED.search(xml):
-        return empty[1].decode()
-    formulas = _FORMULA.findall(xml) if asks_for_it else []
-    all_zero = formulas and all(value == b"0" for _, value in formulas)
-    return formulas[0][0].decode() if all_zero else None
-
-
-def _unmerged(rows: list[Row], xml: bytes) -> list[Row]:
+def _unmerged(rows: Iterator[Row], sheet: CalamineSheet) -> list[Row]:
     """Copy a merged cell's value to each row that it covers, and a number to each column too.
 
     Text across columns is a title, or a banner over the headings. A banner's row is dropped.
     """
     by_number = {number: list(cells) for number, cells in rows}
     covered, banners = Counter[int](), Counter[int]()
-    for cells in _MERGED.findall(xml):
-        left, top, right, bottom = range_boundaries(cells.decode())
-        if (value := next(iter(by_number.get(top, [])[left - 1 :]), "")) == "":
+    for (above, left), (last, right) in sheet.merged_cell_ranges or ():
+        top, bottom = above + 1, min(last, sheet.total_height) + 1
+        if (value := next(iter(by_number.get(top, [])[left:]), "")) == "":
             continue
         is_text = isinstance(value, str)
         covered[top] += bottom > top
         banners[top] += is_text and right > left and bottom == top
-        columns = range(left - 1, left if is_text else min(right, MOST_COLUMNS))
-        for row in filter(None, map(by_number.get, range(top, min(bottom, rows[-1][0]) + 1))):
-            row += [""] * (columns.stop - len(row))
-            row[columns.start : columns.stop] = [value] * len(columns)
+        columns = slice(left, (left if is_text else right) + 1)
+        for row in filter(None, map(by_number.get, range(top, bottom + 1))):
+            row[columns] = [value] * len(row[columns])
 
     def is_banner(number: int, cells: Sequence[Any]) -> bool:
-        filled = sum(cell != "" for cell in cells)
         return (
             bool(banners[number] and covered[number])
-            and filled == banners[number] + covered[number]
+            and sum(cell != "" for cell in cells) == banners[number] + covered[number]
         )
 
     return [(number, cells) for number, cells in by_number.items() if not is_banner(number, cells)]
@@ -131,48 +164,13 @@ def _unmerged(rows: list[Row], xml: bytes) -> list[Row]:
 @contextmanager
 def _explained(path: Path) -> Iterator[None]:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except InputError:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # A damaged archive can fail anywhere in zipfile, the parser or openpyxl.
+    except PasswordError:
+        raise InputError(f"{path}: this workbook has a password. Save a copy without.") from None
+    except BaseException:  # A damaged file can fail anywhere, and a Rust panic is no Exception.
         raise InputError(
-            f"{path}: this is not a readable .xlsx workbook. It may be damaged, locked, or of "
-            "another kind. Save it as .xlsx or CSV."
+            f"{path}: this is not a readable workbook. It may be damaged, or locked, or another "
+            "kind of document or archive. Save the table as xlsx or CSV."
         ) from None
-
-
-def _sheet(path: Path, sheets: Sequence[Any], wanted: str | None, role: str) -> Any:
-    titles = [sheet.title for sheet in sheets]
-    named = [sheet for sheet in sheets if sheet.title == wanted]
-    named += [sheet for sheet in sheets if plain(sheet.title) == plain(wanted or role)]
-    if named:
-        return named[0]
-    if wanted is not None:
-        raise InputError(f'{path}: there is no sheet "{wanted}". {suggest(wanted, titles)}')
-    used = [sheet for sheet in sheets if sheet.sheet_state == "visible" and any(_rows(path, sheet))]
-    if len(used) > 1:
-        raise InputError(
-            f"{path}: it has the sheets {some((sheet.title for sheet in used), 8)}. Choose one "
-            f'with the key sheet = "...", or name it "{role}".'
-        )
-    return (used or sheets)[0]
-
-
-def _rows(path: Path, sheet: Any) -> Iterator[Row]:
-    seen = 0
-    for number, row in enumerate(sheet.iter_rows(), 1):
-        check_cells(str(path), seen := seen + len(row) + 1)
-        cells = [_value(cell) for cell in row]
-        if any(str(cell).strip() for cell in cells):
-            yield number, cells
-
-
-def _value(cell: Any) -> Any:
-    """Read a cell. A number formatted with leading zeros is an id, so it is read as shown."""
-    value = cell.value
-    styled = type(value) in (int, float) and cell.has_style
-    if styled and (form := re.fullmatch(r"0{2,}(?:\.(0+))?", cell.number_format)):
-        shown = f"{value:0{len(form[0])}.{len(form[1] or '')}f}"
-        return shown if float(shown) == value else value
-    return "" if value is None else value
