@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from runcard.models.checks.errors import InputError
@@ -14,21 +14,42 @@ from runcard.reading.tables.table import Table
 
 # Text that a spreadsheet would run as a formula, or that looks already guarded against that.
 GUARDED = r"'*[=+\-@]"
+_IS_GUARDED = re.compile(f"'{GUARDED}").match
 
 
 def delimited_table(path: Path, text: str, chosen: Mapping[str, str], decimal: str | None) -> Table:
-    delimiter = _delimiter(text)
+    delimiter = delimiter_of(path, text)
     check_cells(str(path), text.count(delimiter) + text.count("\n"))
-    _check_width(path, text, delimiter)
-    rows = _rows(path, text, delimiter)
+    rows = split_rows(path, io.StringIO(text), delimiter)
     if re.search(f"'{GUARDED}", text):
-        rows = ((line, [re.sub(f"^'(?={GUARDED})", "", c) for c in cells]) for line, cells in rows)
-    # R's write.table puts no heading over the row names. It quotes them, which tells them from
-    # the extra cell that a decimal comma would make.
-    row_names = text.count('\n"') >= text.strip().count("\n")
-    header, columns, lines = table_columns(str(path), rows, chosen, row_names)
-    doubtful = "," if delimiter == "," else ".,"
+        rows = map(unguarded, rows)
+    header, columns, lines = table_columns(str(path), rows, chosen, has_row_names(text))
+    doubtful = doubtful_marks(delimiter)
     return Table(str(path), header, columns, lines, "line", chosen, decimal, doubtful)
+
+
+def doubtful_marks(delimiter: str) -> str:
+    return "," if delimiter == "," else ".,"
+
+
+def has_row_names(text: str) -> bool:
+    """Whether each row starts with a quotation mark, as those from R's write.table do.
+
+    R puts no heading over its row names. Their quotes tell them from the extra cell that a decimal
+    comma would make.
+    """
+    return text.count('\n"') >= text.strip().count("\n")
+
+
+def unguarded(row: Row) -> Row:
+    line, cells = row
+    return line, [cell[1:] if _IS_GUARDED(cell) else cell for cell in cells]
+
+
+def delimiter_of(path: Path, text: str) -> str:
+    delimiter = _delimiter(text)
+    _check_width(path, text, delimiter)
+    return delimiter
 
 
 def _check_width(path: Path, text: str, delimiter: str) -> None:
@@ -55,13 +76,14 @@ def _delimiter(text: str) -> str:
     return best if agreeing(best) else ","
 
 
-def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+def split_rows(path: Path, lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:
+    """Split lines into the rows that are not blank, each with the number of its first line."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = first
     try:
         for cells in reader:
             if "".join(cells).strip():
                 yield line, cells
-            line = reader.line_num + 1
+            line = reader.line_num + first
     except csv.Error:
         raise InputError(f"{path}, line {line}: a quotation mark is never closed.") from None

@@ -1,11 +1,14 @@
 """A file's text, in whichever encoding it was saved."""
 
 import codecs
-import re
+import io
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.sizes import MOST_FILE_BYTES, check_size
+from runcard.models.checks.sizes import MOST_FILE_BYTES, MOST_LOG_BYTES, check_size
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +22,11 @@ _MARKS = (
 def check_file_size(path: Path, size: int) -> None:
     remedy = "Remove the rows and columns that are not needed."
     check_size(str(path), size, MOST_FILE_BYTES, "bytes", remedy)
+
+
+def check_log_size(path: Path, size: int) -> None:
+    remedy = "Export a shorter period, or fewer columns."
+    check_size(str(path), size, MOST_LOG_BYTES, "bytes", remedy)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -38,37 +46,72 @@ def read_bytes(path: Path) -> bytes:
 
 def read_text(path: Path) -> str:
     """Read a file's text, which must be Unicode, with its line ends as newlines."""
-    return decoded(path, read_bytes(path), None, "")
+    return "".join(_decoded(path, [data := read_bytes(path)], _marked(data) or _unmarked(data), ""))
 
 
-def table_text(path: Path, data: bytes, encoding: str | None, remedy: str) -> tuple[str, bool]:
-    """Decode a table, and say whether cp1252 was assumed, as Excel's plain CSV often needs."""
+class Text(NamedTuple):
+    blocks: Iterator[str]
+    length: int
+    is_assumed: bool  # Whether it was taken to be in cp1252, as Excel's plain CSV often is.
+
+
+def table_text(
+    path: Path, blocks: Callable[[], Iterator[bytes]], encoding: str | None, remedy: str
+) -> Text:
+    """Decode a table. It is read through first, to find any fault before memory is spent on it."""
+
+    def text_in(name: str, is_assumed: bool) -> Text:
+        length = sum(map(len, _decoded(path, blocks(), name, remedy)))
+        return Text(_decoded(path, blocks(), name, remedy), length, is_assumed)
+
+    start = next(blocks(), b"")
     try:
-        return decoded(path, data, encoding, remedy), False
-    except InputError:
-        # Mostly valid UTF-8 is damaged UTF-8, and not a code page.
-        valid = len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore")))
-        is_damaged = valid > data.decode(errors="replace").count("\ufffd")
-        if encoding or is_damaged or data.startswith(tuple(dict(_MARKS))):
+        return text_in(_marked(start) or encoding or _unmarked(start), False)
+    except _NotInEncodingError:
+        if encoding or _marked(start) or _is_damaged_utf8(blocks()):
             raise
-    return decoded(path, data, "cp1252", remedy), True
+    return text_in("cp1252", True)
 
 
-def decoded(path: Path, data: bytes, encoding: str | None, remedy: str) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    name = marked or encoding or _unmarked(data)
+class _NotInEncodingError(InputError):
+    pass
+
+
+def _is_damaged_utf8(blocks: Iterable[bytes]) -> bool:
+    """Whether most of what is not ASCII is valid UTF-8, which text in a code page never is."""
+    valid = invalid = 0
+    for block in blocks:
+        if not block.isascii():
+            text = block.decode(errors="replace")
+            invalid += (marks := text.count("\ufffd"))
+            valid += len(text) - len(text.encode("ascii", "ignore")) - marks
+    return valid > invalid
+
+
+def _decoded(path: Path, blocks: Iterable[bytes], name: str, remedy: str) -> Iterator[str]:
     try:
-        text = data.decode(name)
-    except LookupError:
+        "".encode(name)  # Some codecs are not for text.
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(name)(), True)
+    except (LookupError, ValueError):
         raise InputError(f'{path}: there is no encoding "{name}". Try "cp1252".') from None
-    except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"{path}, line {line}: the text is not {name.upper()}. Save the file as UTF-8{remedy}."
-        ) from None
-    if "\0" in text:
-        raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+    line = 1
+    for block in chain(blocks, [b""]):
+        try:
+            text = decoder.decode(block, not block)
+        except UnicodeError as error:
+            line += block.count(b"\n", 0, getattr(error, "start", 0))
+            raise _NotInEncodingError(
+                f"{path}, line {line}: the text is not {name.upper()}. Save the file as "
+                f"UTF-8{remedy}."
+            ) from None
+        if "\0" in text:
+            raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
+        line += block.count(b"\n")
+        yield text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _marked(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if data.startswith(mark)), None)
 
 
 def _unmarked(data: bytes) -> str:
