@@ -216,6 +216,13 @@ def percentile_of(histograms: Iterable[Histograms], kind: str = "", group: int =
     return Percentile(bins[..., 0].sum(axis=1), bins[..., 1].max(axis=(0, 1), initial=0), width)
 
 
+def _ninetieth(bins: Floats) -> float:
+    """Read the 90th percentile alone from the histograms of some groups, (groups, bins, 2)."""
+    within = bins[..., 0].sum(axis=0).cumsum()
+    at = within.searchsorted(0.9 * within[-1] - 1e-9)
+    return float(bins[:, at, 1].max()) if within[-1] else np.nan
+
+
 class Counted:
     """The measures that some totals give, each worked out when it is asked for.
 
@@ -227,10 +234,11 @@ class Counted:
 
     def __getitem__(self, name: str) -> Any:
         kind, group, measure = parts_of(name)
-        at = groups_of(self.setup)[kind][group] if kind else 0
+        at = self._groups[kind][group] if kind else 0
         if measure == "response_p90":
             assert self._histograms
-            return percentile_of([self._histograms], kind, at).value
+            bins = getattr(self._histograms, kind)[[at]] if kind else self._histograms.by_priority
+            return _ninetieth(bins)
         if measure not in _OF_CALLS:
             return getattr(self, measure)
         sums = getattr(self.totals, kind)[at] if kind else self.totals.by_priority.sum(axis=0)
@@ -247,9 +255,13 @@ class Counted:
         figures |= {name: dict(zip(ids[name], self[name].tolist(), strict=True)) for name in BY_ID}
         by_priority = {
             priority: {name: self[f"by_priority.{priority}.{name}"] for name in OF_A_GROUP}
-            for priority in groups_of(self.setup)["by_priority"]
+            for priority in self._groups["by_priority"]
         }
         return Measures(**figures, by_priority=by_priority)
+
+    @cached_property
+    def _groups(self) -> dict[str, dict[str, int]]:
+        return groups_of(self.setup)
 
     @cached_property
     def workloads(self) -> Floats:

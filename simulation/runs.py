@@ -1,6 +1,6 @@
 """Running replications until there are enough."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 from math import ceil
@@ -8,6 +8,7 @@ from math import ceil
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import MOST_CALLS
 from runcard.models.options import Effort
+from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.counting import Tally
 from runcard.simulation.estimates import Estimates
@@ -33,6 +34,8 @@ class Run:
     seed: int
     engine: str
     traces: list[Trace]  # One for each replication, if they were asked for.
+    # Each measure under the other models that fit the log, as (models, parts), if those were run.
+    alternatives: Mapping[str, Floats] | None = None
 
     def size(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}

@@ -1,22 +1,23 @@
 """Plans and scenarios side by side, on the same simulated calls."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import isnan
 from typing import Any
 
 from runcard.jobs.evaluate import evaluate, quick_model
+from runcard.jobs.plausible import Simulated, plausible_range, with_alternatives
 from runcard.jobs.simulate import simulated
 from runcard.models.checks.errors import InputError, within
-from runcard.models.data.case import validated_case
+from runcard.models.data.case import Case, validated_case
 from runcard.models.data.measures import parts_of, single_names
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.options import Effort
+from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.notes import BaselineUnfinished
 from runcard.results.plan import Result
 from runcard.results.studies import Comparison
-from runcard.simulation.runs import Run
 
 
 def compare(
@@ -35,7 +36,7 @@ def compare(
     if not isinstance(cases, Mapping) or len(cases) < 2:
         raise InputError("there must be two or more named cases to compare. Add one.")
     pairs = {str(name): _pair(name, case) for name, case in cases.items()}
-    done = simulated(list(pairs.values()), options, Clock(progress=progress))
+    done = simulated_to_compare(list(pairs.values()), options, Clock(progress=progress))
     differences = {
         name: differences_between(case, done[0])
         for name, case in list(zip(pairs, done, strict=True))[1:]
@@ -51,13 +52,23 @@ def compare(
     return Comparison(results, differences, exact)
 
 
-def differences_between(
-    case: tuple[Result, Run], base: tuple[Result, Run]
-) -> dict[str, dict[str, Any]]:
-    """Return the change from `base`, its interval and a verdict, for each measure both have."""
+def simulated_to_compare(cases: Sequence[Case], effort: Effort, clock: Clock) -> list[Simulated]:
+    """Simulate validated cases on the same calls, and again under a back-test's alternatives."""
+    return with_alternatives(simulated(cases, effort, clock), effort, clock)
+
+
+def differences_between(case: Simulated, base: Simulated) -> dict[str, dict[str, Any]]:
+    """Return the change from `base`, its interval and a verdict, for each measure both have.
+
+    If both were run under a back-test's alternatives, the verdict is on the plausible range.
+    """
     ours, theirs = (single_names(vars(result.measures)) for result, _ in (case, base))
     found = case[1].estimates.differences(base[1].estimates, filter(set(theirs).__contains__, ours))
-    return {name: _judged(name, *change) for name, change in found.items()}
+    new, old = case[1].alternatives, base[1].alternatives
+    return {
+        name: _judged(name, *change, new[name] - old[name] if new and old else None)
+        for name, change in found.items()
+    }
 
 
 def _pair(name: str, case: Any) -> tuple[Problem, Plan]:
@@ -75,7 +86,12 @@ def is_exactly_solved(problem: Problem, plan: Plan) -> bool:
     return plain and quick_model(problem) == "exact"
 
 
-def _judged(measure: str, change: float, low: float, high: float) -> dict[str, Any]:
+def _judged(
+    measure: str, change: float, low: float, high: float, under_each: Floats | None
+) -> dict[str, Any]:
+    found: dict[str, Any] = {"change": change, "low": low, "high": high}
+    if under_each is not None:
+        low, high = found["plausible"] = plausible_range(change, low, high, under_each)
     if max(abs(low), abs(high)) < 1e-9:
         verdict = "same"
     elif isnan(low) or low <= 0 <= high:
@@ -84,4 +100,4 @@ def _judged(measure: str, change: float, low: float, high: float) -> dict[str, A
         verdict = (
             "better" if (change > 0) == parts_of(measure)[2].startswith("coverage") else "worse"
         )
-    return {"change": change, "low": low, "high": high, "verdict": verdict}
+    return found | {"verdict": verdict}

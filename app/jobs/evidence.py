@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
 
-from runcard.jobs.compare import differences_between, is_exactly_solved
+from runcard.jobs.compare import differences_between, is_exactly_solved, simulated_to_compare
 from runcard.jobs.evaluate import evaluated
-from runcard.jobs.simulate import simulated
+from runcard.jobs.plausible import models_of
 from runcard.jobs.validate import cross_checked
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, fleet_of, today
@@ -31,7 +31,7 @@ def gather_evidence(result: Result) -> Evidence:
         return Evidence(result, then and BeforeAndAfter(gain.other, result, gain.differences), None)
     try:
         is_exact = result.model == "exact" and not problem.simulation.departures()
-        if is_exact and (then is None or is_exactly_solved(*then)):
+        if is_exact and (then is None or (is_exactly_solved(*then) and not models_of(problem))):
             check = result.check or cross_checked(result, Effort(calls=_CALLS), Clock())
             return Evidence(result, _exact_change(then, result), check)
         if then is None and takes_in_conditions(result):
@@ -72,7 +72,7 @@ def _simulated(result: Result, then: tuple[Problem, Plan] | None) -> Evidence:
         if then:
             warm_up_calls(setup_of(*then))  # It refuses a fleet that is overloaded.
             cases.append(then)
-    ours, *others = simulated(cases, effort, Clock())
+    ours, *others = simulated_to_compare(cases, effort, Clock())
     change = (
         BeforeAndAfter(others[0][0], ours[0], differences_between(ours, others[0]))
         if others

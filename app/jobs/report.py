@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from runcard.jobs.compare import differences_between
+from runcard.jobs.compare import differences_between, simulated_to_compare
 from runcard.jobs.evaluate import evaluated
 from runcard.jobs.search.final_check import simulated_as_modelled
 from runcard.jobs.search.task import LOCAL_SEARCH
@@ -78,7 +78,8 @@ def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
         if result.model != "simulated":
             change = BeforeAndAfter(evaluated(*case, Clock(), result.model), result)
         else:
-            runs = simulated([case, (result.problem, result.plan)], Effort(calls=10_000), Clock())
+            cases = [case, (result.problem, result.plan)]
+            runs = simulated_to_compare(cases, Effort(calls=10_000), Clock())
             change = BeforeAndAfter(runs[0][0], runs[1][0], differences_between(runs[1], runs[0]))
     except InputError:  # There is no such file, or it is another problem's.
         return []

@@ -15,6 +15,9 @@ from runcard.validation.crosscheck import Row
 if TYPE_CHECKING:
     import pandas as pd
 
+# By measure: the change, its interval, any plausible range, and a verdict.
+Differences = Mapping[str, Mapping[str, Any]]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CrossCheck:
@@ -56,7 +59,7 @@ class Gain(NamedTuple):
     """Another plan on the same calls, and for each measure how the result differs from it."""
 
     other: "Result"
-    differences: Mapping[str, Mapping[str, Any]]
+    differences: Differences
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -107,10 +110,10 @@ class BeforeAndAfter:
 
     before: Result
     after: Result
-    differences: Mapping[str, Mapping[str, Any]] | None = None  # By measure, if simulated.
+    differences: Differences | None = None  # By measure, if simulated.
 
     def is_real(self, name: str) -> bool:
-        """Whether the change in this measure is more than chance."""
+        """Whether the change in this measure is more than chance, and holds across any range."""
         found = self.differences
         return found is None or found[name]["verdict"] in ("better", "worse")
 

@@ -54,6 +54,7 @@ class Inputs:
     today: Fleet | None = None
     labels: tuple[tuple[str, str], ...] = ()
     unchanged: "Problem | None" = None  # What a scenario was made from.
+    pinned: frozenset[str] = frozenset()  # The keys that a scenario has set outright.
 
     def in_minutes(self, travel: Floats) -> Floats:
         """Turn travel figures into minutes, before the power, factor and fixed minutes."""

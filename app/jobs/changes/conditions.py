@@ -155,7 +155,7 @@ class SetKeys(Change):
         for key, value in keys.items():
             new = _for_every_call(key, old, new, keys)
             yield _in_words(key, value)
-        edit.problem = new
+        edit.problem = with_inputs(new, pinned=old.inputs.pinned | keys.keys())
 
 
 def with_longer_transport(

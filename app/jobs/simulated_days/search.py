@@ -12,6 +12,7 @@ from runcard.heuristics.simulated.deployment import Choices, Deployment
 from runcard.heuristics.simulated.local_search import LocalSearch
 from runcard.heuristics.simulated.trials import Trials
 from runcard.jobs.compare import differences_between
+from runcard.jobs.plausible import USUAL_CALLS, models_of, with_alternatives
 from runcard.jobs.search.final_check import missed
 from runcard.jobs.search.task import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated_after_a_search
@@ -38,6 +39,7 @@ Judged = dict[str, tuple[Result, Run]]
 _SEARCHED, _FRESH = 1_000_000, 2_000_000
 _CALLS_A_SECOND_ALLOWED = 20_000
 _SHARE_TO_JUDGE = 0.2
+_SHARE_FOR_RANGES, _LEAST_FOR_RANGES, _SECONDS_TO_SET_UP = 0.12, 0.4, 0.01
 _COMPILED_SPEED = 20  # Against SimPy's, with the drawing and the counting.
 _MOST_JUDGED = 50_000
 _REPLICATIONS = 20
@@ -83,6 +85,12 @@ class DaySearch:
         )
         needed = 1.3 * cases * _REPLICATIONS * self._effort.calls / rate
         self._to_judge = min(_SHARE_TO_JUDGE * seconds, needed + 0.1 * cases)
+        self._calls_for_ranges = 0
+        if runs := cases * len(models_of(problem)):
+            allowed = max(_SHARE_FOR_RANGES * seconds, _LEAST_FOR_RANGES)
+            self._calls_for_ranges = int(np.clip(allowed * rate / runs, 100, USUAL_CALLS))
+            needed = runs * (self._calls_for_ranges / rate + _SECONDS_TO_SET_UP)
+            self._to_judge += min(2 * _SHARE_FOR_RANGES * seconds, needed)
         self.trials = self._trials(_SEARCHED)
         self.ran_out_of_time = False  # The main search says so, if it could hardly begin.
 
@@ -125,13 +133,14 @@ class DaySearch:
         # A plan that is all but overloaded must not hold up the rest with its long warm-up.
         warm_up = min(max(warm_ups.values()), warm_ups[needed] + self._effort.calls)
         done = simulated_after_a_search(list(kept.values()), self._effort, self.clock, warm_up)
+        done = with_alternatives(done, self._effort, self.clock, self._calls_for_ranges)
         return dict(zip(kept, done, strict=True))
 
     def meets(self, result: Result) -> bool:
         return all(limit.is_met(result.measures) for limit in self.limits)
 
     def is_better(self, one: tuple[Result, Run], other: tuple[Result, Run]) -> bool:
-        """Whether one result beats the other: by meeting the limits, or by more than chance."""
+        """Whether one result beats the other: by meeting the limits, or by a real gain."""
         if self.meets(one[0]) != self.meets(other[0]):
             return self.meets(one[0])
         if measure := self.objective.measure:

@@ -86,6 +86,8 @@ def _best_plan(
         is_allowed = name in judged and name in starts and not fleet.rule_violation(starts[name])
         if is_allowed and not search.is_better(judged[chosen], judged[name]):
             chosen = name
+    if chosen == "today" and search.is_better(judged["found"], judged["today"]):
+        chosen = "found"  # It was the steady plan, between the two, that could not beat today's.
     if not search.meets(judged[chosen][0]):
         enough = (
             str(n) for n in sorted(near) if str(n) in judged and search.meets(judged[str(n)][0])

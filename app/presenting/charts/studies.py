@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from runcard.presenting.charts.style import BLUE, GREY, NARROW, WIDTH, literal, measure_axis, styled
+from runcard.presenting.text.plain_figures import plausible_ends
 from runcard.results.studies import Comparison, Frontier, Sweep, values_on
 
 _MEASURES = ("mean_response", "coverage")
@@ -17,7 +18,7 @@ _MOST_LEGEND = 12
 
 @styled
 def comparison_chart(comparison: Comparison) -> Figure:
-    """Chart each case's measures, with a bar for the interval on its change from the first."""
+    """Chart each case's measures, with a bar for the range of its change from the first."""
     names, results = list(comparison.results), list(comparison.results.values())
     figure = Figure((NARROW, 1.7 + 0.6 * len(names)))
     panels = figure.subplots(len(_MEASURES), 1, sharey=True)
@@ -27,7 +28,8 @@ def comparison_chart(comparison: Comparison) -> Figure:
         axes.plot(base, 0, "o", color=GREY)
         for row, name in enumerate(names[1:], 1):
             change = comparison.differences[name][measure]
-            axes.plot([base + change["low"], base + change["high"]], [row, row], color=BLUE, lw=2)
+            ends = plausible_ends(change) or (change["low"], change["high"])
+            axes.plot(np.add(base, ends), [row, row], color=BLUE, lw=2)
             axes.plot(base + change["change"], row, "o", color=BLUE)
         measure_axis(axes, "x", measure)
         axes.xaxis.set_major_locator(MaxNLocator(4))

@@ -1,5 +1,6 @@
 """Each kind of result as the rows of a table, for a data frame or a CSV file."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from runcard.models.data.measures import SINGLE, single_names
@@ -25,10 +26,16 @@ def as_frame(rows: Rows) -> "pd.DataFrame":
 def comparison_rows(comparison: Comparison) -> Rows:
     return [
         {"case": name, "measure": measure, "value": result.measures[measure]}
-        | dict(comparison.differences.get(name, {}).get(measure, {}))
+        | _in_columns(comparison.differences.get(name, {}).get(measure, {}))
         for name, result in comparison.results.items()
         for measure in single_names(vars(result.measures))
     ]
+
+
+def _in_columns(difference: Mapping[str, Any]) -> dict[str, Any]:
+    cells = dict(difference)
+    ends = zip(("plausible_low", "plausible_high"), cells.pop("plausible", ()), strict=False)
+    return cells | dict(ends)
 
 
 def frontier_rows(frontier: Frontier) -> Rows:

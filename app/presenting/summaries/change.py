@@ -1,7 +1,6 @@
 """Two plans side by side, measure by measure."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,15 @@ from runcard.models.data.measures import OF_A_GROUP, Measures
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
-from runcard.presenting.text.plain_figures import change_in, duration, rounded, short_label
-from runcard.results.plan import BeforeAndAfter
+from runcard.presenting.text.plain_figures import (
+    change_in,
+    duration,
+    in_one_unit,
+    plausible_ends,
+    rounded,
+    short_label,
+)
+from runcard.results.plan import BeforeAndAfter, Differences
 
 
 def _standards(problem: Problem) -> str:
@@ -47,15 +53,15 @@ def change_grid(
         difference = change_in(name, found[name] if found else {"change": change.in_measure(name)})
         verdict = [found[name]["verdict"].replace("within ", "")] if found else []
         rows.append([short_label(name), *values, difference, *verdict])
-    header = ["Measure", *sides, "Change"]
+    header = ["Measure", *sides, _heading(found)]
     if found:
         header.append("Verdict")
-    return Grid(title, header, rows, 1, _footnote(bool(found)))
+    return Grid(title, header, rows, 1, _footnote(found))
 
 
 def side_by_side(
     sides: Mapping[str, tuple[Problem, Measures]],
-    differences: Mapping[str, Mapping[str, Any]] | None,
+    differences: Differences | None,
 ) -> Grid:
     """The few figures that someone watches while changing a plan."""
     (old, before), (new, after) = sides.values()
@@ -72,11 +78,25 @@ def side_by_side(
         values = (rounded(name, side[name], unit=False) for side in (before, after))
         is_same = found.get("verdict") == "same" or abs(found["change"]) < 1e-9
         rows.append([short_label(name), *values, "" if is_same else change_in(name, found)])
-    return Grid("", ["Measure", *sides, "Change"], rows, 1, _footnote(bool(differences)))
+    return Grid("", ["Measure", *sides, _heading(differences)], rows, 1, _footnote(differences))
 
 
-def _footnote(has_intervals: bool) -> str:
-    return "Times are minutes. The ± is a 95% interval." if has_intervals else "Times are minutes."
+def has_ranges(differences: Differences | None) -> bool:
+    return differences is not None and "plausible" in differences["mean_response"]
+
+
+def _heading(differences: Differences | None) -> str:
+    return "Plausible change" if has_ranges(differences) else "Change"
+
+
+def _footnote(differences: Differences | None) -> str:
+    if has_ranges(differences):
+        return (
+            "Times are minutes. Each range covers the models that fit the log about as well, and "
+            "the simulation's chance."
+        )
+    interval = " The ± is a 95% interval, for the simulation's chance alone." if differences else ""
+    return f"Times are minutes.{interval}"
 
 
 def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
@@ -95,16 +115,38 @@ def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
     )
 
 
+def _range_in_words(change: BeforeAndAfter, name: str, less: str, more: str) -> str:
+    """Put a change's plausible range into words, or return "" if it has none worth telling."""
+    if not (ends := change.differences and plausible_ends(change.differences[name])):
+        return ""
+    (low, high), digits, unit = in_one_unit(name, *ends)
+    near, far = (f"{size:.{digits}f}" for size in sorted([abs(low), abs(high)]))
+    if not (low or high):
+        return ""
+    if not change.is_real(name):
+        return f"anywhere from {abs(low):.{digits}f}{unit} {less} to {high:.{digits}f}{unit} {more}"
+    size = f"about {far}" if near == far else f"plausibly {near} to {far}"
+    return f"{size}{unit} {less if low < 0 else more}"
+
+
 def change_sentence(change: BeforeAndAfter, other: str) -> str:
     """Say how the response and coverage differ from `other`, in words that start in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
-    speed = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'} than {other}"
+    best = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'}"
+    speed = f"{best} than {other}"
     if not change.is_real("mean_response") or abs(minutes) < 0.002:
         speed = f"about the same as {other}"
     share = f"{100 * abs(coverage):.1f} points {'higher' if coverage > 0 else 'lower'}"
     if not change.is_real("coverage") or abs(coverage) < 5e-4:
         share = "about the same"
+    if ranged := _range_in_words(change, "mean_response", "faster", "slower"):
+        speed = f"{ranged} than {other}"
+    share = _range_in_words(change, "coverage", "lower", "higher") or share
     words = f"the mean response is {speed}, and the share reached in time is {share}."
+    if ranged and change.is_real("mean_response"):
+        words += f" The best estimate is {best}."
+    elif ranged:
+        words += " So the mean response may not change at all."
     old, new = (_standards(side.problem) for side in (change.before, change.after))
     if old != new:
         words += f" That share is not like for like: the standard is {new} minutes, and was {old}."

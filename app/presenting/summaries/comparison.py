@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from runcard.presenting.summaries.change import change_grid, change_sentence, compared
+from runcard.presenting.summaries.change import change_grid, change_sentence, compared, has_ranges
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted
@@ -16,6 +16,11 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
     base_name, base = next(iter(comparison.results.items()))
     assert base.simulation
     notes = (note for result in comparison.results.values() for note in result.typed_notes)
+    verdicts = (
+        "the plausible range takes in no change. Better and worse hold across the whole range."
+        if any(map(has_ranges, comparison.differences.values()))
+        else "the run cannot tell the two apart. Each other verdict has a 5% risk of being wrong."
+    )
     return [
         _cases_grid(comparison),
         *(
@@ -26,7 +31,7 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
         ),
         *_hours_grid(comparison),
         f"{run_size(base.simulation)} Every case met the same calls. A verdict of chance means "
-        "that the run cannot tell the two apart. Each other verdict has a 5% risk of being wrong.",
+        f"that {verdicts}",
         *noted(note for note in notes if not isinstance(note, ScenarioChanges)),
         "\n".join(["Conclusion:", *conclusions(comparison)]),
     ]

@@ -13,6 +13,7 @@ from runcard.presenting.text.figures import PLAN_NAMES, figure
 from runcard.presenting.text.map_notes import on_maps
 from runcard.presenting.text.plain_figures import duration
 from runcard.presenting.text.reading_notes import on_tables
+from runcard.presenting.text.standing_notes import on_standing
 from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.results import notes as of_job
 
@@ -27,6 +28,7 @@ def sentence(note: Note) -> str:
         _on_search,
         _on_job,
         on_backtests,
+        on_standing,
     )
     words = next(filter(None, (topic(note) for topic in topics)), None)
     assert words, f"{note} has no words"

@@ -45,16 +45,30 @@ def duration(minutes: float) -> str:
 
 
 def change_in(name: str, found: Mapping[str, Any]) -> str:
-    """Put a change in a measure into words, with ± half its interval if it has one."""
-    change, kind = found["change"], unit_of(name)
-    if not isfinite(change):
+    """Put a change into words: its plausible range, or else itself with ± half any interval."""
+    if not isfinite(change := found["change"]):
         return "n/a"
+    if ends := plausible_ends(found):
+        (low, high), digits, unit = in_one_unit(name, *ends)
+        return f"{low:+.{digits}f} to {high:+.{digits}f}{unit}"
     error = max(found["high"] - change, change - found["low"]) if "low" in found else 0
-    scale, digits, unit = (100, 1, " points") if kind == "%" else (1, 2, "")
-    if kind == "min":
-        size = max(abs(change), error)
+    (change, width), digits, unit = in_one_unit(name, change, error)
+    spread = f" ± {max(width, 0.1**digits):.{digits}f}" if error > 1e-9 else ""
+    return f"{change:+.{digits}f}{spread}{unit}"
+
+
+def plausible_ends(found: Mapping[str, Any]) -> tuple[float, float] | None:
+    """The ends of a difference's plausible range, if it has one with any width."""
+    low, high = found.get("plausible", (0, 0))
+    return (low, high) if high - low > 1e-9 else None
+
+
+def in_one_unit(name: str, *changes: float) -> tuple[list[float], int, str]:
+    """Round changes in a measure, in the unit that suits them. Give their decimals and unit too."""
+    scale, digits, unit = (100, 1, " points") if unit_of(name) == "%" else (1, 2, "")
+    if unit_of(name) == "min":
+        size = max(map(abs, changes))
         scale, digits, unit = (
             (1, 1, " minutes") if size >= 1.5 else (60, int(size < 0.05), " seconds")
         )
-    spread = f" ± {max(scale * error, 0.1**digits):.{digits}f}" if error > 1e-9 else ""
-    return f"{round(scale * change, digits) + 0.0:+.{digits}f}{spread}{unit}"
+    return [round(scale * change, digits) + 0.0 for change in changes], digits, unit

@@ -53,6 +53,19 @@ def stated_keys(problem: Problem) -> dict[str, Any]:
     return keys
 
 
+def number_at(problem: Problem, key: str) -> float | None:
+    """Find the number that is in force for a dotted key, or None if there is none."""
+    if key in ("calls_per_hour", "service_minutes"):
+        return float(np.mean(getattr(problem, key)))
+    table, _, last = key.rpartition(".")
+    tables: dict[str, object] = {"simulation": problem.simulation}
+    tables |= {f"simulation.priorities.{one.name}": one for one in problem.simulation.priorities}
+    value = getattr(tables.get(table), last, None)
+    if key in _SETTINGS:
+        value = getattr(problem.inputs.settings, _SETTINGS[key])
+    return value if isinstance(value, float) else None
+
+
 def needs_reading(problem: Problem, key: str) -> bool:
     """Whether a new value of the key means that the problem's tables must be read again."""
     log, table = problem.simulation.call_log, key.split(".")[0]

@@ -5,10 +5,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from runcard.models.checks.keys import Keys
+from pydantic import ConfigDict, Field
+
+from runcard.models.checks.keys import Keys, NotNegative, Positive
 
 
 class BacktestOutcome(Keys):
+    model_config = ConfigDict(extra="ignore")  # A later release's keys must not hide the verdict.
+
     fingerprint: str  # Of the problem that was tested.
     verdict: str
     calls: int
@@ -16,6 +20,12 @@ class BacktestOutcome(Keys):
     # The simulated figure over the recorded one, less 1.
     mean_error: float
     p90_error: float
+    # The rest came later, so a file may lack them.
+    failed: list[str] = Field(default_factory=list)  # The names of the checks that it failed.
+    doubts: list[str] = Field(default_factory=list)  # Its warnings, as sentences.
+    # Other models that the record cannot tell from the tested one, by keys as --set names them.
+    alternatives: list[dict[str, NotNegative]] = Field(default_factory=list)
+    calls_per_hour: Positive | None = None  # The tested problem's, which the fingerprint lacks.
 
 
 def backtest_path(problem_file: Path) -> Path:
