@@ -22,6 +22,7 @@ from runcard.cli.flags import (
 from runcard.cli.inputs import load_plan, load_problem
 from runcard.cli.output import run
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.phrases import printable
 from runcard.models.options import BacktestOptions, InitOptions
 from runcard.models.runtime.progress import Listener
 
@@ -75,7 +76,10 @@ def init(
     options |= {"stations": stations, "roster": roster, "travel": travel, "zones": zones}
     options |= {"roads": roads, "hospitals": hospitals, "overrides": parse_settings(settings or [])}
     job = partial(runcard.init, calls, **options)
-    draft = run(job, as_json, out, save=lambda draft: draft.save(out, force=force))
+    said: list[str] = []
+    draft = run(job, as_json, out, save=lambda draft: said.extend(draft.save(out, force=force)))
+    for sentence in said:
+        print(printable(sentence), file=sys.stderr)
     if not as_json:
         path, has_records = out / "problem.toml", draft.problem.inputs.provenance.records
         step = f"backtest {path} --fit --out {out / 'fitted'}" if has_records else f"report {path}"

@@ -2,8 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from runcard.models.checks.errors import InputError
@@ -70,11 +71,26 @@ def _hidden(path: Path, suffix: str) -> Path:
 def write_new_files(folder: Path, contents: Mapping[str, bytes], *, force: bool) -> None:
     """Write files that people may edit. Unless forced, refuse to replace one that differs."""
     with write_errors(folder):
-        for name, content in contents.items():
-            path = folder / name
-            if not force and path.is_file() and path.read_bytes() != content:
-                raise InputError(f"{path} is already there. Choose another folder, or use --force.")
+        there = {folder / name: new for name, new in contents.items() if (folder / name).is_file()}
+        if not force:
+            check_unforced(path for path, new in there.items() if path.read_bytes() != new)
     write_files(folder, contents)
+
+
+def check_unforced(replaced: Iterable[Path]) -> None:
+    for path in replaced:
+        raise InputError(f"{path} is already there. Choose another folder, or use --force.")
+
+
+def copies_of(edited: Iterable[Path]) -> dict[str, bytes]:
+    """Read files that are about to be replaced, each by a free name like zones.edited-1.csv."""
+    copies = {}
+    for path in edited:
+        names = (f"{path.stem}.edited-{number}{path.suffix}" for number in count(1))
+        free = next(name for name in names if not os.path.lexists(path.with_name(name)))
+        with write_errors(path.parent):
+            copies[free] = path.read_bytes()
+    return copies
 
 
 @contextmanager

@@ -2,13 +2,12 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError
 from runcard.models.data.plan import Plan, has_hours, keyed_by_name
-from runcard.reading.formats.text import read_bytes
+from runcard.presenting.exports.folder import copies_of
 from runcard.reading.plans.plan_file import read_plan
 from runcard.reading.plans.roster import roster_rows
 from runcard.reading.plans.run_cards import by_name
@@ -58,7 +57,7 @@ def with_roster(rows: list[list[str]], plan: Plan) -> list[list[Any]]:
 
 def edited_copies(folder: Path) -> dict[str, bytes]:
     """Copies, under new names, of run cards or a roster that someone changed after their saving."""
-    saved, copies = folder / "plan.json", {}
+    saved, edited = folder / "plan.json", []
     for path in (folder / name for name in ("run_cards.csv", "run_cards.xlsx", "roster.csv")):
         if not path.is_file():
             continue
@@ -71,6 +70,5 @@ def edited_copies(folder: Path) -> dict[str, bytes]:
                 and path.stat().st_mtime <= saved.stat().st_mtime
             ):
                 continue
-        names = (f"{path.stem}.edited-{number}{path.suffix}" for number in count(1))
-        copies[next(name for name in names if not (folder / name).exists())] = read_bytes(path)
-    return copies
+        edited.append(path)
+    return copies_of(edited)

@@ -2,6 +2,7 @@
 
 from runcard.models.checks.phrases import counted, some
 from runcard.models.data.notes import Note
+from runcard.presenting.text.saving_notes import on_saving
 from runcard.reading.maps import notes
 
 
@@ -98,4 +99,4 @@ def on_maps(note: Note) -> str | None:
                 'give the layer a column of road classes, and put zero_speed = "unknown" under '
                 "[travel]."
             )
-    return None
+    return on_saving(note)

@@ -1,0 +1,22 @@
+"""Each kind of note on saving a draft, in words."""
+
+from runcard.models.data.notes import Note
+from runcard.results.saving import BacktestStale, EditKept
+
+
+def on_saving(note: Note) -> str | None:
+    match note:
+        case EditKept(path, copy):
+            return f"{path} was not as init left it, so it is kept as {copy}."
+        case BacktestStale(problem, True, draft):
+            what = "is gone" if problem == draft else "is stale"
+            return (
+                f"the fit in {problem} {what}: it was made for the earlier draft. Before you plan "
+                f"with it, run: runcard backtest {draft} --fit --out {problem.parent}"
+            )
+        case BacktestStale(problem):
+            return (
+                f"the back-test of {problem} is stale: it tested the earlier draft. To renew it, "
+                f"run: runcard backtest {problem}"
+            )
+    return None
