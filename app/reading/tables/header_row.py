@@ -1,5 +1,6 @@
 """Finding a table among the rows of a file: its header, under any title, and its columns."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from typing import Any
@@ -52,12 +53,21 @@ def _is_known(cells: Sequence[Any], chosen: Mapping[str, str]) -> bool:
     return any(plain(as_text(cell)) in known for cell in cells)
 
 
+def _is_value(cell: Any) -> bool:
+    """Whether a cell is a number, a date or a time."""
+    return bool(re.fullmatch(r"[-+]?\d[\d.,:/ T+-]*(Z| ?[AP]M)?", as_text(cell)))
+
+
 def _header_row(rows: Sequence[Row], chosen: Mapping[str, str]) -> int:
     """The first row that is not a title: it has a known heading, or is about as full as any."""
     fullest = max(_filled(cells) for _, cells in rows)
     wide = [at for at, (_, cells) in enumerate(rows) if _filled(cells) >= min(2, fullest)]
     known = [at for at in wide if _is_known(rows[at][1], chosen)]
     full = [at for at in wide if _filled(rows[at][1]) >= fullest - 1]
+    cells = [as_text(cell) for cell in rows[full[0]][1] if as_text(cell)]
+    if len({*cells}) == len(cells) and not any(map(_is_value, cells)):
+        # Under a row of plain words, a row with numbers is data, even if it says "Hospital".
+        known = [at for at in known if at <= full[0] or not any(map(_is_value, rows[at][1]))]
     # A line such as "Date, 1 March" over a wider table is a title too.
     return next(
         (at for at in known if at >= full[0] or _filled(rows[at][1]) > 2), (known or full)[0]
