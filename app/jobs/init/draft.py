@@ -16,7 +16,7 @@ from runcard.jobs.init.service import service_keys
 from runcard.jobs.init.stations import read_stations
 from runcard.jobs.init.steps import clean_calls, log_to_replay
 from runcard.jobs.init.tables import choose_rows, read_tables
-from runcard.jobs.init.zones import check_xy_unit, coordinate_columns, zone_frame
+from runcard.jobs.init.zones import check_xy_unit, coordinate_columns, whereabouts, zone_frame
 from runcard.models.checks.errors import InputError
 from runcard.models.data.geography import Locations, Sites
 from runcard.models.data.notes import Note
@@ -53,14 +53,16 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
     with _keys_as_flags(sources):
         tables = read_tables(sources, keys)
         account = choose_rows(tables, keys.where)
-        load, sites, places = read_load(account, keys.time_keys()), None, None
-        story = read_story(account, keys.time_keys(), load)
+        sites, places = None, None
         if "stations" in tables:
             sites, tables["stations"] = read_stations(tables["stations"])
         if "zones" in tables:
             places = read_locations(tables["zones"], "zone")
             places = on_the_globe(places, sites or places, tables["zones"].notes, not keys.xy_unit)
-        zones, zone_of_row = zone_frame(account, keys, tables, load.is_call, sites, places)
+        where = whereabouts(account, keys, tables, sites, places)
+        load = read_load(account, keys.time_keys(), where.place)
+        story = read_story(account, keys.time_keys(), load)
+        zones, zone_of_row = zone_frame(account, keys, tables, load.is_call, where, sites, places)
         if sites:
             sites = on_the_globe(sites, places or sites, tables["stations"].notes, "lon" in zones)
         travel, sites, travel_keys = _travel(
@@ -69,8 +71,8 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
         hospitals = _hospital_frame(keys, tables, zones, places or sites)
         roster = TodaysRoster(tables["roster"]) if "roster" in tables else None
         sites = staffed_by(account, roster, sites) if roster else sites
+        clean = clean_calls(account, story, hospitals is not None) if story else pd.DataFrame()
     account.found[:0] = describe_columns(account)
-    clean = clean_calls(account, story, hospitals is not None) if story else pd.DataFrame()
     top, simulation = service_keys(account, keys, load, story, clean, sites, roster)
     if "on_scene_minutes" in simulation and travel is None and len(zones) <= _MOST_ZONES_ON_ROAD:
         simulation = {"dispatch_from": "road"} | simulation

@@ -24,6 +24,7 @@ KM_A_UNIT = KILOMETRES | {"ft": 0.0003048}
 class CallKeys(LogKeys, PlaceKeys):
     dispatch: str | None = None
     clear: str | None = None
+    response: str | None = None
     service: str | None = None
     incident: str | None = None
     unit: str | None = None

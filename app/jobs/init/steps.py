@@ -7,7 +7,8 @@ import pandas as pd
 
 from runcard.models.checks.phrases import counted, listed, some
 from runcard.reading.call_logs.account import Account
-from runcard.reading.call_logs.story import Story
+from runcard.reading.call_logs.columns import by_heading
+from runcard.reading.call_logs.story import Story, names_in, starts_at_dispatch
 from runcard.reading.tables.time_zones import MONDAY
 
 _FEWEST = 30  # Calls, for a mean or a spread to be worth having.
@@ -19,6 +20,9 @@ def clean_calls(account: Account, story: Story, has_hospitals: bool) -> pd.DataF
     calls = story.calls
     stamps = MONDAY + np.round(60 * calls["on_clock"].to_numpy()).astype("timedelta64[s]")
     clean = pd.DataFrame({"time": np.datetime_as_string(stamps, "s")}, calls.index)
+    if named := by_heading(account.table, "priority"):
+        account.columns["priority"] = named[0]
+    calls = calls.assign(priority=names_in(account.table, named[0])[calls["row"]] if named else "")
     if (priorities := _priorities(account, calls)) is not None:
         clean["priority"] = priorities
     if account.columns.get("dispatch") not in (None, account.columns["time"]):
@@ -89,6 +93,11 @@ def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None
 def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, float]:
     """Return the keys for the mean handling and turnout times, where the log shows them."""
     turnout = story.calls["en_route"] - story.calls["dispatch"]
+    if starts_at_dispatch(account):
+        account.assumed.append(
+            "The log has no time of call, so the dispatch stands for it. Responses leave out the "
+            "handling of the call."
+        )
     found = _means(clean, "handling_minutes") | _means(
         turnout.to_frame("turnout_minutes"), "turnout_minutes"
     )
@@ -99,9 +108,10 @@ def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, f
         account.found.append(f"On average, {listed(words)}.")
     if "response_minutes" in clean:
         seen = clean["response_minutes"].dropna()
+        start = ", counted from the dispatch," if starts_at_dispatch(account) else ""
         account.found.append(
-            f"The recorded response is {seen.mean():.2f} minutes on average, and 9 in 10 are "
-            f"within {seen.quantile(0.9):.2f}. {len(seen):,} of {len(clean):,} calls show one."
+            f"The recorded response{start} is {seen.mean():.2f} minutes on average, and 9 in 10 "
+            f"are within {seen.quantile(0.9):.2f}. {len(seen):,} of {len(clean):,} calls show one."
         )
     return found
 

@@ -1,7 +1,8 @@
 """The zones of a drafted problem, and how many calls each has."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,19 +24,57 @@ from runcard.reading.tables.table import Table
 _FEWEST_ZONES = 10  # With fewer, and fewer than two to a station, a grid would do much better.
 
 
+class Whereabouts(NamedTuple):
+    """What a log says of where each row was."""
+
+    points: Points | None
+    zone_column: int | None
+    place: Ints  # A number for each place, or -1.
+
+
+def whereabouts(
+    account: Account,
+    keys: InitKeys,
+    tables: Mapping[str, Table],
+    sites: Sites | None,
+    places: Locations | None,
+) -> Whereabouts:
+    log, maps = account.table, [located for located in (places, sites) if located]
+    points = log_points(account, KM_A_UNIT.get(keys.xy_unit or ""), maps)
+    given = tables.get("zones", tables.get("travel"))
+    known = partial(_known_zones, given, sites, places) if given else None
+    column = (
+        None if keys.grid_km and not given else zone_column(log, known, bool(points and places))
+    )
+    if points:
+        place = pd.factorize(points.values[:, 0] + 1j * points.values[:, 1])[0]
+    elif column is not None and (named := zoning.log_zones(log, column)):
+        place = named[1]
+    else:
+        place = np.full(len(log), -1)
+    if column is not None:
+        account.columns["zone"] = column
+    return Whereabouts(points, column, place)
+
+
+def _known_zones(
+    given: Table | None, sites: Sites | None, places: Locations | None, seen: Sequence[str]
+) -> Sequence[str]:
+    return places.ids if places else travel_zones(given, seen, sites) if given else seen
+
+
 def zone_frame(
     account: Account,
     keys: InitKeys,
     tables: Mapping[str, Table],
     is_call: Flags,
+    where: Whereabouts,
     sites: Sites | None,
     places: Locations | None,
 ) -> tuple[pd.DataFrame, "pd.Series[Any]"]:
     """The zones table, and the zone of each row of the log that has one."""
-    log, has_travel = account.table, "travel" in tables
-    maps = [located for located in (places, sites) if located]
-    points = log_points(account, KM_A_UNIT.get(keys.xy_unit or ""), maps)
-    ids, rows = _zones_of_calls(account, keys, tables, is_call, points, sites, places)
+    log, has_travel, points = account.table, "travel" in tables, where.points
+    ids, rows = _zones_of_calls(account, keys, tables, is_call, where, sites, places)
     demand = np.bincount(rows[rows >= 0], minlength=len(ids))
     if not demand.any():
         raise InputError(f"{log.source}: no call has both a time and a zone. Add them.")
@@ -70,22 +109,19 @@ def _zones_of_calls(
     keys: InitKeys,
     tables: Mapping[str, Table],
     is_call: Flags,
-    points: Points | None,
+    where: Whereabouts,
     sites: Sites | None,
     places: Locations | None,
 ) -> tuple[Sequence[str], Ints]:
     """Put each call in a zone: by the log's own column, or else the user's map, or else a grid."""
     log, given = account.table, tables.get("zones", tables.get("travel"))
-
-    def known(seen: Sequence[str]) -> Sequence[str]:
-        return places.ids if places else travel_zones(given, seen, sites) if given else seen
-
-    column = None if keys.grid_km and not given else zone_column(log, known if given else None)
+    points, column, _ = where
     if column is not None and (named := zoning.log_zones(log, column)):
-        account.columns["zone"], ids = column, known(named[0])
+        ids = _known_zones(given, sites, places, named[0])
         if points and sites and not given and len(ids) < min(_FEWEST_ZONES, 2 * len(sites.ids)):
             log.note(FewZones(log.header[column], len(ids)))
         return ids, zoning.among(account, *named, is_call, ids, (given or log).source)
+    account.columns.pop("zone", None)  # It is empty.
     if (
         points
         and places

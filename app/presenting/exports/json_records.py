@@ -122,11 +122,12 @@ def paper_record(check: PaperCheck) -> dict[str, Any]:
 
 
 def draft_record(draft: Draft) -> dict[str, Any]:
-    account = draft.account
+    account, call = draft.account, draft.account.timeline
     return {
         "format": FORMAT,
         **draft.top,
         "columns": {key: account.table.header[at] for key, at in account.columns.items()},
+        "typical_call": [moment._asdict() for moment in call.moments] if call else [],
         "found": account.found,
         "assumed": account.assumed,
         "left_out": [

@@ -6,6 +6,7 @@ from itertools import groupby
 from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import parts_of
 from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.text.call_log_notes import STEP_NAMES
 from runcard.presenting.text.figures import BRIEF, figure
 from runcard.presenting.text.notes import noted
 from runcard.results.studies import Draft, PaperCheck, Sweep
@@ -42,6 +43,13 @@ def draft_blocks(draft: Draft) -> list[Block]:
         "\n- ".join(["Found:", *account.found]),
         "\n- ".join(["Assumed:", *account.assumed]),
     ]
+    if call := account.timeline:
+        steps = [
+            [STEP_NAMES[step].capitalize(), heading, cell, f"{minutes:.1f}"]
+            for step, heading, cell, minutes in call.moments
+        ]
+        header = ["Step", "Column", "In the log", "Minutes"]
+        blocks.append(Grid(f"A typical call, from {call.where}", header, steps, 3))
     if rows := [[of, why, f"{n:,}"] for (of, why), n in account.reasons().items()]:
         header = ["Left out of", "Why", "Rows"]
         blocks.append(Grid("Rows left out", header, rows, 2, "left_out.csv lists each one."))

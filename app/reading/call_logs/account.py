@@ -29,6 +29,18 @@ class _Rows(NamedTuple):
     why: str
 
 
+class Moment(NamedTuple):
+    step: str
+    heading: str
+    cell: str
+    minutes: float  # After the first step.
+
+
+class Timeline(NamedTuple):
+    where: str  # Such as "line 14".
+    moments: list[Moment]
+
+
 @dataclass
 class Account:
     """What was found, what was assumed, and which rows were left out of what."""
@@ -36,6 +48,7 @@ class Account:
     table: Table
     columns: dict[str, int] = field(default_factory=dict)  # By the key that would choose each.
     selected_by: set[int] = field(default_factory=set)  # The columns that --where names.
+    timeline: Timeline | None = None
     found: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     _left_out: list[_Rows] = field(default_factory=list)

@@ -60,6 +60,11 @@ def rate_and_profile(
     return rate, None
 
 
+def are_placeholders(minutes: Floats) -> bool:
+    """Whether so many are at midnight that it must stand for a time that is not known."""
+    return bool((minutes % DAY_MINUTES == 0).sum() > 5 + len(minutes) / 20)
+
+
 def _night_peak(weights: Floats) -> int | None:
     """The hour at which the day's wave is highest, if it is a marked one and that is at night."""
     wave = np.mean(weights * np.exp(2j * np.pi * (np.arange(len(weights)) + 0.5) / 24))

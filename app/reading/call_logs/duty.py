@@ -16,7 +16,7 @@ _TOO_MANY_FOR_CHANCE = 15
 
 def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
     """Estimate the mean units on duty in each of 24 hours, or None if the log cannot tell."""
-    jobs = rows[(rows["unit"] != "") & rows["clear"].notna()]
+    jobs = rows[(rows["unit"] != "") & rows["dispatch"].notna() & rows["clear"].notna()]
     if 2 * len(jobs) < len(rows) or len(jobs) < 200 or np.ptp(jobs["on_clock"]) < 3 * DAY_MINUTES:
         return None
     jobs = jobs.assign(

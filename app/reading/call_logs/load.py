@@ -11,17 +11,16 @@ from runcard.models.checks.ids import as_text
 from runcard.models.checks.phrases import counted
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs.account import Account
-from runcard.reading.call_logs.call_rate import DAY_MINUTES, rate_and_profile
-from runcard.reading.call_logs.columns import load_columns
+from runcard.reading.call_logs.call_rate import DAY_MINUTES, are_placeholders, rate_and_profile
+from runcard.reading.call_logs.incidents import first_rows
+from runcard.reading.call_logs.lengths import read_lengths
 from runcard.reading.call_logs.notes import TimesInUtc
-from runcard.reading.tables.headings import plain
-from runcard.reading.tables.numbers import as_number, is_missing
+from runcard.reading.call_logs.steps import find_steps, step_times
+from runcard.reading.call_logs.units import unit_column
 from runcard.reading.tables.time_zones import Times
-from runcard.reading.tables.timestamps import TimeKeys, read_times
-from runcard.reading.tables.value_kinds import are_unix_times, have_clocks, sample_of
+from runcard.reading.tables.timestamps import TimeKeys
 
 _LONGEST_SERVICE = DAY_MINUTES / 2
-_MOST_ROWS_AN_INCIDENT = 200
 
 
 @dataclass(frozen=True)
@@ -38,23 +37,15 @@ class Load:
     called: Floats | None  # By row, on a clock that never changes. None with dates alone.
 
 
-def read_load(account: Account, keys: TimeKeys) -> Load:
+def read_load(account: Account, keys: TimeKeys, place: Ints) -> Load:
+    """Read the load. `place` has a number for each row's place, or -1."""
+    dates_alone = find_steps(account, keys)
     table = account.table
-    account.columns |= load_columns(table)
-    given: dict[str, int] = {
-        key: account.columns[key] for key in ("time", "dispatch", "clear") if key in account.columns
-    }
-    sample = sample_of(table.columns[given["time"]])
-    dates_alone = bool(sample) and not (have_clocks(sample) or are_unix_times(sample))
-    if dates_alone:
-        given = {"time": given["time"]}
-    times = dict(
-        zip(given, read_times(table, list(given.values()), keys, dates_alone), strict=True)
-    )
+    times = step_times(account, table, keys, ("dispatch", "clear"), dates_alone)
     called = times["time"].on_clock
     at_midnight = _check_times(account, called, dates_alone)
     _note_the_clock(account, times["time"], keys, dates_alone)
-    first = _first_rows(account, times["time"].elapsed)
+    first = first_rows(account, times["time"].elapsed, place, dates_alone)
     minutes, is_unit = _busy_minutes(account, times, first)
     is_unit &= ~np.isnan(called)
     is_call = (first == np.arange(len(table))) & (np.bincount(first, is_unit, len(table)) > 0)
@@ -93,7 +84,7 @@ def _check_times(account: Account, called: Floats, dates_alone: bool) -> bool:
             'Write them as 2024-03-01 14:05, or name another column with the key time = "...".',
         )
     account.leave_out(~is_read, "everything", "the time is empty or cannot be read")
-    if dates_alone or not _are_placeholders(called):
+    if dates_alone or not are_placeholders(called):
         return False
     account.assumed.append(
         f"The {int((called % DAY_MINUTES == 0).sum()):,} calls at exactly midnight are too many "
@@ -112,61 +103,23 @@ def _note_the_clock(account: Account, called: Times, keys: TimeKeys, dates_alone
         account.assumed.append("The clocks never change. --timezone allows for daylight saving.")
 
 
-def _are_placeholders(minutes: Floats) -> bool:
-    """Whether so many are at midnight that it must stand for a time that is not known."""
-    return bool((minutes % DAY_MINUTES == 0).sum() > 5 + len(minutes) / 20)
-
-
-def _first_rows(account: Account, called: Floats) -> Ints:
-    """For each row, the first of its incident. Incident numbers may start again each year."""
-    table, first = account.table, np.arange(len(called))
-    if (column := account.columns.get("incident")) is None:
-        is_timed = (called % DAY_MINUTES > 0) | (not _are_placeholders(called))
-        tied = np.flatnonzero(pd.Series(called).duplicated(keep=False) & is_timed)
-        copies = len(tied) - len(
-            {tuple(cells[row] for cells in table.columns) for row in tied.tolist()}
-        )
-        words = (
-            "Each row is a call, as no incident column was found (--set calls.incident=HEADING)."
-        )
-        if copies:
-            words += (
-                f" But an earlier row is repeated exactly {counted(copies, 'time')}: check that."
-            )
-        account.assumed.append(words)
-        return first
-    codes: dict[str, int] = {}
-    names = map(as_text, table.columns[column])
-    ids = np.array([codes.setdefault(name, len(codes)) for name in names])
-    blank = np.isin(ids, [code for name, code in codes.items() if is_missing(name) or name == "0"])
-    order = np.lexsort((called, ids))
-    goes_on = (
-        (np.diff(ids[order]) == 0) & (np.diff(called[order]) < DAY_MINUTES / 2) & ~blank[order[1:]]
-    )
-    starts = np.append(True, ~goes_on)
-    first[order] = order[starts][np.cumsum(starts) - 1]
-    if (rows := np.bincount(first)).max() > _MOST_ROWS_AN_INCIDENT:
-        shown = as_text(table.columns[column][int(rows.argmax())])[:40]
-        raise table.error(
-            int(rows.argmax()),
-            f'{rows.max():,} rows have the incident number "{shown}". A spreadsheet may have '
-            "rounded the numbers. Export them as text, or remove the column.",
-        )
-    return first
-
-
 def _busy_minutes(
     account: Account, times: Mapping[str, Times], first: Ints
 ) -> tuple[Floats, Flags]:
     """For each row: how long it kept a unit, or NaN; and whether it stands for a unit at all."""
     is_first, is_read = first == np.arange(len(first)), ~np.isnan(times["time"].elapsed)
     start = times.get("dispatch", times["time"]).elapsed
-    if (minutes := _durations(account, times, start)) is None:
+    minutes = _durations(account, times, start)
+    if (
+        unit := unit_column(account, start, start * 0 if minutes is None else minutes, first)
+    ) is not None:
+        account.columns["unit"] = unit
+    if minutes is None:
         account.leave_out(~is_first, "the calls", "it repeats an incident")
         return np.full(len(first), np.nan), is_first
     facts = {"incident": first, "start": start, "minutes": minutes}
-    if "unit" in account.columns:
-        facts["unit"] = np.array(account.table.columns[account.columns["unit"]], object)
+    if unit is not None:
+        facts["unit"] = account.table.distinct(unit)[1]
     is_copy = (
         np.zeros(len(first), bool)
         if is_first.all()
@@ -195,12 +148,11 @@ def _durations(account: Account, times: Mapping[str, Times], start: Floats) -> F
                 "A unit is busy from the time of the call: there is no dispatch time."
             )
         cleared = times["clear"].on_clock
-        unknown = (cleared % DAY_MINUTES == 0) & _are_placeholders(cleared)
+        unknown = (cleared % DAY_MINUTES == 0) & are_placeholders(cleared)
         return np.where(unknown, np.nan, times["clear"].elapsed - start)
-    if (column := account.columns.get("service")) is None:
+    if "service" not in account.columns:
         return None
-    parse, heading = table.minutes_parser([column]), table.header[column]
-    in_seconds = parse is as_number and "sec" in plain(heading)
-    unit = "seconds" if in_seconds else "minutes"
+    minutes, unit = read_lengths(account, table, "service")
+    heading = table.header[account.columns["service"]]
     account.assumed.append(f'"{heading}" is how long a unit was busy, in {unit}.')
-    return table.numbers_or_nan([column], parse)[:, 0] / (60 if in_seconds else 1)
+    return minutes

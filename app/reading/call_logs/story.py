@@ -1,19 +1,22 @@
 """Each call's story, from the rows of the units that went to it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from runcard.models.checks.ids import as_text
 from runcard.models.runtime.array_types import Flags, Floats
 from runcard.reading.call_logs.account import Account
-from runcard.reading.call_logs.columns import STEPS, story_columns
+from runcard.reading.call_logs.columns import STEPS
+from runcard.reading.call_logs.lengths import read_lengths
 from runcard.reading.call_logs.load import Load
+from runcard.reading.call_logs.steps import step_times
+from runcard.reading.call_logs.timeline import typical_call
 from runcard.reading.call_logs.waits import may_have_waited, was_sent_on_clearing
 from runcard.reading.tables.numbers import is_missing
-from runcard.reading.tables.timestamps import TimeKeys, read_times
+from runcard.reading.tables.table import Table
+from runcard.reading.tables.timestamps import TimeKeys
 
 _MOST_CALLS = 100_000
 _LONGEST_STEP = 12 * 60
@@ -34,8 +37,10 @@ class Story:
 
 def read_story(account: Account, keys: TimeKeys, load: Load) -> Story | None:
     if load.called is None:
+        account.timeline = typical_call(
+            account, pd.DataFrame({"row": np.flatnonzero(load.is_call)})
+        )
         return None
-    account.columns |= story_columns(account.table, account.columns.values())
     kept = _latest(account, load, load.called)
     rows = _rows(account, keys, load, kept)
     _drop_the_unbelievable(account, rows)
@@ -45,6 +50,7 @@ def read_story(account: Account, keys: TimeKeys, load: Load) -> Story | None:
     calls["others"] = rows.groupby("call")["busy"].sum() - calls["busy"].fillna(0)
     calls["units"] = rows.groupby("call").size()
     calls["waited"] |= may_have_waited(account, rows, calls)
+    account.timeline = typical_call(account, calls)
     return Story(rows, calls)
 
 
@@ -59,8 +65,7 @@ def _latest(account: Account, load: Load, called: Floats) -> Flags:
 def _rows(account: Account, keys: TimeKeys, load: Load, kept: Flags) -> pd.DataFrame:
     assert load.called is not None
     table, columns = account.table.rows(kept), account.columns
-    timed = [key for key in ("time", "dispatch", *STEPS) if key in columns]
-    times = dict(zip(timed, read_times(table, [columns[k] for k in timed], keys), strict=True))
+    times = step_times(account, table, keys, ("dispatch", *STEPS))
     called = load.called[load.incident[kept]]
     rows = pd.DataFrame(
         {"call": load.incident[kept], "row": np.flatnonzero(kept), "minute": called}
@@ -75,16 +80,35 @@ def _rows(account: Account, keys: TimeKeys, load: Load, kept: Flags) -> pd.DataF
         account.leave_out(unread, f"the {key} time", "it cannot be read as a time")
     if columns.get("dispatch") in (None, columns["time"]):
         rows["dispatch"] = times["time"].elapsed - called
+    if "response" in columns:
+        rows["on_scene"] = _from_length(account, table, times["time"].elapsed - called, rows)
     rows["busy"] = load.busy_minutes[kept]
     rows["clear"] = rows["dispatch"] + rows["busy"]
-    for key in ("unit", "priority"):
-        rows[key] = _names(table.columns[columns[key]]) if key in columns else ""
+    rows["unit"] = names_in(table, columns["unit"]) if "unit" in columns else ""
     return rows
 
 
-def _names(cells: Any) -> list[str]:
-    names = {cell: "" if is_missing(cell) else as_text(cell) for cell in dict.fromkeys(cells)}
-    return [names.get(cell, "") for cell in cells]
+def _from_length(account: Account, table: Table, called: Floats, rows: pd.DataFrame) -> Floats:
+    """Each unit's arrival, from a response that is given as a length of time."""
+    minutes, unit = read_lengths(account, table, "response")
+    sent = rows["dispatch"].to_numpy()
+    # A unit cannot arrive before it is sent, so such responses must count from the dispatch.
+    is_from_dispatch = (called + minutes < sent)[minutes > 0].sum() > 0.05 * (minutes > 0).sum()
+    start = "dispatch" if is_from_dispatch or starts_at_dispatch(account) else "call"
+    heading = table.header[account.columns["response"]]
+    account.assumed.append(f'"{heading}" is the response, in {unit} from the {start}.')
+    return np.where(minutes > 0, (sent if is_from_dispatch else called) + minutes, np.nan)
+
+
+def starts_at_dispatch(account: Account) -> bool:
+    """Whether the log has no time of call, so that the dispatch stands for it."""
+    return account.columns.get("dispatch") == account.columns["time"]
+
+
+def names_in(table: Table, column: int) -> "NDArray[np.object_]":
+    """Each row's cell as text, or "" if it has none."""
+    names, codes = table.distinct(column)
+    return np.array(["" if is_missing(name) else name for name in names], object)[codes]
 
 
 def _drop_the_unbelievable(account: Account, rows: pd.DataFrame) -> None:

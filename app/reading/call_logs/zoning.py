@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import KnownIds, as_text, folded
+from runcard.models.checks.ids import KnownIds, folded
 from runcard.models.checks.phrases import counted, some
 from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs.account import Account
@@ -20,16 +20,21 @@ _DEMAND = "demand by zone"
 
 def log_zones(table: Table, column: int) -> tuple[list[str], Ints] | None:
     """The zones that the log names, and which each row has, or -1."""
-    names = {cell: as_text(cell) for cell in dict.fromkeys(table.columns[column])}
+    names, codes = table.distinct(column)
     # The first spelling stands for those that differ only in letter case or spacing.
     index: dict[str, tuple[int, str]] = {}
-    codes = {
-        cell: -1 if is_missing(name) else index.setdefault(folded(name), (len(index), name))[0]
-        for cell, name in names.items()
-    }
-    rows = np.array([codes.get(cell, -1) for cell in table.columns[column]], np.int64)
+    zones = [
+        -1 if is_missing(name) else index.setdefault(folded(name), (len(index), name))[0]
+        for name in names
+    ]
     ids = [name for _, name in index.values()]
-    return (ids, rows) if ids else None
+    return (ids, np.array(zones, np.int64)[codes]) if ids else None
+
+
+def find_zone(known: KnownIds, name: str) -> int | None:
+    """Find a log's zone. Programs write 90001 as 90001.0 in a column that has empty cells."""
+    at = known.find(name)
+    return known.find(name.removesuffix(".0")) if at is None else at
 
 
 def on_grid(
@@ -66,7 +71,7 @@ def among(
 ) -> Ints:
     """Each row's position among the known zones, or -1."""
     names = KnownIds("zone", known)
-    found = [names.find(name) for name in ids]
+    found = [find_zone(names, name) for name in ids]
     positions = np.array([-1 if at is None else at for at in (*found, None)])[rows]
     for name in known:
         if (twin := names.but_for_zeros(name)) != name:

@@ -67,7 +67,7 @@ SPELLINGS = {
     ),
     "unit": ("unit", "unitid"),
     "priority": ("finalpriority", "priority"),
-    **dict.fromkeys(("en_route", "on_scene", "left_scene", "at_hospital"), ()),
+    **dict.fromkeys(("en_route", "on_scene", "left_scene", "at_hospital", "response"), ()),
     "service": ("serviceminutes", "servicetime", "duration"),
     "value": ("value",),
     "minutes": (

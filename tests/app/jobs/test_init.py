@@ -83,7 +83,8 @@ def test_zones_that_lost_their_zeros_are_not_quietly_left_out(init):
 
 
 def test_an_unknown_heading_can_be_named(init):
-    rows = [["Klok", "Wijk"], *([row[0], row[3]] for row in half_hourly()[1:])]
+    start = 1709510400  # It could be an id, as well as a count of seconds.
+    rows = [["Klok", "Wijk"], *([start + 1800 * n, "01"] for n in range(9))]
     assert "--set calls.KEY=VALUE" in init(rows, status=2).err
     assert (
         init(rows, "--set", "calls.time=Klok", "--set", "calls.zone=Wijk").problem.calls_per_hour

@@ -20,6 +20,7 @@ def test_every_kind_of_note_has_words_and_only_a_warning_is_marked(kind):
     measures = runcard.evaluate(cases.toy(), list("123")).measures
     samples = {int: 2, float: 0.5, bool: True, tuple[str, ...]: ("A",), runcard.Measures: measures}
     samples[tuple[tuple[str, int], ...]] = (("A", 2),)
+    samples[tuple[tuple[str, str], ...]] = (("clear", "A"),)
     note = kind(
         *(
             samples.get(hint, "today" if kind in (SimplerPlanKept, NoTimeToSearch) else "Text.")
