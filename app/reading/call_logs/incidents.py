@@ -73,13 +73,8 @@ def _incident_column(account: Account, called: Floats, place: Ints, together: In
                 merits[at] = 1.25 * (agreeing + 0.02 * len(rows)) * is_pure
             continue
         # With neither places nor shared times, any number that rises slowly would pass.
-        is_shown = sharing or (place[later] >= 0).any()
-        if (
-            is_pure
-            and is_shown
-            and is_used_once
-            and agreeing >= max(2, sharing / 2, 0.01 * len(rows))
-        ):
+        is_shown = is_used_once and (sharing or (place[later] >= 0).any())
+        if is_pure and is_shown and agreeing >= max(2, sharing / 2, 0.01 * len(rows)):
             merits[at] = agreeing
     return max(merits, key=merits.__getitem__, default=None)
 

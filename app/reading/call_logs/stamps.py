@@ -71,7 +71,7 @@ def story_stamps(sample: Table, keys: TimeKeys, chosen: Collection[int]) -> dict
 def typical(values: Floats) -> float:
     """The median of the values that are known, or NaN if none is."""
     known = values[~np.isnan(values)]
-    return float(np.median(known)) if len(known) else np.nan
+    return float(np.quantile(known, 0.5, method="higher")) if len(known) else np.nan
 
 
 def _times_of_day(sample: Table, columns: list[int]) -> Iterator[tuple[int, Floats]]:

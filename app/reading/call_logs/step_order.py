@@ -87,23 +87,19 @@ def rival(found: list[Reading], stamps: Mapping[int, Floats]) -> Reading | None:
         own = np.array(figures_of(other, stamps))
         shares = np.abs(own - figures) / np.maximum(figures, 2)
         # A figure that only one of them gives counts for less than one that would be wrong.
-        return float(
-            np.where(np.isnan(own) != np.isnan(figures), 0.03, np.nan_to_num(shares)).max()
-        )
+        shares[np.isnan(own) != np.isnan(figures)] = 0.03
+        return float(np.nan_to_num(shares).max())
 
     likely = [other for other in found[1:] if other.points > found[0].points - _CLOSE]
-    return max(
-        (other for other in likely if difference(other) > 0.02), key=difference, default=None
-    )
+    furthest = max(likely, key=difference, default=None)
+    return furthest if furthest and difference(furthest) > 0.02 else None
 
 
 def figures_of(reading: Reading, stamps: Mapping[int, Floats]) -> tuple[float, float]:
     """The typical response and busy time by a reading, or NaN for one that it does not give."""
     known = {step: stamps[at] for step, at in reading.columns.items() if at in stamps}
-    called, sent = (
-        known.get("time", known.get("dispatch")),
-        known.get("dispatch", known.get("time")),
-    )
+    called = known.get("time", known.get("dispatch"))
+    sent = known.get("dispatch", called)
     response, busy = (
         typical(known[step] - start) if step in known and start is not None else np.nan
         for step, start in (("on_scene", called), ("clear", sent))
