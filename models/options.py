@@ -224,6 +224,12 @@ class InitOptions(Options):
     where: list[str] = option(
         (), "COLUMN=A,B", "Keep only these calls or stations. Also != and *. Repeatable."
     )
+    unscored: list[str] = option(
+        (), "COLUMN=A,B", "Calls that keep units busy, but are not responses. Repeatable."
+    )
+    priorities: list[str] = option(
+        (), "A,B,C", "The log's priorities, most urgent first. Default: by their names."
+    )
     timezone: str | None = option(None, "NAME", "The local time zone, such as America/Chicago.")
     dates: Literal["day-first", "month-first"] | None = option(
         None, "ORDER", "day-first or month-first, if the log cannot tell."
@@ -251,7 +257,13 @@ class InitOptions(Options):
         None, "U", "The unit of x and y: m, km, ft or mi."
     )
 
-    @field_validator("where", mode="before")
+    @field_validator("priorities", mode="before")
+    @classmethod
+    def _split(cls, value: Any) -> Any:
+        parts = value if isinstance(value, list | tuple) else [value]
+        return [name.strip() for part in parts for name in str(part).split(",")]
+
+    @field_validator("where", "unscored", mode="before")
     @classmethod
     def _one_or_many(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value

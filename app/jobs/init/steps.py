@@ -5,25 +5,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from runcard.models.checks.phrases import counted, listed, some
+from runcard.jobs.init.inputs import InitKeys
+from runcard.models.checks.phrases import counted, listed
 from runcard.reading.call_logs.account import Account
-from runcard.reading.call_logs.columns import by_heading
-from runcard.reading.call_logs.story import Story, names_in, starts_at_dispatch
+from runcard.reading.call_logs.priorities import call_priorities
+from runcard.reading.call_logs.story import Story, starts_at_dispatch
+from runcard.reading.call_logs.unscored import unscored_calls
 from runcard.reading.tables.time_zones import MONDAY
 
 _FEWEST = 30  # Calls, for a mean or a spread to be worth having.
-_MOST_PRIORITIES = 9
+UNSCORED = "Unscored calls"
 
 
-def clean_calls(account: Account, story: Story, has_hospitals: bool) -> pd.DataFrame:
+def clean_calls(
+    account: Account, story: Story, keys: InitKeys, has_hospitals: bool
+) -> pd.DataFrame:
     """A row for each call, with those columns of a replayed log that the export can fill."""
     calls = story.calls
     stamps = MONDAY + np.round(60 * calls["on_clock"].to_numpy()).astype("timedelta64[s]")
     clean = pd.DataFrame({"time": np.datetime_as_string(stamps, "s")}, calls.index)
-    if named := by_heading(account.table, "priority"):
-        account.columns["priority"] = named[0]
-    calls = calls.assign(priority=names_in(account.table, named[0])[calls["row"]] if named else "")
-    if (priorities := _priorities(account, calls)) is not None:
+    if (priorities := _classes(account, calls, keys)) is not None:
         clean["priority"] = priorities
     if account.columns.get("dispatch") not in (None, account.columns["time"]):
         # A call that waited for a unit does not show when its handling ended.
@@ -53,46 +54,38 @@ def _after_arrival(account: Account, calls: pd.DataFrame, has_hospitals: bool) -
         account.assumed.append(f"From the scene until the unit clears is one stretch, as {cause}.")
         return {"on_scene_minutes": stretch}
     is_taken = calls["left_scene"].notna() | calls["at_hospital"].notna()
-    account.assumed.append("Each patient who is taken goes to the nearest hospital.")
+    account.assumed.append(
+        "A patient goes to the nearest hospital, and the drive takes as long as the log shows."
+    )
     return {
         "on_scene_minutes": stretch.mask(
             is_taken, calls["left_scene"] - arrived + calls["others"]
         ).clip(lower=0),
         "transport": is_taken,
+        "transport_minutes": calls["at_hospital"] - calls["left_scene"],
         "handover_minutes": (calls["clear"] - calls["at_hospital"]).clip(lower=0),
     }
 
 
-def _priorities(account: Account, calls: pd.DataFrame) -> "pd.Series[Any] | None":
-    """Return each call's priority, ordered by urgency, or None with too few or too many kinds."""
-    names = calls["priority"]
-    names = names.groupby(names.str.casefold()).transform("first")
-    counts = names[names != ""].value_counts()
-    usual = counts.index[counts >= max(_FEWEST, 0.005 * len(calls))]
-    if not 1 < len(usual) <= _MOST_PRIORITIES:
-        if "priority" in account.columns:
-            account.assumed.append(
-                f"All calls are alike, as the log has {len(usual)} common priorities. Runcard "
-                f"takes from 2 to {_MOST_PRIORITIES}."
-            )
-        return None
-    if rare := sorted(set(names) - set(usual)):
-        account.assumed.append(
-            f'Rare or empty priorities ({some(rare)}) count as "{usual[0]}". '
-            f"That affects {counted(int(names.isin(rare).sum()), 'call')}."
-        )
-        names = names.mask(names.isin(rare), usual[0])
-    speed = calls["on_scene"].groupby(names).mean()
-    is_timed = speed.notna().all()
-    order = (speed.sort_values() if is_timed else speed).index.tolist()
-    how = "by their recorded response" if is_timed else "by name"
-    account.assumed.append(f"Priorities are most urgent first, {how}: {some(order, 9)}.")
-    return names.astype(pd.CategoricalDtype(order, ordered=True))
+def _classes(account: Account, calls: pd.DataFrame, keys: InitKeys) -> "pd.Series[Any] | None":
+    """Each call's priority, most urgent first, with any unscored calls in a last one."""
+    is_unscored = unscored_calls(account, calls, keys.unscored)
+    priorities = call_priorities(account, calls[~is_unscored], keys.priorities)
+    if not is_unscored.any():
+        return priorities
+    account.assumed.append(
+        f"{counted(int(is_unscored.sum()), 'call')} keep units busy, and count in no response "
+        "figure (--unscored)."
+    )
+    if priorities is None:
+        priorities = pd.Series("Scored", calls.index[~is_unscored], "category")
+    return priorities.cat.add_categories(UNSCORED).reindex(calls.index).fillna(UNSCORED)
 
 
 def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, float]:
     """Return the keys for the mean handling and turnout times, where the log shows them."""
-    turnout = story.calls["en_route"] - story.calls["dispatch"]
+    clean = clean[clean["priority"] != UNSCORED] if "priority" in clean else clean
+    turnout = (story.calls["en_route"] - story.calls["dispatch"])[clean.index]
     if starts_at_dispatch(account):
         account.assumed.append(
             "The log has no time of call, so the dispatch stands for it. Responses leave out the "
@@ -117,11 +110,14 @@ def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, f
 
 
 def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
-    keys: dict[str, Any] = _means(clean, "on_scene_minutes", "transport", "handover_minutes")
+    keys: dict[str, Any] = _means(
+        clean, "on_scene_minutes", "transport", "transport_minutes", "handover_minutes"
+    )
     if "on_scene_minutes" in keys:
         taken = (
-            f" {keys['transport_share']:.0%} of calls go to hospital, and handover takes "
-            f"{keys.get('handover_minutes', 0):.1f} minutes."
+            f" {keys['transport_share']:.0%} of calls go to hospital: the drive takes "
+            f"{keys.get('transport_minutes', 0):.1f} minutes, and handover "
+            f"{keys.get('handover_minutes', 0):.1f}."
             if "transport_share" in keys
             else ""
         )
@@ -135,6 +131,7 @@ def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
     if "priority" in clean:
         keys["priorities"] = [
             {"name": name, "share": round(len(own) / len(clean), 4)}
+            | ({"scored": False} if name == UNSCORED else {})
             | _means(own, "handling_minutes", "on_scene_minutes", "transport")
             for name, own in clean.groupby("priority", observed=True)
         ]
@@ -147,9 +144,9 @@ def _means(frame: pd.DataFrame, *columns: str) -> dict[str, float]:
     """Return the mean of each of these columns, under the name of the problem's key for it."""
     means = {name: float(frame[name].mean()) for name in columns if name in frame}
     return {
-        name.replace("transport", "transport_share"): float(f"{mean:.4g}")
+        "transport_share" if name == "transport" else name: float(f"{mean:.4g}")
         for name, mean in means.items()
-        if mean > 0 or (mean == 0 and name != "on_scene_minutes")
+        if mean > 0 or (mean == 0 and name not in ("on_scene_minutes", "transport_minutes"))
     }
 
 

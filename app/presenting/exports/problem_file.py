@@ -22,6 +22,7 @@ _COMMENTS = {
     "when_busy": 'Calls wait for a unit. With "lost", another service takes them.',
     "dispatch_from": 'With "site", a unit is back at its site as soon as it clears.',
     "on_scene_minutes": "From arrival, until the unit leaves for hospital or clears.",
+    "transport_minutes": "The mean drive to hospital.",
     "optimise": "solve plans on simulated days.",
     "metric": 'Straight lines. For road times, put roads = "FILE" in place of these keys.',
     "unit": "Of the travel figures.",

@@ -19,7 +19,7 @@ STEP_NAMES = {
 
 
 def on_call_logs(note: Note) -> str | None:
-    return _on_columns(note) or _on_rows(note)
+    return _on_columns(note) or _on_rows(note) or _on_times(note) or _on_the_service(note)
 
 
 def _on_columns(note: Note) -> str | None:
@@ -83,8 +83,26 @@ def _on_rows(note: Note) -> str | None:
                 f"is too many for chance. They are taken as {taken}. If a column numbers the "
                 "incidents, give --set calls.incident=HEADING."
             )
+        case notes.PrioritiesInDoubt(order, upsets):
+            causes = [f'"{high}" is reached more slowly than "{low}"' for high, low in upsets]
+            return (
+                f"the order of the priorities is in doubt, as "
+                f"{listed(causes or ['neither their names nor the responses settle it'])}. Give "
+                f"it, most urgent first, such as --priorities {_quoted(','.join(order))}."
+            )
+        case notes.NotResponses(count, names, clause):
+            return (
+                f"{counted(count, 'call')} look like booked trips or standbys ({some(names)}), yet "
+                "they count as responses. To let them keep units busy, and count in no response "
+                f"figure, add --unscored {_quoted(clause)} and check that choice."
+            )
+        case notes.InstantResponses(count):
+            return (
+                f"in {counted(count, 'call')}, the unit arrived within 30 seconds of being sent. "
+                "If those are standbys or booked trips, name them with --unscored COLUMN=A,B."
+            )
         case notes.NoRowMatches(source, heading, value):
-            return f'--where names "{value}", but no row of {source} has that under "{heading}".'
+            return f'you named "{value}", but no row of {source} has that under "{heading}".'
         case notes.MixedKinds(role, heading, counts, where):
             kinds = [f"{kind or 'empty'} {count:,}" for kind, count in counts[:12]]
             if len(counts) > 12:
@@ -95,6 +113,22 @@ def _on_rows(note: Note) -> str | None:
                 f"{listed(kinds)}. To keep the likely ones, add --where {_quoted(where)} and "
                 "check that choice."
             )
+    return None
+
+
+def _on_times(note: Note) -> str | None:
+    match note:
+        case notes.ThinStretch(days, count, rate, with_them):
+            return (
+                f"{days:,.0f} days of the log have only {counted(count, 'call')}, far fewer than "
+                f"the rest. Their records are taken as missing, which gives {rate:.3g} calls an "
+                f"hour. If they were just quiet, change calls_per_hour to {with_them:.3g}."
+            )
+        case notes.HalfADay():
+            return (
+                "every call is between 01:00 and 12:59. If the times have lost their AM and PM, "
+                "export them again on a 24-hour clock: the hours and busy times are wrong."
+            )
         case notes.TimesInUtc():
             return (
                 "the times are in UTC, so the hourly profile is shifted from your local day. Give "
@@ -104,6 +138,23 @@ def _on_rows(note: Note) -> str | None:
             return (
                 f"calls are busiest at about {hour}:00, where most services peak in the afternoon. "
                 'If the times are in UTC, put "UTC" in their headings and give --timezone.'
+            )
+    return None
+
+
+def _on_the_service(note: Note) -> str | None:
+    match note:
+        case notes.FleetGuessed(units, is_by_stations):
+            how = "one at each station" if is_by_stations else "enough for the load"
+            return (
+                f"the fleet is a guess: {counted(units, 'unit')}, {how}. Every figure depends on "
+                'it. Give --units, --roster, or an "existing" column with the stations.'
+            )
+        case notes.ClosedStations(heading, names, where):
+            return (
+                f'"{heading}" suggests that not every station is open, yet all were taken as '
+                f"sites: see {some(names)}. To leave out the closed ones, add --where "
+                f"{_quoted(where)}."
             )
         case notes.FewZones(heading, count):
             return (

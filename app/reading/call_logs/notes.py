@@ -63,3 +63,42 @@ class RowsShareACall(WarningNote):
     count: int
     rows: int
     is_merged: bool
+
+
+class PrioritiesInDoubt(WarningNote):
+    order: tuple[str, ...]
+    upsets: tuple[tuple[str, str], ...]  # In each pair, the first ranks higher but is slower.
+
+
+class NotResponses(WarningNote):
+    count: int
+    kinds: tuple[str, ...]
+    clause: str  # For --unscored.
+
+
+class InstantResponses(WarningNote):
+    count: int
+
+
+class ThinStretch(WarningNote):
+    """Some days have so few calls that their records are taken as missing."""
+
+    days: float
+    count: int
+    calls_per_hour: float
+    with_them: float
+
+
+class HalfADay(WarningNote):
+    """Every call is from 01:00 to 12:59, as on a 12-hour clock that has lost its AM and PM."""
+
+
+class FleetGuessed(WarningNote):
+    units: int
+    is_by_stations: bool  # Or else by the load.
+
+
+class ClosedStations(WarningNote):
+    heading: str
+    names: tuple[str, ...]
+    where: str  # The clause that would leave them out.

@@ -13,27 +13,27 @@ from runcard.reading.tables.table import Table
 from runcard.reading.tables.value_kinds import are_filled, sample_of
 
 
-def _any_of(words: str) -> Callable[[str], bool]:
+def any_of(words: str) -> Callable[[str], bool]:
     """Make a test for whether text has any of these words. A final * matches any ending."""
     pattern = re.compile("|".join(rf"\b{word}\b".replace("*", r"\w*") for word in words.split()))
     return lambda text: bool(pattern.search(" ".join(words_of(text))))
 
 
-_names_a_kind = _any_of(
+_names_a_kind = any_of(
     "type kind nature category class problem service agency discipline title use description group"
 )
-_names_a_unit = _any_of("unit vehicle apparatus resource")
-_is_medical = _any_of("ems medic* med ambul* als bls paramedic* aid")
-_is_ambulance = _any_of("ems medic* ambul* amb als bls paramedic* private aid")
-_is_other_unit = _any_of(
+_names_a_unit = any_of("unit vehicle apparatus resource")
+_is_medical = any_of("ems medic* med ambul* als bls paramedic* aid")
+_is_ambulance = any_of("ems medic* ambul* amb als bls paramedic* private aid")
+_is_other_unit = any_of(
     "engine truck ladder chief pumper tanker tender quint brush police patrol fire"
 )
-_is_other_call = _any_of(
+_is_other_call = any_of(
     "fire* alarm* smoke hazmat hazard* leak spill odor odour stalled disabled obstruction "
     "elevator wires police theft burglary parking noise"
 )
-_is_station = _any_of("station* post* base* depot* ems ambul*")
-_is_other_place = _any_of(
+_is_station = any_of("station* post* base* depot* ems ambul*")
+_is_other_place = any_of(
     "office* admin* headquarters hq training academy warehouse storage maintenance shop garage "
     "hospital* clinic* school* library police park* pool* museum"
 )

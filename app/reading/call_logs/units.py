@@ -25,9 +25,13 @@ def unit_column(account: Account, start: Floats, minutes: Floats, incident: Ints
         table.rows(is_judged),
         (start[is_judged], minutes[is_judged], incident[is_judged]),
     )
-    others = [
-        at for at in range(len(table.header)) if at not in (*named, *account.columns.values())
-    ]
+    taken = {
+        *named,
+        *account.columns.values(),
+        *by_heading(table, "priority"),
+        *table.worded("area"),
+    }
+    others = [at for at in range(len(table.header)) if at not in taken]
     for at in (*named, *others):
         names, codes = sample.distinct(at)
         if at in others and not 1 < len(names) <= min(MOST_UNITS, len(sample) / 10):

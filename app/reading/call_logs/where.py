@@ -22,18 +22,21 @@ class Clause(NamedTuple):
     heading: str
     patterns: list[str]
     keeps: bool  # Whether the rows that match are kept, or left out.
+    flag: str
 
 
-def parse_clause(text: str) -> Clause:
+def parse_clause(text: str, flag: str = "--where") -> Clause:
     found = re.fullmatch(r"(?s)(.+?)(!?=)(.*)", text) if isinstance(text, str) else None
     if not found:
         raise InputError(
-            f"--where {text}: write COLUMN=A,B to keep rows, or COLUMN!=A,B to drop them."
+            f"{flag} {text}: write COLUMN=A,B for rows with those values, or COLUMN!=A,B."
         )
     values = next(csv.reader([" ".join(found[3].splitlines())], skipinitialspace=True), None) or [
         ""
     ]
-    return Clause(text, found[1].strip(), [value.strip() for value in values], found[2] == "=")
+    return Clause(
+        text, found[1].strip(), [value.strip() for value in values], found[2] == "=", flag
+    )
 
 
 def clause_text(heading: str, values: Sequence[str], keeps: bool) -> str:
@@ -56,7 +59,7 @@ def column_for(clause: Clause, tables: Mapping[str, Table]) -> tuple[str, int]:
             return role, column
     known = [heading for table in tables.values() for heading in table.header]
     raise InputError(
-        f'--where {clause.text}: there is no column "{clause.heading}". '
+        f'{clause.flag} {clause.text}: there is no column "{clause.heading}". '
         f"{suggest(clause.heading, known)}"
     )
 
@@ -76,7 +79,9 @@ def rows_kept(clause: Clause, table: Table, column: int) -> Flags:
     kept = np.any(matches, axis=0)[codes] == clause.keeps
     if not kept.any():
         advice = suggest(clause.patterns[0], cells[:5000]) if clause.keeps else "Drop fewer."
-        raise InputError(f"--where {clause.text}: that leaves no row of {table.source}. {advice}")
+        raise InputError(
+            f"{clause.flag} {clause.text}: that leaves no row of {table.source}. {advice}"
+        )
     return kept
 
 
