@@ -71,9 +71,16 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
         hospitals = _hospital_frame(keys, tables, zones, places or sites)
         roster = TodaysRoster(tables["roster"]) if "roster" in tables else None
         sites = staffed_by(account, roster, sites) if roster else sites
-        clean = clean_calls(account, story, hospitals is not None) if story else pd.DataFrame()
+        clean = (
+            clean_calls(account, story, keys, hospitals is not None) if story else pd.DataFrame()
+        )
+    if not story:  # With dates alone, calls are not told apart.
+        idle += [f"--{name}" for name in ("priorities", "unscored") if getattr(keys, name)]
     account.found[:0] = describe_columns(account)
-    top, simulation = service_keys(account, keys, load, story, clean, sites, roster)
+    # A list that gives each of its sites no unit is one of candidates.
+    are_stations = "stations" in tables and tables["stations"].spelt("existing") is None
+    listed = len(sites.ids) if are_stations else 0
+    top, simulation = service_keys(account, keys, load, story, clean, sites, listed, roster)
     if "on_scene_minutes" in simulation and travel is None and len(zones) <= _MOST_ZONES_ON_ROAD:
         simulation = {"dispatch_from": "road"} | simulation
         account.assumed.append("A unit is free once it clears, and can be sent on its way home.")

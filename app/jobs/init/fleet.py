@@ -12,7 +12,14 @@ from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.geography import Sites
 from runcard.models.data.shifts import duty_by_hour
 from runcard.reading.call_logs.account import Account
-from runcard.reading.call_logs.duty import as_shifts, hours_of_named_units, layered, on_duty_by_hour
+from runcard.reading.call_logs.duty import (
+    as_shifts,
+    hours_of_named_units,
+    layered,
+    named_by_hour,
+    on_duty_by_hour,
+)
+from runcard.reading.call_logs.notes import FleetGuessed
 from runcard.reading.call_logs.story import Story
 from runcard.reading.plans.roster import roster_rows
 from runcard.reading.problems.fleet_table import TodaysRoster
@@ -21,9 +28,12 @@ _UTILISATION = 0.4
 
 
 def drafted_fleet(
-    account: Account, keys: InitKeys, story: Story | None, sites: Sites, busy: float
+    account: Account, keys: InitKeys, story: Story | None, sites: Sites, stations: int, busy: float
 ) -> tuple[int, list[dict[str, Any]]]:
-    """The most units on duty, and their shifts. `busy` is how many are on calls, on average."""
+    """The most units on duty, and their shifts.
+
+    `stations` is how many sites are known to be stations, and `busy` how many units are on calls.
+    """
     units = keys.units or int(sites.existing.sum())
     names = [name for home in sites.homes for name in home]
     if story and units == len(names) and [*map(len, sites.homes)] == sites.existing.tolist():
@@ -35,11 +45,19 @@ def drafted_fleet(
             )
         return units, shifts
     seen = on_duty_by_hour(story.rows) if story else None
+    if story and not units and (seen is None or seen.mean() < 1.1 * busy):
+        seen = named_by_hour(story.rows)
     if seen is None or seen.mean() < 1.1 * busy:
-        return units or _enough_for(account, busy), []
+        return units or _guess(account, stations, busy), []
+    hours = (
+        f"{seen.max():.0f} units on duty"
+        if round(seen.min()) == round(seen.max())
+        else f"{seen.min():.0f} units on duty at {seen.argmin():02}:00, and {seen.max():.0f} at "
+        f"{seen.argmax():02}:00"
+    )
     account.found.append(
-        f"About {seen.min():.0f} units are on duty at {seen.argmin():02}:00, and {seen.max():.0f} "
-        f"at {seen.argmax():02}:00. A unit that had no call in a shift cannot be seen."
+        f"The units that the log names suggest about {hours}. One that had few calls or none "
+        "cannot be seen."
     )
     if keys.units or (units and not 0.7 < seen.max() / units < 1.3):
         cause = "--units" if keys.units else "the station list"
@@ -48,6 +66,11 @@ def drafted_fleet(
             "log's own numbers would be used."
         )
         return units, []
+    if not units and seen.max() < stations:
+        account.assumed.append(
+            f"Not all of the {stations} stations have a unit, as the log names fewer. --units "
+            "changes that."
+        )
     units = units or min(round(seen.max()), MOST_UNITS)
     if seen.min() > 0.85 * seen.max():
         return units, []
@@ -77,10 +100,8 @@ def fleet_frame(roster: TodaysRoster) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=header, dtype=object)
 
 
-def _enough_for(account: Account, busy: float) -> int:
-    units = min(ceil(busy / _UTILISATION), MOST_UNITS)
-    account.assumed.append(
-        f"The fleet is {units}, enough to be busy about {_UTILISATION:.0%} of the time. Give "
-        '--units, or an "existing" column with the stations.'
-    )
+def _guess(account: Account, stations: int, busy: float) -> int:
+    """A unit for each station, unless the load needs more."""
+    units = min(max(stations, ceil(busy / _UTILISATION)), MOST_UNITS)
+    account.table.note(FleetGuessed(units, units == stations))
     return units

@@ -26,6 +26,7 @@ def service_keys(
     story: Story | None,
     clean: pd.DataFrame,
     sites: Sites,
+    stations: int,
     roster: TodaysRoster | None,
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """Work out the problem file's top-level keys, and those of its [simulation] table."""
@@ -34,7 +35,7 @@ def service_keys(
     if roster:
         units, shifts = roster.size(keys.units, "init"), list[dict[str, Any]]()
     else:
-        units, shifts = drafted_fleet(account, keys, story, sites, busy)
+        units, shifts = drafted_fleet(account, keys, story, sites, stations, busy)
     measured = top_keys(account, story, clean) if story else {}
     if keys.threshold_minutes is None:
         account.assumed.append(
@@ -60,7 +61,8 @@ def service_keys(
         account.assumed.append("A call that finds no unit free waits for one.")
     if keys.service_minutes:  # It stands for the whole of a call, in place of the log's steps.
         clean = clean.drop(
-            columns=["on_scene_minutes", "transport", "handover_minutes"], errors="ignore"
+            columns=["on_scene_minutes", "transport", "transport_minutes", "handover_minutes"],
+            errors="ignore",
         )
     simulation = _spread(load) | simulation_keys(account, clean) | _day(account, load)
     return top, simulation | ({"shifts": shifts} if shifts else {})

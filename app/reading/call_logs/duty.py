@@ -12,6 +12,7 @@ from runcard.reading.call_logs.call_rate import DAY_MINUTES
 _REST_MINUTES = 6 * 60  # A unit with no call for this long is taken to have gone off duty.
 _TELLING_GAP = 100  # With a longer usual gap between calls, a rest looks like a quiet spell.
 _TOO_MANY_FOR_CHANCE = 15
+_VISITOR = 0.1  # Of a usual unit's calls.
 
 
 def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
@@ -34,6 +35,26 @@ def on_duty_by_hour(rows: pd.DataFrame) -> Floats | None:
     days = np.ptp(jobs["sent"]) / DAY_MINUTES
     idle = 60 * days * seen[quietest].sum() / max(calls[quietest].sum(), 1) - jobs["busy"].mean()
     return seen if idle < _REST_MINUTES / 2.5 else None
+
+
+def named_by_hour(rows: pd.DataFrame) -> Floats | None:
+    """Count by hour the units that the log names, or None if most rows name none.
+
+    A visitor that took few calls is left out, and a unit counts only from its first call to its
+    last, so that one which was renamed counts once.
+    """
+    jobs = rows[rows["unit"] != ""]
+    if 2 * len(jobs) <= len(rows):
+        return None
+    seen = jobs.groupby(jobs["unit"].str.casefold())["minute"].agg(["size", "min", "max"])
+    usual = np.median(np.repeat(seen["size"], seen["size"]))
+    seen = seen[seen["size"] >= _VISITOR * usual]
+    # Each is allowed three of its usual gaps between calls, at either end.
+    slack = 3 * (seen["max"] - seen["min"]) / np.maximum(seen["size"] - 1, 1)
+    moments = np.quantile(jobs["minute"], [0.1, 0.3, 0.5, 0.7, 0.9])
+    in_use = [(seen["min"] - slack <= at) & (at <= seen["max"] + slack) for at in moments]
+    names = seen.index[sorted(in_use, key=sum)[2]].tolist()
+    return hours_of_named_units(rows, names).sum(axis=0).astype(float)
 
 
 def _from_runs(jobs: pd.DataFrame, gaps: "pd.Series[float]") -> Floats:

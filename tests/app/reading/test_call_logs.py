@@ -52,7 +52,7 @@ def test_other_services_are_noticed_and_the_offered_flag_leaves_them_out(
     rows = with_others(heading, ours, theirs)
     mixed = init(rows)
     assert re.search(r"Warning: .* 12 and .* 8", " ".join(mixed.out.split()))
-    chosen = init(rows, *pasted(mixed), "--force")
+    chosen = init(rows, *pasted(mixed), "--force", "--units", "3")
     assert (load(chosen), "Warning" in chosen.out) == ((2, 40), False)
 
 
