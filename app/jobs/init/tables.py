@@ -11,7 +11,7 @@ from runcard.jobs.init.inputs import InitKeys
 from runcard.models.checks.errors import InputError
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.gathering import gathered
-from runcard.reading.call_logs.other_services import mixed_calls, mixed_stations
+from runcard.reading.call_logs.other_services import closed_stations, mixed_calls, mixed_stations
 from runcard.reading.call_logs.overlap import repeated_rows
 from runcard.reading.call_logs.where import column_for, parse_clause, rows_kept
 from runcard.reading.formats.data_frame import frame_table
@@ -83,9 +83,13 @@ def choose_rows(tables: dict[str, Table], where: Sequence[str]) -> Account:
     account.table, account.selected_by = tables["calls"], chosen["calls"]
     _count_overlaps_once(account)
     tables["calls"] = account.table
-    for role in lists:
-        mixed = mixed_calls if role == "calls" else mixed_stations
-        tables[role].notes.extend(mixed(tables[role], chosen[role]))
+    for role, notice in (
+        ("calls", mixed_calls),
+        ("stations", mixed_stations),
+        ("stations", closed_stations),
+    ):
+        if role in lists:
+            tables[role].notes.extend(notice(tables[role], chosen[role]))
     return account
 
 

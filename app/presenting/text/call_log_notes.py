@@ -150,11 +150,11 @@ def _on_the_service(note: Note) -> str | None:
                 f"the fleet is a guess: {counted(units, 'unit')}, {how}. Every figure depends on "
                 'it. Give --units, --roster, or an "existing" column with the stations.'
             )
-        case notes.ClosedStations(heading, names, where):
+        case notes.ClosedStations(heading, count, where):
             return (
-                f'"{heading}" suggests that not every station is open, yet all were taken as '
-                f"sites: see {some(names)}. To leave out the closed ones, add --where "
-                f"{_quoted(where)}."
+                f'"{heading}" suggests that the list has {counted(count, "closed station")}, yet '
+                f"every one was taken as a site. To keep the open ones, add --where "
+                f"{_quoted(where)} and check that choice."
             )
         case notes.FewZones(heading, count):
             return (

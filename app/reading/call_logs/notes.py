@@ -100,5 +100,5 @@ class FleetGuessed(WarningNote):
 
 class ClosedStations(WarningNote):
     heading: str
-    names: tuple[str, ...]
+    count: int
     where: str  # The clause that would leave them out.

@@ -6,11 +6,11 @@ from collections.abc import Callable, Collection, Iterator
 
 from runcard.models.checks.ids import as_text
 from runcard.models.data.notes import Note
-from runcard.reading.call_logs.notes import MixedKinds
+from runcard.reading.call_logs.notes import ClosedStations, MixedKinds
 from runcard.reading.call_logs.where import clause_text
 from runcard.reading.tables.headings import words_of
 from runcard.reading.tables.table import Table
-from runcard.reading.tables.value_kinds import are_filled, sample_of
+from runcard.reading.tables.value_kinds import are_dates, are_filled, sample_of
 
 
 def any_of(words: str) -> Callable[[str], bool]:
@@ -36,6 +36,11 @@ _is_station = any_of("station* post* base* depot* ems ambul*")
 _is_other_place = any_of(
     "office* admin* headquarters hq training academy warehouse storage maintenance shop garage "
     "hospital* clinic* school* library police park* pool* museum"
+)
+_names_an_end = any_of("clos* decommission* retired end ended until valid.to inactive")
+_names_a_state = any_of("status state active open operational in.service in.use")
+_is_closed = any_of(
+    "closed inactive decommission* former* retired demolished disused out.of.service"
 )
 _MOST_KINDS = 2000
 _WORTH_SAYING = 0.01
@@ -90,6 +95,30 @@ def mixed_stations(table: Table, chosen: Collection[int]) -> Iterator[Note]:
             return
 
 
+def closed_stations(table: Table, chosen: Collection[int]) -> Iterator[Note]:
+    """Warn if a date of closing, a flag or a status shows that some stations are not open."""
+    for column, heading in enumerate(table.header):
+        counts, is_an_end = counts_of(table, column), _names_an_end(heading)
+        flags = ("y", "yes", "true", "1") if is_an_end else ("n", "no", "false", "0")
+        closed = [
+            cell
+            for cell in counts
+            if (is_an_end or _names_a_state(heading))
+            and (_is_closed(cell) or cell.casefold() in flags or (is_an_end and _is_a_day(cell)))
+        ]
+        if 0 < len(closed) < len(counts) and column not in chosen:
+            where = clause_text(f"stations.{heading}", closed, keeps=False)
+            yield ClosedStations(heading, sum(counts[cell] for cell in closed), where)
+            return
+
+
+def _is_a_day(cell: str) -> bool:
+    """Whether a cell is a date or a year, and not one such as 9999 that stands for "never"."""
+    return bool(re.fullmatch(r"(19|20)\d\d", cell)) or (
+        are_dates([cell]) and not re.search(r"9999|2999|2099|1900|1899", cell)
+    )
+
+
 def counts_of(table: Table, column: int) -> Counter[str]:
     counts = Counter[str]()
     for cell, count in Counter(table.columns[column]).most_common(_MOST_KINDS):
@@ -106,6 +135,6 @@ def _mixed(
     role: str = "calls",
 ) -> Note:
     heading = table.header[column]
-    return MixedKinds(
-        role, heading, tuple(counts.most_common()), clause_text(heading, values, keeps)
-    )
+    # Without its table's name, a clause would be about the log, if that has the heading too.
+    where = clause_text(heading if role == "calls" else f"{role}.{heading}", values, keeps)
+    return MixedKinds(role, heading, tuple(counts.most_common()), where)

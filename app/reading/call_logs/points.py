@@ -9,9 +9,11 @@ from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.data.geography import KM_A_DEGREE, Locations, unbroken
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.call_logs.account import Account
+from runcard.reading.call_logs.degrees import columns_near, with_point
+from runcard.reading.call_logs.notes import ToldByValues
 from runcard.reading.maps.crs import to_lonlat
 from runcard.reading.maps.notes import CrsBorrowed, DegreesAssumed
-from runcard.reading.tables.positions import look_like_degrees, read_positions
+from runcard.reading.tables.positions import Positions, look_like_degrees, read_positions
 from runcard.reading.tables.table import Table
 
 
@@ -27,7 +29,7 @@ def log_points(
 ) -> Points | None:
     """Read each call's position. Its x and y may share the coordinate system of one of `maps`."""
     table = account.table
-    xy, lonlat, columns = read_positions(table, table.numbers_or_nan)
+    xy, lonlat, columns = _positions(account, maps)
     if not columns:
         return None
     keys = ["point"] if len(columns) == 1 else ["x", "y"] if xy is not None else ["lon", "lat"]
@@ -54,6 +56,31 @@ def log_points(
     _clear_placeholders(lonlat, 0.5)
     east = KM_A_DEGREE * float(np.cos(np.radians(np.nanmedian(lonlat[:, 1]))))
     return _without_strays(Points(("lon", "lat"), lonlat, (east, KM_A_DEGREE)))
+
+
+def _positions(account: Account, maps: Sequence[Locations]) -> Positions:
+    """Read the columns that the headings suggest, unless the values show that others are meant."""
+    table = account.table
+    headed = read_positions(table, table.numbers_or_nan)
+    globe = next((other.lonlat for other in maps if other.lonlat is not None), None)
+    if globe is None or headed.xy is not None or len(headed.columns) == 1:
+        return headed
+    centre = np.median(globe, axis=0)
+    axes = columns_near(table, centre)
+    if axes is None or (headed.columns and not all(axis.is_headed for axis in axes)):
+        return headed
+    columns = [axis.column for axis in axes]
+    lonlat = table.numbers_or_nan(columns)
+    for at, (key, axis) in enumerate(zip(("lon", "lat"), axes, strict=True)):
+        if not axis.is_headed:
+            table.note(ToldByValues(table.header[axis.column], key))
+        if axis.lacks_point:
+            lonlat[:, at] = with_point(lonlat[:, at], centre[at])
+            account.assumed.append(
+                f'"{table.header[axis.column]}" has lost its decimal point, which goes where it '
+                "puts each call near the stations."
+            )
+    return Positions(None, lonlat, columns)
 
 
 def _as_degrees(table: Table, xy: Floats, maps: Sequence[Locations]) -> Floats | None:

@@ -16,7 +16,7 @@ def hourly_profile(
 
     `minutes` has the calls, and the log covers from each of `starts` to the matching one of `ends`.
     """
-    calls = np.bincount((minutes // 60 % 168).astype(int), minlength=168).reshape(7, 24) * 1.0
+    calls = np.bincount((minutes // 60 % 168).astype(int), minlength=168).reshape(7, 24)
     covered = (_minutes_by_hour(ends) - _minutes_by_hour(starts)).reshape(7, 24)
     days, each_hour = covered.sum() / (24 * 60), covered.sum(axis=0)
     if len(minutes) >= 50 and calls[:, 1:6].any() and calls[:, 1:13].sum() == len(minutes):
@@ -28,7 +28,7 @@ def hourly_profile(
         return None
     weights = calls.sum(axis=0) / each_hour
     if days >= 28 and covered.min() >= 30:
-        weights = _by_the_week(weights, calls, covered)
+        weights = _by_the_week(weights, calls.astype(float), covered)
     weights /= weights.mean()
     period = "day" if len(weights) == 24 else "week"
     account.found.append(
