@@ -58,7 +58,7 @@ def _read(path: Path, data: bytes, keys: RoadKeys, notes: list[Note]) -> Network
         return pbf_network(path, data)
     if not re.match(rb"[\xef\xbb\xbf\xff\xfe\s\0]*\{", start) or map_format(data):
         return read_layer(path, data, keys.layer, "roads")
-    document = parsed_json(path, table_text(path, data, None, "")[0])
+    document = parsed_json(path, "".join(table_text(path, lambda: iter([data]), None, "").blocks))
     if "elements" in document:
         return overpass_network(path, document)
     features, crs, found = collection_in(path, document)
