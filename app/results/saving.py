@@ -10,7 +10,7 @@ class EditKept(Note):
     copy: str
 
 
-class BacktestStale(WarningNote):
+class DraftReplaced(WarningNote):
     """A problem's saved back-test, and perhaps its fit, came from the draft that was replaced."""
 
     problem: Path

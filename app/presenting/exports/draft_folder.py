@@ -14,7 +14,7 @@ from runcard.presenting.exports.problem_copy import named_files
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
 from runcard.reading.problems.saved_backtest import backtest_path, saved_backtest
-from runcard.results.saving import BacktestStale, EditKept
+from runcard.results.saving import DraftReplaced, EditKept
 
 _RECORD = ".runcard-init.json"  # A hash of each file as init wrote it, by which an edit shows.
 _PROBLEM = "problem.toml"
@@ -79,4 +79,4 @@ def _stale(folder: Path, names: Collection[str]) -> Iterator[Note]:
             if (outcome := saved_backtest(problem)) and tables & {p.resolve() for *_, p in read}:
                 is_within = problem.is_relative_to(there)
                 shown = folder / problem.relative_to(there) if is_within else problem
-                yield BacktestStale(shown, outcome["fitted"], folder / _PROBLEM)
+                yield DraftReplaced(shown, outcome["fitted"], folder / _PROBLEM)

@@ -1,20 +1,20 @@
 """Each kind of note on saving a draft, in words."""
 
 from runcard.models.data.notes import Note
-from runcard.results.saving import BacktestStale, EditKept
+from runcard.results.saving import DraftReplaced, EditKept
 
 
 def on_saving(note: Note) -> str | None:
     match note:
         case EditKept(path, copy):
             return f"{path} was not as init left it, so it is kept as {copy}."
-        case BacktestStale(problem, True, draft):
+        case DraftReplaced(problem, True, draft):
             what = "is gone" if problem == draft else "is stale"
             return (
                 f"the fit in {problem} {what}: it was made for the earlier draft. Before you plan "
                 f"with it, run: runcard backtest {draft} --fit --out {problem.parent}"
             )
-        case BacktestStale(problem):
+        case DraftReplaced(problem):
             return (
                 f"the back-test of {problem} is stale: it tested the earlier draft. To renew it, "
                 f"run: runcard backtest {problem}"

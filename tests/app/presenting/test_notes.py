@@ -1,4 +1,5 @@
 import typing
+from pathlib import Path
 
 import pytest
 
@@ -21,6 +22,7 @@ def test_every_kind_of_note_has_words_and_only_a_warning_is_marked(kind):
     samples = {int: 2, float: 0.5, bool: True, tuple[str, ...]: ("A",), runcard.Measures: measures}
     samples[tuple[tuple[str, int], ...]] = (("A", 2),)
     samples[tuple[tuple[str, str], ...]] = (("clear", "A"),)
+    samples[Path] = Path("town/problem.toml")
     note = kind(
         *(
             samples.get(hint, "today" if kind in (SimplerPlanKept, NoTimeToSearch) else "Text.")
