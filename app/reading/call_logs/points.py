@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from runcard.models.checks.errors import InputError
 from runcard.models.checks.sizes import LARGEST_NUMBER
 from runcard.models.data.geography import KM_A_DEGREE, Locations, unbroken
 from runcard.models.runtime.array_types import Floats
@@ -61,13 +62,19 @@ def log_points(
 def _positions(account: Account, maps: Sequence[Locations]) -> Positions:
     """Read the columns that the headings suggest, unless the values show that others are meant."""
     table = account.table
-    headed = read_positions(table, table.numbers_or_nan)
     globe = next((other.lonlat for other in maps if other.lonlat is not None), None)
-    if globe is None or headed.xy is not None or len(headed.columns) == 1:
-        return headed
+    if globe is None:
+        return read_positions(table, table.numbers_or_nan)
     centre = np.median(globe, axis=0)
-    axes = columns_near(table, centre)
-    if axes is None or (headed.columns and not all(axis.is_headed for axis in axes)):
+    axes = None if {"x", "y", "point"} & table.chosen.keys() else columns_near(table, centre)
+    try:
+        headed = read_positions(table, table.numbers_or_nan)
+    except InputError:  # The headings suggest only one of a pair.
+        if axes is None:
+            raise
+        headed = Positions(None, None, [])
+    is_in_degrees = headed.xy is None and len(headed.columns) == 2
+    if axes is None or (headed.columns and not (is_in_degrees and all(a.is_headed for a in axes))):
         return headed
     columns = [axis.column for axis in axes]
     lonlat = table.numbers_or_nan(columns)

@@ -49,9 +49,7 @@ def readings(
         if step in ("left_scene", "at_hospital"):
             return points - (share > 0.85)  # Not every patient is taken.
         if step == "time":  # Of two stamps from the taking of a call, the first is the call's.
-            points -= 1.5 * any(
-                support(headings[other])[step] > 0 and 0.05 < gap(other, at) < 10 for other in free
-            )
+            points -= 1.5 * sum(_may_be_the_call(headings[o], gap(o, at), filled[o]) for o in free)
         return points + (4 if step == "time" else 1) * log(min(share / 0.9, 1) + 0.01)
 
     def extended(reading: Reading, step: str, at: int) -> Reading | None:
@@ -79,8 +77,18 @@ def readings(
     return found
 
 
-def rival(found: list[Reading], stamps: Mapping[int, Floats]) -> Reading | None:
-    """Of the readings that are nearly as likely as the first, the one whose figures differ most."""
+def _may_be_the_call(heading: str, minutes_before: float, filled: float) -> bool:
+    """Whether a column that comes before the one taken for the call's time has a claim to be it."""
+    return support(heading)["time"] >= 0 and 0.05 < minutes_before < 10 and filled > 0.5
+
+
+def rival(
+    headings: list[str], found: list[Reading], stamps: Mapping[int, Floats]
+) -> Reading | None:
+    """Of the readings that are nearly as likely as the first, the one whose figures differ most.
+
+    The best one that starts earlier is among them, whatever the headings say.
+    """
     figures = np.array(figures_of(found[0], stamps))
 
     def difference(other: Reading) -> float:
@@ -91,6 +99,13 @@ def rival(found: list[Reading], stamps: Mapping[int, Floats]) -> Reading | None:
         return float(np.nan_to_num(shares).max())
 
     likely = [other for other in found[1:] if other.points > found[0].points - _CLOSE]
+    start = stamps[next(iter(found[0].columns.values()))]
+    earlier = [
+        at
+        for at, own in stamps.items()
+        if _may_be_the_call(headings[at], _gap(own, start), float(np.isfinite(own).mean()))
+    ]
+    likely += [other for other in found if other.columns.get("time") in earlier][:1]
     furthest = max(likely, key=difference, default=None)
     return furthest if furthest and difference(furthest) > 0.02 else None
 

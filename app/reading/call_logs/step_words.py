@@ -12,6 +12,7 @@ _VAGUE = {
     *("incident", "event", "start", "timestamp", "datetime", "time", "dttm", "date", "response"),
     *("closed", "close", "completed", "complete", "finished", "end"),
 }
+_ANY_STEP = {"time", "timestamp", "datetime", "date"}
 _NO_STEP = {
     *("update", "updated", "modified", "loaded", "export", "exported", "printed", "viewed"),
     *("birth", "dob", "onset", "watch", "shift", "cancel", "cancelled", "canceled", "patient"),
@@ -30,7 +31,7 @@ def support(heading: str) -> dict[str, float]:
             word = WORDS[step].any_of.split()[rank[0]]
             points[step] = (_VAGUELY if word in _VAGUE else PLAINLY) - 0.01 * sum(rank)
         if plain(heading) in SPELLINGS[step]:
-            points[step] = PLAINLY
+            points[step] = _VAGUELY if plain(heading) in _ANY_STEP else PLAINLY
     if "clear" in points and "first" in words_of(heading):  # That may be a unit turned back.
         points["clear"] -= 1.6
     if max(points.values(), default=0) <= _VAGUELY:

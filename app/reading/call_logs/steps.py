@@ -90,7 +90,7 @@ def _doubts(table: Table, found: list[Reading], stamps: Mapping[int, Floats]) ->
         return tuple((step, table.header[at]) for step, at in reading.columns.items())
 
     best = found[0]
-    if other := rival(found, stamps):
+    if other := rival(table.header, found, stamps):
         yield TwoReadings(
             headed(best), *figures_of(best, stamps), headed(other), *figures_of(other, stamps)
         )
