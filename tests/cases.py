@@ -1,5 +1,6 @@
 """Problems for tests: the known ones, and Hypothesis strategies for others."""
 
+import json
 import os
 from pathlib import Path
 
@@ -9,7 +10,8 @@ import pytest
 from hypothesis import strategies as st
 
 import runcard
-from runcard import Plan, Problem
+from runcard import Plan, Problem, read_problem
+from runcard.models.data import fingerprint
 
 import reference
 
@@ -111,3 +113,20 @@ def planned(draw, **limits):
     sites = rng.permutation(np.repeat(problem.sites, problem.capacity)).tolist()
     lists = {zone: rng.permutation(units)[: problem.backup].tolist() for zone in problem.zones}
     return problem, Plan(dict(zip(units, sites, strict=False)), lists)
+
+
+def backtested(folder, more="", **outcome):
+    """Write a problem of two zones, with `more` at its end and a back-test's outcome beside it.
+
+    The outcome is as the first releases saved it, unless `outcome` adds keys.
+    """
+    (folder / "zones.csv").write_text("zone,demand,x,y\nA,3,0,0\nB,1,6,0\n")
+    (folder / "sites.csv").write_text("site,x,y,existing,capacity\nA,0,0,0,3\nB,6,0,1,3\n")
+    (path := folder / "problem.toml").write_text(
+        "units = 1\ncalls_per_hour = 1.0\nservice_minutes = 30\n"
+        'zones.file = "zones.csv"\nsites.file = "sites.csv"\ntravel.metric = "euclidean"\n' + more
+    )
+    saved = {"verdict": "matches", "calls": 900, "fitted": True, "mean_error": 0, "p90_error": 0}
+    saved["fingerprint"] = fingerprint.tested_part(read_problem(path))
+    (folder / "problem.backtest.json").write_text(json.dumps(saved | outcome))
+    return read_problem(path)

@@ -21,7 +21,7 @@ from runcard.presenting.summaries.comparison import comparison_blocks
 from runcard.presenting.summaries.frontier import frontier_blocks
 from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks
 from runcard.presenting.text.blocks import Block
-from runcard.presenting.text.notes import sentences
+from runcard.presenting.text.notes import noted, sentences
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results import studies as plain
 from runcard.results.backtest import Backtest as PlainBacktest
@@ -75,7 +75,7 @@ class Sweep(plain.Sweep, Charted):
         return json_records.sweep_record(self)
 
     def _blocks(self) -> list[Block]:
-        return sweep_blocks(self)
+        return [*sweep_blocks(self), *noted(self.typed_notes)]
 
     def _files(self) -> dict[str, str | bytes]:
         return self._record_and_table("sweep")

@@ -29,6 +29,7 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.exports.file_text import json_text
 from runcard.presenting.exports.folder import write_files
 from runcard.results.notes import Interrupted
+from runcard.results.standing import standing_notes
 from runcard.simulation.workers import spread_over
 
 _JOBS: dict[str, Callable[..., Any]] = {"solve": solve, "evaluate": evaluate, "simulate": simulate}
@@ -95,9 +96,8 @@ def sweep(
                 write_files(path.parent, {path.name: json_text(record)})
             rows[index] = _row(record)
             clock.report(f"Sweeping: {len(rows)} of {len(points)} points")
-    return Sweep(
-        tuple(vary), [point | rows[at] | point for at, point in enumerate(points)], resumed
-    )
+    table = [point | rows[at] | point for at, point in enumerate(points)]
+    return Sweep(tuple(vary), table, resumed, job.caveats)
 
 
 def _grid(vary: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
@@ -130,6 +130,7 @@ class _Job:
         else:
             with suppress(InputError):  # The file may be whole only with the keys that are varied.
                 self._problem = read_problem(source, overrides)
+        self.caveats = tuple(standing_notes(self._problem)) if self._problem else ()
 
     def arguments(self, point: Mapping[str, Any]) -> Arguments:
         options = self._options | {key: point[key] for key in point if key in self._own}

@@ -1,6 +1,7 @@
 """Checking the hypercube's figures for a plan against a simulation of it."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from runcard.jobs.evaluate import evaluate, evaluated, quick_model
@@ -10,6 +11,7 @@ from runcard.models.data.problem import Problem
 from runcard.models.options import Effort
 from runcard.models.runtime.progress import Clock, Listener
 from runcard.results.plan import CrossCheck, Result
+from runcard.results.standing import from_the_backtest
 from runcard.validation.crosscheck import cross_check
 
 
@@ -29,7 +31,8 @@ def validate(
         simulation: The keywords below.
     """
     result = evaluate(problem, plan, progress=progress)
-    return cross_checked(result, options, Clock(progress=progress))
+    check = cross_checked(result, options, Clock(progress=progress))
+    return replace(check, typed_notes=tuple(from_the_backtest(result.typed_notes)))
 
 
 def cross_checked(result: Result, effort: Effort, clock: Clock) -> CrossCheck:

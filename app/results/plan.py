@@ -25,6 +25,7 @@ class CrossCheck:
     departures: tuple[str, ...]
     simulation: Mapping[str, int]
     rows: list[Row]
+    typed_notes: tuple[Note, ...] = ()  # On the back-test, if no result carries this check.
 
     @property
     def verdict(self) -> str:

@@ -18,6 +18,7 @@ from runcard.models.data.unit import Unit, is_own_name
 from runcard.models.runtime.array_types import Cards, Flags, Floats, Ints
 from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken, TooLargeToSolve
 from runcard.results.plan import Result
+from runcard.results.standing import standing_notes
 
 
 def unit_records(problem: Problem, plan: Plan, measures: Measures) -> list[dict[str, Any]]:
@@ -125,8 +126,9 @@ def takes_in_conditions(result: Result) -> bool:
 
 
 def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Iterator[Note]:
-    """The problem's own notes, any rule of a site that the plan breaks, and short cards."""
+    """The problem's own notes and its back-test's, any site's rule broken, and short cards."""
     yield from problem.typed_notes
+    yield from standing_notes(problem)
     counts = units_at_once(problem, plan)
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True

@@ -14,6 +14,7 @@ class BackTested(Note):
     fitted: bool
     mean_error: float
     p90_error: float
+    failed: tuple[str, ...]  # The names of the checks.
 
 
 class NoMatch(WarningNote):
@@ -54,9 +55,8 @@ def standing_notes(problem: Problem) -> Iterator[Note]:
     """The verdict and the warnings of the problem's last back-test, if it has had one."""
     if (last := problem.inputs.provenance.last_backtest) is None:
         return
-    yield BackTested(
-        *(last[key] for key in ("verdict", "calls", "fitted", "mean_error", "p90_error"))
-    )
+    figures = {key: last[key] for key in ("verdict", "calls", "fitted", "mean_error", "p90_error")}
+    yield BackTested(**figures, failed=tuple(last.get("failed", ())))
     if current_backtest(problem) is None:
         yield BacktestStale()
     if last["verdict"] != "matches":

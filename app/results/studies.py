@@ -56,6 +56,7 @@ class Sweep:
     varied: tuple[str, ...]
     rows: list[dict[str, Any]]
     resumed: int  # Points that were read from an earlier run.
+    typed_notes: tuple[Note, ...] = ()  # On the back-test of the problem that was varied.
 
     @property
     def passed(self) -> bool:

@@ -95,11 +95,15 @@ class Scenarios:
                 self.start_from(steady_plan(self.base, None, SearchOptions(), clock))
         return self.load(STARTING)
 
+    def case(self, scenario: Scenario) -> Case:
+        """The scenario as a comparison takes it: as changes to the problem that was back-tested."""
+        return with_inputs(scenario.problem, unchanged=self.base), scenario.plan
+
     def change_from(
         self, first: Scenario, scenario: Scenario, progress: Listener
     ) -> BeforeAndAfter:
         """Simulate both scenarios on the same calls."""
-        cases = {"before": (first.problem, first.plan), "after": (scenario.problem, scenario.plan)}
+        cases = {"before": self.case(first), "after": self.case(scenario)}
         found = compare(cases, calls=_CALLS, engine=self.effort.engine, progress=progress)
         return BeforeAndAfter(
             found.results["before"], found.results["after"], found.differences["after"]
@@ -152,6 +156,12 @@ class Scenarios:
         problem = read_problem(self._folder.checked(place / "problem.toml"))
         if name == UNSAVED:  # Messages and reports call it by the name that the user knows.
             problem = with_inputs(problem, name=self.base.name)
+        if self.is_current(name):  # The back-test may have been run again since the copy was made.
+            last = self.base.inputs.provenance.last_backtest
+            provenance = replace(problem.inputs.provenance, last_backtest=last)
+            keys = self._about(name).get("pinned")
+            pinned = frozenset(map(str, keys if isinstance(keys, list) else ()))
+            problem = with_inputs(problem, provenance=provenance, pinned=pinned)
         plan = read_plan(self._folder.inside(place / "plan.json"))
         return Scenario(*validated_case(problem, plan), self.changes(name))
 
@@ -167,6 +177,7 @@ class Scenarios:
         if _brings_its_fleet(self.base, scenario):  # The file keeps today's, for reports.
             scenario = replace(scenario, plan=with_own_shifts(problem, scenario.plan))
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
+        about["pinned"] = sorted(problem.inputs.pinned)
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
         if hospitals := _open_hospitals(problem):
             keys["hospitals"] = {"file": str(place / "hospitals.csv")} | _crs_of(hospitals[0])

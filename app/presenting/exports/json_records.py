@@ -1,12 +1,15 @@
 """Each kind of result as its JSON object. docs/results.md lists the keys."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from runcard.models.data.fingerprint import fingerprint
+from runcard.models.data.notes import Note
 from runcard.presenting.text.notes import sentences
 from runcard.reading.plans.plan_file import FORMAT
 from runcard.results.plan import CrossCheck, FleetCurve, Result
+from runcard.results.standing import BackTested, BacktestStale, from_the_backtest
 from runcard.results.studies import (
     Comparison,
     Draft,
@@ -51,8 +54,18 @@ def result_record(result: Result) -> dict[str, Any]:
         **({"gains": gains} if gains else {}),
         **({"simulated": _figures(result.as_simulated)} if result.as_simulated else {}),
         **({"fingerprint": fingerprint([result.problem, result.plan])} if result.method else {}),
+        **_standing(result.typed_notes),
         "notes": list(sentences(result.typed_notes)),
     }
+
+
+def _standing(notes: Sequence[Note]) -> dict[str, Any]:
+    """The key that says how the problem's last back-test went, if it has had one."""
+    for note in (note for note in notes if isinstance(note, BackTested)):
+        found = {"verdict": note.verdict, "failed": list(note.failed)}
+        told = list(sentences(from_the_backtest(notes)))
+        return {"backtest": found | {"stale": BacktestStale() in notes, "notes": told}}
+    return {}
 
 
 def _figures(result: Result) -> dict[str, Any]:
@@ -72,6 +85,7 @@ def check_record(check: CrossCheck) -> dict[str, Any]:
         "departures": list(check.departures),
         "simulation": dict(check.simulation),
         "rows": [asdict(row) | {"error": row.error, "agrees": row.agrees} for row in check.rows],
+        **_standing(check.typed_notes),
     }
 
 
@@ -81,7 +95,8 @@ def comparison_record(comparison: Comparison) -> dict[str, Any]:
         | {"exact": comparison.exact[name].measures.to_dict() if comparison.exact else None}
         for name, result in comparison.results.items()
     ]
-    return {"format": FORMAT, "cases": cases}
+    first = next(iter(comparison.results.values()))
+    return {"format": FORMAT, "cases": cases, **_standing(first.typed_notes)}
 
 
 def sweep_record(sweep: Sweep) -> dict[str, Any]:
@@ -90,6 +105,7 @@ def sweep_record(sweep: Sweep) -> dict[str, Any]:
         "varied": list(sweep.varied),
         "resumed": sweep.resumed,
         "rows": sweep.rows,
+        **_standing(sweep.typed_notes),
     }
 
 

@@ -1,17 +1,21 @@
-"""A plan's workbook: run cards that can be edited and read back, and any roster."""
+"""A plan's workbook: run cards that can be edited and read back, any roster, and caveats."""
 
 import numpy as np
 
 from runcard.presenting.exports.run_cards import USEFUL_DEPTH, saved_rows
 from runcard.presenting.exports.workbook import Sheet, workbook_bytes
+from runcard.presenting.text.notes import noted
 from runcard.reading.plans.roster import roster_rows
 from runcard.results.plan import Result
 from runcard.results.plan_facts import card_minutes
+from runcard.results.standing import from_the_backtest
 
 
 def plan_workbook(result: Result) -> bytes:
     roster = [Sheet("Roster", roster_rows(result.plan))] if result.plan.shifts else []
-    return workbook_bytes([_cards_sheet(result), *roster])
+    lines = [[line] for line in noted(from_the_backtest(result.typed_notes))]
+    caveats = [Sheet("Back-test", [["How far to trust this plan"], *lines])] if lines else []
+    return workbook_bytes([_cards_sheet(result), *roster, *caveats])
 
 
 def _cards_sheet(result: Result) -> Sheet:

@@ -32,11 +32,12 @@ from runcard.presenting.summaries.backtest import (
     verdict_in_words,
     what_was_replayed,
 )
-from runcard.presenting.text.blocks import Block
-from runcard.presenting.text.notes import sentences, warnings_in
+from runcard.presenting.text.blocks import Block, WarningLine
+from runcard.presenting.text.notes import noted, sentences, warnings_in
 from runcard.results.backtest import Backtest
 from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import as_named
+from runcard.results.standing import from_the_backtest
 
 SECTIONS = (
     recommendation_section,
@@ -66,7 +67,10 @@ def plan_page(result: Result, evidence: Evidence) -> str:
 
 
 def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
-    return render_page("study.html", title=title, chart=chart, blocks=blocks)
+    """The page on a study. Its warnings go first, where nobody can miss them."""
+    warnings = [one for one in blocks if isinstance(one, WarningLine)]
+    rest = [block for block in blocks if block not in warnings]
+    return render_page("study.html", title=title, chart=chart, warnings=warnings, blocks=rest)
 
 
 def cards_page(result: Result) -> str:
@@ -75,6 +79,7 @@ def cards_page(result: Result) -> str:
         title="Run cards",
         source=_source(result.problem),
         rows=printed_cards(as_named(result)),
+        caveats=noted(from_the_backtest(result.typed_notes)),
     )
 
 

@@ -144,7 +144,7 @@ def change_sentence(change: BeforeAndAfter, other: str) -> str:
     share = _range_in_words(change, "coverage", "lower", "higher") or share
     words = f"the mean response is {speed}, and the share reached in time is {share}."
     if ranged and change.is_real("mean_response"):
-        words += f" The best estimate is {best}."
+        words += f" The best estimate of the mean is {best}."
     elif ranged:
         words += " So the mean response may not change at all."
     old, new = (_standards(side.problem) for side in (change.before, change.after))

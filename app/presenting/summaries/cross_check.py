@@ -6,6 +6,7 @@ from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.measures import SINGLE
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import figure, run_size, span
+from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import short_label
 from runcard.results.plan import CrossCheck
 from runcard.validation.crosscheck import RISK
@@ -14,7 +15,7 @@ _MOST_ROWS = 30
 
 
 def check_blocks(check: CrossCheck) -> list[Block]:
-    return [check_grid(check, SINGLE), check_conclusion(check)]
+    return [check_grid(check, SINGLE), *noted(check.typed_notes), check_conclusion(check)]
 
 
 def check_conclusion(check: CrossCheck) -> str:

@@ -23,6 +23,10 @@ class Grid:
     footnote: str = ""
 
 
+class WarningLine(str):
+    """A warning among the blocks, which a page may set apart."""
+
+
 Block = str | Grid
 
 WIDTH = 80  # Of a table, where there is no terminal to say.

@@ -8,6 +8,7 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note, WarningNote
 from runcard.models.search import notes as of_search
 from runcard.presenting.text.backtest_notes import on_backtests
+from runcard.presenting.text.blocks import WarningLine
 from runcard.presenting.text.call_log_notes import on_call_logs
 from runcard.presenting.text.figures import PLAN_NAMES, figure
 from runcard.presenting.text.map_notes import on_maps
@@ -47,7 +48,7 @@ def warnings_in(notes: Iterable[Note]) -> tuple[str, ...]:
 def noted(notes: Iterable[Note]) -> list[str]:
     """Turn notes into lines for the foot of a summary, each marked as a note or a warning."""
     lines = (
-        sentence(note) if isinstance(note, WarningNote) else f"Note: {sentence(note)}"
+        WarningLine(sentence(note)) if isinstance(note, WarningNote) else f"Note: {sentence(note)}"
         for note in notes
     )
     return list(dict.fromkeys(lines))

@@ -38,7 +38,9 @@ def solved_record(path: Path) -> dict[str, Any] | None:
 def saved_proof(record: Mapping[str, Any], path: Path) -> SavedProof:
     standing = Standing.of(str(path), **{key: record.get(key) for key in Standing.model_fields})
     try:
-        marked = [text for text in record["notes"] if text.startswith(WARNING_MARK)]
+        # The back-test's warnings are read afresh, since it may have been run again.
+        outdated = record.get("backtest", {}).get("notes", ())
+        marked = [t for t in record["notes"] if t.startswith(WARNING_MARK) and t not in outdated]
         sizes = _fleet_sizes(record["min_units"]) if record.get("min_units") else None
     except (KeyError, TypeError, ValueError, AttributeError):
         raise InputError(f"{path}: its min_units or notes are damaged. Solve again.") from None

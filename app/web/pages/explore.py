@@ -11,13 +11,12 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.measures import Measures
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
-from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.change import hardest_hit, side_by_side
-from runcard.presenting.text.notes import warnings_in
 from runcard.results.plan import BeforeAndAfter
+from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_buttons
-from runcard.web.scenarios import STARTING, UNSAVED, Scenario, Scenarios
+from runcard.web.scenarios import UNSAVED, Scenario, Scenarios
 from runcard.web.screen import Screen, button, fields, panel
 from runcard.web.worker import GaveWay
 from runcard.web.zone_map import ZoneMap, ZoneTables
@@ -39,7 +38,7 @@ class Explorer:
         self.screen, self.shelf, self.first, self._before = screen, shelf, first, before
         self.scenario, self._earlier, self._turn = first, list[Scenario](), asyncio.Lock()
         self._latest = first  # For the worker, which has it before the page does.
-        self._introduce()
+        show_caveats(screen, shelf)
         with ui.element("div").classes("columns"):
             with ui.element("div"):
                 self._view = (
@@ -60,19 +59,6 @@ class Explorer:
                     with fields():
                         self._undo = button("Undo", self._go_back, plain=True)
                         button("Start again", lambda: self.apply(lambda *_: first), plain=True)
-
-    def _introduce(self) -> None:
-        standing, is_warning = standing_of(self.shelf.base)
-        self.screen.warn(warnings_in(self.shelf.base.typed_notes))
-        if is_warning:
-            self.screen.warn([standing])
-        words = "" if is_warning else standing
-        if self.shelf.first_name == STARTING:
-            words = (
-                "The sites table does not say where units wait today, so changes are compared "
-                f"with a starting plan that Runcard found. {words}"
-            )
-        ui.label(words).classes("small")
 
     def _keeping(self) -> None:
         async def save() -> None:

@@ -10,6 +10,9 @@ from runcard.models.checks.errors import InputError
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.style import inline_svg
 from runcard.presenting.text.blocks import Block
+from runcard.presenting.text.notes import noted
+from runcard.results.standing import standing_notes
+from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.downloads import download_buttons
 from runcard.web.scenarios import UNSAVED, Scenarios
 from runcard.web.screen import Screen, button, fields, heading, panel
@@ -28,9 +31,11 @@ async def scenarios_page(screen: Screen) -> None:
 
     def compared(names: list[str], progress: Listener) -> tuple[list[Block], str, str | bytes]:
         chosen = {shelf.first_name: shelf.first(progress)} | {one: shelf.load(one) for one in names}
-        cases = {name: (scenario.problem, scenario.plan) for name, scenario in chosen.items()}
+        cases = {name: shelf.case(scenario) for name, scenario in chosen.items()}
         found = compare(cases, engine=shelf.effort.engine, progress=progress)
-        return found._blocks(), inline_svg(found.plot()), found._pages()[REPORT]
+        shown = noted(standing_notes(shelf.base))  # These go beside the conclusion.
+        blocks = [block for block in found._blocks() if block not in shown]
+        return blocks, inline_svg(found.plot()), found._pages()[REPORT]
 
     async def compare_ticked() -> None:
         with screen.telling_faults():
@@ -42,6 +47,7 @@ async def scenarios_page(screen: Screen) -> None:
             with answer.clear(), panel("The comparison"):
                 with ui.element("div").classes("conclusion"):
                     screen.show([conclusion])
+                show_caveats(screen, shelf)
                 save = partial(ui.download.content, page, "comparison.html")
                 button("Download the comparison", save, plain=True)
                 ui.html(chart, sanitize=False).classes("chart")

@@ -1,39 +1,18 @@
 """Plausible ranges, against Erlang's formulas and against alternatives written out in full."""
 
-import json
-
 import numpy as np
 import pytest
 
 import runcard
 from runcard.jobs.plausible import plausible_range, under
-from runcard.models.data.fingerprint import tested_part as hash_of
 
-ZONES = "zone,demand,x,y\nA,3,0,0\nB,1,6,0\n"
-SITES = "site,x,y,existing,capacity\nA,0,0,0,3\nB,6,0,1,3\n"
-PROBLEM = """
-units = 1
-calls_per_hour = 1.0
-service_minutes = 30
-zones = {file = "zones.csv"}
-sites = {file = "sites.csv"}
-travel = {metric = "euclidean"}
-"""
+from cases import backtested
+
 DAY = """
 [simulation]
 on_scene_minutes = 20
 priorities = [{name = "a", share = 0.5, on_scene_minutes = 10}, {name = "b", share = 0.5}]
 """
-
-
-def backtested(folder, text=PROBLEM, **outcome):
-    """Write a problem with a back-test beside it, as a release did unless `outcome` adds keys."""
-    for name, content in {"zones.csv": ZONES, "sites.csv": SITES, "problem.toml": text}.items():
-        (folder / name).write_text(content)
-    saved = {"verdict": "matches", "calls": 900, "fitted": True, "mean_error": 0, "p90_error": 0}
-    saved["fingerprint"] = hash_of(runcard.read_problem(folder / "problem.toml"))
-    (folder / "problem.backtest.json").write_text(json.dumps(saved | outcome))
-    return runcard.read_problem(folder / "problem.toml")
 
 
 def compared(problem, scenario, **effort):
@@ -70,7 +49,7 @@ def test_a_gain_is_real_only_if_it_holds_across_the_range(tmp_path, factor, verd
 
 
 def test_both_engines_give_the_same_ranges(tmp_path):
-    problem = backtested(tmp_path, PROBLEM + DAY, alternatives=[{"travel.power": 0.8}])
+    problem = backtested(tmp_path, DAY, alternatives=[{"travel.power": 0.8}])
     one, other = (
         compared(problem, "add=A", calls=300, replications=3, engine=engine).differences["then"]
         for engine in ("simpy", "compiled")
@@ -91,7 +70,7 @@ def test_a_scenarios_changes_go_on_top_of_an_alternative(tmp_path, scenario):
     keys = {"travel.factor": 0.8, "travel.fixed_minutes": 1.0, "calls_per_hour": 1.1}
     keys |= {"travel.power": 0.9, "simulation.unlogged_minutes": 4.0}
     keys |= {"simulation.on_scene_minutes": 22.0, "simulation.priorities.a.on_scene_minutes": 12.0}
-    changed, plan = runcard.what_if(backtested(tmp_path, PROBLEM + DAY), ["B"], scenario=scenario)
+    changed, plan = runcard.what_if(backtested(tmp_path, DAY), ["B"], scenario=scenario)
     other = runcard.read_problem(tmp_path / "problem.toml", keys)
     found, expected = (
         runcard.simulate(*case, calls=100, replications=2, trace=True).trace

@@ -203,3 +203,16 @@ def test_a_change_typed_on_the_page_is_kept_whole_and_is_the_commands(town, type
 def test_a_change_typed_on_the_page_cannot_name_a_file(county):
     with pytest.raises(InputError, match="Edit the problem file"):
         after(county, "zones.file=../other.csv")
+
+
+def test_a_kept_scenario_has_the_range_and_caveats_of_the_latest_backtest(tmp_path):
+    cases.backtested(tmp_path, verdict="rough")
+    after(Scenarios(Folder(tmp_path), "problem.toml"), "travel.factor=0.7")
+    cases.backtested(tmp_path, alternatives=[{"travel.factor": 0.5}, {"travel.factor": 1.1}])
+    shelf = Scenarios(Folder(tmp_path), "problem.toml")
+    change = shelf.change_from(shelf.first(), shelf.load(UNSAVED), lambda _: None)
+    # The mean drive is 4.5 minutes, times the factor.
+    expected = [4.5 * (0.7 - 1.1), 4.5 * (0.7 - 0.5)]
+    assert change.differences["mean_response"]["plausible"] == pytest.approx(expected, abs=0.02)
+    assert "may not change at all" in shelf.effect(change)
+    assert not any(note.startswith("Warning") for note in change.after.notes)

@@ -14,12 +14,14 @@ from runcard.presenting.text.plain_figures import rounded
 from runcard.results.notes import ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated
 from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
+from runcard.results.standing import BackTested, ChanceOnly
 
 
 def assumptions_section(result: Result, evidence: Evidence) -> str:
     # The rest of the appendix says how the report's own figures were found.
-    of_a_model = (ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated, WarningNote)
-    notes = sentences(note for note in result.typed_notes if not isinstance(note, of_a_model))
+    of_a_model = (ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated)
+    told = (*of_a_model, WarningNote, BackTested, ChanceOnly)  # The last three head the report.
+    notes = sentences(note for note in result.typed_notes if not isinstance(note, told))
     return render("assumptions.html", assumptions=_assumptions(evidence.shown), notes=notes)
 
 

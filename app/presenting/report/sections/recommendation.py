@@ -7,7 +7,6 @@ from runcard.models.checks.phrases import in_words, listed, site_name, units_in_
 from runcard.models.data.calls import scored_classes
 from runcard.models.data.plan import has_hours
 from runcard.presenting.report.rendering import render
-from runcard.presenting.summaries.backtest import standing_of
 from runcard.presenting.summaries.change import change_sentence
 from runcard.presenting.summaries.cross_check import check_conclusion
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
@@ -17,9 +16,11 @@ from runcard.presenting.text.figures import PLAN_NAMES
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.presenting.text.plain_figures import duration, rounded, short_label
+from runcard.presenting.text.standing_notes import NEVER_TESTED
 from runcard.results.notes import ScenarioChanges, SteadyIsHopeful
 from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
+from runcard.results.standing import BackTested, ChanceOnly
 
 _MOST_NAMED = 6
 _MOST_LEADING = 4
@@ -33,6 +34,8 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
     )
     steps = what_to_do(result)
     changes = [note for note in result.typed_notes if isinstance(note, ScenarioChanges)]
+    notes = (*result.typed_notes, *evidence.shown.typed_notes)
+    standing = [note for note in notes if isinstance(note, BackTested | ChanceOnly)]
     return render(
         "recommendation.html",
         result=result,
@@ -44,7 +47,7 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
         scenario=sentences(changes),
         summary=_summary(result, evidence),
         tiles=_tiles(evidence),
-        backtest=standing_of(result.problem),
+        backtest=" ".join(sentences(standing)) or NEVER_TESTED,
     )
 
 
