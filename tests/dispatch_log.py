@@ -58,3 +58,7 @@ def figures(draft):
 
 def warned(draft, kind):
     return [note for note in draft.typed_notes if isinstance(note, kind)]
+
+
+def said(draft):
+    return " ".join(repr(draft).split())

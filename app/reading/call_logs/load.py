@@ -21,6 +21,7 @@ from runcard.reading.tables.time_zones import Times
 from runcard.reading.tables.timestamps import TimeKeys
 
 _LONGEST_SERVICE = DAY_MINUTES / 2
+_CLOCKS_APART = 5  # Minutes. A dispatch any further before its call is a slip.
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,9 @@ def _durations(account: Account, times: Mapping[str, Times], start: Floats) -> F
             )
         cleared = times["clear"].on_clock
         unknown = (cleared % DAY_MINUTES == 0) & are_placeholders(cleared)
+        is_early = start < times["time"].elapsed - _CLOCKS_APART
+        if 2 * is_early.sum() < len(start):  # Or else it is the call's time that is late.
+            unknown |= is_early
         return np.where(unknown, np.nan, times["clear"].elapsed - start)
     if "service" not in account.columns:
         return None
