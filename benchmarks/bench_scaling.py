@@ -1,13 +1,10 @@
-"""One evaluation as the zones grow, a log of a million calls, and whole commands."""
+"""One evaluation as the zones grow, and whole commands."""
 
 import subprocess
 import sys
-import tempfile
 import tracemalloc
-from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 import runcard
 
@@ -26,20 +23,10 @@ def evaluation(zones, units):
     return np.array([seconds, peak])
 
 
-def command(*arguments, repeats=5):
+def command(*arguments):
     line = [sys.executable, "-m", "runcard", *map(str, arguments)]
-    runs = (timed(subprocess.run, line, check=True, capture_output=True) for _ in range(repeats))
+    runs = (timed(subprocess.run, line, check=True, capture_output=True) for _ in range(5))
     return f"{min(seconds for _, seconds in runs):.2f} s"
-
-
-def write_log(folder, calls):
-    rng = np.random.default_rng(0)
-    called = pd.Timestamp("2020-01-01") + pd.to_timedelta(rng.integers(10**8, size=calls), "s")
-    cleared = called + pd.to_timedelta(rng.integers(600, 6000, calls), "s")
-    lon, lat = rng.normal([2.3, 48.8], 0.05, (calls, 2)).round(5).T
-    log = pd.DataFrame({"time": called, "cleared": cleared, "lon": lon, "lat": lat})
-    log.to_csv(folder / "calls.csv", index=False)
-    (folder / "stations.csv").write_text("station,lon,lat\nA,2.3,48.8\nB,2.35,48.85\n")
 
 
 def main():
@@ -61,16 +48,6 @@ def main():
             before = now
     header("Command", "Whole process")
     row("`runcard --help`", command("--help"))
-    with tempfile.TemporaryDirectory() as name:
-        write_log(folder := Path(name), 1_000_000)
-        files = (
-            folder / "calls.csv",
-            "--stations",
-            folder / "stations.csv",
-            "--out",
-            folder / "out",
-        )
-        row("`runcard init`, a million calls", command("init", *files, repeats=2))
     sites = ",".join(f"Store_{n}" for n in (3, 11, 12, 14, 15))
     city = public_path("san-francisco")
     row("`runcard evaluate`, san-francisco", command("evaluate", city, "--sites", sites))
