@@ -1,0 +1,123 @@
+"""Each recorded response beside its replays, and how each rises with the number of busy units.
+
+The two have the same calls, so most of the record's noise drops out of their difference.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from runcard.models.data.problem import Problem
+from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.validation.backtest.noise import days_of
+from runcard.validation.backtest.replay import Replay, log_of
+
+_FADE_MINUTES = 30
+
+
+class Pairs(NamedTuple):
+    """A row for each replay of each call that has a response on both sides."""
+
+    call: Ints
+    day: Ints
+    hour: Ints
+    zone: Ints
+    priority: Ints
+    busy_units: Ints  # In the record, as the call came in.
+    strain: Floats  # The same, but a unit that has cleared fades from the count only slowly.
+    recorded: Floats
+    simulated: Floats
+    drive: Floats  # These two are the replay's.
+    table: Floats
+
+    def rows(self, which: Flags) -> "Pairs":
+        return Pairs._make(column[which] for column in self)
+
+
+def pairs_of(problem: Problem, replay: Replay, first: int = 0) -> Pairs:
+    """Pair the calls of the problem's log, from the `first` on, with their replays."""
+    log, responses = log_of(problem)
+    is_paired = (replay.unit >= 0) & ~np.isnan(responses) & (np.arange(len(responses)) >= first)
+    call = np.nonzero(is_paired)[1]
+    busy, strain = recorded_load(problem)
+    return Pairs(
+        call=call,
+        day=days_of(log.minutes[first:])[call - first],
+        hour=(log.local_minutes[call] // 60 % 24).astype(np.int64),
+        zone=log.zones[call],
+        priority=replay.priority[is_paired],
+        busy_units=busy[call],
+        strain=strain[call],
+        recorded=responses[call],
+        simulated=replay.response[is_paired],
+        drive=replay.drive[is_paired],
+        table=replay.table[is_paired],
+    )
+
+
+def busy_minutes(problem: Problem) -> Floats:
+    """Give how long each logged call kept its units: as recorded, from its steps, or as usual."""
+    log, responses = log_of(problem)
+    steps = responses - _dispatch_minutes(problem) + log.given.get("on_scene_minutes", np.nan)
+    for step in ("transport_minutes", "handover_minutes"):
+        steps += np.nan_to_num(log.given.get(step, 0.0))
+    minutes = log.recorded.get("busy_minutes", steps)
+    return np.nan_to_num(minutes, nan=float(np.mean(problem.service_minutes))).clip(min=0)
+
+
+def recorded_jobs(problem: Problem) -> tuple[Floats, Floats, Ints]:
+    """Give when each call's units were sent, when on average they cleared, and how many went."""
+    log, _ = log_of(problem)
+    sent = log.recorded.get("units_sent", np.ones(len(log.minutes)))
+    units = np.nan_to_num(sent, nan=1).clip(1, problem.units).astype(np.int64)
+    starts = log.minutes + _dispatch_minutes(problem)
+    return starts, starts + busy_minutes(problem) / units, units
+
+
+def recorded_load(problem: Problem) -> tuple[Ints, Floats]:
+    """Give the units that the log shows on other calls as each call comes in, and the strain."""
+    minutes, (*times, units) = log_of(problem)[0].minutes, recorded_jobs(problem)
+    starts, ends = (np.sort(np.repeat(one, units)) for one in times)
+    ended = np.searchsorted(ends, minutes)
+    busy = np.searchsorted(starts, minutes) - ended
+    logs = np.append(-np.inf, np.logaddexp.accumulate(ends / _FADE_MINUTES))
+    return busy, busy + np.exp(logs[ended] - minutes / _FADE_MINUTES)
+
+
+def _dispatch_minutes(problem: Problem) -> Floats:
+    log, _ = log_of(problem)
+    handling = log.given.get("handling_minutes", np.full(len(log.minutes), np.nan))
+    return np.nan_to_num(
+        log.recorded.get("dispatch_minutes", handling), nan=problem.handling_minutes
+    )
+
+
+def within_hours(pairs: Pairs, values: Floats | Ints, weights: Floats | float = 1.0) -> Floats:
+    """Take from each value the mean of those with the same hour of the day and priority."""
+    group, weights = pairs.priority * 24 + pairs.hour, np.broadcast_to(weights, len(values))
+    means = np.bincount(group, weights * values) / np.maximum(np.bincount(group, weights), 1e-300)
+    return values - means[group]
+
+
+def slope_weights(pairs: Pairs) -> Floats | None:
+    """Give the weights that turn responses into the load slope, or None if load never varies.
+
+    The slope is the minutes that each busy unit adds to a response, by least squares within each
+    hour and priority, so that the time of day is not taken for load.
+    """
+    load = within_hours(pairs, pairs.busy_units)
+    return load / spread if (spread := load @ load) > 1e-9 else None
+
+
+def strain_weights(pairs: Pairs) -> Floats | None:
+    """Give weights for a slope like the load slope, but with about two thirds of its noise.
+
+    A unit that has just cleared is still far from home, and may not be free, so this slope is on
+    the strain. Responses vary more under strain, so those count for less.
+    """
+    if slope_weights(pairs) is None:
+        return None
+    rise = np.polyfit(pairs.strain, np.log(np.maximum(pairs.recorded, 0.1)), 1)[0]
+    weights = np.exp(-2 * max(rise, 0) * pairs.strain)
+    weights *= within_hours(pairs, pairs.strain, weights)
+    return weights / (weights @ pairs.strain)
