@@ -1,12 +1,15 @@
 """The public results of the jobs that look at many plans, or at a log."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from runcard.api.presented import REPORT, Charted, Tabulated
 from runcard.api.problem import Problem
 from runcard.api.results import Result
+from runcard.models.data.notes import Note
+from runcard.models.data.problem import with_inputs
 from runcard.presenting.exports import json_records
 from runcard.presenting.exports.backtest_record import backtest_record
 from runcard.presenting.exports.file_text import json_text
@@ -21,7 +24,8 @@ from runcard.presenting.summaries.comparison import comparison_blocks
 from runcard.presenting.summaries.frontier import frontier_blocks
 from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks
 from runcard.presenting.text.blocks import Block
-from runcard.presenting.text.notes import noted, sentences
+from runcard.presenting.text.notes import noted, sentences, warnings_in
+from runcard.reading.plans.plan_file import WARNING_MARK
 from runcard.reading.problems.saved_backtest import backtest_path
 from runcard.results import studies as plain
 from runcard.results.backtest import Backtest as PlainBacktest
@@ -139,12 +143,21 @@ class PaperCheck(plain.PaperCheck, Tabulated):
 
 
 class Backtest(PlainBacktest, Charted):
-    """The `recorded` figures beside the `simulated` ones, and a `verdict`.
+    """The `recorded` figures beside the `simulated` ones, the `checks` on them, and a `verdict`.
 
     After a fit, `fitted` has the keys that were found, and `problem` has them in force.
     """
 
     problem: Problem
+
+    def __init__(self, *, problem: Problem, typed_notes: tuple[Note, ...], **rest: Any) -> None:
+        # The problem remembers the warnings as sentences, which no job can make.
+        own = (note for note in typed_notes if note not in problem.typed_notes)
+        doubts = [words.removeprefix(WARNING_MARK) for words in warnings_in(own)]
+        provenance = problem.inputs.provenance
+        outcome = {**(provenance.last_backtest or {}), "doubts": doubts}
+        problem = with_inputs(problem, provenance=replace(provenance, last_backtest=outcome))
+        super().__init__(problem=problem, typed_notes=typed_notes, **rest)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -155,7 +168,7 @@ class Backtest(PlainBacktest, Charted):
         return as_frame(backtest_rows(self))
 
     def plot(self) -> "Figure":
-        """Chart the recorded and simulated responses: calls reached in time, and means by hour."""
+        """Chart the recorded and simulated responses: in time, by hour and by busy units."""
         from runcard.presenting.charts.backtest import curves_chart
 
         return curves_chart(self)

@@ -86,11 +86,13 @@ def test_every_figure_is_that_of_the_calls_with_a_recorded_response(seed):
     assert test.area_of_zone.tolist() == [1, 2, 3, 1]
     assert (test.plan_source, test.fitted, test.fit_method) == ("given", None, None)
     kept = dict(test.problem.inputs.provenance.last_backtest)
-    del kept["fingerprint"]
+    del kept["fingerprint"], kept["alternatives"], kept["doubts"]
     assert kept == {
         "verdict": test.verdict,
         "calls": len(judged),
         "fitted": False,
+        "failed": [check.name for check in test.checks if check.passed is False],
+        "calls_per_hour": 1,
         "mean_error": pytest.approx(replayed["mean_response"] / recorded["mean_response"] - 1),
         "p90_error": pytest.approx(replayed["response_p90"] / recorded["response_p90"] - 1),
     }

@@ -6,17 +6,15 @@ import pytest
 from scipy import stats
 
 from runcard import Plan, Problem
-from runcard.jobs.backtest import _fit_warnings
-from runcard.models.runtime.progress import Clock
-from runcard.results.backtest import FitTooFast, FitTooSlow, FitTooVaried
-from runcard.validation.backtest.fit import (
-    Travel,
-    _line,
-    fit_by_simulating,
-    fit_from_homes,
-    with_fit,
+from runcard.validation.backtest.line import Travel, line_through, nearest_minutes, with_travel
+from runcard.validation.backtest.replay import log_of, replayed
+from runcard.validation.backtest.travel_check import (
+    FitTooFast,
+    FitTooSlow,
+    FitTooVaried,
+    absurd_travel,
 )
-from runcard.validation.backtest.replay import replayed
+from runcard.validation.backtest.travel_fit import fit_by_simulating, fit_from_homes
 
 LINE = pd.DataFrame({"zone": range(5), "demand": 1, "x": [2, 4, 7, 11, 16], "y": 0})
 SITES = pd.DataFrame({"site": ["Near", "Far"], "x": [0, -40], "y": 0})
@@ -53,12 +51,17 @@ def case(log, keys=(), **story):
 
 def from_homes(log, units=None, keys=(), **story):
     units = np.zeros(len(log), int) if units is None else np.array(units)
-    travel = fit_from_homes(*case(log, keys, **story), units, 0, "compiled")
+    problem, plan = case(log, keys, **story)
+    travel = fit_from_homes(problem, plan, units, replayed(problem, plan, 0, 0, "compiled"))
     return travel and (travel.fixed, *travel.factors, travel.cv)
 
 
 def by_simulating(log, keys=()):
-    travel = fit_by_simulating(*case(log, keys), 0, "compiled", Clock())
+    problem, plan = case(log, keys)
+    clues = nearest_minutes(problem, plan)[log_of(problem)[0].zones]
+    travel = fit_by_simulating(
+        problem, clues, lambda other, turn: replayed(other, plan, turn, 12_000, "compiled")
+    )
     return travel.fixed, *travel.factors, travel.cv
 
 
@@ -92,12 +95,13 @@ def test_a_priority_with_under_30_calls_shares_the_commonests_factor(of_b, share
 
 @pytest.mark.parametrize(("fixed", "factors"), [(-1, (1, 2)), (9, (0.01, 0.5))])
 def test_the_fixed_minutes_are_bounded_and_each_prioritys_mean_is_still_met(fixed, factors):
-    log = a_log(100, fixed, factors)
-    table = log.zone.map(LINE.x).groupby(log.priority).mean().to_numpy()
-    means = fixed + table * factors
-    found, *slopes, _ = from_homes(log)
+    table, priority = np.tile([2.0, 4, 7, 11, 16], 20), np.arange(100) % 2
+    means = fixed + 8 * np.array(factors)
+    found, slopes = line_through(
+        fixed + np.take(factors, priority) * table, table, table, priority, 2
+    )
     assert found == pytest.approx(0 if fixed < 0 else 0.85 * means.min())
-    assert found + table * slopes == pytest.approx(means)
+    assert found + 8 * slopes == pytest.approx(means)
 
 
 @pytest.mark.parametrize(
@@ -144,7 +148,7 @@ def test_the_line_counts_each_drive_by_the_inverse_square_of_its_usual_length():
     rng = np.random.default_rng(0)
     table = rng.uniform(1, 20, 300)
     drives = (3 + table) * rng.lognormal(0, 0.4, 300)
-    fixed, (factor,) = _line(drives, table, table, np.zeros(300, int), 1)
+    fixed, (factor,) = line_through(drives, table, table, np.zeros(300, int), 1)
     weighted = np.polyfit(
         table, drives, 1, w=1 / np.maximum(fixed + factor * table, 0.3 * drives.mean())
     )
@@ -155,19 +159,19 @@ def test_chance_in_the_replays_own_drives_does_not_flatten_the_line():
     """Each call is replayed twice, from a minute nearer and a minute further than it really was."""
     remoteness = np.repeat([2.0, 3, 5], 20)
     table = remoteness + np.tile([-1, 1], 30)
-    fixed, factors = _line(2 + 1.5 * remoteness, table, remoteness, np.zeros(60, int), 1)
+    fixed, factors = line_through(2 + 1.5 * remoteness, table, remoteness, np.zeros(60, int), 1)
     assert (fixed, *factors) == pytest.approx((2, 1.5))
 
 
 def test_fitted_travel_goes_into_the_problem_to_four_figures_and_the_replay_takes_it_out_again():
     log = a_log(10)
     problem, plan = case(log)
-    fitted = with_fit(problem, Travel(1.23456, np.array([0.8, 1.4]), 0.3))
+    fitted = with_travel(problem, Travel(1.23456, np.array([0.8, 1.4]), 0.3))
     assert [one.travel_factor for one in fitted.simulation.priorities] == [1, 1.75]
     assert fitted.travel_minutes[:, 0] == pytest.approx(1.235 + 0.8 * LINE.x.to_numpy())
     assert fitted.travel_cv == 0.3
     for calls, times in ((0, 2), (79, 7), (10_000, 50)):
-        replay = replayed(fitted, plan, 0, calls, None)
+        replay = replayed(fitted, plan, 0, calls, "compiled")
         np.testing.assert_allclose(replay.table, np.tile(log.zone.map(LINE.x), (times, 1)))
         assert len(np.unique(replay.drive)) == 10 * times
 
@@ -180,14 +184,14 @@ def test_travel_that_no_road_explains_is_warned_of(speed, slowest, fastest):
     problem, _ = case(a_log(5), {"speed_kmh": speed, "travel_unit": "km"} if speed else {})
 
     def warnings(fixed=1, factor=1, cv=0.3):
-        return list(_fit_warnings(problem, Travel(fixed, np.array([factor, 1]), cv)))
+        return list(absurd_travel(with_travel(problem, Travel(fixed, np.full(2, factor), cv)), 5))
 
-    assert warnings(4.5, slowest, 0.9) == warnings(factor=fastest) == []
-    assert warnings(fixed=4.51) == [FitTooSlow(4.51, 1)]
-    assert warnings(factor=slowest + 0.01) == [FitTooSlow(1, slowest + 0.01)]
+    assert warnings(4.5, slowest, 0.9) == warnings(factor=fastest + 1e-4) == []
+    assert warnings(fixed=4.51) == [FitTooSlow(4.51, 1, False)]
+    assert warnings(factor=slowest + 0.01) == [FitTooSlow(1, slowest + 0.01, False)]
     assert warnings(factor=fastest - 0.001, cv=0.91) == [
-        FitTooFast(fastest - 0.001),
-        FitTooVaried(0.91),
+        FitTooFast(pytest.approx(fastest - 0.001, abs=1e-4), False),
+        FitTooVaried(0.91, False),
     ]
 
 
@@ -197,16 +201,15 @@ def test_handling_that_was_not_logged_is_taken_off_at_its_mean():
 
 
 def test_each_round_has_new_chance_and_starts_from_the_mean_of_the_later_rounds(monkeypatch):
-    lines, rounds = iter([1, 2, 4, 8, 16, 32]), []
+    lines, rounds, (problem, plan) = iter([1, 2, 4, 8, 16, 32]), [], case(a_log(10))
 
-    def watched(problem, plan, seed, *rest):
-        rounds.append((seed, problem.inputs.settings.travel_fixed_minutes))
-        return replayed(problem, plan, seed, 0, None)
+    def watched(problem, turn):
+        rounds.append((turn, problem.inputs.settings.travel_fixed_minutes))
+        return replayed(problem, plan, turn, 0, "compiled")
 
-    monkeypatch.setattr("runcard.validation.backtest.fit.replayed", watched)
     monkeypatch.setattr(
-        "runcard.validation.backtest.fit._line", lambda *_: (next(lines), np.ones(2))
+        "runcard.validation.backtest.line.line_through", lambda *_: (next(lines), np.ones(2))
     )
-    travel = fit_by_simulating(*case(a_log(10)), 10, None, Clock())
-    assert rounds == list(enumerate([0, 1, 1.5, 3, 6, 9.333], 10))
+    travel = fit_by_simulating(problem, np.ones((10, 1)), watched)
+    assert rounds == list(enumerate([0, 1, 1.5, 3, 6, 9.333]))
     assert travel.fixed == pytest.approx((8 + 16 + 32) / 3)

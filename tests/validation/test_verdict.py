@@ -15,7 +15,12 @@ def verdict(recorded, gap=100, **columns):
     simulation = {"call_log": log.assign(**columns), "service": "fixed"}
     if "priority" in columns:
         simulation["priorities"] = [{"name": "high", "share": 0.5}, {"name": "low", "share": 0.5}]
-    keys = {"calls_per_hour": 1, "service_minutes": 20, "simulation": simulation}
+    keys = {
+        "calls_per_hour": 1,
+        "service_minutes": 20,
+        "threshold_minutes": 30,
+        "simulation": simulation,
+    }
     return runcard.backtest(runcard.Problem([1], [[10]], units=1, **keys), ["1"]).verdict
 
 

@@ -3,18 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.simulation.counting import figures_of
 from runcard.simulation.record import Record
 
 Figures = dict[str, Any]
-
-# The errors, in the mean and in the 90th percentile, up to which each verdict holds.
-TOLERANCES = {"matches": (0.05, 0.10), "rough": (0.15, 0.25)}
-FAR_OFF = "far-off"
-FEWEST_JUDGED = 100
 
 
 class Grouping(NamedTuple):
@@ -47,20 +40,3 @@ def errors_of(recorded: Figures, simulated: Figures) -> tuple[float, float]:
         for name in ("mean_response", "response_p90")
     )
     return mean, p90
-
-
-def verdict_on(recorded: Figures, simulated: Figures) -> str:
-    """Judge the replay by its worst error, over all calls and each priority with enough calls."""
-    pairs = [(recorded, simulated)] + [
-        (own, simulated["by_priority"][name])
-        for name, own in recorded["by_priority"].items()
-        if own["calls"] >= FEWEST_JUDGED
-    ]
-    worst = np.abs([errors_of(*pair) for pair in pairs]).max(axis=0)
-    # Every recorded call got a unit, so a mean that leaves many out is no match.
-    holds = (
-        verdict
-        for verdict, most in TOLERANCES.items()
-        if (worst <= most).all() and simulated["lost"] <= most[0]
-    )
-    return next(holds, FAR_OFF)

@@ -1,172 +1,152 @@
-"""Fitting a drive's fixed minutes, its factor for each priority, and its spread.
+"""The whole fit: travel first, and then whatever makes response rise with load as it really does.
 
-Both ways fit the same line, drive = fixed + factor × table, so that each priority's mean is the
-recorded one. They differ in how they know the table's time for a call.
+Slow roads can stand in for missing units in the mean, but not in the load slope. A record that is
+steeper than the model has unlogged time. One that is flatter has long drives that are quicker than
+a straight line would make them, unless its units move up or are more than the model's.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from runcard.models.data.calls import call_classes
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, with_conditions
-from runcard.models.runtime.array_types import Flags, Floats, Ints
+from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
-from runcard.simulation.setup import setup_of
-from runcard.validation.backtest.replay import Replay, replayed
+from runcard.validation.backtest.line import (
+    POWERS,
+    ReplayedLine,
+    nearest_minutes,
+    slope_misfit,
+    travel_of,
+    with_travel,
+)
+from runcard.validation.backtest.pairs import Pairs, pairs_of, recorded_load
+from runcard.validation.backtest.replay import (
+    Replay,
+    log_of,
+    logged_names,
+    recorded_units,
+    replayed,
+)
+from runcard.validation.backtest.response_checks import slope_check
+from runcard.validation.backtest.travel_check import travel_check
+from runcard.validation.backtest.travel_fit import fit_by_simulating, fit_from_homes
+from runcard.validation.backtest.unit_checks import fleet_check, homes_check, is_sent_at_once
+from runcard.validation.backtest.verdict import Check
 
-_FEWEST = 30  # A priority with fewer calls shares the factor of the commonest.
-_ROUNDS, _CALLS_A_ROUND = 6, 12_000
-_MOST_FIXED = 0.85  # Of the quickest priority's mean drive. Distance must count for something.
-_SPREADS = np.arange(0, 1.5, 0.002)
-
-
-class Travel(NamedTuple):
-    fixed: float
-    factors: Floats  # One for each priority.
-    cv: float
-
-
-def with_fit(problem: Problem, travel: Travel) -> Problem:
-    """Put fitted travel into the problem, with each priority's factor relative to the first's."""
-    fixed, first, cv, *others = (
-        float(f"{value:.4g}")
-        for value in (
-            travel.fixed,
-            travel.factors[0],
-            travel.cv,
-            *travel.factors / travel.factors[0],
-        )
-    )
-    priorities = tuple(
-        priority.model_copy(update={"travel_factor": factor})
-        for priority, factor in zip(problem.simulation.priorities, others, strict=False)
-    )
-    problem = problem.replace(travel_fixed_minutes=fixed, travel_factor=first, travel_cv=cv)
-    return with_conditions(problem, priorities=priorities)
+_CALLS, _CALLS_A_ROUND = 24_000, 12_000
+_STEPS = 4
+_FIRST_STEP = 0.2  # Of the way to the furthest value allowed.
 
 
-def fit_from_homes(
-    problem: Problem, plan: Plan, units: Ints, seed: int, engine: str | None
-) -> Travel | None:
-    """Fit travel to the drives that began at a known site, or return None if they are too few."""
-    log, setup = problem.simulation.call_log, setup_of(problem, plan)
-    assert log
-    assert log.responses is not None
-    replay = replayed(problem, plan, seed, 0, engine)
-    handling = replay.handling.mean(axis=0)
-    drives = log.responses - log.given.get("handling_minutes", handling) - setup.service.turnout
-    used = (drives > 0) & _was_at_home(problem, plan, units, replay)
-    table = setup.service.table[log.zones, units]
-    if (used := used & np.isfinite(table)).sum() < max(_FEWEST, 0.2 * (drives > 0).sum()):
-        return None
-    drives, table, priority = drives[used], table[used], replay.priority[0, used]
-    fixed, factors = _line(drives, table, table, priority, len(setup.demand.classes))
-    shares = np.linspace(0.05, 0.95, 19)
-    seen = np.quantile(drives / np.maximum(fixed + factors[priority] * table, 1e-9), shares)
-    misfit = ((_lognormal(_normal_scores(shares), _SPREADS[:, None]) - seen) ** 2).sum(axis=1)
-    return Travel(fixed, factors, float(_SPREADS[misfit.argmin()]))
+class Fit(NamedTuple):
+    problem: Problem
+    method: str  # homes or simulator.
 
 
-def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> Flags:
-    """Whether the recorded unit had had time to finish its last call and drive back."""
-    log, setup = problem.simulation.call_log, setup_of(problem, plan)
-    assert log
-    assert log.responses is not None
-    rest = np.nan_to_num(replay.busy - replay.drive * setup.service.adds_drives).max(axis=0)
-    back = 2 * setup.service.home[log.zones, units] + 5
-    if setup.demand.hospital.size:
-        back = np.maximum(back, 2 * setup.service.home[setup.demand.hospital[log.zones], units] + 5)
-    home_by = log.minutes + np.nan_to_num(log.responses) + rest + back
-    order = np.argsort(units, kind="stable")
-    is_home = units >= 0
-    is_home[order[1:]] &= (np.diff(units[order]) > 0) | (
-        home_by[order[:-1]] < log.minutes[order[1:]]
-    )
-    return is_home
+def fitted(problem: Problem, plan: Plan, seed: int, engine: str, clock: Clock) -> Fit:
+    """Fit the problem to its own log. Its power and unlogged time stay unless the log objects."""
+    log, _ = log_of(problem)
+    fitter = _Fitter(plan, seed, engine, clock, nearest_minutes(problem, plan)[log.zones])
+    units = recorded_units(log, logged_names(problem, plan))
+    if units is not None and (
+        travel := fit_from_homes(problem, plan, units, replayed(problem, plan, seed, 0, engine))
+    ):
+        return Fit(fitter.with_load(with_travel(problem, travel), is_from_homes=True), "homes")
+    problem = fitter.with_drives(problem, rounds=6)
+    return Fit(fitter.with_load(problem, is_from_homes=False), "simulator")
 
 
-def fit_by_simulating(
-    problem: Problem, plan: Plan, seed: int, engine: str | None, clock: Clock
-) -> Travel:
-    """Fit travel in rounds, as the simulator says where drives begin and that depends on travel."""
-    log, classes = problem.simulation.call_log, call_classes(problem)
-    assert log
-    assert log.responses is not None
-    # The replay's own drive to a call is partly chance, and would flatten the line. How far the
-    # call is from the plan's sites is not.
-    times = np.sort(
-        problem.inputs.in_minutes(problem.inputs.travel[:, plan_arrays(problem, plan)[0]])
-    )[:, :3]
-    remoteness = np.where(np.isfinite(times), times, times[:, :1]).mean(axis=1)[log.zones]
-    found: list[Travel] = []
-    for turn in range(_ROUNDS):
-        clock.report(f"Fitting travel: round {turn + 1} of {_ROUNDS}")
-        replay = replayed(problem, plan, seed + turn, _CALLS_A_ROUND, engine)
-        answered = (replay.unit >= 0) & ~np.isnan(log.responses)
-        call = np.nonzero(answered)[1]
-        rest, table = (replay.response - replay.drive)[answered], replay.table[answered]
-        priority, recorded = replay.priority[answered], log.responses[call]
-        fixed, factors = _line(recorded - rest, table, remoteness[call], priority, len(classes))
-        cv = _spread_to_match(recorded, rest, fixed + factors[priority] * table, priority)
-        found.append(Travel(fixed, factors, cv))
-        # Slower drives bring waits, which call for quicker drives. An average stops the swing.
-        recent = found[len(found) // 2 - (len(found) == 2) :]
-        travel = Travel(*(np.mean(values, axis=0) for values in zip(*recent, strict=True)))
-        problem = with_fit(problem, travel)
-    return travel
+def _with_unlogged(problem: Problem, minutes: float) -> Problem:
+    return with_conditions(problem, unlogged_minutes=round(minutes, 1))
 
 
-def _line(
-    drives: Floats, table: Floats, guide: Floats, priority: Ints, classes: int
-) -> tuple[float, Floats]:
-    """Fit the fixed minutes and the factors. `guide` is the statistical instrument for `table`."""
-    counts = np.bincount(priority, minlength=classes)
-    shared = np.where(counts >= _FEWEST, np.arange(classes), counts.argmax())
-    is_in = shared[priority][:, None] == np.unique(shared)
-    mean_drive, mean_table = (values @ is_in / is_in.sum(axis=0) for values in (drives, table))
-    mean_drive, mean_table = np.maximum(mean_drive, 0.01), np.maximum(mean_table, 1e-3)
-    terms, guides = (
-        np.column_stack([np.ones(len(one)), one[:, None] * is_in]) for one in (table, guide)
-    )
-    weights = np.ones(len(drives))
-    for _ in range(3):  # A long drive varies more, so it counts for less.
-        weighed = guides.T * weights
-        fixed = np.linalg.lstsq(weighed @ terms, weighed @ drives)[0][0]
-        fixed = float(np.clip(fixed, 0, _MOST_FIXED * mean_drive.min()))
-        factors = (mean_drive - fixed) / mean_table
-        usual = fixed + is_in @ factors * guide * table.mean() / max(guide.mean(), 1e-9)
-        weights = np.maximum(usual, 0.3 * usual.mean()) ** -2.0
-    return fixed, factors[np.searchsorted(np.unique(shared), shared)]
+def _with_power(problem: Problem, power: float) -> Problem:
+    """Bend the drives, and keep the length of one from the nearest site as it was."""
+    old, power = travel_of(problem), round(power, 2)
+    nearest = problem.inputs.in_minutes(problem.inputs.travel.min(axis=1))
+    typical = max(2 * float(problem.call_share @ nearest), 1)
+    factors = old.factors * typical ** (old.power - power)
+    return with_travel(problem, old._replace(factors=factors, power=power))
 
 
-def _spread_to_match(recorded: Floats, rest: Floats, drives: Floats, priority: Ints) -> float:
-    """Find the drives' CV that best matches each priority's slower recorded responses."""
-    scores = np.random.default_rng(0).permutation(
-        _normal_scores((np.arange(len(drives)) + 0.5) / len(drives))
-    )
-    shares, groups = (0.5, 0.8, 0.88, 0.9, 0.92), [priority == kind for kind in np.unique(priority)]
-    wanted = [np.maximum(np.quantile(recorded[group], shares), 1e-9) for group in groups]
+class _Fitter(NamedTuple):
+    plan: Plan
+    seed: int
+    engine: str
+    clock: Clock
+    clues: Floats  # For each call, what foretells the length of its drive.
 
-    def misfit(cv: float) -> float:
-        responses = rest + drives * _lognormal(scores, cv)
-        return sum(
-            group.sum() * ((np.quantile(responses[group], shares) / target - 1) ** 2).sum()
-            for group, target in zip(groups, wanted, strict=True)
-        )
+    def replay(self, problem: Problem, turn: int = 0, calls: int = _CALLS_A_ROUND) -> Replay:
+        self.clock.report("Fitting the model to the log")
+        return replayed(problem, self.plan, self.seed + turn, calls, self.engine)
 
-    rough = min(_SPREADS[::25], key=misfit)
-    return float(min(_SPREADS[np.abs(_SPREADS - rough) < 0.05][::2], key=misfit))
+    def with_drives(self, problem: Problem, rounds: int) -> Problem:
+        return with_travel(problem, fit_by_simulating(problem, self.clues, self.replay, rounds))
+
+    def with_load(self, problem: Problem, is_from_homes: bool) -> Problem:
+        """Make the load slope the recorded one, by the cause that the log best supports."""
+        replay = self.replay(problem, calls=_CALLS)
+        pairs, unlogged = pairs_of(problem, replay), problem.simulation.unlogged_minutes
+        if _has_failed(fleet_check(problem, replay), travel_check(problem, pairs)):
+            return problem  # A parameter would only hide that.
+        misfit = slope_misfit(pairs) if is_from_homes else self.line(problem, pairs).slope_misfit()
+        if misfit.is_real and misfit.size < 0:
+            if unlogged:
+                return self.matched(problem, _with_unlogged, unlogged, 0)
+            if is_from_homes or _has_failed(homes_check(problem, self.plan, replay)):
+                return problem
+            return self.matched(problem, _with_power, travel_of(problem).power, POWERS[0])
+        if not misfit.is_real or is_sent_at_once(problem, replay):
+            if not is_from_homes:
+                # Nothing seems to be missing, so the long drives of busy moments are a clue too.
+                clues = np.column_stack([self.clues, recorded_load(problem)[1]])
+                problem = self._replace(clues=clues).with_drives(problem, rounds=4)
+            if not misfit.is_real or not _has_failed(slope_check(self.pairs(problem))):
+                return problem
+        most = unlogged + float(np.mean(problem.service_minutes))
+        return self.matched(problem, _with_unlogged, unlogged, most)
+
+    def pairs(self, problem: Problem) -> Pairs:
+        return pairs_of(problem, self.replay(problem, calls=_CALLS))
+
+    def line(self, problem: Problem, pairs: Pairs) -> ReplayedLine:
+        travel = travel_of(problem)
+        return ReplayedLine(travel, pairs, self.clues[pairs.call], travel.power)
+
+    def matched(
+        self,
+        problem: Problem,
+        with_value: Callable[[Problem, float], Problem],
+        start: float,
+        limit: float,
+    ) -> Problem:
+        """Move one parameter from `start` towards `limit` until the slopes agree. Travel follows.
+
+        Steps double until the misfit changes sign, and then go by false position.
+        """
+
+        def misfit(other: Problem) -> float:
+            return self.line(other, self.pairs(other)).slope_misfit().size
+
+        short, past = (start, misfit(problem)), None
+        if short[1] * (limit - start) <= 0:
+            return problem
+        value = start + _FIRST_STEP * (limit - start)
+        for _ in range(_STEPS):
+            problem = self.with_drives(with_value(problem, value), rounds=1)
+            if (now := misfit(problem)) * short[1] > 0:
+                short = value, now
+            else:
+                past = value, now
+            if past:
+                value = short[0] + (past[0] - short[0]) * short[1] / (short[1] - past[1])
+            else:
+                value = min(2 * value - start, limit, key=lambda one: abs(one - start))
+        return self.with_drives(with_value(problem, value), rounds=4)
 
 
-def _normal_scores(shares: Floats) -> Floats:
-    from scipy.special import ndtri  # It is slow to import.
-
-    return ndtri(shares)
-
-
-def _lognormal(scores: Floats, cv: Floats | float) -> Floats:
-    """Turn standard normal scores into lognormal factors with a mean of 1."""
-    sigma = np.sqrt(np.log1p(np.square(cv)))
-    return np.exp(sigma * scores - sigma**2 / 2)
+def _has_failed(*checks: Check | None) -> bool:
+    return any(check is not None and check.passed is False for check in checks)

@@ -12,6 +12,8 @@ from runcard.models.runtime.array_types import Floats, Ints
 from runcard.simulation.replication import audit, chosen_engine, replicate
 from runcard.simulation.setup import setup_of
 
+_REPLAYS = 4  # The fewest that a back-test makes.
+
 
 class Replay(NamedTuple):
     """Each replayed call, in arrays of (replications, calls). One with no unit has -1 and NaN."""
@@ -20,7 +22,7 @@ class Replay(NamedTuple):
     priority: Ints
     response: Floats
     drive: Floats
-    table: Floats  # The drive as the table has it: no factor, fixed minutes or chance.
+    table: Floats  # The drive as the table has it: no power, factor, fixed minutes or chance.
     handling: Floats
     busy: Floats
 
@@ -29,23 +31,41 @@ def with_log(problem: Problem, log: CallLog) -> Problem:
     return with_conditions(problem, call_log=log, hourly_profile=None)
 
 
-def replayed(problem: Problem, plan: Plan, seed: int, calls: int, engine: str | None) -> Replay:
-    """Replay the problem's log as many times as come to about this many `calls`."""
-    setup, log = setup_of(problem, plan), problem.simulation.call_log
+def log_of(problem: Problem) -> tuple[CallLog, Floats]:
+    """Return the problem's log, and each call's recorded response or NaN."""
+    log = problem.simulation.call_log
     assert log
-    count = len(log.zones)
-    times = int(np.clip(calls // count, 2, 50))
-    if (engine := chosen_engine(engine, times * count, count)) == "compiled":
-        audit(setup, seed, 0, count)
+    assert log.responses is not None
+    return log, log.responses
+
+
+def audited_engine(problem: Problem, plan: Plan, seed: int, calls: int, asked: str | None) -> str:
+    """Choose one engine for several replays of about this many `calls` each, and check it."""
+    count = len(log_of(problem)[1])
+    engine = chosen_engine(asked, _REPLAYS * _times(calls, count) * count, count)
+    if engine == "compiled":
+        audit(setup_of(problem, plan), seed, 0, count)
+    return engine
+
+
+def _times(calls: int, count: int) -> int:
+    return int(np.clip(calls // count, 2, 50))
+
+
+def replayed(problem: Problem, plan: Plan, seed: int, calls: int, engine: str) -> Replay:
+    """Replay the problem's log as many times as come to about this many `calls`."""
+    setup, count = setup_of(problem, plan), len(log_of(problem)[1])
+    times, power = _times(calls, count), problem.inputs.settings.travel_power
     traces = [replicate(setup, engine, seed, n, 0, count, trace=True).trace for n in range(times)]
     seen = {name: np.array([trace[name] for trace in traces]) for name in traces[0]}
     slope = setup.demand.by_class("slope")[seen["priority"]]
+    raised = (seen["drive_minutes"] / seen["traffic"] - setup.demand.fixed) / slope
     return Replay(
         unit=seen["unit"].astype(np.int64),
         priority=seen["priority"],
         response=seen["response_minutes"],
         drive=seen["drive_minutes"],
-        table=(seen["drive_minutes"] / seen["traffic"] - setup.demand.fixed) / slope,
+        table=np.maximum(raised, 0) ** (1 / power),
         handling=seen["handling_minutes"],
         busy=seen["busy_minutes"],
     )

@@ -1,8 +1,9 @@
 """The charts of a back-test."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from runcard.presenting.charts.map_panels import map_panels, shade_zones
 from runcard.presenting.charts.style import BLUE, INK, WIDTH, styled
@@ -16,7 +17,7 @@ _LINES = ({"color": INK, "label": "Recorded"}, {"color": BLUE, "ls": "--", "labe
 @styled
 def curves_chart(test: Backtest) -> Figure:
     figure = Figure((WIDTH, 3.3))
-    curves, hours = figure.subplots(1, 2)
+    curves, hours, load = figure.subplots(1, 3)
     sides = (test.recorded, test.simulated)
     minutes = np.linspace(0, 1.6 * np.nanmax([1, *(side["response_p90"] for side in sides)]), 200)
     for responses, found, style in zip(test.responses, sides, _LINES, strict=True):
@@ -32,12 +33,23 @@ def curves_chart(test: Backtest) -> Figure:
         title="Mean response by hour",
         xlabel="Hour of the call",
         ylabel="Minutes",
-        xticks=range(0, 24, 3),
+        xticks=range(0, 24, 6),
     )
-    hours.set_ylim(0, 1.1 * hours.get_ylim()[1])
-    for axes in (curves, hours):
+    _draw_load(load, test)
+    for axes in (hours, load):
+        axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+    for axes in (curves, hours, load):
         axes.grid()
     return figure
+
+
+def _draw_load(axes: Axes, test: Backtest) -> None:
+    rows = [row for row in test.by_busy_units if row.calls >= FEWEST_MAPPED]
+    busy, _, *means = np.reshape(rows, (-1, 4)).T
+    for minutes, style in zip(means, _LINES, strict=True):
+        axes.plot(busy, minutes, lw=2, marker="o", ms=3, **style)
+    axes.set(title="Mean response by load", xlabel="Units busy as the call came", ylabel="Minutes")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
 @styled

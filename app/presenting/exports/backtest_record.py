@@ -15,8 +15,18 @@ def backtest_record(test: Backtest) -> dict[str, Any]:
         "verdict": test.verdict,
         "passed": test.passed,
         "errors": {"mean_response": mean, "response_p90": p90},
+        "checks": [
+            {key: getattr(check, key) for key in ("name", "recorded", "simulated", "passed")}
+            | {"where": check.where or None}
+            for check in test.checks
+        ],
         "recorded": test.recorded,
         "simulated": test.simulated,
+        "by_busy_units": [row._asdict() for row in test.by_busy_units],
+        "calls_by_site": [
+            {"site": site, "recorded": ours, "simulated": theirs}
+            for site, (ours, theirs) in test.calls_by_site.items()
+        ],
         "unit_correlation": test.unit_correlation,
         **({"fitted": test.fitted, "fit_method": test.fit_method} if test.fitted else {}),
         "plan_source": test.plan_source,

@@ -26,8 +26,10 @@ from runcard.presenting.report.sections.recommendation import recommendation_sec
 from runcard.presenting.report.sections.run_cards import run_cards_section, zone_data
 from runcard.presenting.report.sections.trust import check_section, proof_section
 from runcard.presenting.summaries.backtest import (
+    checks_grid,
     detail_grids,
-    fit_blocks,
+    fit_grids,
+    fit_in_words,
     overall_grid,
     verdict_in_words,
     what_was_replayed,
@@ -91,11 +93,13 @@ def backtest_page(test: Backtest) -> str:
         verdict=verdict_in_words(test),
         warnings=warnings_in(test.typed_notes),
         replayed=what_was_replayed(test),
+        found=fit_in_words(test),
         overall=overall_grid(test),
+        checks=checks_grid(test),
         curves=curves_chart(test),
         map=error_map(test) if can_map(test.problem) else None,
         fewest=FEWEST_MAPPED,
-        details=[*fit_blocks(test), *detail_grids(test)],
+        details=[*fit_grids(test), *detail_grids(test)],
         notes=sentences(note for note in test.typed_notes if not isinstance(note, WarningNote)),
     )
 

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.notes import noted
+from runcard.presenting.text.standing_notes import errors_in_words
 from runcard.results.backtest import Backtest
-from runcard.validation.backtest.figures import FEWEST_JUDGED, errors_of
+from runcard.validation.backtest.figures import errors_of
+from runcard.validation.backtest.verdict import MATCHES, TOO_SHORT, Check
 
 _HEADER = ["Calls", "Mean", "Model", "90th", "Model", "In time", "Model"]
 _PLANS = {"given": "the plan given", "today": "today's plan", "solve": "a plan that was solved for"}
@@ -16,16 +19,33 @@ _OPENINGS = {
     "matches": "The model matches the record.",
     "rough": "The model is only roughly right.",
     "far-off": "The model is far off. Do not plan with it yet.",
+    "too-short": "The log is too short to tell whether the model is right.",
 }
+# Each check's row in the table, what a sentence calls it, and the form of its figures.
+_CHECKS = {
+    "mean_response": ("Mean response", "the mean response", ".1f"),
+    "response_p90": ("90th percentile", "the 90th percentile", ".1f"),
+    "coverage": ("In time", "the share in time", ".0%"),
+    "lost": ("Given no unit", "calls given no unit", ".0%"),
+    "load_slope": ("Minutes that a busy unit adds", "how response rises with load", ".2f"),
+    "by_area": ("Mean in the area furthest off", "the pattern by area", ".1f"),
+    "by_hour": ("Mean in the hour furthest off", "the pattern by hour", ".1f"),
+    "fleet": ("Units", "the number of units", ".1f"),
+    "unit_homes": ("Units back in the same area", "whether units keep to their sites", ".0%"),
+    "travel": ("Mean drive (the table's first)", "the travel times", ".1f"),
+}
+_RESULTS = {True: "passed", False: "FAILED", None: "too short to tell"}
 _MOST_ROWS = 12
 
 
 def backtest_blocks(test: Backtest) -> list[Block]:
     return [
         what_was_replayed(test),
-        *fit_blocks(test),
+        *fit_grids(test),
+        *fit_in_words(test),
         overall_grid(test),
         *detail_grids(test, _MOST_ROWS),
+        checks_grid(test),
         *noted(test.typed_notes),
         f"Verdict: {verdict_in_words(test)}",
     ]
@@ -39,7 +59,7 @@ def what_was_replayed(test: Backtest) -> str:
     )
 
 
-def fit_blocks(test: Backtest) -> list[Block]:
+def fit_grids(test: Backtest) -> list[Grid]:
     if not test.fitted:
         return []
     how = (
@@ -49,6 +69,37 @@ def fit_blocks(test: Backtest) -> list[Block]:
     )
     rows = [[key, f"{value:g}"] for key, value in test.fitted.items()]
     return [Grid("Fitted on the earlier half of the log", ["Key", "Value"], rows, footnote=how)]
+
+
+def fit_in_words(test: Backtest) -> list[str]:
+    """Say what the fit found beyond the pace of the roads."""
+    keys, found = test.fitted or {}, []
+    if minutes := keys.get("simulation.unlogged_minutes"):
+        found.append(
+            f"Units seem to be unavailable for {counted(max(round(minutes), 1), 'minute')} a call "
+            "more than the log shows. Restocking and meal breaks would do that."
+        )
+    if (power := keys.get("travel.power", 1)) < 1:
+        found.append(
+            "Long drives seem to be quicker for their length. Beyond its fixed minutes, a drive "
+            f"that is twice as far takes {2**power:.1f} times as long."
+        )
+    return found
+
+
+def checks_grid(test: Backtest) -> Grid:
+    def row(check: Check) -> list[str]:
+        label, _, form = _CHECKS[check.name]
+        where = {"by_area": check.where, "by_hour": f"{check.where:0>2}:00"}.get(
+            check.name, f"priority {check.where}"
+        )
+        return [
+            f"{label}: {where}" if check.where else label,
+            _RESULTS[check.passed],
+            *(format(figure, form) for figure in (check.recorded, check.simulated)),
+        ]
+
+    return Grid("Checks", ["", "Result", "Record", "Model"], list(map(row, test.checks)), 2)
 
 
 def overall_grid(test: Backtest) -> Grid:
@@ -76,13 +127,8 @@ def detail_grids(test: Backtest, most: int | None = None) -> list[Grid]:
         _row(name, recorded["by_area"][name], simulated["by_area"][name])
         for name in sorted(recorded["by_area"], key=minutes_off)
     ]
-    calls = [
-        (name, count, simulated["by_unit"][name]) for name, count in recorded["by_unit"].items()
-    ]
-    units = [
-        [u, f"{a:,}", f"{b:,.0f}"]
-        for u, a, b in sorted(calls, key=lambda row: -abs(row[1] - row[2]))
-    ]
+    calls = sorted(test.calls_by_site.items(), key=lambda row: -abs(row[1][0] - row[1][1]))
+    units = [[site, f"{ours:,}", f"{theirs:,.0f}"] for site, (ours, theirs) in calls]
     fit = (
         ""
         if test.unit_correlation is None
@@ -98,8 +144,8 @@ def detail_grids(test: Backtest, most: int | None = None) -> list[Grid]:
             _rest(areas, most),
         ),
         Grid(
-            "Calls by unit, furthest off first",
-            ["Unit", "Calls", "Model"],
+            "Calls answered by each site's units, furthest off first",
+            ["Site", "Calls", "Model"],
             units[:most],
             1,
             f"{fit} {_rest(units, most)}".strip(),
@@ -120,28 +166,25 @@ def _row(label: str, recorded: Mapping[str, Any], simulated: Mapping[str, Any]) 
     return [label, f"{recorded['calls']:,}", *cells]
 
 
-def errors_in_words(mean: float, p90: float) -> str:
-    def off(error: float) -> str:
-        return f"{abs(error):.1%} {'above' if error > 0 else 'below'}"
-
-    return f"mean response is {off(mean)} the recorded one, and its 90th percentile {off(p90)}"
-
-
 def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
     """Put the verdict into words, with `advice` if the model is unfitted and does not match."""
     recorded, simulated = dict(test.recorded), dict(test.simulated)
     words = f"{_OPENINGS[test.verdict]} Its {errors_in_words(*errors_of(recorded, simulated))}."
-    errors = {
-        name: errors_of(own, simulated["by_priority"][name])
-        for name, own in recorded["by_priority"].items()
-        if own["calls"] >= FEWEST_JUDGED
-    }
-    if test.verdict != "matches" and len(errors) > 1:
-        worst = max(errors, key=lambda name: max(2 * abs(errors[name][0]), abs(errors[name][1])))
-        words += f" For priority {worst}, its {errors_in_words(*errors[worst])}."
+    levels = [check for check in test.checks if check.name in ("mean_response", "response_p90")]
+    for name in dict.fromkeys(check.where for check in levels if check.where):
+        errors = errors_of(recorded["by_priority"][name], simulated["by_priority"][name])
+        words += f" For priority {name}, its {errors_in_words(*errors)}."
+    failed, untold = (
+        [_CHECKS[check.name][1] for check in test.checks if check.passed is result]
+        for result in (False, None)
+    )
+    if failed:
+        words += f" It fails on {listed(failed)}."
+    if untold and test.verdict == MATCHES:
+        words += f" The log is too short to tell about {listed(untold)}."
     if simulated["lost"] > 0.02:
         words += f' It gives {simulated["lost"]:.0%} of calls no unit: try when_busy = "queue".'
-    if test.verdict != "matches" and not test.fitted:
+    if test.verdict not in (MATCHES, TOO_SHORT) and not test.fitted:
         words += f" {advice}"
     return words
 

@@ -15,14 +15,18 @@ from runcard.presenting.charts.style import inline_svg
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.exports.folder import write_files
 from runcard.presenting.summaries.backtest import (
+    checks_grid,
     detail_grids,
-    fit_blocks,
+    fit_grids,
+    fit_in_words,
     overall_grid,
     standing_of,
     verdict_in_words,
     what_was_replayed,
 )
 from runcard.presenting.text.notes import warnings_in
+from runcard.results.backtest import PlanStandsIn
+from runcard.validation.backtest.verdict import MATCHES
 from runcard.web.folder import Folder
 from runcard.web.scenarios import STARTING, Scenarios
 from runcard.web.screen import Screen, button, fields, heading, panel
@@ -41,7 +45,8 @@ def run_backtest(folder: Folder, name: str, fit: bool, progress: Listener) -> No
     shelf = Scenarios(folder, name, progress)
     plan = shelf.first(progress).plan if shelf.first_name == STARTING else None
     test = backtest(shelf.base, plan, fit=fit, engine=folder.engine, progress=progress)
-    test = replace(test, plan_source="solve") if plan else test
+    if plan:
+        test = replace(test, plan_source="solve", typed_notes=(PlanStandsIn(), *test.typed_notes))
     files = test._fitted_files(shelf.path) if fit else test._outcome_file(shelf.path)
     write_files(shelf.path.parent, files)
     if fit and plan:  # The fit is true of this plan, so it must stay the starting one.
@@ -65,8 +70,9 @@ async def backtest_page(screen: Screen) -> None:
         ui.label(standing_of(shelf.base)[0])
     else:
         verdict = ui.label(verdict_in_words(drawn.test, advice="Try a fit."))
-        verdict.classes("conclusion" if drawn.test.passed else "warning")
+        verdict.classes("conclusion" if drawn.test.verdict == MATCHES else "warning")
         screen.warn(warnings_in(drawn.test.typed_notes))
+        screen.show(fit_in_words(drawn.test))
     with fields():
         button("Go on to explore", partial(screen.go_to, "/explore"))
         button("Replay the log", partial(run, False), plain=True)
@@ -74,7 +80,7 @@ async def backtest_page(screen: Screen) -> None:
     if drawn:
         test = drawn.test
         with panel("The record and the model"):
-            screen.show([what_was_replayed(test), overall_grid(test)])
+            screen.show([what_was_replayed(test), overall_grid(test), checks_grid(test)])
             for chart in drawn.charts:
                 ui.html(chart, sanitize=False).classes("chart")
-            screen.show([*fit_blocks(test), *detail_grids(test)])
+            screen.show([*fit_grids(test), *detail_grids(test)])

@@ -1,0 +1,63 @@
+"""Changes that a fitted model predicts, beside the true ones, in cities whose truth is known."""
+
+import numpy as np
+import pandas as pd
+
+import runcard
+
+from common import header, public_path, row
+
+CITIES = ("plain", "long-drives", "unlogged")
+CASES = [
+    *((city, kind) for city in CITIES for kind in ("named", "counts")),
+    ("everything", "counts"),
+]
+CALLS = 400_000
+
+
+def predicted(calls, stations, hospitals, scenarios):
+    """Draft, fit and compare. Each scenario gets its change in the mean, and its range."""
+    test = runcard.backtest(
+        runcard.init(calls, stations=stations, hospitals=hospitals).problem, fit=True
+    )
+    cases = {name: runcard.what_if(test.problem, test.plan, scenario=name) for name in scenarios}
+    found = runcard.compare({"today": (test.problem, test.plan)} | cases, calls=CALLS // 10)
+    changes = (found.differences[name]["mean_response"] for name in scenarios)
+    return test, np.array([[change["change"], *change["plausible"]] for change in changes])
+
+
+def print_cases(cases):
+    """`cases` yields a name, the three tables, and the true change of each scenario."""
+    header("City", "Verdict", "Unlogged", "Power", "True changes", "Predicted, and plausible")
+    rows = []
+    for name, tables, truth in cases:
+        test, found = predicted(*tables, list(truth))
+        row(
+            name,
+            test.verdict,
+            test.fitted.get("simulation.unlogged_minutes", ""),
+            test.fitted.get("travel.power", ""),
+            ", ".join(f"{change:.2f}" for change in truth.values()),
+            ", ".join("{:.2f} ({:.2f} to {:.2f})".format(*one) for one in found),
+        )
+        rows.append(np.column_stack([list(truth.values()), found]))
+    true, change, low, high = np.concatenate(rows).T
+    errors = np.abs(change / true - 1)
+    print(
+        f"\nChanges are {errors.mean():.0%} off on average, and {errors.max():.0%} at worst. The "
+        f"ranges hold {((low <= true) & (true <= high)).sum()} of {len(true)}, and average "
+        f"±{np.mean((high - low) / 2 / np.abs(change)):.0%} of the change."
+    )
+
+
+def given_cities(cases):
+    folder = public_path("made-up-cities").parent
+    truth = pd.read_csv(folder / "truth.csv").set_index(["city", "scenario"]).iloc[:, 0]
+    for city, kind in cases:
+        tables = [folder / city / f"{name}.csv" for name in ("calls", kind, "hospitals")]
+        yield f"`{city}`, {kind}", tables, truth[city].to_dict()
+
+
+def main():
+    print_cases(given_cities(CASES))
+    print_cases(given_cities([("move-up", "named"), ("move-up", "counts")]))
