@@ -63,7 +63,9 @@ ANSWERS = [
     f"compare {TOWN} --sites existing --scenario 'close=Central;handover=+15;travel=+10%' {FEW}",
     f"compare {REPLAY} --sites existing --scenario 'close=General;add=South' --replications 5",
     f"backtest {TOWN} --fit --seed 2",
-    f"simulate {{data}}/auckland/problem.toml --sites existing {FEW}",
+    # By straight lines, so that a correction to road times does not hide a change in the engines.
+    "simulate {data}/auckland/problem.toml --sites existing --set travel.roads=none "
+    f"--set travel.metric=haversine --set travel.speed_kmh=45 {FEW}",
 ]
 
 
