@@ -11,12 +11,12 @@ def on_saving(note: Note) -> str | None:
         case DraftReplaced(problem, True, draft):
             what = "is gone" if problem == draft else "is stale"
             return (
-                f"the fit in {problem} {what}: it was made for the earlier draft. Before you plan "
-                f"with it, run: runcard backtest {draft} --fit --out {problem.parent}"
+                f"the fit in {problem} {what}: it was made for the earlier draft. Run "
+                f'"runcard backtest {draft} --fit --out {problem.parent}" before you plan with it.'
             )
         case DraftReplaced(problem):
             return (
-                f"the back-test of {problem} is stale: it tested the earlier draft. To renew it, "
-                f"run: runcard backtest {problem}"
+                f"the back-test of {problem} is stale: it tested the earlier draft. Run "
+                f'"runcard backtest {problem}" to renew it.'
             )
     return None
