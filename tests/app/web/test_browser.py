@@ -127,20 +127,22 @@ def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page,
         [f"2026-03-{1 + n // 20:02} {n % 20:02}:30", "AB"[n % 2], ("Medic", "Engine")[n % 5 < 1]]
         for n in range(200)
     ]
+    rows = [[*row, row[0].replace(":30", ":32")] for row in rows]
     log, travel = tmp_path / "log.csv", tmp_path / "travel.csv"
-    log.write_text(forms.text([["Wann", "zone", "Unit Type"], *rows]))
+    log.write_text(forms.text([["Wann", "zone", "Unit Type", "Notiert"], *rows]))
     travel.write_text("zone,North,South\nA,2,7\nB,6,3\n")
     for at, path in ((0, log), (6, travel)):
         page.locator("input[type=file]").nth(at).set_input_files(path)
         expect(page.get_by_role("button", name=f"Remove {path.name}")).to_be_visible()
     press(page, "Read the log")
-    expect(page.get_by_role("alert").first).to_contain_text('no "time" column')
-    choose(page, "Call received", "Wann")
+    expect(page.get_by_text("Untick the others above")).to_be_visible()
+    choose(page, "Call received", "Notiert")
     page.get_by_role("checkbox", name="Engine (40)").click()
     page.get_by_label("Units on duty").fill("2")
     page.get_by_label("Minutes that a call takes").fill("40")
     press(page, "Read it again")
     expect(page.get_by_text("keeps 160 of the 200 rows")).to_be_visible()
+    expect(page.get_by_role("combobox", name="Call received")).to_have_value("Notiert")
     page.get_by_label("Name of the problem").fill("plain")
     press(page, "Save and explore")
     expect(page.get_by_text("there is no map")).to_be_visible()
@@ -166,5 +168,5 @@ def test_an_upload_cannot_point_to_another_file(page, server, tmp_path):
     page.locator("input[type=file]").nth(3).set_input_files(tmp_path / "roads.vrt")
     expect(page.get_by_role("button", name="Remove roads.vrt")).to_be_visible()
     press(page, "Read the log")
-    outcome = page.get_by_text("this map cannot be read").or_(page.get_by_text("What Runcard made"))
-    expect(outcome).to_contain_text("this map cannot be read")
+    outcome = page.get_by_text("roads.vrt: ").or_(page.get_by_text("What Runcard made"))
+    expect(outcome).to_contain_text("not in a format that Runcard reads as a map")
