@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.fingerprint import tested_part
-from runcard.models.data.problem import Problem
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.notes import noted
 from runcard.presenting.text.standing_notes import errors_in_words
@@ -187,20 +185,3 @@ def verdict_in_words(test: Backtest, advice: str = "Try --fit.") -> str:
     if test.verdict not in (MATCHES, TOO_SHORT) and not test.fitted:
         words += f" {advice}"
     return words
-
-
-def standing_of(problem: Problem) -> tuple[str, bool]:
-    """What every report says of the back-test, and whether that is a warning."""
-    if (last := problem.inputs.provenance.last_backtest) is None:
-        return (
-            "This model has not been back-tested against recorded responses, so its minutes may "
-            "not be your service's.",
-            False,
-        )
-    errors = errors_in_words(last["mean_error"], last["p90_error"])
-    unseen = " that the fit never saw" if last["fitted"] else ""
-    found = f"back-tested on {last['calls']:,} recorded calls{unseen}: its {errors}."
-    if last["fingerprint"] != tested_part(problem):
-        return f"This model has changed since it was {found}", last["verdict"] == "far-off"
-    caveat = "" if last["verdict"] == "matches" else " " + _OPENINGS.get(last["verdict"], "")
-    return f"This model was {found}{caveat}", last["verdict"] == "far-off"

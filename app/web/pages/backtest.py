@@ -20,7 +20,6 @@ from runcard.presenting.summaries.backtest import (
     fit_grids,
     fit_in_words,
     overall_grid,
-    standing_of,
     verdict_in_words,
     what_was_replayed,
 )
@@ -28,6 +27,7 @@ from runcard.presenting.text.notes import warnings_in
 from runcard.results.backtest import PlanStandsIn
 from runcard.validation.backtest.verdict import MATCHES
 from runcard.web.folder import Folder
+from runcard.web.pages.caveats import show_caveats
 from runcard.web.scenarios import STARTING, Scenarios
 from runcard.web.screen import Screen, button, fields, heading, panel
 
@@ -67,7 +67,7 @@ async def backtest_page(screen: Screen) -> None:
     heading("Does the model match your records?", 1)
     drawn = _LATEST.get(shelf.path)
     if drawn is None:
-        ui.label(standing_of(shelf.base)[0])
+        show_caveats(screen, shelf)
     else:
         verdict = ui.label(verdict_in_words(drawn.test, advice="Try a fit."))
         verdict.classes("conclusion" if drawn.test.verdict == MATCHES else "warning")
