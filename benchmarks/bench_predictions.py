@@ -1,5 +1,6 @@
 """Changes that a fitted model predicts, beside the true ones, in cities whose truth is known."""
 
+import made_up_city
 import numpy as np
 import pandas as pd
 
@@ -13,6 +14,12 @@ CASES = [
     ("everything", "counts"),
 ]
 CALLS = 400_000
+HABITS = {
+    "Coast": made_up_city.Habits(),
+    "Coast, drives bend": made_up_city.Habits(bends=True),
+    "Coast, restocking and meals": made_up_city.Habits(False, 12, 30),
+    "Coast, both": made_up_city.Habits(True, 12, 30),
+}
 
 
 def predicted(calls, stations, hospitals, scenarios):
@@ -58,6 +65,14 @@ def given_cities(cases):
         yield f"`{city}`, {kind}", tables, truth[city].to_dict()
 
 
+def own_cities():
+    for seed, (name, habits) in enumerate(HABITS.items(), 1):
+        truth = made_up_city.true_changes(habits)
+        for kind in ("named", "counts"):
+            yield f"{name}, {kind}", made_up_city.export(habits, seed, named=kind == "named"), truth
+
+
 def main():
+    print_cases(own_cities())
     print_cases(given_cities(CASES))
     print_cases(given_cities([("move-up", "named"), ("move-up", "counts")]))
