@@ -10,6 +10,7 @@ from runcard.reading.call_logs.notes import ThinStretch
 from runcard.reading.call_logs.profile import hourly_profile
 
 DAY_MINUTES = 24 * 60
+_CALLS_A_SPAN = 30
 _THIN = 0.2  # Of the usual calls in a day. With fewer, records are more likely missing.
 
 
@@ -31,7 +32,7 @@ def rate_and_profile(
             "calls."
         )
     is_thin = _thin_gaps(elapsed[order]) & ~is_hole
-    if not gaps[~is_hole & ~is_thin].any():
+    if not gaps[~is_hole & ~is_thin].any() or gaps[is_thin].sum() < 2 * DAY_MINUTES:
         is_thin[:] = False
     with_thin, is_hole = 60 / gaps[~is_hole].mean(), is_hole | is_thin
     covered, rate = gaps[~is_hole].sum(), 60 / gaps[~is_hole].mean()
@@ -59,16 +60,19 @@ def rate_and_profile(
 
 
 def _thin_gaps(times: Floats) -> Flags:
-    """Flag the gaps between calls in any stretch of over three days with hardly any calls.
+    """Flag the gaps between calls in any stretch of over three spans with hardly any calls.
 
-    A shorter one may be a weekend, for a service that works on weekdays.
+    A span is a day, or as long as thirty calls take in a quiet service. A shorter stretch may be a
+    weekend, for a service that works on weekdays.
     """
-    around = np.searchsorted(times, times + DAY_MINUTES / 2, "right")
-    around -= np.searchsorted(times, times - DAY_MINUTES / 2)
-    usual = np.median(around)
-    is_thin = (np.minimum(around[1:], around[:-1]) < _THIN * usual) & (usual >= 20)
+    if len(times) <= _CALLS_A_SPAN:
+        return np.zeros(len(times) - 1, bool)
+    span = max(DAY_MINUTES, float(np.median(times[_CALLS_A_SPAN:] - times[:-_CALLS_A_SPAN])))
+    around = np.searchsorted(times, times + span / 2, "right")
+    around -= np.searchsorted(times, times - span / 2)
+    is_thin = np.minimum(around[1:], around[:-1]) < _THIN * np.median(around)
     stretch = np.cumsum(~is_thin)
-    return is_thin & (np.bincount(stretch, np.diff(times) * is_thin) > 3.5 * DAY_MINUTES)[stretch]
+    return is_thin & (np.bincount(stretch, np.diff(times) * is_thin) > 3.5 * span)[stretch]
 
 
 def are_placeholders(minutes: Floats) -> bool:

@@ -8,7 +8,7 @@ from runcard.models.runtime.array_types import Flags, Floats, Ints
 from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.call_rate import DAY_MINUTES, are_placeholders
 from runcard.reading.call_logs.columns import by_heading
-from runcard.reading.call_logs.notes import RowsShareACall
+from runcard.reading.call_logs.notes import RowsShareACall, ToldByValues
 from runcard.reading.tables.numbers import is_missing
 from runcard.reading.tables.table import Table
 from runcard.reading.tables.value_kinds import are_keys, sample_of
@@ -59,7 +59,8 @@ def _incident_column(account: Account, called: Floats, place: Ints, together: In
     is_judged[order[max(len(order) - _ROWS_TO_JUDGE, 0) // 2 :][:_ROWS_TO_JUDGE]] = True
     rows, sample = np.flatnonzero(is_judged), table.rows(is_judged)
     sharing = int(pd.Series(together[rows]).duplicated().sum())
-    merits = {}
+    merits, doubtful = {}, {}
+    clear_of_chance = max(0.4, 3 * _chance_of_one_place(place[rows]))
     for at in (*named, *others):
         ids = _ids(sample, at)
         first = rows[_first_of_incidents(ids, called[rows])]
@@ -76,7 +77,20 @@ def _incident_column(account: Account, called: Floats, place: Ints, together: In
         is_shown = is_used_once and (sharing or (place[later] >= 0).any())
         if is_pure and is_shown and agreeing >= max(2, sharing / 2, 0.01 * len(rows)):
             merits[at] = agreeing
-    return max(merits, key=merits.__getitem__, default=None)
+        elif is_shown and agreeing >= max(
+            clear_of_chance * len(later), sharing / 2, len(rows) / 30
+        ):
+            doubtful[at] = agreeing  # Many of its repeats are far apart, yet it is no accident.
+    best = max(merits or doubtful, key=(doubtful | merits).__getitem__, default=None)
+    if best is not None and not merits:
+        table.note(ToldByValues(table.header[best], "incident"))
+    return best
+
+
+def _chance_of_one_place(place: Ints) -> float:
+    """How often two unrelated rows have the same place, or one of them has none."""
+    shares = np.bincount(place + 1) / len(place)
+    return float(1 - (1 - shares[0]) ** 2 + (shares[1:] ** 2).sum())
 
 
 def _ids(table: Table, column: int) -> Ints:
@@ -119,7 +133,7 @@ def _is_past_chance(called: Floats, place: Ints, together: Ints) -> bool:
         return False
     # Times that are rounded, to the minute or the hour, meet more often.
     a_tick = np.gcd.reduce(gaps) / gaps[gaps <= 40 * np.median(gaps[gaps > 0])].mean()
-    same_place = ((np.bincount(place[is_known]) / is_known.sum()) ** 2).sum()
+    same_place = _chance_of_one_place(place[is_known])
     return bool((~is_first).sum() > 1 + 2 * is_known.sum() * a_tick * same_place)
 
 

@@ -37,6 +37,8 @@ def log_points(
     account.columns |= zip(["lon", "lat"] if len(columns) > 2 else keys, columns, strict=False)
     if lonlat is None and xy is not None:
         xy[~(np.abs(xy) < LARGEST_NUMBER).all(axis=1)] = np.nan
+        if not np.nan_to_num(xy).any():  # The export has blanked them.
+            return None
         _clear_placeholders(xy, 0)
         if km_a_unit is None:
             lonlat = _as_degrees(table, xy, maps)

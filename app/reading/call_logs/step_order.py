@@ -62,6 +62,9 @@ def readings(
                 points -= _misfit(before, step, gap(column, at))
         return Reading(reading.points + points, reading.columns | {step: at})
 
+    def starts_in_most_rows(reading: Reading) -> bool:
+        return filled.get(next(iter(reading.columns.values())), 1) >= 0.5
+
     found = [Reading(0, {})]
     for step in STORY:
         columns = [chosen[step]] if step in chosen else [*free, None]
@@ -74,6 +77,7 @@ def readings(
         found = sorted(filter(None, grown), key=lambda reading: -reading.points)[:_KEPT]
         if step == "dispatch":  # The story must start with one of these two.
             found = [reading for reading in found if reading.columns]
+            found = [reading for reading in found if starts_in_most_rows(reading)] or found
     return found
 
 

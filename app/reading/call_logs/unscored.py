@@ -11,7 +11,14 @@ from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.notes import InstantResponses, NotResponses
 from runcard.reading.call_logs.other_services import any_of, kind_columns
 from runcard.reading.call_logs.story import names_in
-from runcard.reading.call_logs.where import clause_text, column_for, parse_clause, rows_kept
+from runcard.reading.call_logs.where import (
+    clause_text,
+    column_for,
+    column_in,
+    parse_clause,
+    rows_kept,
+    rows_meeting,
+)
 
 _is_booked = any_of(
     "standby standbys stand.by booked prebooked scheduled interfacility ift discharge* "
@@ -29,7 +36,11 @@ def unscored_calls(account: Account, calls: pd.DataFrame, clauses: Sequence[str]
     for text in clauses:
         clause = parse_clause(text, "--unscored")
         column = column_for(clause, {"calls": table})[1]
-        is_unscored |= rows_kept(clause, table, column)[calls["row"]]
+        whole = table.unfiltered or table  # A value that --where dropped is not a misspelling.
+        if (at := column_in(clause, whole, "calls")) is None:
+            whole, at = table, column
+        rows_kept(clause, whole, at)
+        is_unscored |= rows_meeting(clause, table, column)[calls["row"]]
         account.selected_by.add(column)
     if is_unscored.all():
         raise InputError("--unscored: that leaves no call to score. Name fewer kinds.")

@@ -93,9 +93,9 @@ class Words(NamedTuple):
     def rank(self, heading: str) -> tuple[int, int] | None:
         """Rank a heading, lower being likelier. Give None for a misfit, or a name like "Site 5"."""
         words = words_of(heading)
-        if set(self.none_of.split()) & set(words) or re.search(r"\d", heading.replace("911", "")):
-            return None
         joined = [*words, *map("".join, pairwise(words))]
+        if set(self.none_of.split()) & set(joined) or re.search(r"\d", heading.replace("911", "")):
+            return None
         found = [at for at, word in enumerate(self.any_of.split()) if word in joined]
         return (found[0], len(words)) if found else None
 
@@ -123,7 +123,10 @@ _DISPATCH = (
 _CLEAR = "available avail cleared clear inservice closed close completed complete finished end"
 _HOSPITAL = "hospital hosp destination dest"
 _LEAVING = "left leave leaving depart departed departure"
-_NOT_IDS = "type kind class category status address street phone city date time count"
+_NOT_IDS = (
+    "type kind class category status address street phone city date time "
+    "count total numberof numof noof"
+)
 
 WORDS = {
     "time": Words(

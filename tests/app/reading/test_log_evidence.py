@@ -7,7 +7,7 @@ import pytest
 import runcard
 from runcard.reading.call_logs import notes
 
-from dispatch_log import START, STATIONS, clean_log, counted, figures, said, warned
+from dispatch_log import START, STATIONS, clean_log, counted, figures, said, stamps, warned
 
 MINUTE = pd.Timedelta(minutes=1)
 
@@ -146,3 +146,52 @@ def test_a_closed_station_is_warned_of_with_a_flag_that_leaves_it_out(heading, c
     (note,) = warned(read(clean_log(), stations), notes.ClosedStations)
     draft = runcard.init(clean_log(), stations=stations, where=[note.where])
     assert (note.count, draft.problem.sites) == (1, ("West",))
+
+
+def test_a_quiet_services_missing_years_do_not_thin_its_rate():
+    rng = np.random.default_rng(0)
+    days = np.cumsum(np.append(rng.exponential(0.25, 1000), rng.exponential(5, 60)))
+    draft = read(pd.DataFrame({"received": stamps(1440 * days), "lon": 24.95, "lat": 60.18}))
+    assert figures(draft)[0] == pytest.approx(999 / (days[999] - days[0]) / 24, rel=0.03)
+    assert warned(draft, notes.ThinStretch)
+
+
+def test_a_count_of_units_does_not_name_them():
+    log = clean_log()[["received", "arrived", "lon", "lat"]]
+    export = log.assign(number_of_responding_apparatus=1 + log.index % 17)
+    draft = read(export, STATIONS.drop(columns="existing"))
+    assert "calls.unit" not in draft.headings
+    assert warned(draft, notes.FleetGuessed)
+
+
+def test_an_incident_number_whose_rows_often_differ_in_place_is_taken_with_a_warning():
+    log = clean_log(second_units=0.5)
+    is_moved = log.incident.duplicated() & (log.index % 5 < 2)
+    export = log.rename(columns={"incident": "Numero"}).assign(lon=log.lon + 0.05 * is_moved)
+    draft = read(export)
+    assert figures(draft) == pytest.approx(counted(log), rel=1e-3)
+    assert [note.heading for note in warned(draft, notes.ToldByValues)] == ["Numero"]
+
+
+def test_a_time_that_most_rows_lack_does_not_start_the_story():
+    log = clean_log()
+    export = log[["received", "dispatched", "lon", "lat"]].astype(str)
+    export.loc[log.index % 5 < 3, "received"] = "0000-00-00 00:00:00"
+    draft = read(export.rename(columns={"dispatched": "Despacho"}))
+    assert figures(draft)[0] == pytest.approx(counted(log)[0], rel=1e-3)
+
+
+def test_x_and_y_that_are_all_zero_are_no_positions():
+    export = clean_log().drop(columns=["lon", "lat"]).assign(x=0, y=0)
+    stations = pd.DataFrame({"station": ["A"], "x": [5000], "y": [9000]})
+    with pytest.raises(runcard.InputError, match="zone"):
+        runcard.init(export, stations=stations, xy_unit="m")
+
+
+def test_only_a_value_that_is_in_no_row_at_all_is_warned_of():
+    log = clean_log()
+    export = log.assign(Nature=np.array(["Fall", "Fire", "Trip"])[log.index % 3])
+    draft = runcard.init(
+        export, stations=STATIONS, where="Nature!=Fire", unscored="Nature=Fire,Trip,Trap"
+    )
+    assert [note.value for note in warned(draft, notes.NoRowMatches)] == ["Trap"]
