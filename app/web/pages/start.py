@@ -71,7 +71,7 @@ async def start_page(screen: Screen) -> None:
         ui.label(
             "Drop in your exports as they are, as CSV or Excel files. They stay on this computer."
         )
-        too_large = f"A file may be at most {MOST_FILE_BYTES // 10**6} MB. Export a shorter period."
+        too_large = f"A file may be at most {MOST_FILE_BYTES // 10**6} MB. Zip it, or export less."
         with ui.element("div").classes("uploads"):
             for role, label in _ROLES.items():
                 upload = ui.upload(
