@@ -50,7 +50,7 @@ def on_grid(
     for side in [side_km] if side_km else _GRID_KM:
         east, north = np.minimum(km // side, 1e9).astype(np.int64).T
         squares, square = np.unique(east << 32 | north, return_inverse=True)
-        if len(squares) <= np.clip(len(km) / 10, 20, 500):
+        if len(squares) <= np.clip(len(km) / 5, 20, 500):
             break
     account.assumed.append(
         f"Zones are squares of {side:g} km, each placed at the centre of its calls. --grid-km "
