@@ -76,7 +76,7 @@ def backtest(
     recorded, simulated = _both_figures(tested, plan, replay, first)
     recorded["by_unit"], simulated["by_unit"] = _calls_by_unit(tested, plan, replay, first)
     by_site = _calls_by_site(plan, recorded["by_unit"], simulated["by_unit"])
-    checks = _checks(tested, plan, replay, pairs, recorded, simulated)
+    checks = _checks(tested, plan, replay, pairs, (recorded, simulated), options.fit)
     latest = with_log(tested, log.part(slice(-_MOST_TO_FIT, None)))
     alternatives = alternatives_to(latest, plan, seed, engine, clock)
     keys = _fitted_keys(problem, before=staffed) if options.fit else {}
@@ -284,12 +284,17 @@ def _by_busy_units(pairs: Pairs) -> tuple[LoadRow, ...]:
 
 
 def _checks(
-    problem: Problem, plan: Plan, replay: Replay, pairs: Pairs, *figures: Figures
+    problem: Problem,
+    plan: Plan,
+    replay: Replay,
+    pairs: Pairs,
+    figures: tuple[Figures, Figures],
+    is_fitted: bool,
 ) -> tuple[Check, ...]:
     """Run every check that this log allows."""
     names = [priority.name for priority in problem.simulation.priorities]
     checks = [
-        *level_checks(pairs, figures[0], figures[1], names, _standards(problem)),
+        *level_checks(pairs, figures, names, _standards(problem), is_fitted),
         slope_check(pairs),
         pattern_check("by_area", pairs, areas_of(problem, plan)[pairs.zone], problem.sites),
         pattern_check("by_hour", pairs, pairs.hour, _HOURS),
@@ -319,7 +324,7 @@ def _check_notes(problem: Problem, checks: Iterable[Check]) -> Iterator[Note]:
             case "unit_homes":
                 yield results.UnitsMoveUp(recorded, simulated)
             case "travel":
-                yield from absurd_travel(problem, recorded, is_explained)
+                yield from absurd_travel(problem, recorded, "fleet" in failed)
 
 
 def _record_notes(problem: Problem, log: CallLog, is_judged: Flags) -> Iterator[Note]:

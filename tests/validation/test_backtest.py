@@ -44,11 +44,16 @@ def test_init_recovers_the_steps_of_a_simulated_log():
     assert (urgent.name, found.optimise, found.shifts) == ("Urgent", True, ())
 
 
-@pytest.mark.parametrize(("method", "within"), [("homes", 0.05), ("simulator", 0.15)])
-def test_the_fit_recovers_the_travel_of_a_simulated_log(method, within):
+@pytest.mark.parametrize(
+    ("names_in", "method", "within"),
+    [("both", "homes", 0.05), ("the log", "homes", 0.05), ("neither", "simulator", 0.15)],
+)
+def test_the_fit_recovers_the_travel_of_a_simulated_log(names_in, method, within):
     """With no unit's home known, chance alone moves the fixed minutes and the spread by 5%."""
-    stations = table("stations").drop(columns=["unit"] * (method == "simulator"))
-    log = long_log() if method == "homes" else made_up_log.export(16_000, 1, calls_per_hour=0.8)
+    stations = table("stations").drop(columns=["unit"] * (names_in != "both"))
+    log = long_log()
+    if names_in == "neither":
+        log = made_up_log.export(16_000, 1, calls_per_hour=0.8).drop(columns="unit")
     test = runcard.backtest(drafted(log, stations), fit=True)
     true = {
         "travel.fixed_minutes": KEYS["travel_fixed_minutes"],

@@ -5,6 +5,7 @@ steeper than the model has unlogged time. One that is flatter has long drives th
 a straight line would make them, unless its units move up or are more than the model's.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from runcard.validation.backtest.line import (
     travel_of,
     with_travel,
 )
+from runcard.validation.backtest.noise import ONE_ERROR
 from runcard.validation.backtest.pairs import Pairs, pairs_of, recorded_load
 from runcard.validation.backtest.replay import (
     Replay,
@@ -32,7 +34,11 @@ from runcard.validation.backtest.replay import (
 )
 from runcard.validation.backtest.response_checks import slope_check
 from runcard.validation.backtest.travel_check import travel_check
-from runcard.validation.backtest.travel_fit import fit_by_simulating, fit_from_homes
+from runcard.validation.backtest.travel_fit import (
+    fit_by_simulating,
+    fit_from_homes,
+    units_by_their_drives,
+)
 from runcard.validation.backtest.unit_checks import fleet_check, homes_check, is_sent_at_once
 from runcard.validation.backtest.verdict import Check
 
@@ -50,11 +56,14 @@ def fitted(problem: Problem, plan: Plan, seed: int, engine: str, clock: Clock) -
     """Fit the problem to its own log. Its power and unlogged time stay unless the log objects."""
     log, _ = log_of(problem)
     fitter = _Fitter(plan, seed, engine, clock, nearest_minutes(problem, plan)[log.zones])
+    replay = replayed(problem, plan, seed, 0, engine)
     units = recorded_units(log, logged_names(problem, plan))
-    if units is not None and (
-        travel := fit_from_homes(problem, plan, units, replayed(problem, plan, seed, 0, engine))
-    ):
-        return Fit(fitter.with_load(with_travel(problem, travel), is_from_homes=True), "homes")
+    if units is None and not _has_failed(homes_check(problem, plan, replay)):
+        units = units_by_their_drives(problem, plan, replay)
+    if units is not None and (travel := fit_from_homes(problem, plan, units, replay)):
+        loaded = fitter.with_load(with_travel(problem, travel), is_from_homes=True)
+        # The drives themselves show their spread. Responses would add that of the waits.
+        return Fit(with_travel(loaded, travel_of(loaded)._replace(cv=travel.cv)), "homes")
     problem = fitter.with_drives(problem, rounds=6)
     return Fit(fitter.with_load(problem, is_from_homes=False), "simulator")
 
@@ -125,11 +134,13 @@ class _Fitter(NamedTuple):
     ) -> Problem:
         """Move one parameter from `start` towards `limit` until the slopes agree. Travel follows.
 
-        Steps double until the misfit changes sign, and then go by false position.
+        It stops one standard error short, so that no more is claimed than the log shows. Steps
+        double until the misfit changes sign, and then go by false position.
         """
 
         def misfit(other: Problem) -> float:
-            return self.line(other, self.pairs(other)).slope_misfit().size
+            size, error = self.line(other, self.pairs(other)).slope_misfit(ONE_ERROR)
+            return size - (math.copysign(error, limit - start) if limit else 0)
 
         short, past = (start, misfit(problem)), None
         if short[1] * (limit - start) <= 0:

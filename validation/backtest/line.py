@@ -12,7 +12,7 @@ from runcard.models.data.plan import Plan, plan_arrays
 from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.validation.backtest.noise import CHANCE, margin_of_sum
-from runcard.validation.backtest.pairs import Pairs, strain_weights, within_hours
+from runcard.validation.backtest.pairs import Pairs, strain_weights, tempered_errors, within_hours
 
 FEWEST = 30  # A priority with fewer calls shares the factor of the commonest.
 # A drive that never stops speeding up grows as the square root of its length. None bends more.
@@ -101,7 +101,7 @@ def slope_misfit(pairs: Pairs) -> Misfit:
     """Say how much more steeply the record rises with load than the replay does."""
     if (weights := strain_weights(pairs)) is None:
         return Misfit(0, np.inf)
-    errors = pairs.recorded - pairs.simulated
+    errors = tempered_errors(pairs.recorded, pairs.simulated)
     margin = margin_of_sum(weights * within_hours(pairs, errors), pairs.day)
     return Misfit(float(weights @ errors), margin)
 
@@ -123,23 +123,25 @@ class ReplayedLine:
             drives, self._table, self._guide, pairs.priority, len(old.factors), old.fixed
         )
         self.travel = Travel(fixed, factors, old.cv, power)
-        self._errors = drives - self.travel.drives(pairs.table, pairs.priority)
+        new, was = (one.drives(pairs.table, pairs.priority) for one in (self.travel, old))
+        self._errors = drives - new
+        redriven = pairs.simulated + pairs.drive * (new / np.maximum(was, 1e-9) - 1)
+        self._tempered = tempered_errors(pairs.recorded, redriven)
 
     def slope_misfit(self, chance: float = CHANCE) -> Misfit:
         """Say how much more steeply the record rises with load than the model does."""
         if (weights := strain_weights(self._pairs)) is None:
             return Misfit(0, np.inf)
-        return self._misfit(weights, chance)
+        return self._misfit(weights, self._tempered, chance)
 
     def bend_misfit(self, chance: float = CHANCE) -> Misfit:
         """Say how much slower the nearest and the furthest calls are than the line has them."""
         weights = self._net_of_line((self._guide - self._guide.mean()) ** 2)
-        return self._misfit(weights, chance)
+        return self._misfit(weights, self._errors, chance)
 
-    def _misfit(self, weights: Floats, chance: float) -> Misfit:
-        errors = within_hours(self._pairs, self._errors)
-        margin = margin_of_sum(self._net_of_line(weights) * errors, self._pairs.day, chance)
-        return Misfit(float(weights @ self._errors), margin)
+    def _misfit(self, weights: Floats, errors: Floats, chance: float) -> Misfit:
+        terms = self._net_of_line(weights) * within_hours(self._pairs, errors)
+        return Misfit(float(weights @ errors), margin_of_sum(terms, self._pairs.day, chance))
 
     def _net_of_line(self, weights: Floats) -> Floats:
         """Give each call's weight in a sum of errors, when the line moves with that call too."""

@@ -8,6 +8,7 @@ import numpy as np
 from runcard.models.runtime.array_types import Floats, Ints
 
 CHANCE = 0.01  # How often noise alone may fail a check, or bring a parameter into the fit.
+ONE_ERROR = 0.32  # The chance of being more than one standard error off.
 _DAY_MINUTES = 1440
 _FEWEST_DAYS = 10
 

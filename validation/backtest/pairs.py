@@ -110,14 +110,21 @@ def slope_weights(pairs: Pairs) -> Floats | None:
 
 
 def strain_weights(pairs: Pairs) -> Floats | None:
-    """Give weights for a slope like the load slope, but with about two thirds of its noise.
+    """Give weights for a slope like the load slope, but on the strain, which foretells more.
 
-    A unit that has just cleared is still far from home, and may not be free, so this slope is on
-    the strain. Responses vary more under strain, so those count for less.
+    A unit that has just cleared is still far from home, and may not be free.
     """
     if slope_weights(pairs) is None:
         return None
-    rise = np.polyfit(pairs.strain, np.log(np.maximum(pairs.recorded, 0.1)), 1)[0]
-    weights = np.exp(-2 * max(rise, 0) * pairs.strain)
-    weights *= within_hours(pairs, pairs.strain, weights)
-    return weights / (weights @ pairs.strain)
+    strain = within_hours(pairs, pairs.strain)
+    return strain / (strain @ strain)
+
+
+def tempered_errors(recorded: Floats, simulated: Floats) -> Floats:
+    """Give each error as a ratio, in minutes of a usual response.
+
+    A few long waits would otherwise set the slope. How long they last is mostly chance.
+    """
+    usual = max(float(np.median(recorded)), 0.1)
+    ours, theirs = (np.maximum(side, 0.1 * usual) for side in (recorded, simulated))
+    return usual * np.log(ours / theirs)

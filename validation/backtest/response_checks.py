@@ -22,9 +22,18 @@ _PATTERN = 0.10  # Of the mean response.
 
 
 def level_checks(
-    pairs: Pairs, recorded: Figures, simulated: Figures, names: Sequence[str], standards: Floats
+    pairs: Pairs,
+    figures: tuple[Figures, Figures],
+    names: Sequence[str],
+    standards: Floats,
+    is_fitted: bool,
 ) -> Iterator[Check]:
-    """Check each figure for all calls, and for each of the priorities, `names`, that has enough."""
+    """Check each figure for all calls, and for each of the priorities, `names`, that has enough.
+
+    `figures` has the recorded ones and the simulated. A model that `is_fitted` to the other half of
+    the log carries that half's noise too.
+    """
+    (recorded, simulated), noise = figures, np.sqrt(2 if is_fitted else 1)
     groups = [("", pairs, recorded, simulated)] + [
         (name, pairs.rows(pairs.priority == names.index(name)), own, simulated["by_priority"][name])
         for name, own in recorded["by_priority"].items()
@@ -35,7 +44,7 @@ def level_checks(
         for where, rows, ours, theirs in groups:
             scale = 1 if figure == "coverage" else max(ours[figure], 1e-9)
             error = (theirs[figure] - ours[figure]) / scale
-            margin = _margin(figure, rows, standards) / scale
+            margin = noise * _margin(figure, rows, standards) / scale
             passed = passes(error, near, margin, gross=rough)
             is_far_off = figure != "coverage" and passes(error, rough, margin) is False
             found.append(Check(figure, ours[figure], theirs[figure], passed, where, is_far_off))

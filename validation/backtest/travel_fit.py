@@ -22,11 +22,12 @@ from runcard.validation.backtest.line import (
     travel_of,
     with_travel,
 )
-from runcard.validation.backtest.noise import CHANCE
+from runcard.validation.backtest.noise import CHANCE, ONE_ERROR
 from runcard.validation.backtest.pairs import Pairs, pairs_of
 from runcard.validation.backtest.replay import Replay, log_of
 
 _SPREADS = np.arange(0, 1.5, 0.002)
+_MOST_CALLS = 0.7
 
 
 def fit_from_homes(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> Travel | None:
@@ -35,9 +36,8 @@ def fit_from_homes(problem: Problem, plan: Plan, units: Ints, replay: Replay) ->
     It is None too if drives follow the distance from the nearest site better than that from
     the unit's own. Units then cannot be waiting at their own.
     """
-    (log, responses), setup, old = log_of(problem), setup_of(problem, plan), travel_of(problem)
-    handling = log.given.get("handling_minutes", replay.handling.mean(axis=0))
-    drives = responses - log.recorded.get("dispatch_minutes", handling) - setup.service.turnout
+    log, setup, old = log_of(problem)[0], setup_of(problem, plan), travel_of(problem)
+    drives = _recorded_drives(problem, replay)
     used = (drives > 0) & _was_at_home(problem, plan, units, replay)
     table = setup.service.table[log.zones, units] ** (1 / old.power)
     if (used := used & np.isfinite(table)).sum() < max(FEWEST, 0.2 * (drives > 0).sum()):
@@ -52,10 +52,10 @@ def fit_from_homes(problem: Problem, plan: Plan, units: Ints, replay: Replay) ->
         return _Curve(travel, 2 * (ratio - 1 - np.log(ratio)))
 
     own = curve(table, old.power)
-    bent = min(
-        (curve(table, power) for power in POWERS.tolist()), key=lambda one: one.misfits.sum()
-    )
-    own = bent if bent.clearly_beats(own) else own
+    curves = [curve(table, power) for power in POWERS.tolist()[::-1]]
+    best = min(curves, key=lambda one: one.misfits.sum())
+    if best.beats(own, CHANCE):  # It bends no more than the drives show.
+        own = next(one for one in curves if not best.beats(one, ONE_ERROR))
     nearest = curve(nearest_minutes(problem, plan)[log.zones[used], 0], own.travel.power)
     if nearest.misfits.mean() < own.misfits.mean() - 1e-9:
         return None
@@ -69,10 +69,44 @@ class _Curve(NamedTuple):
     travel: Travel
     misfits: Floats  # Each drive's gamma deviance, which suits errors that grow with the drive.
 
-    def clearly_beats(self, other: "_Curve") -> bool:
+    def beats(self, other: "_Curve", chance: float) -> bool:
+        """Whether it fits better, by more than noise would allow with this chance."""
         gains = other.misfits - self.misfits
         noise = gains.std() / np.sqrt(len(gains))
-        return bool(gains.mean() > -_normal_scores(np.array(CHANCE)) * noise + 1e-9)
+        return bool(gains.mean() > -_normal_scores(np.array(chance)) * noise + 1e-9)
+
+
+def _recorded_drives(problem: Problem, replay: Replay) -> Floats:
+    log, responses = log_of(problem)
+    handling = log.given.get("handling_minutes", replay.handling.mean(axis=0))
+    return responses - log.recorded.get("dispatch_minutes", handling) - problem.turnout_minutes
+
+
+def units_by_their_drives(problem: Problem, plan: Plan, replay: Replay) -> Ints | None:
+    """Give each call the model's unit that its own unit seems to be, or -1.
+
+    A unit's drives follow the distance from its own site better than that from any other. Return
+    None if the log names no units, or many more than the model has.
+    """
+    log, table = log_of(problem)[0], setup_of(problem, plan).service.table
+    if log.units is None:
+        return None
+    from scipy.optimize import linear_sum_assignment  # It is slow to import.
+
+    names, named = np.unique(np.char.lower(log.units), return_inverse=True)
+    drives = _recorded_drives(problem, replay)
+    is_usable = (drives > 0) & (log.units != "") & np.isfinite(table.max(axis=1))[log.zones]
+    known = np.flatnonzero(np.bincount(named[is_usable], minlength=len(names)) >= FEWEST)
+    merits = np.zeros((len(known), problem.units))
+    for row, name in enumerate(known):
+        calls = is_usable & (named == name)
+        own, sites = (one - one.mean(axis=0) for one in (drives[calls], table[log.zones[calls]]))
+        spread = np.linalg.norm(own) * np.linalg.norm(sites, axis=0)
+        merits[row] = calls.sum() * (own @ sites) / np.maximum(spread, 1e-9)
+    rows, units = linear_sum_assignment(merits, maximize=True)
+    unit_of_name = np.full(len(names), -1)
+    unit_of_name[known[rows]] = units
+    return unit_of_name[named] if (unit_of_name[named] >= 0).mean() > _MOST_CALLS else None
 
 
 def _was_at_home(problem: Problem, plan: Plan, units: Ints, replay: Replay) -> Flags:

@@ -109,7 +109,9 @@ def homes_check(problem: Problem, plan: Plan, replay: Replay) -> Check | None:
         return None
     days, shares, margins = days_of(log.minutes), [], []
     for side in units:
-        before, after = _calls_of_one_unit(side, _CALLS_APART)
+        # A booked trip may go to any unit, wherever it is.
+        scored = np.where(log.may_be_scored(problem.simulation.priorities), side, -1)
+        before, after = _calls_of_one_unit(scored, _CALLS_APART)
         is_back = (area[before] == area[after]).astype(float)
         shares.append(float(is_back.sum() / max(len(is_back), 1)))
         margins.append(margin_of_mean(is_back, days[after]))
