@@ -19,6 +19,7 @@ from runcard.reading.tables.value_kinds import sample_of
 
 _FEWEST, _LEAST_SHARE = 30, 0.005  # Of calls, for a priority to have figures of its own.
 _MOST_PRIORITIES = 9
+_CLEARLY, _PERHAPS = 2.5, 1.5  # Standard errors, to reverse a scheme and to doubt it.
 
 
 def call_priorities(
@@ -104,13 +105,13 @@ def _likely_order(
     """Order priorities by their scheme, either way round, or failing that by their responses."""
     record = responses.agg(["mean", "sem"]).loc[usual].assign(calls=responses.count())
 
-    def upsets(order: Sequence[str]) -> list[tuple[str, str]]:
-        """The pairs in which the priority that comes first is clearly reached more slowly."""
+    def upsets(order: Sequence[str], errors: float = _CLEARLY) -> list[tuple[str, str]]:
+        """The pairs in which the priority that comes first is reached more slowly, past noise."""
         mean, error = record["mean"], record["sem"]
         return [
             (a, b)
             for a, b in combinations(order, 2)
-            if mean[a] - mean[b] > max(3 * np.hypot(error[a], error[b]), 0.1 * mean[b], 0.5)
+            if mean[a] - mean[b] > max(errors * np.hypot(error[a], error[b]), 0.1 * mean[b], 0.5)
         ]
 
     def weight(order: Sequence[str]) -> int:
@@ -127,13 +128,14 @@ def _likely_order(
         # One small priority that is quickly reached, such as a standby, does not reverse a scheme.
         if weight(order) > 2 * weight(order[::-1]) and weight(order) >= largest / 2:
             order, how = order[::-1], f"{how} reversed, as the recorded responses clearly show"
-        is_sure = not upsets(order) and (scheme != "their letters" or bool(upsets(order[::-1])))
+        is_plain = scheme != "their letters" or bool(upsets(order[::-1]))
+        is_sure = is_plain and not upsets(order, _PERHAPS)
         order += [name for name in usual if name not in ranks]
     account.assumed.append(
         f"Priorities are most urgent first, {how}: {some(order, 9)}. --priorities changes that."
     )
     if not is_sure:
-        account.table.note(PrioritiesInDoubt(tuple(order), tuple(upsets(order)[:1])))
+        account.table.note(PrioritiesInDoubt(tuple(order), tuple(upsets(order, _PERHAPS)[:1])))
     return order
 
 

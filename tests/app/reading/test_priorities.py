@@ -46,6 +46,18 @@ def test_a_record_that_clearly_runs_the_other_way_reverses_the_scheme():
     assert "reversed" in said(draft)
 
 
+@pytest.mark.parametrize(("errors", "first", "is_doubted"), [(1, 1, 0), (2, 1, 1), (2.8, 2, 0)])
+def test_a_slower_first_priority_is_doubted_before_it_is_reversed(errors, first, is_doubted):
+    """Each priority has 100 responses with a standard deviation of 5 minutes."""
+    log = clean_log(200).assign(priority=np.arange(200) % 2 + 1)
+    minutes = 9 + 5 * np.resize([1, 1, -1, -1], 200) + (log.priority == 1) * errors * 0.5 * 2**0.5
+    arrived = log.received + pd.to_timedelta(minutes, "min")
+    export = log.assign(arrived=arrived).drop(columns=["dispatched", "cleared"])
+    draft = runcard.init(export, stations=STATIONS)
+    assert order_in(draft)[0] == str(first)
+    assert len(warned(draft, notes.PrioritiesInDoubt)) == is_doubted
+
+
 def test_one_priority_out_of_line_is_warned_of_and_keeps_its_place():
     draft = runcard.init(log_with({"P1": 0, "P2": 5, "P3": 3}), stations=STATIONS)
     assert warned(draft, notes.PrioritiesInDoubt) == [
