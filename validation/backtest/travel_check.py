@@ -48,7 +48,8 @@ def absurd_travel(problem: Problem, table: float, is_explained: bool = False) ->
         if kind.scored
     }
     first, quick, slow = next(iter(paces.values())), *_ends(paces)
-    if travel.fixed > _MOST_FIXED or first > slowest:
+    is_quick_in_all = travel.fixed + paces[quick] * table < fastest * table
+    if (travel.fixed > _MOST_FIXED or first > slowest) and not is_quick_in_all:
         yield FitTooSlow(travel.fixed, first, is_explained)
     elif paces[quick] < fastest:
         yield FitTooFast(paces[quick], is_explained)
