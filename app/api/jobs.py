@@ -3,7 +3,6 @@
 from runcard.api.public import public
 from runcard.api.results import CrossCheck, Result
 from runcard.api.studies import Backtest, Comparison, Frontier, PaperCheck
-from runcard.jobs import backtest as backtesting
 from runcard.jobs import compare as comparing
 from runcard.jobs import evaluate as evaluating
 from runcard.jobs import frontier as trading_off
@@ -12,6 +11,7 @@ from runcard.jobs import simulate as simulating
 from runcard.jobs import solve as solving
 from runcard.jobs import validate as validating
 from runcard.jobs import validate_paper as checking_the_paper
+from runcard.jobs.backtest import job as backtesting
 from runcard.jobs.simulated_days import schedule as scheduling
 from runcard.models import options
 

@@ -1,0 +1,1 @@
+"""The back-test: does the model give the responses that were recorded?"""
