@@ -121,6 +121,6 @@ def hourly_load(problem: Problem) -> Floats:
     profile = np.ones(168) if conditions.hourly_profile is None else conditions.hourly_profile
     if log := conditions.call_log:
         rate = 60 * len(log.minutes) / np.ptp(log.minutes)
-        counts = np.bincount((log.local_minutes // 60 % 24).astype(int), minlength=24)
+        counts = np.bincount(log.hours_of_day, minlength=24)
         profile = np.tile(counts / counts.mean(), 7)
     return profile * rate * (np.mean(problem.service_minutes) + conditions.unlogged_minutes) / 60

@@ -59,6 +59,10 @@ class CallLog:
         """The calls' times as the local clock showed them, which is what shifts go by."""
         return self.minutes if self.clock_shift is None else self.minutes + self.clock_shift
 
+    @property
+    def hours_of_day(self) -> Ints:
+        return (self.local_minutes // 60 % 24).astype(np.int64)
+
     def may_be_scored(self, priorities: Sequence[Priority]) -> Flags:
         """Mark every call but those that the log gives a priority which is not scored."""
         unscored = [at for at, priority in enumerate(priorities) if not priority.scored]

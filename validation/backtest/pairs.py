@@ -34,16 +34,21 @@ class Pairs(NamedTuple):
         return Pairs._make(column[which] for column in self)
 
 
+def judged_calls(problem: Problem, first: int) -> Flags:
+    responses = log_of(problem)[1]
+    return ~np.isnan(responses) & (np.arange(len(responses)) >= first)
+
+
 def pairs_of(problem: Problem, replay: Replay, first: int = 0) -> Pairs:
     """Pair the calls of the problem's log, from the `first` on, with their replays."""
     log, responses = log_of(problem)
-    is_paired = (replay.unit >= 0) & ~np.isnan(responses) & (np.arange(len(responses)) >= first)
+    is_paired = (replay.unit >= 0) & judged_calls(problem, first)
     call = np.nonzero(is_paired)[1]
     busy, strain = recorded_load(problem)
     return Pairs(
         call=call,
         day=days_of(log.minutes[first:])[call - first],
-        hour=(log.local_minutes[call] // 60 % 24).astype(np.int64),
+        hour=log.hours_of_day[call],
         zone=log.zones[call],
         priority=replay.priority[is_paired],
         busy_units=busy[call],

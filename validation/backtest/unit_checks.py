@@ -52,7 +52,7 @@ def fleet_check(problem: Problem, replay: Replay) -> Check | None:
     days = days_of(log.minutes)
     duty = duty_by_hour(problem.simulation.shifts, problem.units).sum(axis=0)
     on_duty = duty[(log.local_minutes // 60 % 168).astype(int)]
-    at_work, hour = _at_work(log.minutes, ours), (log.local_minutes // 60 % 24).astype(int)
+    at_work, hour = _at_work(log.minutes, ours), log.hours_of_day
     shortest = np.argsort(np.bincount(hour, on_duty - at_work) / np.bincount(hour).clip(min=1))
     is_short = np.isin(hour, shortest[np.isin(shortest, hour)][:_WORST_HOURS])
     at_work, on_duty = at_work[is_short], on_duty[is_short]

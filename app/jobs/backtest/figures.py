@@ -5,11 +5,11 @@ import numpy as np
 from runcard.models.data.calls import call_classes
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
-from runcard.models.runtime.array_types import Flags, Floats
+from runcard.models.runtime.array_types import Floats
 from runcard.results.backtest import LoadRow
 from runcard.simulation.record import record_of_log, whole_record
 from runcard.validation.backtest.figures import Figures, Grouping, grouped_figures
-from runcard.validation.backtest.pairs import Pairs
+from runcard.validation.backtest.pairs import Pairs, judged_calls
 from runcard.validation.backtest.replay import (
     Replay,
     log_of,
@@ -19,11 +19,6 @@ from runcard.validation.backtest.replay import (
 from runcard.validation.backtest.unit_checks import areas_of
 
 HOURS = [str(hour) for hour in range(24)]
-
-
-def judged_calls(problem: Problem, first: int) -> Flags:
-    responses = log_of(problem)[1]
-    return ~np.isnan(responses) & (np.arange(len(responses)) >= first)
 
 
 def standards_of(problem: Problem) -> Floats:
@@ -42,7 +37,7 @@ def both_figures(
     priority, standards = np.nan_to_num(logged, nan=-1).astype(int), standards_of(problem)
     groupings = {
         "by_priority": Grouping([one.name for one in problem.simulation.priorities], priority),
-        "by_hour": Grouping(HOURS, (log.local_minutes // 60 % 24).astype(int)),
+        "by_hour": Grouping(HOURS, log.hours_of_day),
         "by_area": Grouping(problem.sites, areas_of(problem, plan)[log.zones]),
     }
 

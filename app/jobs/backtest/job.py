@@ -12,7 +12,6 @@ from runcard.jobs.backtest.figures import (
     calls_by_site,
     calls_by_unit,
     correlation,
-    judged_calls,
     standards_of,
 )
 from runcard.jobs.backtest.keys import alternative_keys, fitted_keys, remembering, with_fit
@@ -31,7 +30,7 @@ from runcard.results.backtest import Backtest
 from runcard.validation.backtest.alternatives import alternatives_to
 from runcard.validation.backtest.figures import Figures, errors_of
 from runcard.validation.backtest.fit import fitted
-from runcard.validation.backtest.pairs import Pairs, pairs_of
+from runcard.validation.backtest.pairs import Pairs, judged_calls, pairs_of
 from runcard.validation.backtest.replay import (
     Replay,
     audited_engine,
@@ -79,13 +78,14 @@ def backtest(
     recorded["by_unit"], simulated["by_unit"] = calls_by_unit(tested, plan, replay, first)
     by_site = calls_by_site(plan, recorded["by_unit"], simulated["by_unit"])
     checks = _checks(tested, plan, replay, pairs, (recorded, simulated), options.fit)
+    verdict = verdict_on(checks)
     latest = with_log(tested, log.part(slice(-_MOST_TO_FIT, None)))
     alternatives = alternatives_to(latest, plan, seed, engine, clock)
     keys = fitted_keys(problem, before=staffed) if options.fit else {}
     mean, p90 = errors_of(recorded, simulated)
     outcome = {
         "fingerprint": tested_part(problem),
-        "verdict": verdict_on(checks),
+        "verdict": verdict,
         "calls": recorded["calls"],
         "fitted": options.fit,
         "mean_error": mean,
@@ -100,7 +100,7 @@ def backtest(
         plan_source=source,
         recorded=recorded,
         simulated=simulated,
-        verdict=verdict_on(checks),
+        verdict=verdict,
         checks=checks,
         by_busy_units=by_busy_units(pairs),
         calls_by_site=by_site,

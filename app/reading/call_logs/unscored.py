@@ -39,7 +39,7 @@ def unscored_calls(account: Account, calls: pd.DataFrame, clauses: Sequence[str]
         whole = table.unfiltered or table  # A value that --where dropped is not a misspelling.
         if (at := column_in(clause, whole, "calls")) is None:
             whole, at = table, column
-        rows_kept(clause, whole, at)
+        rows_kept(clause, whole, at)  # Only for its warnings and errors.
         is_unscored |= rows_meeting(clause, table, column)[calls["row"]]
         account.selected_by.add(column)
     if is_unscored.all():
