@@ -1,5 +1,6 @@
 """Each check fails a model that has the fault which it looks for, and passes one that has not."""
 
+import re
 from functools import cache
 
 import numpy as np
@@ -7,8 +8,11 @@ import pandas as pd
 import pytest
 
 import runcard
+from runcard.models.data.problem import with_conditions
 from runcard.results import backtest as notes
 from runcard.validation.backtest import travel_check
+from runcard.validation.backtest.replay import replayed, with_log
+from runcard.validation.backtest.unit_checks import is_sent_at_once
 
 import made_up_log
 from made_up_log import table
@@ -168,3 +172,57 @@ def test_a_short_log_is_too_short_to_tell_and_its_checks_are_null():
         None,
         None,
     )
+
+
+def test_no_parameter_is_fitted_to_hide_a_wrong_fleet():
+    stations = table("stations").drop(columns="unit").assign(capacity=9)
+    stations.loc[stations.existing.idxmax(), "existing"] += 2
+    test = runcard.backtest(drafted(town_log(15), stations), fit=True)
+    assert "fleet" in failed(test)
+    assert "simulation.unlogged_minutes" not in test.fitted
+
+
+def test_unlogged_time_that_the_log_denies_is_taken_out():
+    problem = with_conditions(fitted_town().problem, unlogged_minutes=15)
+    test = runcard.backtest(problem, fit=True)
+    assert test.fitted["simulation.unlogged_minutes"] == pytest.approx(0, abs=3)
+
+
+def test_with_no_units_named_a_flat_load_slope_bends_the_drives(monkeypatch):
+    monkeypatch.setitem(made_up_log.KEYS, "travel_power", 0.5)
+    monkeypatch.setitem(made_up_log.KEYS, "travel_factor", 3)
+    log = made_up_log.export(16_000, calls_per_hour=1).drop(columns="unit")
+    test = runcard.backtest(drafted(log, table("stations").drop(columns="unit")), fit=True)
+    assert test.fit_method == "simulator"
+    assert 0.5 <= test.fitted["travel.power"] < 1
+
+
+@pytest.mark.parametrize(("unlogged", "expected"), [(0, True), (15, False)])
+def test_units_that_restock_are_not_sent_as_soon_as_they_clear(unlogged, expected):
+    test = fitted_town(unlogged)
+    log = test.problem.inputs.provenance.records(("Urgent", "Routine"))
+    problem = with_log(with_conditions(test.problem, unlogged_minutes=0), log)
+    assert is_sent_at_once(problem, replayed(problem, test.plan, 0, 0, "compiled")) == expected
+
+
+@pytest.mark.parametrize(
+    ("unlogged", "key"), [(15, "simulation.unlogged_minutes"), (0, "simulation.handover_minutes")]
+)
+def test_the_alternatives_have_both_more_and_less_busy_time_at_the_fitted_power(unlogged, key):
+    """With no unlogged time to take away, a logged step is shortened."""
+    problem = fitted_town(unlogged).problem
+    others = pd.DataFrame(problem.inputs.provenance.last_backtest["alternatives"])
+    others, own = others[others["travel.power"] == 1], problem.simulation
+    assert others[key].min() < getattr(own, key.removeprefix("simulation."))
+    assert others["simulation.unlogged_minutes"].max() > own.unlogged_minutes + 0.5
+
+
+def test_a_sites_calls_are_those_of_all_its_units():
+    log, stations = town_log().head(600), table("stations").dropna(subset="unit")
+    expected = {
+        row.station: log.unit.isin(re.findall(r"M\d+", row.unit)).sum()
+        for row in stations.itertuples()
+    }
+    assert stations.existing.max() > 1
+    found = runcard.backtest(drafted(log)).calls_by_site
+    assert {site: recorded for site, (recorded, _) in found.items()} == expected

@@ -213,3 +213,7 @@ def test_each_round_has_new_chance_and_starts_from_the_mean_of_the_later_rounds(
     travel = fit_by_simulating(problem, np.ones((10, 1)), watched)
     assert rounds == list(enumerate([0, 1, 1.5, 3, 6, 9.333]))
     assert travel.fixed == pytest.approx((8 + 16 + 32) / 3)
+
+
+def test_units_whose_drives_follow_the_nearest_site_are_not_taken_to_wait_at_their_own():
+    assert from_homes(a_log(120), units=[1] * 120) is None
