@@ -15,6 +15,7 @@ from runcard.models.data.fleet import (
     usual_service_minutes,
     with_fleet,
 )
+from runcard.models.data.move_up import MoveUp
 from runcard.models.data.plan import (
     Plan,
     check_for_a_slip,
@@ -22,6 +23,7 @@ from runcard.models.data.plan import (
     named_plan,
     plan_arrays,
     plan_of,
+    post_positions,
     site_positions,
     with_names,
 )
@@ -36,27 +38,44 @@ Case = tuple[Problem, Plan]
 def validated_case(problem: AnyProblem, plan: Plan | Iterable[str]) -> tuple[AnyProblem, Plan]:
     """Check the plan against the problem, and give it the problem's own spelling and names.
 
-    A list of sites, or a plan with no run cards, gets closest-first cards. If the plan has shifts,
-    or its own choice of the service's named units, its fleet replaces the problem's.
+    A list of sites, or a plan with no run cards, follows the problem's post list, or else gets
+    closest-first cards. If the plan has shifts, or its own choice of the service's named units, its
+    fleet replaces the problem's.
     """
     check_problem(problem)
     if not isinstance(plan, Plan):
         if isinstance(plan, Mapping) or not isinstance(plan, Iterable):
             raise InputError("give a Plan, such as result.plan, or a list of site ids.")
-        return problem, Plan.closest_first(problem, plan)
+        return problem, following(
+            problem, Plan.closest_first(problem, plan), problem.inputs.move_up
+        )
     if len(plan.units) > problem.units and not plan.shifts:
         check_for_a_slip(plan)
     fleet, is_by_name = fleet_of(problem, plan), bool(_known_units(problem, plan))
     roles = [[unit.role for unit in units] for units in (fleet, own_fleet(problem))]
     if plan.shifts or (roles[0] != roles[1] and is_by_name):
         problem = with_fleet(problem, fleet)
-    if plan.lists:
-        sites, cards = plan_arrays(problem, plan)
-    else:
-        sites = site_positions(problem, list(plan.units.values()))
-        cards = closest_first_cards(problem, sites)
+    sites, cards = plan_arrays(problem, plan)
     spelt = named_plan(problem, sites, cards, list(plan.units), plan.shifts, plan.names)
-    return problem, spelt if is_by_name else with_names(problem, spelt)
+    spelt = spelt if is_by_name else with_names(problem, spelt)
+    if plan.lists and plan.move_up:  # The cards are not used, but they are not thrown away.
+        return problem, replace(following(problem, spelt, plan.move_up), lists=spelt.lists)
+    move_up = None if plan.lists else plan.move_up or problem.inputs.move_up
+    return problem, following(problem, spelt, move_up)
+
+
+def following(problem: Problem, plan: Plan, move_up: MoveUp | None) -> Plan:
+    """The plan's units, with this post list in place of their run cards. None changes nothing."""
+    if move_up is None:
+        return plan
+    posts = [problem.sites[at] for at in post_positions(problem, move_up)]
+    for site in dict.fromkeys([*posts, *plan.units.values()]):
+        for row in np.flatnonzero(np.isinf(problem.travel_minutes[:, problem.sites.index(site)])):
+            raise InputError(
+                f'site "{site}" cannot reach zone "{problem.zones[row]}", but with move-up any '
+                "unit may be sent to any call. Give that travel time, or use another site."
+            )
+    return replace(plan, lists={}, move_up={**move_up, "posts": posts})
 
 
 def fleet_of(problem: Problem, plan: Plan) -> Fleet:
@@ -85,7 +104,7 @@ def _known_units(problem: Problem, plan: Plan) -> dict[str, Unit]:
 
 
 def today(problem: AnyProblem) -> tuple[AnyProblem, Plan]:
-    """Today's units with closest-first cards, even if the problem plans for other units."""
+    """Today's units with their post list or closest-first cards, whatever the problem plans for."""
     if not (fleet := todays_fleet(problem)):
         raise InputError(
             'no site has a unit today. Add a [fleet] table, or an "existing" column to the sites '
@@ -96,14 +115,15 @@ def today(problem: AnyProblem) -> tuple[AnyProblem, Plan]:
     if fleet != own_fleet(problem):
         problem = with_fleet(problem, fleet)
     cards = closest_first_cards(problem, site_positions(problem, [unit.site for unit in fleet]))
-    return problem, plan_of(problem, fleet, cards)
+    return problem, following(problem, plan_of(problem, fleet, cards), problem.inputs.move_up)
 
 
 def as_today(problem: AnyProblem, plan: Plan) -> AnyProblem:
     """The problem as it would be if this plan were today's, so that moves count from it."""
     counts = np.bincount(plan_arrays(problem, plan)[0], minlength=len(problem.sites))
     roster = tuple(plan.units.items())
-    return with_inputs(with_sites(problem, existing=counts), roster=roster, today=None, labels=())
+    problem = with_sites(problem, existing=counts)
+    return with_inputs(problem, roster=roster, today=None, labels=(), move_up=plan.move_up)
 
 
 def found_plan(problem: Problem, sites: Ints, cards: Cards) -> Plan:

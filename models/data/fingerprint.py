@@ -29,7 +29,7 @@ def _parts(value: Any) -> Iterator[bytes]:
             key: item
             for key, item in vars(value).items()
             if key not in _LEFT_OUT and (key != "handling_minutes" or item)
-        }
+        } | ({"move_up": value.inputs.move_up} if value.inputs.move_up else {})
     elif is_dataclass(value):
         value = {one.name: getattr(value, one.name) for one in fields(value) if _counts(value, one)}
     if isinstance(value, Mapping):
@@ -65,4 +65,5 @@ def tested_part(problem: Problem) -> str:
     story = replace(conditions, shifts=(), hourly_profile=None, call_log=None, drives=None)
     times = np.round(problem.travel_minutes, 2)  # Tables are saved with few decimals.
     minutes = round(float(np.mean(problem.service_minutes)), 6)
-    return fingerprint([times, problem.lead_minutes, problem.travel_cv, minutes, story])
+    posts = [problem.inputs.move_up] if problem.inputs.move_up else []
+    return fingerprint([times, problem.lead_minutes, problem.travel_cv, minutes, story, *posts])

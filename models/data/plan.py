@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import dataclass, field
 from difflib import get_close_matches
 from itertools import chain
@@ -15,6 +15,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
 from runcard.models.data.fleet import numbered_fleet, own_fleet, paired_with, todays_fleet
+from runcard.models.data.move_up import MoveUp, checked_move_up
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import Hours
 from runcard.models.data.unit import Fleet, is_own_name, unit_ids
@@ -29,16 +30,20 @@ class Plan:
         units: Each unit's site, by the unit's id. A unit that the problem does not know by name
             has the service time and the hours of its place in this order.
         lists: Each zone's run card, as unit ids in the order of sending. If there are none at
-            all, every card is closest-first.
+            all, every card is closest-first, unless the problem has a post list to follow.
         shifts: Units' hours, such as {"U2": [{"start": 7, "end": 19}]}. A plan that has them
             brings its own fleet, in which a unit with none is always on duty.
         names: What the service calls each unit, where that is not its id.
+        move_up: The posts that free units fill, and the rule for moving them, such as
+            {"posts": ["Centre", "North"], "moves": 1, "longest_minutes": 20}. The closest free unit
+            is then sent, so the plan needs no run cards.
     """
 
     units: Mapping[str, str]
     lists: Mapping[str, Sequence[str]]
     shifts: Mapping[str, Sequence[Mapping[str, Any]]] | None = field(default=None, kw_only=True)
     names: Mapping[str, str] | None = field(default=None, kw_only=True, compare=False)
+    move_up: MoveUp | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         units = {unit: _id(site, "site") for unit, site in _by_id(self.units, "unit").items()}
@@ -47,6 +52,7 @@ class Plan:
             lists={z: _card(z, card, units) for z, card in _by_id(self.lists, "zone").items()},
             shifts=None if self.shifts is None else _hours(self.shifts, units),
             names=None if self.names is None else _names(self.names, units),
+            move_up=None if self.move_up is None else checked_move_up(self.move_up),
         )
 
     @classmethod
@@ -86,6 +92,8 @@ class Plan:
             record["shifts"] = {unit: list(map(dict, own)) for unit, own in self.shifts.items()}
         if self.names:
             record["names"] = dict(self.names)
+        if self.move_up:
+            record["move_up"] = deepcopy(self.move_up)
         return record
 
 
@@ -159,7 +167,8 @@ def keyed_by_name(plan: Plan) -> Plan:
         return plan
     name_of = {unit: plan.name_of(unit) for unit in plan.units}.__getitem__
     shifts = plan.shifts and {name_of(unit): own for unit, own in plan.shifts.items()}
-    named = Plan({name_of(unit): site for unit, site in plan.units.items()}, {}, shifts=shifts)
+    units = {name_of(unit): site for unit, site in plan.units.items()}
+    named = Plan(units, {}, shifts=shifts, move_up=plan.move_up)
     vars(named)["lists"] = {zone: tuple(map(name_of, card)) for zone, card in plan.lists.items()}
     return named
 
@@ -174,8 +183,13 @@ def closest_first_cards(problem: Problem, sites: Ints) -> Cards:
 
 
 def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
-    """Check that the plan fits the problem, and return its sites and run cards as positions."""
+    """Check that the plan fits the problem, and return its sites and run cards as positions.
+
+    A plan with no run cards gets closest-first ones.
+    """
     sites = site_positions(problem, list(plan.units.values()))
+    if not plan.lists:
+        return sites, closest_first_cards(problem, sites)
     cards = np.full((len(problem.zones), problem.units), -1, np.int16)
     lengths = np.fromiter(map(len, plan.lists.values()), np.int64)
     rows = _zone_rows(problem, plan)
@@ -198,6 +212,43 @@ def plan_arrays(problem: Problem, plan: Plan) -> tuple[Ints, Cards]:
             f'"{site}" cannot reach the zone. Take it off the card.'
         )
     return sites, cards
+
+
+def post_positions(problem: Problem, move_up: MoveUp) -> Ints:
+    """Check that the problem can follow this post list, and return its sites as positions."""
+    check_can_move_up(problem)
+    known, positions = KnownIds("site", problem.sites), []
+    for rank, post in enumerate(move_up["posts"], 1):
+        if (at := known.find(post)) is None:
+            raise InputError(f"post {rank} of the move-up list: {known.unknown(post)}")
+        positions.append(at)
+    return np.array(positions, np.int64)
+
+
+def check_can_move_up(problem: Problem) -> None:
+    conditions = problem.simulation
+    if conditions.dispatch_from == "road":
+        return
+    keys = 'dispatch_from = "road"' + (
+        "" if conditions.on_scene_minutes else " and on_scene_minutes"
+    )
+    drives = (
+        ""
+        if problem.inputs.metric or problem.inputs.roads
+        else " That needs drives between zones too: use roads or a metric, or a travel table with "
+        "every zone both ways."
+    )
+    raise InputError(
+        f"{problem.name}: move-up needs units that can be sent while on the road. Under "
+        f"[simulation], add {keys}.{drives}"
+    )
+
+
+def waiting_sites(problem: Problem, plan: Plan) -> Ints:
+    """Give the sites at which the plan's units would wait, if they were all free at once."""
+    own = site_positions(problem, list(plan.units.values()))
+    posts = post_positions(problem, plan.move_up) if plan.move_up else own
+    return np.append(posts, own[len(posts) :])[: len(own)]
 
 
 def _zone_rows(problem: Problem, plan: Plan) -> slice | list[int]:

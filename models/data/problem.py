@@ -14,6 +14,7 @@ from runcard.models.checks.sizes import MOST_PAIRS, check_size
 from runcard.models.data.conditions import CallLog, Conditions, Drives
 from runcard.models.data.geography import Locations, Roads, Sites, Zones
 from runcard.models.data.input_warnings import warnings_on_coordinates, warnings_on_times
+from runcard.models.data.move_up import MoveUp
 from runcard.models.data.notes import Note
 from runcard.models.data.settings import Settings
 from runcard.models.data.shifts import most_at_once
@@ -50,6 +51,7 @@ class Inputs:
     notes: tuple[Note, ...] = ()
     provenance: Provenance = field(default_factory=Provenance)
     roster: tuple[tuple[str, str], ...] = ()  # Each unit's name and site, if [fleet] gives them.
+    move_up: MoveUp | None = None  # The service's own list, for plans that have no run cards.
     # Once a plan or a change has brought another fleet: today's, and each new unit's id and name.
     today: Fleet | None = None
     labels: tuple[tuple[str, str], ...] = ()

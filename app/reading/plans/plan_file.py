@@ -76,10 +76,14 @@ def _from_json(text: str) -> Plan:
             f"{FORMAT}. Upgrade Runcard, or correct the format."
         )
     plan = saved.get("plan")
-    if not isinstance(plan, dict) or not {"units", "lists"} <= plan.keys():
+    if not isinstance(plan, dict) or "units" not in plan or not plan.keys() & {"lists", "move_up"}:
         raise InputError('it needs a "plan" that holds "units" and "lists". Add them.')
-    shifts = json.loads(text)["plan"]["shifts"] if "shifts" in plan else None  # Hours are numbers.
-    return Plan(plan["units"], plan["lists"], shifts=shifts, names=plan.get("names"))
+    typed = json.loads(text)["plan"] if plan.keys() & {"shifts", "move_up"} else {}
+    shifts, move_up = typed.get("shifts"), typed.get("move_up")  # Hours and limits are numbers.
+    if isinstance(move_up, dict) and "posts" in move_up:
+        move_up["posts"] = plan["move_up"]["posts"]
+    lists, names = plan.get("lists", {}), plan.get("names")
+    return Plan(plan["units"], lists, shifts=shifts, names=names, move_up=move_up)
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
