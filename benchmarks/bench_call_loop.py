@@ -7,9 +7,9 @@ from runcard.heuristics.simulated.greedy_sites import greedy_sites
 from runcard.models.runtime.kernels import cores, threads
 from runcard.simulation.calls import Calls, joined
 from runcard.simulation.compiled_engine import answer_calls
+from runcard.simulation.engines import simpy_records
 from runcard.simulation.record import Record
 from runcard.simulation.setup import setup_of
-from runcard.simulation.simpy_engine import simpy_records
 from runcard.simulation.zone_grid import zone_grid
 
 from common import header, public_path, row, timed

@@ -25,7 +25,7 @@ def must_agree(one: Setup, other: Setup) -> set[str] | None:
     if handling != other_handling and one.conditions.varies_by_hour:
         return agreed  # Handling moves calls between hours, and a log's calls between shifts.
     # Then no drive keeps a unit, so none can change the load.
-    differing -= {"table", "home", "travel_cv", "turnout", "outside", "fixed"}
+    differing -= {"table", "home", "site_zones", "travel_cv", "turnout", "outside", "fixed"}
     differing -= {"classes", "slope", "threshold"}
     of_load = {"lost", "all_busy", "mean_wait", "unit_hour_utilisation"}
     if not differing:

@@ -4,30 +4,16 @@ It keeps no list of events. A unit is free if its `free_at` has passed, so nothi
 between two calls unless a shift changes or a call is waiting.
 """
 
-from collections.abc import Iterable, Iterator
-
 import numpy as np
 
 from runcard.models.data.calls import CallBatch
 from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.kernels import strict_kernel
-from runcard.simulation.calls import joined
 from runcard.simulation.record import Record
-from runcard.simulation.setup import INSTANT, PlanArrays, Service, Setup
-from runcard.simulation.simpy_engine import LONGEST_QUEUE, simpy_records
+from runcard.simulation.setup import INSTANT, PlanArrays, Service
 from runcard.simulation.zone_grid import ZoneGrid
 
 _LAST_TURN = 2**62
-
-
-def compiled_records(setup: Setup, batches: Iterable[CallBatch]) -> Iterator[tuple[Record, float]]:
-    """Run the calls on the compiled engine, which holds them all in memory at once."""
-    calls = joined(batches)
-    record, tables = Record.blank(len(calls.zone)), (setup.service, setup.grid, setup.plan)
-    if answer_calls(*tables, calls, 0, LONGEST_QUEUE, record) == len(calls.zone):
-        yield record, float(calls.ready[-1])
-    else:  # The queue did not clear. SimPy waits longer, and says why if it never does.
-        yield from simpy_records(setup, [calls])
 
 
 @strict_kernel
@@ -52,11 +38,12 @@ def answer_calls(
         grid.starts,
         grid.zones,
     )
-    sites, cards, task, may_answer, (edges, first_turn, period) = plan
+    sites, cards, task, may_answer, (edges, first_turn, period) = plan[:5]
     numbers, called, ready, zones, priorities, handling, traffic = calls[:7]
     tasks, on_scene, transport, handover, clears_at = calls[7:]
     row_number, row_called, row_ready, row_zone, row_priority, row_unit = record[:6]
-    row_sent, row_drive, row_response, row_busy, row_found_none_free = record[6:]
+    row_sent, row_drive, row_response, row_busy, row_found_none_free = record[6:11]
+    row_idle_moves, row_free_driving = record[11:]
     units, count, on_road = len(sites), len(row_unit), onward.size > 0
     back_at, free_at = np.zeros(units), np.zeros(units)  # The second is infinite off duty.
     left_at, home_at, left_from = np.zeros(units), np.zeros(units), np.zeros(units, np.int64)
@@ -121,6 +108,7 @@ def answer_calls(
         """Send the unit, unless it is -1, and write the call's row."""
         at = first + call
         sent = drive = response = busy = np.nan
+        driving = 0.0
         if unit >= 0:
             sent, drive = now, (service.fixed + slopes[priorities[at]] * minutes) * traffic[at]
             response = sent - ready[at] + service.turnout + drive + handling[at]
@@ -130,6 +118,7 @@ def answer_calls(
                 if service.busy_until_home:
                     busy += home[clears_at[at], sites[unit]] * traffic[at]
                 elif on_road:
+                    driving = home[clears_at[at], sites[unit]] - max(home_at[unit] - sent, 0.0)
                     left_from[unit], left_at[unit] = clears_at[at], sent + busy
                     home_at[unit] = left_at[unit] + home[clears_at[at], sites[unit]]
             back_at[unit], free_at[unit], back_turn[unit] = sent + busy, sent + busy, turn
@@ -137,6 +126,7 @@ def answer_calls(
         row_zone[row], row_priority[row], row_unit[row] = zones[at], priorities[at], unit
         row_sent[row], row_drive[row], row_response[row] = sent, drive, response
         row_busy[row], row_found_none_free[row] = busy, found_none_free[call]
+        row_idle_moves[row], row_free_driving[row] = 0.0, driving
 
     def next_to_change() -> int:
         """The unit whose shift is the next to start or end."""

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from runcard.models.data.measures import BY_ID, OF_A_GROUP, SINGLE, Measures, parts_of
+from runcard.models.data.measures import BY_ID, OF_A_GROUP, OF_DRIVING, SINGLE, Measures, parts_of
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.kernels import kernel
 from runcard.simulation.percentiles import Percentile
@@ -17,7 +17,11 @@ from runcard.simulation.setup import Duty, Setup
 CALLS, ANSWERED, MINUTES, WAIT, IN_TIME, AT_ONCE, FOUND_NONE_FREE = range(7)
 # The width of a histogram's bin, as a share of its time. Bins run from 0.01 minutes to a month.
 _FINE, _COARSE, _SHORTEST, _SPAN = 1e-3, 5e-3, 0.01, 16
-OF_TIME = ("workloads", "workload_cv", "coverage_paper", "all_busy", "unit_hour_utilisation")
+_DAY = 1440.0
+OF_TIME = (
+    *("workloads", "workload_cv", "coverage_paper", "all_busy", "unit_hour_utilisation"),
+    *OF_DRIVING,
+)
 
 
 class Totals(NamedTuple):
@@ -28,6 +32,7 @@ class Totals(NamedTuple):
     by_zone: Floats  # (zones, 2): the calls answered, and their minutes.
     busy: Floats  # (units,) of minutes.
     time: Floats  # The minutes that passed, those on duty, and those with no unit free.
+    driving: Floats  # The idle moves, and the minutes of driving while free.
 
 
 class Histograms(NamedTuple):
@@ -50,7 +55,7 @@ class Tally:
         percentiles: bool = True,
     ) -> None:
         rows = 24 if hours else 0
-        shapes = ((priorities, 7), (rows, 7), (zones, 2), (units,), (3,))
+        shapes = ((priorities, 7), (rows, 7), (zones, 2), (units,), (3,), (2,))
         self.totals = Totals._make(map(np.zeros, shapes))
         self.histograms = Histograms(
             np.zeros((priorities if percentiles else 0, round(_SPAN / _FINE), 2)),
@@ -83,7 +88,8 @@ def _count_calls(
 ) -> None:
     by_priority, by_hour, by_zone = totals.by_priority, totals.by_hour, totals.by_zone
     priority_bins, hour_bins = histograms
-    _, called, ready, zones, priorities, units, sent, _, responses, _, found_none_free = record
+    driving, idle_moves, free_driving = totals.driving, record.idle_moves, record.free_driving
+    _, called, ready, zones, priorities, units, sent, _, responses, _, found_none_free = record[:11]
 
     def add(sums: Floats, bins: Floats, width: float, group: int, row: int, size: float) -> None:
         minutes, wait = responses[row], sent[row] - ready[row]
@@ -101,6 +107,9 @@ def _count_calls(
                 bins[group, at, 1] = max(bins[group, at, 1], minutes)
 
     for row in range(len(ready)):
+        if ready[row] > after:
+            driving[0] += idle_moves[row]
+            driving[1] += free_driving[row]
         if ready[row] > after and not np.isnan(standards[priorities[row]]):
             size = 0.0
             if units[row] >= 0:
@@ -251,7 +260,7 @@ class Counted:
     def measures(self) -> Measures:
         """Every measure but those by hour, for a user's own objective."""
         ids = {"workloads": self.setup.units, "zone_response": self.setup.zones}
-        figures: dict[str, Any] = {name: float(self[name]) for name in SINGLE}
+        figures: dict[str, Any] = {name: float(self[name]) for name in single_measures(self.setup)}
         figures |= {name: dict(zip(ids[name], self[name].tolist(), strict=True)) for name in BY_ID}
         by_priority = {
             priority: {name: self[f"by_priority.{priority}.{name}"] for name in OF_A_GROUP}
@@ -280,6 +289,14 @@ class Counted:
         return _ratio(float(self.totals.busy.sum()), float(self.totals.time[1]))
 
     @property
+    def moves_per_unit_day(self) -> float:
+        return _ratio(float(self.totals.driving[0]), float(self.totals.time[1]) / _DAY)
+
+    @property
+    def free_driving_minutes(self) -> float:
+        return _ratio(float(self.totals.driving[1]), float(self.totals.time[1]) / _DAY)
+
+    @property
     def worst_zone(self) -> float:
         return float(np.fmax.reduce(self.zone_response))
 
@@ -301,11 +318,17 @@ class Counted:
 
     @property
     def coverage_paper(self) -> float:
-        """The paper's equation 11, from the counted workloads."""
+        """The paper's equation 11, from the counted workloads. It needs run cards."""
+        if self.setup.plan.posts:
+            return np.nan
         busy = self.workloads[self.setup.plan.cards]
         all_earlier = np.cumprod(np.column_stack([np.ones(len(busy)), busy[:, :-1]]), axis=1)
         in_time = (all_earlier * (1 - busy) * self.setup.reach.in_time).sum(axis=1)
         return float(self.setup.demand.share @ in_time)
+
+
+def single_measures(setup: Setup) -> tuple[str, ...]:
+    return (*SINGLE, *(OF_DRIVING if setup.service.onward.size else ()))
 
 
 def groups_of(setup: Setup) -> dict[str, dict[str, int]]:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from runcard.models.data.measures import BY_GROUP, BY_ID, OF_A_GROUP, SINGLE, Measures, parts_of
+from runcard.models.data.measures import BY_GROUP, BY_ID, OF_A_GROUP, Measures, parts_of
 from runcard.models.runtime.array_types import Floats
 from runcard.simulation.agreement import must_agree
 from runcard.simulation.counting import (
@@ -22,6 +22,7 @@ from runcard.simulation.counting import (
     group_sums,
     groups_of,
     percentile_of,
+    single_measures,
 )
 from runcard.simulation.jackknife import Interval, bias, half_width
 from runcard.simulation.setup import Setup
@@ -203,6 +204,7 @@ class Estimates:
 def _counted(setup: Setup, totals: Totals) -> dict[str, Floats]:
     """Work out each measure but the percentiles as an array, which for most has one number."""
     counted = Counted(setup, totals)
-    found = {name: counted[name] for name in (*SINGLE, *BY_ID) if name != "response_p90"}
+    names = (*single_measures(setup), *BY_ID)
+    found = {name: counted[name] for name in names if name != "response_p90"}
     found |= {f"group.{name}": counted.of_groups(name) for name in OF_A_GROUP if name in found}
     return {name: np.atleast_1d(value) for name, value in found.items()}

@@ -25,12 +25,17 @@ class Record(NamedTuple):
     response: Floats
     busy: Floats
     found_none_free: Flags
+    # The whole fleet's, since the row before: its idle moves, and the minutes of driving while free
+    # that were ordered, less those that were called off. A fixed site is ordered with the call.
+    idle_moves: Floats
+    free_driving: Floats
 
     @classmethod
     def blank(cls, calls: int) -> "Record":
         """Make a record with room for this many calls, and nothing filled in."""
-        times, whole = np.empty((6, calls)), np.empty((4, calls), np.int64)
-        return cls._make((whole[0], *times[:2], *whole[1:], *times[2:], np.empty(calls, np.bool_)))
+        times, whole = np.empty((8, calls)), np.empty((4, calls), np.int64)
+        flags = np.empty(calls, np.bool_)
+        return cls._make((whole[0], *times[:2], *whole[1:], *times[2:6], flags, *times[6:]))
 
     def rows(self, which: Ints | Flags | slice) -> "Record":
         return Record._make(column[which] for column in self)
@@ -60,6 +65,8 @@ def record_of_log(log: CallLog, priority: Ints, responses: Floats) -> Record:
         response=responses,
         busy=unknown,
         found_none_free=np.zeros(count, np.bool_),
+        idle_moves=unknown,
+        free_driving=unknown,
     )
 
 
@@ -81,6 +88,7 @@ def trace_of(setup: Setup, calls: CallBatch, record: Record) -> Trace:
         "transport_minutes": calls.transport,
         "handover_minutes": calls.handover,
         "traffic": calls.traffic,
+        "idle_moves": record.idle_moves.astype(np.int64),
     }
 
 
@@ -99,5 +107,6 @@ def shown_columns(setup: Setup) -> list[str]:
         "on_scene_minutes": is_story and setup.service.adds_drives,
         "transport_minutes": has_hospitals,
         "handover_minutes": has_hospitals,
+        "idle_moves": bool(setup.plan.posts),
     }
     return [*_BASIC_COLUMNS, *(name for name, says in more.items() if says)]

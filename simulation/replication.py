@@ -7,13 +7,11 @@ import numpy as np
 
 from runcard.models.checks.errors import EnginesDisagreeError, InputError
 from runcard.simulation.calls import Calls, joined
-from runcard.simulation.compiled_engine import compiled_records
 from runcard.simulation.counting import Tally
-from runcard.simulation.record import Engine, Trace, trace_of, whole_record
+from runcard.simulation.engines import ENGINES
+from runcard.simulation.record import Trace, trace_of, whole_record
 from runcard.simulation.setup import Setup
-from runcard.simulation.simpy_engine import simpy_records
 
-ENGINES: dict[str, Engine] = {"simpy": simpy_records, "compiled": compiled_records}
 _AUDITED_CALLS = 600
 _WORTH_COMPILING = 50_000
 _MOST_HELD = 5_000_000  # Calls in a replication, which the compiled engine has in memory at once.
@@ -46,7 +44,8 @@ def replicate(
     kept = list(counted) if trace else []
     tally = Tally(
         len(setup.demand.classes),
-        *setup.service.table.shape,
+        len(setup.zones),
+        len(setup.units),
         hours=setup.conditions.varies_by_hour,
     )
     parts = []

@@ -11,9 +11,10 @@ from runcard.models.options import Effort
 from runcard.models.runtime.array_types import Floats
 from runcard.models.runtime.progress import Clock
 from runcard.simulation.counting import Tally
+from runcard.simulation.engines import ENGINES
 from runcard.simulation.estimates import Estimates
 from runcard.simulation.record import Trace
-from runcard.simulation.replication import ENGINES, Replication, audit, chosen_engine, replicate
+from runcard.simulation.replication import Replication, audit, chosen_engine, replicate
 from runcard.simulation.setup import Setup
 from runcard.simulation.stability import warm_up_calls
 from runcard.simulation.workers import Spread, spread_over

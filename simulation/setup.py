@@ -9,7 +9,8 @@ import numpy as np
 
 from runcard.models.data.calls import task_minutes
 from runcard.models.data.conditions import CallLog, Conditions
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.move_up import MoveUp
+from runcard.models.data.plan import Plan, plan_arrays, post_positions
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import WEEK, Rota, joined_stretches, rotas_of
 from runcard.models.runtime.array_types import Cards, Flags, Floats, Ints
@@ -18,6 +19,8 @@ from runcard.simulation.zone_grid import ZoneGrid, zone_grid
 
 # Two times that are this close, in minutes, are one as far as a unit's place on the road goes.
 INSTANT = 1e-7
+# Minutes by which a move's gain may fall short, since each engine adds it up in its own order.
+ROUNDING = 1e-9
 
 
 class Service(NamedTuple):
@@ -27,6 +30,7 @@ class Service(NamedTuple):
     home: Floats  # (places, sites): the mean drive back.
     onward: Floats  # (zones, places), as `table`. Empty unless units are sent from the road.
     points: Floats  # (places + sites, 2) on a flat map, likewise.
+    site_zones: Ints  # (sites,): the zone nearest to each, likewise.
     fixed: float  # Minutes in every drive.
     turnout: float
     unlogged: float  # Minutes for which a unit stays busy after each call, where it clears.
@@ -54,12 +58,29 @@ class Duty(NamedTuple):
         ]
 
 
+class Posts(NamedTuple):
+    """A post list, and the rule for moving free units."""
+
+    ranked: Ints  # (entries,): each one's column in the service's tables.
+    moves: int
+    longest: float  # Infinite if there is no limit.
+    least_gain: float  # Minus infinity if there is no test.
+    weights: Floats  # (zones,): the share of the calls, times the minutes in one of the table's.
+
+
 class PlanArrays(NamedTuple):
     sites: Ints  # (units,): each one's column in the service's tables.
     cards: Cards
     task: Floats  # (units,): the mean busy time, less the drives if those are added.
     may_answer: Flags  # (priorities, units)
     duty: Duty
+    posts: Posts | None = None  # With a post list, the order on the cards plays no part.
+
+    @property
+    def waiting_sites(self) -> Ints:
+        """Give the column of each site that would have a unit, if they were all free at once."""
+        ranked = self.posts.ranked if self.posts else self.sites
+        return np.append(ranked, self.sites[len(ranked) :])[: len(self.sites)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +115,7 @@ class Reach:
 
     def __init__(self, setup: Setup) -> None:
         service, plan, demand = setup.service, setup.plan, setup.demand
-        table = service.table[:, plan.sites]
+        table = service.table[:, plan.waiting_sites]
         listed = np.where(plan.cards >= 0, np.take_along_axis(table, plan.cards, axis=1), np.inf)
         # (zones, ranks): the most urgent call's drive, and the chance that a call is in time.
         self.drives, self.in_time = (
@@ -106,7 +127,10 @@ class Reach:
         for kind, may_answer in zip(demand.classes, plan.may_answer, strict=True):
             share = kind.share / (1 - unscored) if kind.scored else 0.0
             allowed = kind.threshold - kind.handling - service.turnout + 1e-9
-            nearest = service.fixed + kind.slope * table[:, may_answer].min(axis=1)
+            # A unit that moves up may be at any post.
+            nearest = service.fixed + kind.slope * table[:, may_answer | bool(plan.posts)].min(
+                axis=1
+            )
             self.near += share * float(demand.share @ (nearest <= allowed))
             drives = service.fixed + kind.slope * listed
             self.in_time += share * _chance_within(drives, allowed, demand.travel_cv)
@@ -123,18 +147,51 @@ def _chance_within(drives: Floats, allowed: float, cv: float) -> Floats:
 
 
 def setup_of(problem: Problem, plan: Plan) -> Setup:
-    """The setup for a validated case. Its tables have a column for each unit, and no other."""
-    sites, cards = plan_arrays(problem, plan)
+    """The setup for a validated case. Its tables have a column for each unit, then each post."""
+    arrays = arrays_of(problem, plan)
+    columns, cards = arrays.sites, arrays.cards
+    own, posts = np.arange(len(columns)), arrays.posts
+    if posts:  # Units at one site must share a column, so that they count as filling one post.
+        columns = np.append(columns, np.setdiff1d(posts.ranked, columns))
+        own, ranked = (
+            (columns == one[:, None]).argmax(axis=1) for one in (arrays.sites, posts.ranked)
+        )
+        posts = posts._replace(ranked=ranked)
     cards = np.ascontiguousarray(cards[:, : (cards >= 0).sum(axis=1).max()])
     return Setup(
         name=problem.name,
         zones=problem.zones,
         units=tuple(plan.units),
         demand=demand_of(problem),
-        service=service_of(problem, sites),
-        plan=fleet_arrays(problem, np.arange(len(sites)), cards),
+        service=service_of(problem, columns),
+        plan=arrays._replace(sites=own, cards=cards, posts=posts),
         outside=problem.outside_minutes,
     )
+
+
+def arrays_of(problem: Problem, plan: Plan, *, weekly: bool = False) -> PlanArrays:
+    """Build a validated plan's arrays, for tables that have a column for every site."""
+    sites, cards = plan_arrays(problem, plan)
+    if not plan.move_up:
+        return fleet_arrays(problem, sites, cards, weekly=weekly)
+    arrays = fleet_arrays(problem, sites, full_cards(problem, len(sites)), weekly=weekly)
+    return arrays._replace(posts=listed_posts(problem, plan.move_up))
+
+
+def listed_posts(problem: Problem, move_up: MoveUp) -> Posts:
+    longest, gain = move_up["longest_minutes"], move_up["least_gain_minutes"]
+    return Posts(
+        post_positions(problem, move_up),
+        move_up["moves"],
+        np.inf if longest is None else float(longest),
+        -np.inf if gain is None else float(gain),
+        problem.inputs.settings.travel_factor * problem.call_share,
+    )
+
+
+def full_cards(problem: Problem, units: int) -> Cards:
+    """Make run cards that list every unit, for a plan that may send any."""
+    return np.tile(np.arange(units, dtype=np.int16), (len(problem.zones), 1))
 
 
 def service_of(problem: Problem, sites: Ints) -> Service:
@@ -152,6 +209,7 @@ def service_of(problem: Problem, sites: Ints) -> Service:
         home=np.ascontiguousarray(demand.fixed + factor * conditions.return_factor * back),
         onward=onward,
         points=np.ascontiguousarray(points),
+        site_zones=_nearest_zones(points[len(back) :], points[: len(table)]),
         fixed=float(demand.fixed),
         turnout=float(problem.turnout_minutes),
         unlogged=float(conditions.unlogged_minutes),
@@ -162,6 +220,10 @@ def service_of(problem: Problem, sites: Ints) -> Service:
         reserve=demand.by_class("reserve").astype(np.int64),
         threshold=np.where(demand.by_class("scored"), demand.by_class("threshold"), np.nan),
     )
+
+
+def _nearest_zones(sites: Floats, zones: Floats) -> Ints:
+    return np.array([((zones - site) ** 2).sum(axis=1).argmin() for site in sites], np.int64)
 
 
 def fleet_arrays(

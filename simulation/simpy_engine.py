@@ -4,7 +4,7 @@ Events of one instant happen in the order in which they were set in train, and a
 """
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from functools import partial
 from itertools import count
 from math import inf, nan
@@ -20,7 +20,6 @@ from runcard.simulation.record import Record
 from runcard.simulation.setup import INSTANT, Setup
 
 LONGEST_QUEUE = 200_000
-_AT_A_TIME = 2048  # So few calls, as Python objects, stay in the processor's cache.
 
 
 class Call(NamedTuple):
@@ -40,17 +39,6 @@ class Call(NamedTuple):
     clears_at: int
 
 
-def simpy_records(setup: Setup, batches: Iterable[CallBatch]) -> Iterator[tuple[Record, float]]:
-    """Run the calls in SimPy, and yield the record in parts, each with its last call's time."""
-    dispatcher, last = Dispatcher(setup), 0.0
-    for calls in batches:
-        for first in range(0, len(calls.ready), _AT_A_TIME):
-            dispatcher.take(part := calls.rows(slice(first, first + _AT_A_TIME)))
-            yield dispatcher.hand_in(), (last := float(part.ready[-1]))
-    dispatcher.env.run(dispatcher.env.process(dispatcher.see_to_the_rest()))
-    yield dispatcher.hand_in(), last
-
-
 def overloaded(setup: Setup, evidence: str) -> InputError:
     return InputError(
         f"{setup.name}: the queue is overloaded. {evidence}, so waits grow without end. "
@@ -63,13 +51,14 @@ class Ambulance:
         service, plan = dispatcher.service, dispatcher.setup.plan
         self.number, self.dispatcher, self.env = number, dispatcher, dispatcher.env
         self.site, self.task_minutes = int(plan.sites[number]), float(plan.task[number])
+        self.post = self.site  # Where it waits, or is driving to.
         self.minutes_to, self.minutes_home = (
             table[:, self.site].tolist() for table in (service.table, service.home)
         )
         self.rota = plan.duty.rota(number)
         self.is_on_duty = self.is_free = not self.rota
         self.is_out = False
-        # Its way home, if it may be sent from the road: from where, from when, and until when.
+        # Its way to that post, if it may be sent from the road: from where, when, and until when.
         self.left_from, self.left_at, self.home_at = 0, -inf, -inf
         self.orders = self.env.event()
         self.env.process(self.answer_calls())
@@ -79,25 +68,26 @@ class Ambulance:
         env, dispatcher, service = self.env, self.dispatcher, self.dispatcher.service
         slopes, write = service.slope.tolist(), dispatcher.cells.extend
         while True:
-            call, sent, table_minutes, found_none_free = yield self.orders
+            call, sent, table_minutes, found_none_free, moves, driving = yield self.orders
             self.orders = Event(env)
             drive = (service.fixed + slopes[call.priority] * table_minutes) * call.traffic
             response = sent - call.ready + service.turnout + drive + call.handling
             busy = self.task_minutes * call.task + service.unlogged
             if service.adds_drives:
                 busy += service.turnout + drive + (call.on_scene + call.transport + call.handover)
-                drive_home = self.minutes_home[call.clears_at]
                 if service.busy_until_home:
-                    busy += drive_home * call.traffic
+                    busy += self.minutes_home[call.clears_at] * call.traffic
                 elif dispatcher.sends_from_road:
                     self.left_from, self.left_at = call.clears_at, sent + busy
-                    self.home_at = self.left_at + drive_home
+                    driving += dispatcher.order_way_back(self, sent)
             write(call[:5])
-            write((self.number, sent, drive, response, busy, found_none_free))
+            write((self.number, sent, drive, response, busy, found_none_free, moves, driving))
             yield Timeout(env, sent + busy - env.now)
             self.is_out = False
             if self.is_on_duty:
                 dispatcher.stand_by(self)
+            else:
+                dispatcher.stand_down(self)
 
     def work_shifts(self, period: float) -> ProcessGenerator:
         """Come on duty and go off. A unit that is out at the end of its shift finishes the call."""
@@ -115,18 +105,20 @@ class Ambulance:
                     self.dispatcher.stand_down(self)
 
     def place(self, now: float) -> int:
-        """Find the zone nearest to this unit, as it drives home along a straight line."""
+        """Find the zone nearest to this unit, as it drives to its post along a straight line."""
         if now - self.left_at < INSTANT:
             return self.left_from
         dispatcher, along = self.dispatcher, (now - self.left_at) / (self.home_at - self.left_at)
         x, y = dispatcher.points[self.left_from]
-        home_x, home_y = dispatcher.points[len(self.minutes_home) + self.site]
+        home_x, home_y = dispatcher.points[len(self.minutes_home) + self.post]
         east = dispatcher.zone_x - (x + along * (home_x - x))
         north = dispatcher.zone_y - (y + along * (home_y - y))
         return int((east * east + north * north).argmin())
 
 
 class Dispatcher:
+    """A dispatcher who goes by the run cards, and sends each unit back to its own site."""
+
     def __init__(self, setup: Setup) -> None:
         service, plan = setup.service, setup.plan
         self.setup, self.service, self.env = setup, service, simpy.Environment()
@@ -143,16 +135,18 @@ class Dispatcher:
         # For each priority, the calls that wait, each with whether it found no unit free.
         self.lines: list[deque[tuple[Call, bool]]] = [deque() for _ in self.reserves]
         self.waiting = 0
+        self.next_call = 0.0  # When it is ready.
+        self.step: Callable[[], None] = self.env.step
         for number in np.argsort(plan.duty.turn, kind="stable"):
             if fleet[number].rota:
                 self.env.process(fleet[number].work_shifts(plan.duty.period))
 
     def take(self, calls: CallBatch) -> None:
         """Take each call as its handling ends, once all that comes before it has happened."""
-        next_event, step = self.env.peek, self.env.step
+        next_event, step = self.env.peek, self.step
         rows = zip(*(column.tolist() for column in calls), strict=True)
         for call in map(partial(tuple.__new__, Call), rows):
-            now = call.ready
+            self.next_call = now = call.ready
             while next_event() <= now:
                 step()
             if not self.send_a_unit(call, now, False):
@@ -183,13 +177,19 @@ class Dispatcher:
             return False
         chosen.is_out, chosen.is_free = True, False
         self.free_count -= 1
-        chosen.orders.succeed((call, now, minutes, found_none_free))
+        chosen.orders.succeed((call, now, minutes, found_none_free, 0, 0.0))
         return True
+
+    def order_way_back(self, unit: Ambulance, now: float) -> float:
+        """Order a unit that is being sent to drive home after. Return the driving that adds."""
+        minutes, called_off = unit.minutes_home[unit.left_from], max(unit.home_at - now, 0.0)
+        unit.home_at = unit.left_at + minutes
+        return minutes - called_off
 
     def hold(self, call: Call) -> None:
         """Queue a call that got no unit, or record it as lost to another service."""
         if not self.service.queues:
-            self.cells.extend((*call[:5], -1, nan, nan, nan, nan, not self.free_count))
+            self.cells.extend((*call[:5], -1, nan, nan, nan, nan, not self.free_count, 0, 0.0))
             return
         self.lines[call.priority].append((call, not self.free_count))
         self.waiting += 1
@@ -216,8 +216,13 @@ class Dispatcher:
                     return True
         return False
 
-    def see_to_the_rest(self) -> ProcessGenerator:
+    def finish(self) -> None:
         """After the last call, go on until none is waiting."""
+        self.next_call, rest = inf, self.env.process(self.see_to_the_rest())
+        while not rest.processed:
+            self.step()
+
+    def see_to_the_rest(self) -> ProcessGenerator:
         while waiting := self.waiting:
             for _ in range(2 * 168):
                 if self.waiting:

@@ -6,7 +6,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.array_types import Floats
 from runcard.simulation.calls import Calls
-from runcard.simulation.compiled_engine import compiled_records
+from runcard.simulation.engines import compiled_records
 from runcard.simulation.record import Engine, whole_record
 from runcard.simulation.setup import Setup
 from runcard.simulation.simpy_engine import overloaded
@@ -18,7 +18,7 @@ def warm_up_calls(setup: Setup, engine: Engine = compiled_records) -> int:
     """How many calls to run before counting begins. An overloaded queue is refused."""
     if setup.conditions.call_log is not None:
         return 0
-    table, rate = setup.service.table, setup.demand.calls_per_minute
+    table, rate = setup.service.table[:, setup.plan.sites], setup.demand.calls_per_minute
     spread = max(setup.conditions.service_cv or 1, 1) ** 2
     minutes = 20 * spread * _busy_minutes(setup, table)[np.isfinite(table)].max()
     if setup.service.queues:
@@ -38,7 +38,8 @@ def warm_up_calls(setup: Setup, engine: Engine = compiled_records) -> int:
 def _busy_minutes(setup: Setup, table: Floats) -> Floats:
     """Return (zones, units): how long a call keeps a unit, given the drives in `table`."""
     demand, service, total = setup.demand, setup.service, np.zeros(table.shape)
-    back = service.home if service.busy_until_home else np.zeros(service.home.shape)
+    back = service.home[:, setup.plan.sites]
+    back = back if service.busy_until_home else np.zeros(back.shape)
     for at, kind in enumerate(demand.classes):
         if not kind.share:
             continue
@@ -58,7 +59,7 @@ def _stable_load(setup: Setup, engine: Engine) -> float:
 
     The load lies between two figures. Where they fall on either side of 1, a trial run decides.
     """
-    cards, (zones, units) = setup.plan.cards, setup.service.table.shape
+    cards, zones, units = setup.plan.cards, len(setup.zones), len(setup.units)
     may_send = np.zeros((zones, units + 1), bool)  # The last column is for empty places on cards.
     may_send[np.arange(zones)[:, None], cards] = setup.demand.share[:, None] > 0
     may_send = may_send[:, :-1]
@@ -88,7 +89,8 @@ def _stable_load(setup: Setup, engine: Engine) -> float:
 
 def _ways_to_a_call(setup: Setup) -> tuple[Floats, Floats]:
     """Return the least and most table minutes to a call under a backlog, as (zones, units)."""
-    demand, table, onward = setup.demand, setup.service.table, setup.service.onward
+    demand, onward = setup.demand, setup.service.onward
+    table = setup.service.table[:, setup.plan.sites]
     if not onward.size:
         return table, table
     from_scene = onward[:, : len(table)] @ demand.share

@@ -177,7 +177,8 @@ def answered(day, batch):
             end, site = places[call.clears_at], day.sites[day.homes[unit]]
             back = day.drive(end, site, story.get("return_factor", 1))
             if on_road:
-                ways_home[unit] = end, back
+                unfinished = clears[unit] + ways_home.get(unit, (site, 0))[1] - now
+                ways_home[unit], call.driving = (end, back), back - max(unfinished, 0)
             elif "return_factor" in story:
                 call.busy += back * call.traffic
         clears[unit] = now + call.busy
@@ -198,7 +199,7 @@ def answered(day, batch):
         }
         if at >= 0:
             call = calls[at]
-            call.unit, call.none_free = -1, not free
+            call.unit, call.none_free, call.driving = -1, not free, 0
             call.scored = day.kinds[call.priority].get("scored", True)
             call.standard = day.own(day.kinds[call.priority], "threshold_minutes")
             if not send(call, now, free) and day.keys["when_busy"] == "queue":
@@ -273,6 +274,9 @@ def counted(day, runs):
     by_zone = np.array([mean(response[got & (zone == at)]) for at in range(ZONES)])
     found |= {f"zone_response.{at}": value for at, value in enumerate(by_zone)}
     found |= {f"workloads.U{at + 1}": value for at, value in enumerate(busy / minutes)}
+    if "dispatch_from" in day.story:
+        driven = sum(run.calls.driving.sum() for run in runs)
+        found |= {"moves_per_unit_day": 0, "free_driving_minutes": driven * 1440 / duty}
     return found | {
         "mean_response_all": np.where(got, response, day.keys["outside_minutes"]).mean(),
         "mean_response_paper": response[wait == 0].sum() / (~none_free).sum(),

@@ -16,8 +16,8 @@ from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import Limit
 from runcard.models.search.objectives import Objective
 from runcard.simulation.calls import demand_of
-from runcard.simulation.compiled_engine import answer_calls
 from runcard.simulation.counting import OF_TIME, Counted, Tally
+from runcard.simulation.engines import compiled_loop
 from runcard.simulation.record import Record
 from runcard.simulation.setup import PlanArrays, Setup, service_of
 from runcard.simulation.zone_grid import zone_grid
@@ -29,6 +29,7 @@ _LONGEST_RUN = 40_000
 _LONGEST_QUEUE = 3000
 _SPLIT = 4  # A long window is cut up for the cores, in the same way however many there are.
 _SECONDS_A_CALL, _SECONDS_A_RUN = 7e-8, 1.5e-4  # Dispatch from the road takes twice as long.
+_SLOWER_WITH_POSTS = 5
 _PENALTY = 20.0  # Missing a limit by 1% is as bad as an objective that is 20% worse.
 _HOPELESS = 1e4
 
@@ -74,12 +75,13 @@ class Trials:
 
     def tried(self, plans: Sequence[Callable[[], PlanArrays]], window: Window) -> list[Trial]:
         """Run each plan on the window. A plan is made on the core that runs it, if one does."""
-        self._spend(window * len(plans))
         if len(window) == 1:
             runs = list(self._spread(lambda make: self._run(make(), window[0]), plans))
         else:
             jobs = product([make() for make in plans], window)
             runs = list(self._spread(lambda job: self._run(*job), jobs))
+        if runs:
+            self._spend(window * len(plans), runs[0][0])
         return [
             self._pooled(runs[at : at + len(window)]) for at in range(0, len(runs), len(window))
         ]
@@ -88,11 +90,12 @@ class Trials:
         """Run the plan on each of so many equal parts of the calls."""
         length = min(self.size // parts, _LONGEST_RUN)
         runs = [(at * length, length + self._warm_up) for at in range(parts)]
-        self._spend(runs)
+        self._spend(runs, plan)
         return [self._pooled([run]) for run in self._spread(lambda run: self._run(plan, run), runs)]
 
-    def _spend(self, runs: Window) -> None:
-        calls = sum(count for _, count in runs) * (2 if self._service.onward.size else 1)
+    def _spend(self, runs: Window, plan: PlanArrays) -> None:
+        slower = _SLOWER_WITH_POSTS if plan.posts else 2 if self._service.onward.size else 1
+        calls = slower * sum(count for _, count in runs)
         self._clock.spend(_SECONDS_A_CALL * calls + _SECONDS_A_RUN * len(runs))
 
     def _run(self, plan: PlanArrays, run: tuple[int, int]) -> tuple[PlanArrays, Tally, float]:
@@ -102,7 +105,9 @@ class Trials:
             (len(service.slope), len(service.table), len(plan.sites)),
         )
         tally = Tally(*shape, percentiles=self._needs_percentiles)
-        rows = answer_calls(service, self._grid, plan, self._calls, first, _LONGEST_QUEUE, record)
+        rows = compiled_loop(plan)(
+            service, self._grid, plan, self._calls, first, _LONGEST_QUEUE, record
+        )
         if rows == count:
             start = ready[first + self._warm_up - 1] if self._warm_up else ready[first] - 1e-6
             tally.count_calls(record, service.threshold, start)

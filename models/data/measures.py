@@ -27,6 +27,9 @@ class Measures:
     zone_response: Mapping[str, float]
     mean_wait: float = 0.0
     unit_hour_utilisation: float = nan
+    # These two are for each 24 hours on duty. They are None unless units are sent from the road.
+    moves_per_unit_day: float | None = None
+    free_driving_minutes: float | None = None
     # These two are empty unless simulated, with priorities and with a day's shape.
     by_priority: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     by_hour: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
@@ -35,12 +38,16 @@ class Measures:
         return looked_up(vars(self), name)
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
 BY_ID = ("workloads", "zone_response")
 BY_GROUP = ("by_priority", "by_hour")
-SINGLE = tuple(one.name for one in fields(Measures) if one.name not in (*BY_ID, *BY_GROUP))
+OF_DRIVING = ("moves_per_unit_day", "free_driving_minutes")
+# The single numbers that every model gives.
+SINGLE = tuple(
+    one.name for one in fields(Measures) if one.name not in (*BY_ID, *BY_GROUP, *OF_DRIVING)
+)
 # What each priority and each hour has.
 OF_A_GROUP = ("mean_response", "response_p90", "coverage", "mean_wait", "lost")
 
@@ -62,6 +69,7 @@ def single_names(figures: Mapping[str, Any]) -> list[str]:
     """List the name of every measure that is one number, by priority and by hour too."""
     groups = [f"{kind}.{group}" for kind in BY_GROUP for group in figures.get(kind, ())]
     whole = [name for name in SINGLE if name in figures]
+    whole += [name for name in OF_DRIVING if figures.get(name) is not None]
     return whole + [f"{group}.{name}" for group in groups for name in OF_A_GROUP]
 
 
@@ -82,6 +90,8 @@ LABELS = {
     "response_cv_paper": ("Response CV, as in the paper", ""),
     "mean_wait": ("Mean wait for a unit", "min"),
     "unit_hour_utilisation": ("Share of duty time spent on calls", "%"),
+    "moves_per_unit_day": ("Idle moves, for a unit in a day", ""),
+    "free_driving_minutes": ("Driving while free, for a unit in a day", "min"),
     "workloads": ("Busy", "%"),
     "zone_response": ("Mean response", "min"),
 }

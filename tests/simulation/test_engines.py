@@ -13,16 +13,16 @@ from runcard.models.data.case import today, validated_case
 from runcard.models.data.shifts import DAYS
 from runcard.simulation.calls import Calls, joined
 from runcard.simulation.compiled_engine import answer_calls
+from runcard.simulation.engines import compiled_loop, simpy_records
 from runcard.simulation.record import Record, whole_record
 from runcard.simulation.setup import setup_of
-from runcard.simulation.simpy_engine import simpy_records
 from runcard.simulation.zone_grid import zone_grid
 
 import cases
 
 
 @st.composite
-def services(draw):
+def services(draw, moves_up=False):
     """The first unit is on every card and may answer anything, so that no call waits for ever."""
     rng, units = np.random.default_rng(draw(st.integers(0, 2**32))), draw(st.integers(1, 6))
 
@@ -50,9 +50,10 @@ def services(draw):
         for start, end in rng.choice([0, 6, 12, 18, 24], (draw(st.integers(0, 4)), 2))
     ]
     simulation |= maybe(priorities=kinds) | {"shifts": shifts}
-    if draw(st.booleans()):
+    if moves_up or draw(st.booleans()):
         simulation |= {"on_scene_minutes": 15} | maybe(transport_share=0.6, handover_minutes=9)
         simulation |= maybe(return_factor=1.5) | maybe(dispatch_from="road")
+        simulation |= {"dispatch_from": "road"} if moves_up else {}
     zones, keys = draw(st.integers(1, 12)), maybe(turnout_minutes=1, handling_minutes=2)
     if is_whole:
         minutes = 15 * rng.integers(0, 300 // units + 200, 300)
@@ -70,7 +71,7 @@ def services(draw):
     problem = Problem(
         places("zone", zones, demand=1),
         "manhattan" if is_whole else "euclidean",
-        places("site", 3, capacity=units),
+        places("site", 5 if moves_up else 3, capacity=units),
         units=units,
         calls_per_hour=units * draw(st.sampled_from([0.3, 0.8, 1.4])),
         service_minutes=rng.choice([30, 45], units),
@@ -87,7 +88,13 @@ def services(draw):
         ]
         for zone in problem.zones
     }
-    return validated_case(problem, Plan(dict(zip(names, sites, strict=True)), lists))
+    homes = dict(zip(names, sites, strict=True))
+    if not moves_up:
+        return validated_case(problem, Plan(homes, lists))
+    rule = {"moves": draw(st.integers(0, 3))} | maybe(longest_minutes=int(rng.integers(0, 12)))
+    rule |= maybe(least_gain_minutes=float(rng.choice([0, 0.25, 1])))
+    posts = rng.choice(problem.sites, draw(st.integers(1, units + 1))).tolist()
+    return validated_case(problem, Plan(homes, {}, move_up={"posts": posts, **rule}))
 
 
 def assert_the_records_are_equal(problem, plan, count):
@@ -96,7 +103,7 @@ def assert_the_records_are_equal(problem, plan, count):
     halves = calls.rows(slice(100)), calls.rows(slice(100, None))
     told, found = whole_record(simpy_records(setup, halves)), Record.blank(len(calls.zone))
     grid = zone_grid(service.points, len(problem.zones))
-    rows = answer_calls(service, grid, setup.plan, calls, 0, count, found)
+    rows = compiled_loop(setup.plan)(service, grid, setup.plan, calls, 0, count, found)
     # The loop gives up on calls that are still waiting a month after the last.
     assert rows == (~(told.sent > calls.ready[-1] + 4 * 168 * 60)).sum()
     for name, ours, theirs in zip(told._fields, told, found, strict=True):
@@ -109,6 +116,12 @@ def test_the_two_write_the_same_record(case):
     assert_the_records_are_equal(*case, 500)
 
 
+@settings(max_examples=250)
+@given(services(moves_up=True))
+def test_the_two_write_the_same_record_under_a_post_list(case):
+    assert_the_records_are_equal(*case, 300)
+
+
 @pytest.mark.parametrize(("name", "calls"), [("auckland", 3000), ("utrecht", 800)])
 def test_the_two_write_the_same_record_of_a_real_service(name, calls):
     assert_the_records_are_equal(*today(cases.public(name)), calls)
@@ -119,7 +132,7 @@ def figures(result):
 
 
 @settings(max_examples=40)
-@given(services(), st.integers(0, 9))
+@given(services() | services(moves_up=True), st.integers(0, 9))
 def test_a_seed_gives_every_measure_and_interval_the_same_on_both(case, seed):
     def on(engine):
         try:
@@ -138,7 +151,7 @@ def test_simpy_catches_a_fault_in_the_compiled_engine(monkeypatch):
     def hasty(service, *rest):
         return answer_calls(service._replace(turnout=service.turnout - 0.01), *rest)
 
-    monkeypatch.setattr("runcard.simulation.compiled_engine.answer_calls", hasty)
+    monkeypatch.setattr("runcard.simulation.engines.answer_calls", hasty)
     case = cases.toy(), list("123")
     with pytest.raises(RuntimeError, match="two engines disagree on call 1, whose response"):
         runcard.compare({"one": case, "other": case})

@@ -38,6 +38,7 @@ def one_more_event(seed, changed=False):
         ]
     )
     found = {"coverage_paper": 0, "coverage_standard": 0, "worst_zone": 0}
+    found |= {"moves_per_unit_day": 0, "free_driving_minutes": 0}
     for group, is_in in groups(day, calls).items():
         moves = {"mean_response": day.share @ delay, "mean_wait": wait, "coverage": 1, "lost": 1}
         found |= {group + name: move / (is_in.sum() or np.nan) for name, move in moves.items()}
