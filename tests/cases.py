@@ -130,3 +130,18 @@ def backtested(folder, more="", **outcome):
     saved["fingerprint"] = fingerprint.tested_part(read_problem(path))
     (folder / "problem.backtest.json").write_text(json.dumps(saved | outcome))
     return read_problem(path)
+
+
+def moving_up(folder, table='file = "posts.csv"\nmoves = 1', posts="site\nC\nA\nE\n", more=""):
+    """Write a problem of five places along a road. Its three units follow `posts`, if `table`."""
+    places = "id,x,y,demand,existing,capacity\n"
+    places += "A,0,0,3,1,2\nB,5,1,1,1,2\nC,10,0,5,0,2\nD,15,1,1,0,2\nE,20,0,2,1,2\n"
+    (folder / "places.csv").write_text(places)
+    (folder / "posts.csv").write_text(posts)
+    (path := folder / "problem.toml").write_text(
+        'units = 3\ncalls_per_hour = 1.0\nservice_minutes = 60\nwhen_busy = "queue"\n'
+        'zones.file = "places.csv"\nsites.file = "places.csv"\ntravel.metric = "euclidean"\n'
+        f'[simulation]\non_scene_minutes = 55\ndispatch_from = "road"\n{more}\n'
+        + (f"[move_up]\n{table}\n" if table else "")
+    )
+    return path

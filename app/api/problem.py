@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from runcard.models.data import problem as plain
+from runcard.models.data.move_up import checked_move_up
+from runcard.models.data.plan import spelt_move_up
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.text.notes import sentences
 from runcard.reading.problems.problem import assemble_problem, conditions_for
@@ -44,6 +46,7 @@ class Problem(plain.Problem):
         hospitals: A data frame of hospitals, with coordinates or a zone.
         fleet: A roster of today's units, as a data frame. It must agree with `units`.
         simulation: The keys of a problem file's [simulation] table, as a dict.
+        move_up: The service's own post list and its rule, as a `Plan` takes them.
         name: What messages call the problem.
     """
 
@@ -73,6 +76,7 @@ class Problem(plain.Problem):
         hospitals: Any = None,
         fleet: Any = None,
         simulation: Mapping[str, Any] | None = None,
+        move_up: Mapping[str, Any] | None = None,
         name: str = "problem",
     ) -> None:
         keys = {
@@ -102,6 +106,7 @@ class Problem(plain.Problem):
             hospitals=hospitals,
             fleet=fleet,
             simulation=simulation,
+            move_up=move_up,
             name=name,
         )
         super().__init__(problem.inputs)
@@ -117,12 +122,17 @@ class Problem(plain.Problem):
         The load stays as it was stated: if that was by utilisation, more units bring more calls.
 
         Args:
-            changes: Any of the constructor's settings, or `simulation`. None removes one.
+            changes: Any of the constructor's settings, `simulation` or `move_up`. None removes one.
         """
         conditions = self.simulation
         if "simulation" in changes:
             conditions = conditions_for(self, changes.pop("simulation"))
-        return plain.with_settings(self, changes, conditions)
+        move_up = changes.pop("move_up", self.inputs.move_up)
+        problem = plain.with_settings(self, changes, conditions)
+        if move_up is self.inputs.move_up:
+            return problem
+        move_up = None if move_up is None else spelt_move_up(problem, checked_move_up(move_up))
+        return plain.with_inputs(problem, move_up=move_up)
 
 
 def read_problem(

@@ -72,3 +72,7 @@ class ColumnNeeds(Note):
     source: str
     heading: str
     table: str  # Of the problem file.
+
+
+class PostsSorted(Note):
+    source: str

@@ -23,8 +23,8 @@ from runcard.models.data.plan import (
     named_plan,
     plan_arrays,
     plan_of,
-    post_positions,
     site_positions,
+    spelt_move_up,
     with_names,
 )
 from runcard.models.data.problem import AnyProblem, Problem, check_problem, with_inputs, with_sites
@@ -68,14 +68,14 @@ def following(problem: Problem, plan: Plan, move_up: MoveUp | None) -> Plan:
     """The plan's units, with this post list in place of their run cards. None changes nothing."""
     if move_up is None:
         return plan
-    posts = [problem.sites[at] for at in post_positions(problem, move_up)]
-    for site in dict.fromkeys([*posts, *plan.units.values()]):
+    move_up = spelt_move_up(problem, move_up)
+    for site in dict.fromkeys([*move_up["posts"], *plan.units.values()]):
         for row in np.flatnonzero(np.isinf(problem.travel_minutes[:, problem.sites.index(site)])):
             raise InputError(
                 f'site "{site}" cannot reach zone "{problem.zones[row]}", but with move-up any '
                 "unit may be sent to any call. Give that travel time, or use another site."
             )
-    return replace(plan, lists={}, move_up={**move_up, "posts": posts})
+    return replace(plan, lists={}, move_up=move_up)
 
 
 def fleet_of(problem: Problem, plan: Plan) -> Fleet:

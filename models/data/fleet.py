@@ -126,6 +126,10 @@ def crews_today(problem: Problem) -> tuple[Ints, Ints] | None:
     return sites, np.unique(duty, axis=0, return_inverse=True)[1].ravel()
 
 
+def most_on_duty(problem: Problem) -> int:
+    return most_at_once(problem.simulation.shifts, range(problem.units))
+
+
 def unit_hours(problem: Problem) -> float:
     """The hours that the problem's units are on duty in a week, added together."""
     return float(duty_by_hour(problem.simulation.shifts, problem.units).sum())

@@ -35,7 +35,8 @@ class _MoveUpKeys(RuleKeys):
     @field_validator("posts", mode="before")
     @classmethod
     def _ids_as_text(cls, given: Any) -> Any:
-        posts = given if isinstance(given, list) else [given]
+        posts = given.split(",") if isinstance(given, str) else given
+        posts = posts if isinstance(posts, list) else [posts]
         if not posts or any(
             type(post) not in (str, int, float) or id_fault(as_text(post)) for post in posts
         ):
@@ -48,3 +49,8 @@ def checked_move_up(given: object) -> MoveUp:
         raise InputError('give move_up as {"posts": ["Centre", "North"], "moves": 1}.')
     keys = _MoveUpKeys.of("move_up", **given)
     return cast(MoveUp, {name: getattr(keys, name) for name in ("posts", *RULE)})
+
+
+def ranks_of(move_up: MoveUp, site: str) -> list[int]:
+    """List the site's places on the list, from 1."""
+    return [rank for rank, post in enumerate(move_up["posts"], 1) if post == site]

@@ -14,7 +14,13 @@ import numpy as np
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text, id_fault
 from runcard.models.checks.phrases import counted, some, suggest
-from runcard.models.data.fleet import numbered_fleet, own_fleet, paired_with, todays_fleet
+from runcard.models.data.fleet import (
+    most_on_duty,
+    numbered_fleet,
+    own_fleet,
+    paired_with,
+    todays_fleet,
+)
 from runcard.models.data.move_up import MoveUp, checked_move_up
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import Hours
@@ -225,6 +231,11 @@ def post_positions(problem: Problem, move_up: MoveUp) -> Ints:
     return np.array(positions, np.int64)
 
 
+def spelt_move_up(problem: Problem, move_up: MoveUp) -> MoveUp:
+    """Check the list, and give it with the problem's own spelling of each site."""
+    return {**move_up, "posts": [problem.sites[at] for at in post_positions(problem, move_up)]}
+
+
 def check_can_move_up(problem: Problem) -> None:
     conditions = problem.simulation
     if conditions.dispatch_from == "road":
@@ -245,10 +256,15 @@ def check_can_move_up(problem: Problem) -> None:
 
 
 def waiting_sites(problem: Problem, plan: Plan) -> Ints:
-    """Give the sites at which the plan's units would wait, if they were all free at once."""
+    """Give the sites at which the plan's units would wait, if all on duty were free at once.
+
+    Any for which a post list is too short are taken to be the last, at their own sites.
+    """
     own = site_positions(problem, list(plan.units.values()))
-    posts = post_positions(problem, plan.move_up) if plan.move_up else own
-    return np.append(posts, own[len(posts) :])[: len(own)]
+    if not plan.move_up:
+        return own
+    posts = post_positions(problem, plan.move_up)
+    return np.append(posts, own[len(posts) :])[: most_on_duty(problem)]
 
 
 def _zone_rows(problem: Problem, plan: Plan) -> slice | list[int]:

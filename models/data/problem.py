@@ -33,6 +33,7 @@ class Provenance:
     drives: Callable[[bool], Drives] | None = None  # Told whether units are sent from the road.
     records: Callable[[tuple[str, ...]], CallLog] | None = None  # Told the priorities' names.
     fleet_file: Path | None = None
+    posts_file: Path | None = None
     last_backtest: Mapping[str, Any] | None = None
 
 

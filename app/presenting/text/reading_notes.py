@@ -16,6 +16,8 @@ def on_tables(note: Note) -> str | None:
             return (
                 f'{source}: "{heading}" was taken for {key}. The key {key} = "..." names another.'
             )
+        case notes.PostsSorted(source):
+            return f"{source}: the posts are taken in the order of their ranks, not of the rows."
         case notes.ColumnNeeds(source, heading, table):
             return f'{source}: "{heading}" is not used, as the problem has no {table}.'
         case notes.KeysUnused(where, keys):

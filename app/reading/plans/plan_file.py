@@ -2,15 +2,17 @@
 
 import json
 import re
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from runcard.models.checks.errors import InputError, within
 from runcard.models.checks.phrases import listed
-from runcard.models.data.plan import Plan
+from runcard.models.data.plan import Plan, has_hours
 from runcard.reading.formats.table_file import read_sheets
 from runcard.reading.formats.text import read_text
+from runcard.reading.plans.post_list import is_post_list, read_post_list
 from runcard.reading.plans.roster import read_roster, roster_column
 from runcard.reading.plans.run_cards import has_run_cards, plan_from_cards
 from runcard.reading.tables.table import Table
@@ -26,24 +28,40 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 
     Args:
         path: A plan.json; or run cards or a roster, as CSV or xlsx. A roster alone gives a plan
-            with no `lists`, which every job takes to mean closest-first cards.
+            with no `lists`, which every job takes to mean closest-first cards, or the problem's
+            own post list. A workbook may have a post list beside its roster.
     """
     path = Path(path)
     if is_json(path):
         text = read_text(path)
         with within(path):
             return _from_json(text)
-    tables = read_sheets(path, re.compile(f"{_ROSTER_TITLE}|run.?cards"))
+    tables = read_sheets(path, re.compile(f"{_ROSTER_TITLE}|run.?cards|post.?list"))
+    lists = _as_saved([table for table in tables if is_post_list(table, path)], "post list")
+    if not (tables := [table for table in tables if not is_post_list(table, path)]):
+        raise InputError(
+            f"{path}: this is a post list with no units. Give the saved workbook, which has both. "
+            "Or follow it with today's units, by --set move_up.file=FILE."
+        )
     cards = [table for table in tables if has_run_cards(table)]
     rosters = [table for table in tables if table not in cards and _may_be_a_roster(table, path)]
     cards, rosters = _as_saved(cards, "run cards"), _as_saved(rosters, "roster")
-    for noun, found in (("run cards", cards), ("a roster", rosters)):
+    for noun, found in (("run cards", cards), ("a roster", rosters), ("a post list", lists)):
         if len(found) > 1:
             sheets = listed([table.source.removeprefix(f"{path}, ") for table in found])
             raise InputError(f"{path}: {sheets} each look like {noun}. Keep one.")
     if cards:
-        return plan_from_cards(cards[0], rosters[0] if rosters else None)
-    return read_roster((rosters or tables)[0])
+        plan = plan_from_cards(cards[0], rosters[0] if rosters else None)
+    else:
+        plan = read_roster((rosters or tables)[0])
+    if not lists:
+        return plan
+    has_shifts = (
+        cards or roster_column((rosters or tables)[0], "start") is not None or has_hours(plan)
+    )
+    return replace(
+        plan, move_up=read_post_list(lists[0]), shifts=plan.shifts if has_shifts else None
+    )
 
 
 def _as_saved(tables: list[Table], title: str) -> list[Table]:

@@ -10,13 +10,15 @@ from runcard.models.data.conditions import Conditions
 from runcard.models.data.fleet import own_fleet
 from runcard.models.data.input_warnings import warnings_on_coordinates
 from runcard.models.data.notes import Note
-from runcard.models.data.problem import Inputs, Problem, Provenance
+from runcard.models.data.plan import spelt_move_up
+from runcard.models.data.problem import Inputs, Problem, Provenance, with_inputs
 from runcard.models.data.settings import Settings
 from runcard.models.data.unit import unit_ids
 from runcard.reading.notes import KeysUnused
 from runcard.reading.problems.drives import DriveFinder, hospital_table, read_hospitals
 from runcard.reading.problems.fleet_table import TodaysRoster, with_unit_numbers
 from runcard.reading.problems.metrics import on_the_globe, straight_line_travel
+from runcard.reading.problems.move_up_table import read_move_up
 from runcard.reading.problems.replayed_log import LogReader
 from runcard.reading.problems.simulation_table import read_conditions
 from runcard.reading.problems.travel import located, read_travel_table, travel_table
@@ -51,6 +53,7 @@ def assemble_problem(
     hospitals: Any = None,
     fleet: Any = None,
     simulation: Mapping[str, Any] | None = None,
+    move_up: Any = None,
     records: Any = None,
     provenance: Provenance | None = None,
     notes: Sequence[Note] = (),
@@ -112,8 +115,10 @@ def assemble_problem(
     )
     if hospitals and not conditions.drives:
         notes.append(KeysUnused(f"in {name}, with no transport_share", ("hospitals",)))
-    tables += [value for value in (simulation or {}).values() if isinstance(value, Table)]
-    return Problem(
+    listed = None if move_up is None else read_move_up(move_up, sites.ids)
+    for stated in (simulation or {}, move_up or {}):
+        tables += [value for value in stated.values() if isinstance(value, Table)]
+    problem = Problem(
         Inputs(
             name=name,
             zones=zones,
@@ -128,3 +133,4 @@ def assemble_problem(
             provenance=provenance,
         )
     )
+    return with_inputs(problem, move_up=spelt_move_up(problem, listed)) if listed else problem

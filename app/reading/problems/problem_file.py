@@ -15,6 +15,7 @@ from runcard.models.runtime.progress import Listener
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
 from runcard.reading.notes import KeysUnused
+from runcard.reading.problems.move_up_table import MoveUpKeys
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.problems.problem import assemble_problem
 from runcard.reading.problems.saved_backtest import saved_backtest
@@ -67,6 +68,7 @@ class ProblemFile(ServiceKeys):
     travel: TravelKeys
     hospitals: HospitalKeys | None = None
     simulation: SimulationKeys | None = None
+    move_up: MoveUpKeys | None = None
     backtest: BacktestKeys | None = None
 
 
@@ -100,6 +102,7 @@ def read_problem_file(
         notes=list(_unused_keys(keys, path)),
         simulation=keys.simulation.read(path) if keys.simulation else None,
         hospitals=keys.hospitals.read(path, "hospitals") if keys.hospitals else None,
+        move_up=keys.move_up.stated(path) if keys.move_up else None,
         records=(keys.backtest.call_log, path.absolute()) if keys.backtest else None,
         fleet=keys.fleet.read_from(keys.fleet.path(path, "fleet"), "roster")
         if keys.fleet
@@ -108,6 +111,9 @@ def read_problem_file(
             path,
             dict(overrides or {}),
             fleet_file=keys.fleet.path(path, "fleet") if keys.fleet else None,
+            posts_file=keys.move_up.path(path, "move_up")
+            if keys.move_up and keys.move_up.file
+            else None,
             last_backtest=saved_backtest(path),
         ),
         name=str(path),
