@@ -61,7 +61,8 @@ def parse_grid(axes: list[str]) -> dict[str, list[Any]]:
 
 def _values(key: str, text: str) -> list[Any]:
     """Read one value of --vary, or a range first:last[:step] with both ends included."""
-    if key in KINDS and (key not in ("demand", "travel", "units") or text.startswith(("+", "-"))):
+    is_a_value = key in ("demand", "travel", "units", "move_up") and not text.startswith(("+", "-"))
+    if key in KINDS and not is_a_value:
         return [text]  # A site may be named 007, and +1 is not 1.
     if not re.fullmatch(r"\d*\.?\d+(:\d*\.?\d+){1,2}", text):
         return [parse_value(text)]

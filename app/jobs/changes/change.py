@@ -9,7 +9,7 @@ import numpy as np
 
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import site_name
-from runcard.models.data.case import fleet_of
+from runcard.models.data.case import fleet_of, following
 from runcard.models.data.fleet import crowd_at, with_fleet
 from runcard.models.data.plan import Plan, plan_of, site_positions
 from runcard.models.data.problem import Problem, settings_for, with_inputs, with_sites
@@ -43,11 +43,12 @@ def only(key: str, values: Sequence[Any]) -> Any:
 class Edit:
     """A problem and its plan, if it has one yet, while changes are made to them.
 
-    A change sets `problem` or `fleet`. The run cards follow when the edit is settled.
+    A change sets `problem`, `fleet` or `move_up`. The run cards follow when the edit is settled.
     """
 
     def __init__(self, problem: Problem, plan: Plan | None) -> None:
         self.problem, self.plan, self.closed = problem, plan, set[str]()
+        self.move_up = plan.move_up if plan else problem.inputs.move_up
         self._backup = problem.backup
         self._fleet: Fleet | None = None
 
@@ -91,12 +92,16 @@ class Edit:
         elif plan:  # Whatever is done to it later, the call rate stays.
             problem = with_inputs(old, settings=settings_for(old, list(old.service_minutes)))
         problem = with_sites(problem, capacity=capacity, required=required)
-        if plan and (is_changed or old.backup != self._backup):
+        is_reposted = self.move_up != (plan.move_up if plan else old.inputs.move_up)
+        if is_reposted:  # A roster that is found for the changed problem must follow the new list.
+            problem = with_inputs(problem, move_up=self.move_up)
+        if plan and (is_changed or is_reposted or old.backup != self._backup):
             shifts = plan.shifts and {
                 unit.id: [hours.as_given() for hours in unit.shifts]
                 for unit in sorted(fleet, key=lambda unit: unit.turn)
             }
             plan = plan_of(problem, fleet, self._cards(problem, plan), shifts)
+            plan = following(problem, plan, self.move_up)
         self.problem, self.plan, self._backup, self._fleet = problem, plan, problem.backup, None
 
     def _cards(self, problem: Problem, old: Plan) -> Cards:
@@ -112,7 +117,9 @@ class Edit:
             card = [stayed[unit] for unit in old.lists.get(zone, ()) if unit in stayed]
             if len(card) < len(stayed):
                 left_off = set(stayed.values()) - set(card)
-                card += sorted(left_off, key=lambda at: (times[at], fleet[at].id))
+                card += sorted(
+                    left_off, key=lambda at: (times[at], fleet[at].id if old.lists else at)
+                )
             for unit in joining:
                 card.insert(sum(times[other] <= times[unit] for other in card), unit)
             if not (card := [unit for unit in card if times[unit] < np.inf]):

@@ -143,12 +143,11 @@ class SetKeys(Change):
 
     def apply(self, edit: Edit) -> Iterator[str]:
         old, keys = edit.problem, dict(self.values)
-        has_own_shifts = bool(edit.plan and edit.plan.shifts)
         new = with_keys(old, keys)
         stated = stated_keys(old)
         for key, value in keys.items():
             is_new = key not in stated or stated[key] != value
-            if is_new and (cause := _why_idle(key, old, new, has_own_shifts)):
+            if is_new and (cause := _why_idle(key, old, new, edit)):
                 raise InputError(f"{key} would change nothing, since {cause}.")
         if any(key == "simulation" or key.endswith(("shifts", "units")) for key in keys):
             new = with_inputs(new, today=todays_fleet(old))
@@ -209,7 +208,7 @@ def _in_words(key: str, value: Any) -> str:
     return f"Remove {key}." if value is None else f"Set {key} to {str(value)[:60]}."
 
 
-def _why_idle(key: str, old: Problem, new: Problem, has_own_shifts: bool) -> str:
+def _why_idle(key: str, old: Problem, new: Problem, edit: Edit) -> str:
     """Say why a new value of this key would have no effect, or return "" if it would have one."""
     conditions, log, last = new.simulation, new.simulation.call_log, key.rpartition(".")[2]
     has_hospitals = bool(conditions.drives and conditions.drives.hospitals)
@@ -238,7 +237,10 @@ def _why_idle(key: str, old: Problem, new: Problem, has_own_shifts: bool) -> str
         "calls wait, and none is lost": last == "outside_minutes" and new.when_busy == "queue",
         "units are free on their way home": last == "return_drive"
         and conditions.dispatch_from == "road",
-        "the plan has shifts of its own": key == "simulation.shifts" and has_own_shifts,
+        "the plan has shifts of its own": key == "simulation.shifts"
+        and edit.plan
+        and edit.plan.shifts,
+        "a post list uses no run cards": key == "backup" and edit.plan and edit.move_up,
         "the fleet is the plan's. Give the other roster with --plan": key.startswith("fleet"),
     }
     return next((cause for cause, holds in causes.items() if holds), "")

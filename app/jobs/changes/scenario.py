@@ -5,6 +5,7 @@ from typing import Any
 
 from runcard.jobs.changes.change import Change, Edit
 from runcard.jobs.changes.conditions import CallRate, Handover, NewSite, SetKeys, Traffic
+from runcard.jobs.changes.posts import SetPosts
 from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove, Resize
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, validated_case
@@ -14,8 +15,12 @@ from runcard.reading.problems.overrides import parse_value
 from runcard.results.notes import ScenarioChanges
 
 # A scenario's changes are made in this order, whatever order they are given in.
-_IN_ORDER = (SetKeys, CallRate, Traffic, Handover, NewSite, Remove, Add, Move, Close, Resize, Rank)
+_IN_ORDER = (
+    *(SetKeys, CallRate, Traffic, Handover, NewSite, SetPosts),
+    *(Remove, Add, Move, Close, Resize, Rank),
+)
 KINDS: dict[str, type[Change]] = {kind.key: kind for kind in _IN_ORDER}
+_OF_KEYS = (SetKeys.key, SetPosts.key)  # These are told each key with its value.
 
 
 def what_if(
@@ -72,7 +77,7 @@ def typed_pairs(scenario: str) -> list[tuple[str, Any]]:
         key, equals, value = (word.strip() for word in part.partition("="))
         if not key or not equals:
             raise InputError(f'"{part}" is not a change. Write key=value, such as units=+1.')
-        pairs.append((key, value if key in KINDS else parse_value(value)))
+        pairs.append((key, value if key in KINDS.keys() - _OF_KEYS else parse_value(value)))
     return pairs
 
 
@@ -80,8 +85,8 @@ def read_changes(pairs: Iterable[tuple[str, Any]]) -> list[Change]:
     """One change for each kind that the keys name. Any other key is one of the problem file's."""
     values: dict[str, list[Any]] = {}
     for key, value in pairs:
-        kind = key if key in KINDS else SetKeys.key
-        values.setdefault(kind, []).append(value if kind else (key, value))
+        kind = SetPosts.key if key.startswith("move_up.") else key if key in KINDS else SetKeys.key
+        values.setdefault(kind, []).append((key, value) if kind in _OF_KEYS else value)
     return [KINDS[key].read(given) for key, given in values.items()]
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from runcard.jobs.changes.change import Change, Edit, moved, only
 from runcard.jobs.changes.conditions import with_longer_transport
+from runcard.jobs.changes.posts import with_added_post, with_moved_post, without_closed_posts
 from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
@@ -67,7 +68,7 @@ class Add(Change):
 
     def apply(self, edit: Edit) -> Iterator[str]:
         for text in self.sites:
-            yield _add(edit, _new_unit(edit), _site(edit, text))
+            yield from _add(edit, _new_unit(edit), _site(edit, text))
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ class Move(Change):
                 )
             edit.put(unit, site)
             yield f"Move {unit.name} from {site_name(unit.site)} to {site_name(site)}."
+            yield from with_moved_post(edit, unit.site, site)
 
 
 @dataclass(frozen=True)
@@ -108,12 +110,17 @@ class Close(Change):
         noun = "site or hospital" if drives and drives.hospitals else "site"
         sites = KnownIds("site", problem.sites)
         known = KnownIds(noun, (*problem.sites, *(drives.hospitals if drives else ())))
+        posts = edit.move_up["posts"] if edit.move_up else ()
         for text in dict.fromkeys(self.places):
             if (at := sites.find(text)) is None and (at := known.find(text)) is None:
                 raise InputError(known.unknown(text))
             if at >= len(problem.sites):
                 yield _close_hospital(edit, at - len(problem.sites))
-            elif problem.capacity[at] or crowd_at(edit.fleet, problem.sites[at]):
+            elif (
+                problem.capacity[at]
+                or crowd_at(edit.fleet, problem.sites[at])
+                or problem.sites[at] in posts
+            ):
                 edit.closed.add(problem.sites[at])
             else:
                 raise InputError(f"{site_name(problem.sites[at])} is closed already.")
@@ -134,6 +141,7 @@ class Close(Change):
                 else "no unit may wait there"
             )
             yield f"With {site_name(site)} closed, {fate}."
+        yield from without_closed_posts(edit)
 
 
 @dataclass(frozen=True)
@@ -162,7 +170,7 @@ class Resize(Change):
             yield _remove(edit, _least_useful(edit))
         while len(edit.fleet) < wanted:
             unit = _new_unit(edit)
-            yield _add(edit, unit, _best_site(edit, unit))
+            yield from _add(edit, unit, _best_site(edit, unit))
 
 
 @dataclass(frozen=True)
@@ -177,6 +185,10 @@ class Rank(Change):
         return cls(tuple(_parts(value, "card", "ZONE>UNIT>PLACE") for value in values))
 
     def apply(self, edit: Edit) -> Iterator[str]:
+        if edit.move_up:
+            raise InputError(
+                "with a post list the closest free unit goes, so there are no run cards."
+            )
         yield from edit.settle()
         problem, zones = edit.problem, KnownIds("zone", edit.problem.zones)
         for zone, name, place in self.places:
@@ -229,17 +241,23 @@ def _new_unit(edit: Edit) -> Unit:
     return Unit(id=name, name=name, site="", service_minutes=usual_service_minutes(edit.problem))
 
 
-def _add(edit: Edit, unit: Unit, site: str) -> str:
+def _add(edit: Edit, unit: Unit, site: str) -> Iterator[str]:
     edit.put(unit, site)
     hours = ", on duty all day" if edit.problem.simulation.shifts else ""
-    return f"Add a unit at {site_name(site)}{hours}."
+    yield f"Add a unit at {site_name(site)}{hours}."
+    yield from with_added_post(edit, site)
 
 
 def _remove(edit: Edit, unit: Unit) -> str:
     if len(edit.fleet) == 1:
         raise InputError("that would leave no units. Keep at least one.")
     edit.fleet = tuple(other for other in edit.fleet if other.id != unit.id)
-    return f"Remove {unit.name} from {site_name(unit.site)}."
+    listed_still = (
+        ", which stays on the post list"
+        if edit.move_up and unit.site in edit.move_up["posts"]
+        else ""
+    )
+    return f"Remove {unit.name} from {site_name(unit.site)}{listed_still}."
 
 
 def _close_hospital(edit: Edit, number: int) -> str:
