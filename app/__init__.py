@@ -30,6 +30,7 @@ _HOMES = {
     "Sweep": "runcard.api.studies",
     "compare": "runcard.api.jobs",
     "evaluate": "runcard.api.jobs",
+    "move_up": "runcard.api.jobs",
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
     "schedule": "runcard.api.jobs",
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from runcard.api.jobs import compare as compare
     from runcard.api.jobs import evaluate as evaluate
     from runcard.api.jobs import frontier as frontier
+    from runcard.api.jobs import move_up as move_up
     from runcard.api.jobs import schedule as schedule
     from runcard.api.jobs import simulate as simulate
     from runcard.api.jobs import solve as solve

@@ -200,6 +200,23 @@ class ScheduleOptions(SearchOptions):
         return [int(one) if isinstance(one, float) and one.is_integer() else one for one in given]
 
 
+class MoveUpOptions(SearchOptions):
+    taken = (
+        *("max_moves_a_day", "longest_move", "objective", *LIMITS),
+        *("time_limit", "work_limit", "seed", "engine"),
+    )
+    max_moves_a_day: float | None = option(
+        None,
+        "K",
+        "Make at most K idle moves, on average, for a unit in 24 hours on duty.",
+        ge=0,
+        le=1e9,
+    )
+    longest_move: float | None = option(
+        None, "MINUTES", "Make no idle move that is a longer drive than this.", ge=1e-9, le=1e9
+    )
+
+
 class FrontierOptions(SearchOptions):
     taken = ("points", *LIMITS, "max_moves", "time_limit", "seed")
     points: int = option(10, "N", "Searches to run, if not every plan can be tried.", ge=2, le=1000)

@@ -12,6 +12,7 @@ from runcard.jobs import solve as solving
 from runcard.jobs import validate as validating
 from runcard.jobs import validate_paper as checking_the_paper
 from runcard.jobs.backtest import job as backtesting
+from runcard.jobs.simulated_days import move_up as moving_up
 from runcard.jobs.simulated_days import schedule as scheduling
 from runcard.models import options
 
@@ -20,6 +21,7 @@ baselines = public(solving.baselines, dict[str, Result], options.BaselineOptions
 compare = public(comparing.compare, Comparison, options.Effort)
 evaluate = public(evaluating.evaluate, Result)
 frontier = public(trading_off.frontier, Frontier, options.FrontierOptions)
+move_up = public(moving_up.move_up, Result, options.MoveUpOptions)
 schedule = public(scheduling.schedule, Result, options.ScheduleOptions)
 simulate = public(simulating.simulate, Result, options.Effort)
 solve = public(solving.solve, Result, options.SolveOptions)

@@ -12,7 +12,7 @@ import typer
 from runcard.cli.commands.logs import backtest, init
 from runcard.cli.commands.measuring import compare, evaluate, simulate, sweep, validate
 from runcard.cli.commands.others import example, export_mip, export_travel, serve
-from runcard.cli.commands.searching import frontier, report, schedule, solve
+from runcard.cli.commands.searching import frontier, move_up, report, schedule, solve
 from runcard.models.checks.errors import EnginesDisagreeError, InputError, NoPlanError
 from runcard.models.checks.phrases import printable
 
@@ -30,6 +30,7 @@ for command in (
     backtest,
     solve,
     schedule,
+    move_up,
     report,
     evaluate,
     simulate,

@@ -72,6 +72,13 @@ def quickly_evaluated(task: Task, sites: Ints, cards: Cards) -> Result:
 
 def evaluated(problem: Problem, plan: Plan, clock: Clock, model: str) -> Result:
     """Measure a validated plan by the hypercube."""
+    if plan.move_up:
+        own = " For its units at fixed sites, add --set move_up=none."
+        raise InputError(
+            f"{problem.name}: the hypercube cannot take a plan with a post list. It knows only "
+            "which units are busy, so each must wait at one site, but with move-up a unit's place "
+            f"depends on the calls before. Use simulate.{own if problem.inputs.move_up else ''}"
+        )
     sites, cards = plan_arrays(problem, plan)
     check_queue(problem, cards)
     refusal = None if model == "approximate" else exact_refusal(problem.units)

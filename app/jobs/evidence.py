@@ -49,6 +49,7 @@ def _today(result: Result) -> Case | None:
     except InputError:
         return None
     is_same = _by_site(*then) == _by_site(result.problem, result.plan) and not unchanged
+    is_same &= then[1].move_up == result.plan.move_up
     return None if is_same else then
 
 

@@ -23,6 +23,8 @@ from runcard.reading.plans.saved_proof import SavedProof, saved_proof, solved_re
 from runcard.results.notes import CardsEdited, ProofOutdated, SavedWarning
 from runcard.results.plan import BeforeAndAfter, FleetCurve, Result
 
+_OF_MOVES = ("max_moves", "max_moves_a_day")
+
 
 def reviewed(
     problem: Problem,
@@ -38,7 +40,7 @@ def reviewed(
     record = saved and solved_record(saved)
     was_simulated = record.get("method") == LOCAL_SEARCH if record else problem.simulation.optimise
     with clock.minding_compiles():
-        if has_hours(plan) or was_simulated:
+        if has_hours(plan) or plan.move_up or was_simulated:
             result = simulated([(problem, plan)], effort, clock)[0][0]
         else:
             if exact_refusal(problem.units):
@@ -62,18 +64,24 @@ def _with_proof(result: Result, proof: SavedProof) -> Result:
         result,
         **known.model_dump(exclude={"limits", "constraints"}),
         constraints=tuple(known.constraints),
-        limits={k: v for k, v in known.limits.items() if k.split(":")[0] in (*LIMITS, "max_moves")},
+        limits={k: v for k, v in known.limits.items() if k.split(":")[0] in (*LIMITS, *_OF_MOVES)},
         value=aim.of(result.measures),
         min_units=FleetCurve(*proof.min_units) if proof.min_units else None,
     ).with_notes(*map(SavedWarning, proof.warnings))
 
 
 def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
-    """Note what edits to the run cards in `path` cost, against the plan.json beside them."""
+    """Note what edits to the cards or posts in `path` cost, against the plan.json beside them."""
     try:
         case = validated_case(result.problem, read_plan(path.with_name("plan.json")))
-        zones = sum(card != result.plan.lists[zone] for zone, card in case[1].lists.items())
-        if not zones or (case[1].units, case[1].shifts) != (result.plan.units, result.plan.shifts):
+        zones = sum(
+            card != result.plan.lists.get(zone, card) for zone, card in case[1].lists.items()
+        )
+        is_reposted = case[1].move_up != result.plan.move_up
+        if not (zones or is_reposted) or (case[1].units, case[1].shifts) != (
+            result.plan.units,
+            result.plan.shifts,
+        ):
             return []
         if result.model != "simulated":
             change = BeforeAndAfter(evaluated(*case, Clock(), result.model), result)
@@ -84,4 +92,8 @@ def edit_notes(result: Result, path: Path) -> list[CardsEdited]:
     except InputError:  # There is no such file, or it is another problem's.
         return []
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
-    return [CardsEdited(zones, minutes, coverage, not change.is_real("mean_response"))]
+    return [
+        CardsEdited(
+            0 if is_reposted else zones, minutes, coverage, not change.is_real("mean_response")
+        )
+    ]

@@ -79,6 +79,13 @@ class FleetUnlike(WarningNote):
     simulated: float
 
 
+class UnitsStayHome(WarningNote):
+    """The log's units are back in the same area more often than those that follow the post list."""
+
+    recorded: float
+    simulated: float
+
+
 class UnitsMoveUp(WarningNote):
     """The log's units are back in the same area less often than the model's."""
 

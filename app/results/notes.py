@@ -128,8 +128,24 @@ class ScenarioChanges(Note):
     changes: tuple[str, ...]  # Each is a sentence.
 
 
+class SentFromTheRoad(Note):
+    """A post list's figures hold only where a unit on its way to a post can be sent to a call."""
+
+
+class CardsUnused(Note):
+    """A plan has a post list, and also run cards or a limit on their length."""
+
+
+class PostsGivenUp(Note):
+    """The service has a post list, and the plan has none."""
+
+
+class PostsGainNothing(WarningNote):
+    """The best list that was found is not shown to beat the best fixed sites."""
+
+
 class CardsEdited(Note):
-    zones: int
+    zones: int  # 0 if it is a post list that was edited.
     minutes: float  # The change in the mean response.
     coverage: float
     is_chance: bool

@@ -86,8 +86,10 @@ class Result:
     limits: Mapping[str, float] | None = None
     constraints: tuple[str, ...] | None = None  # The names of those in the user's Pyomo model.
     min_units: FleetCurve | None = None
-    gains: Mapping[str, Gain] = field(default_factory=dict)  # Over today, steady and simple.
+    gains: Mapping[str, Gain] = field(default_factory=dict)  # Over today and simpler plans.
     roster: RosterStudy | None = None
+    # From move-up: today, the fixed sites and each list, with its moves and its measures.
+    move_levels: list[dict[str, Any]] | None = None
     as_simulated: "Result | None" = None  # For a steady plan: with what that model leaves out.
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
     priority_within: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)

@@ -11,12 +11,20 @@ from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import crowd_at, paired_with, todays_fleet
 from runcard.models.data.measures import Measures
 from runcard.models.data.notes import Note
-from runcard.models.data.plan import Plan, has_hours, keyed_by_name, plan_arrays
+from runcard.models.data.plan import Plan, has_hours, keyed_by_name, plan_arrays, waiting_sites
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.data.unit import Unit, is_own_name
 from runcard.models.runtime.array_types import Cards, Flags, Floats, Ints
-from runcard.results.notes import ConditionsLeftOut, ShortCards, SiteRuleBroken, TooLargeToSolve
+from runcard.results.notes import (
+    CardsUnused,
+    ConditionsLeftOut,
+    PostsGivenUp,
+    SentFromTheRoad,
+    ShortCards,
+    SiteRuleBroken,
+    TooLargeToSolve,
+)
 from runcard.results.plan import Result
 from runcard.results.standing import standing_notes
 
@@ -46,9 +54,11 @@ def duty_workloads(result: Result) -> dict[str, float]:
 
 
 def units_at_once(problem: Problem, plan: Plan) -> list[int]:
-    """The most units that are on duty at each site."""
+    """The most units that are on duty at each site, or that a post list wants there."""
     counts = Counter(plan.units.values())
-    if problem.simulation.shifts:
+    if plan.move_up:
+        counts = Counter(problem.sites[at] for at in waiting_sites(problem, plan))
+    elif problem.simulation.shifts:
         fleet = fleet_of(problem, plan)
         counts = Counter({site: crowd_at(fleet, site) for site in counts})
     return [counts[site] for site in problem.sites]
@@ -129,6 +139,12 @@ def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Itera
     """The problem's own notes and its back-test's, any site's rule broken, and short cards."""
     yield from problem.typed_notes
     yield from standing_notes(problem)
+    if plan.move_up:
+        yield SentFromTheRoad()
+        if plan.lists or problem.backup < problem.units:
+            yield CardsUnused()
+    elif problem.inputs.move_up:
+        yield PostsGivenUp()
     counts = units_at_once(problem, plan)
     for site, count, most, least in zip(
         problem.sites, counts, problem.capacity.tolist(), problem.required.tolist(), strict=True
@@ -138,7 +154,7 @@ def plan_notes(problem: Problem, plan: Plan, sites: Ints, cards: Cards) -> Itera
         elif count < least:
             yield SiteRuleBroken(site, count, "required", least)
     usual = np.minimum(np.isfinite(problem.travel_minutes[:, sites]).sum(axis=1), problem.backup)
-    if short := int(((cards >= 0).sum(axis=1) < usual).sum()):
+    if (short := int(((cards >= 0).sum(axis=1) < usual).sum())) and not plan.move_up:
         yield ShortCards(problem.backup, short)
 
 

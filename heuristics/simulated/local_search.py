@@ -69,10 +69,10 @@ class LocalSearch:
             stalls = stalls + 1 if best is before else 0
         return self.repair(best)
 
-    def best_of(self, options: Sequence[Deployment]) -> Deployment:
-        """Pick the first that is best on all the calls, of those that break the rules least."""
+    def best_of(self, options: Sequence[Deployment], calls: int | None = None) -> Deployment:
+        """Pick the best on all the calls, or on so many, of those that break the rules least."""
         plans = [partial(self.fleet.arrays, option) for option in options]
-        merits = self.trials.merits(plans, self.trials.window(self.trials.size))
+        merits = self.trials.merits(plans, self.trials.window(calls or self.trials.size))
         return options[
             np.lexsort((merits, np.array([self.fleet.rule_violation(one) for one in options])))[0]
         ]

@@ -14,21 +14,27 @@ from runcard.heuristics.simulated.deployment import (
 from runcard.heuristics.simulated.roster_moves import Changer, ShiftRules, hours_used
 from runcard.models.data import shifts
 from runcard.models.data.calls import task_minutes
+from runcard.models.data.case import following
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.models.runtime.kernels import kernel
 from runcard.models.search.placements import placement_rules, rule_violation
-from runcard.simulation.setup import Duty, PlanArrays
+from runcard.simulation.setup import Duty, PlanArrays, listed_posts
 
 
 class Roster:
-    """The choices for a search over shifts and sites. A line that works no days is spare."""
+    """The choices for a search over shifts and sites. A line that works no days is spare.
+
+    If the service moves its units up, so does every roster.
+    """
 
     def __init__(self, problem: Problem, rules: ShiftRules) -> None:
         self.problem, self.rules, self._map = problem, rules, Geography(problem)
         self._task, self._kinds = task_minutes(problem)[0], len(problem.simulation.priorities) or 1
+        move_up = problem.inputs.move_up
+        self._posts = listed_posts(problem, move_up) if move_up else None
         self._site_rules = placement_rules(problem, None)._replace(capacity=problem.capacity)
 
     def rule_violation(self, deployment: Deployment) -> float:
@@ -61,6 +67,7 @@ class Roster:
             np.full(units, self._task),
             np.ones((self._kinds, units), bool),
             Duty(_edges(lines), np.arange(units)),
+            self._posts,
         )
 
     def plan(self, deployment: Deployment) -> Plan:
@@ -74,7 +81,7 @@ class Roster:
             | {"days": [day for at, day in enumerate(shifts.DAYS) if days >> at & 1]}
             for _, start, length, days in lines[lines[:, DAYS] > 0].tolist()
         ]
-        return Plan(
+        plan = Plan(
             {name: problem.sites[site] for name, site in zip(names, sites, strict=True)},
             {
                 zone: [names[unit] for unit in card if unit >= 0]
@@ -82,6 +89,7 @@ class Roster:
             },
             shifts={name: [own] for name, own in zip(names, hours, strict=True)},
         )
+        return following(problem, plan, problem.inputs.move_up)
 
 
 @kernel

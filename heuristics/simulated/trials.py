@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runcard.models.data.calls import CallBatch
+from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import parts_of
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import unit_ids
@@ -16,7 +17,7 @@ from runcard.models.runtime.progress import Clock
 from runcard.models.search.limits import Limit
 from runcard.models.search.objectives import Objective
 from runcard.simulation.calls import demand_of
-from runcard.simulation.counting import OF_TIME, Counted, Tally
+from runcard.simulation.counting import CALLS, OF_TIME, Counted, Tally
 from runcard.simulation.engines import compiled_loop
 from runcard.simulation.record import Record
 from runcard.simulation.setup import PlanArrays, Setup, service_of
@@ -39,6 +40,7 @@ class Trial(NamedTuple):
 
     counted: Counted
     unanswered: float  # The share of calls that never got a unit. Above 0, there are no measures.
+    moves: float = 0.0  # Idle moves, for a unit in a day.
 
 
 class Trials:
@@ -65,6 +67,9 @@ class Trials:
         nearest = problem.call_share @ problem.travel_minutes.min(axis=1) + problem.lead_minutes
         self._usual_minutes = max(nearest, problem.outside_minutes / 20, 1e-3)
         self._scale = 0.0
+        self.move_price = 0.0  # What each of a trial's `moves` adds to its merit.
+        self._scored = np.isfinite(self._service.threshold[calls.priority]).mean()
+        self._calls_a_unit_day = self._demand.calls_per_minute * 1440 * 168 / unit_hours(problem)
 
     def window(self, calls: int, rng: np.random.Generator | None = None) -> Window:
         """Choose runs with about this many calls in all. With `rng`, they may start anywhere."""
@@ -129,7 +134,11 @@ class Trials:
             plan,
             problem.outside_minutes,
         )
-        return Trial(Counted(setup, tally.totals, tally.histograms), sum(run[2] for run in runs))
+        # Moves are counted by the call, since a log that is repeated has empty days between.
+        calls = max(tally.totals.by_priority[:, CALLS].sum() / self._scored, 1)
+        moves = tally.totals.driving[0] / calls * self._calls_a_unit_day
+        counted = Counted(setup, tally.totals, tally.histograms)
+        return Trial(counted, sum(run[2] for run in runs), moves)
 
     def value(self, aim: Objective, trial: Trial) -> float:
         return trial.counted[aim.measure] if aim.measure else aim.of(trial.counted.measures())
@@ -152,6 +161,7 @@ class Trials:
         if not self._scale and np.isfinite(value):
             self._scale = max(abs(value), 0.01)
         merit = self.objective.sign * value / (self._scale or 1) + _PENALTY * self.excess(trial)
+        merit += self.move_price * trial.moves
         # The mean response breaks ties.
         merit += 1e-3 * trial.counted["mean_response_all"] / self._usual_minutes
         return min(merit, _HOPELESS) if np.isfinite(merit) else _HOPELESS

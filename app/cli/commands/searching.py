@@ -1,4 +1,4 @@
-"""The commands that search for plans: solve, schedule, frontier and report."""
+"""The commands that search for plans: solve, schedule, move-up, frontier and report."""
 
 from functools import partial
 from pathlib import Path
@@ -20,7 +20,13 @@ from runcard.cli.flags import (
 from runcard.cli.inputs import load_plan, load_problem, with_edit_cost
 from runcard.cli.output import run
 from runcard.models.checks.errors import InputError
-from runcard.models.options import LIMITS, FrontierOptions, ScheduleOptions, SolveOptions
+from runcard.models.options import (
+    LIMITS,
+    FrontierOptions,
+    MoveUpOptions,
+    ScheduleOptions,
+    SolveOptions,
+)
 
 _FOR_SOLVING = ("model", "objective", *LIMITS, "max_moves", "time_limit", "work_limit")
 
@@ -50,6 +56,22 @@ def schedule(
 
     options["shift_hours"] = parse_value(options["shift_hours"]) or []
     run(partial(runcard.schedule, load_problem(path, settings), **options), as_json, out)
+
+
+@with_flags(MoveUpOptions)
+def move_up(
+    path: ProblemPath,
+    options: Given,
+    plan: PlanPath = None,
+    sites: SiteList = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Rank the posts that free units should fill. Ctrl-C gives the best list so far."""
+    problem = load_problem(path, settings)
+    given = None if plan is None and sites is None else load_plan(problem, plan, sites)
+    run(partial(runcard.move_up, problem, given, **options), as_json, out)
 
 
 @with_flags(FrontierOptions)

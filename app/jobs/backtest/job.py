@@ -76,8 +76,9 @@ def backtest(
     pairs, is_judged = pairs_of(tested, replay, first), judged_calls(tested, first)
     recorded, simulated = both_figures(tested, plan, replay, first)
     recorded["by_unit"], simulated["by_unit"] = calls_by_unit(tested, plan, replay, first)
-    by_site = calls_by_site(plan, recorded["by_unit"], simulated["by_unit"])
-    checks = _checks(tested, plan, replay, pairs, (recorded, simulated), options.fit)
+    # A unit that moves up has no area of its own, so its share of the calls says nothing.
+    by_site = {} if plan.move_up else calls_by_site(plan, recorded["by_unit"], simulated["by_unit"])
+    checks = _checks(tested, plan, replay, pairs, (recorded, simulated), options.fit, engine)
     verdict = verdict_on(checks)
     latest = with_log(tested, log.part(slice(-_MOST_TO_FIT, None)))
     alternatives = alternatives_to(latest, plan, seed, engine, clock)
@@ -166,6 +167,7 @@ def _checks(
     pairs: Pairs,
     figures: tuple[Figures, Figures],
     is_fitted: bool,
+    engine: str,
 ) -> tuple[Check, ...]:
     """Run every check that this log allows."""
     names = [priority.name for priority in problem.simulation.priorities]
@@ -175,7 +177,7 @@ def _checks(
         pattern_check("by_area", pairs, areas_of(problem, plan)[pairs.zone], problem.sites),
         pattern_check("by_hour", pairs, pairs.hour, HOURS),
         fleet_check(problem, replay),
-        homes_check(problem, plan, replay),
+        homes_check(problem, plan, replay, engine),
         travel_check(problem, pairs),
     ]
     return tuple(check for check in checks if check is not None)

@@ -31,6 +31,8 @@ def check_notes(problem: Problem, checks: Iterable[Check]) -> Iterator[Note]:
                 yield results.HourOff(int(where), recorded, simulated)
             case "fleet":
                 yield results.FleetUnlike(recorded, simulated)
+            case "unit_homes" if recorded > simulated:
+                yield results.UnitsStayHome(recorded, simulated)
             case "unit_homes":
                 yield results.UnitsMoveUp(recorded, simulated)
             case "travel":

@@ -18,7 +18,7 @@ from runcard.jobs.search.task import LOCAL_SEARCH
 from runcard.jobs.simulate import simulated_after_a_search
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.phrases import suggest
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.options import Effort, SearchOptions
 from runcard.models.runtime.kernels import Spread
@@ -29,7 +29,7 @@ from runcard.results.notes import Interrupted, NoTimeToSearch, SimplerPlanKept
 from runcard.results.plan import Gain, Result
 from runcard.simulation.calls import demand_of, long_run
 from runcard.simulation.runs import Run
-from runcard.simulation.setup import fleet_arrays, setup_of
+from runcard.simulation.setup import arrays_of, setup_of
 from runcard.simulation.stability import warm_up_calls
 
 Case = tuple[Problem, Plan]
@@ -91,6 +91,7 @@ class DaySearch:
             self._calls_for_ranges = int(np.clip(allowed * rate / runs, 100, USUAL_CALLS))
             needed = runs * (self._calls_for_ranges / rate + _SECONDS_TO_SET_UP)
             self._to_judge += min(2 * _SHARE_FOR_RANGES * seconds, needed)
+        self.calls_judged = self._effort.calls * _REPLICATIONS
         self.trials = self._trials(_SEARCHED)
         self.ran_out_of_time = False  # The main search says so, if it could hardly begin.
 
@@ -99,9 +100,7 @@ class DaySearch:
         return self.clock.until(self.clock.deadline - self._to_judge)
 
     def local_search(self, fleet: Choices) -> LocalSearch:
-        return LocalSearch(
-            self.trials, fleet, self.rng, self.clock, self._effort.calls * _REPLICATIONS
-        )
+        return LocalSearch(self.trials, fleet, self.rng, self.clock, self.calls_judged)
 
     @cached_property
     def fresh(self) -> Trials:
@@ -114,7 +113,7 @@ class DaySearch:
     def with_cards(self, fleet: Choices, start: Deployment) -> Deployment:
         """Tune the run cards, but keep closest-first ones unless the others surely do better."""
         plain = Deployment(start.lines, 0 * start.offsets)
-        if self.options.closest_first or self.clock.interrupted:
+        if self.options.closest_first or self.clock.interrupted or fleet.arrays(start).posts:
             return plain
         tuned = with_better_cards(self.local_search(fleet), start)
         return (
@@ -147,10 +146,7 @@ class DaySearch:
             return differences_between(one, other)[measure]["verdict"] == "better"
         return is_surely_better(
             self.fresh,
-            *(
-                fleet_arrays(each.problem, *plan_arrays(each.problem, each.plan), weekly=True)
-                for each, _ in (one, other)
-            ),
+            *(arrays_of(each.problem, each.plan, weekly=True) for each, _ in (one, other)),
         )
 
     def result(self, judged: Judged, chosen: str, others: Sequence[str]) -> Result:

@@ -1,5 +1,6 @@
 """Sites and run cards for the simulated service."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import floor
@@ -49,6 +50,29 @@ def simpler_cases(search: DaySearch, problem: Problem, share: float) -> dict[str
         }
 
 
+def best_sites(
+    search: DaySearch, fleet: GivenFleet, known: Sequence[Deployment] = ()
+) -> tuple[Deployment, dict[str, Case], dict[str, Deployment]]:
+    """Search for sites and cards. Give the simpler cases too, and those that it started from."""
+    problem, local = fleet.problem, search.local_search(fleet)
+    cases = simpler_cases(search, problem, 0.3)
+    starts = {
+        name: Deployment.at(*plan_arrays(problem, plan))
+        for name, (own, plan) in cases.items()
+        if own.units == problem.units
+    }
+    start = local.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
+    with search.clock.share(0.75):
+        best = local.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
+    search.ran_out_of_time = local.ran_out_of_time
+    best = search.with_cards(fleet, local.best_of([best, starts["steady"]]))
+    if fleet.rule_violation(best):
+        raise NoPlanError(
+            "no plan was found that keeps to the sites' rules. Raise a capacity.", False
+        )
+    return best, cases, starts
+
+
 def _best_plan(
     search: DaySearch,
     problem: Problem,
@@ -56,24 +80,8 @@ def _best_plan(
 ) -> Result:
     """Search for the best sites and cards. `sizes` has any plans found for each fleet size."""
     fleet = GivenFleet(problem, placement_rules(problem, search.options.max_moves))
-    local, clock = search.local_search(fleet), search.clock
     with search.searching():
-        cases = simpler_cases(search, problem, 0.3)
-        starts = {
-            name: Deployment.at(*plan_arrays(problem, plan))
-            for name, (own, plan) in cases.items()
-            if own.units == problem.units
-        }
-        known = [sizes[problem.units][1]] if sizes else []
-        start = local.best_of([*known, *(one._replace(cards=None) for one in starts.values())])
-        with clock.share(0.75):
-            best = local.run(start, "Choosing sites on simulated days", calls=_WARM_CALLS)
-        search.ran_out_of_time = local.ran_out_of_time
-        best = search.with_cards(fleet, local.best_of([best, starts["steady"]]))
-    if fleet.rule_violation(best):
-        raise NoPlanError(
-            "no plan was found that keeps to the sites' rules. Raise a capacity.", False
-        )
+        best, cases, starts = best_sites(search, fleet, [sizes[problem.units][1]] if sizes else [])
     near = {
         n: (sized.problem, sized.plan(found))
         for n, (sized, found) in sizes.items()
