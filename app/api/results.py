@@ -21,6 +21,11 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+_OF_SOME_PLANS = (
+    *("fleet_size.csv", "plan.geojson", "roster.csv", "run_cards.csv", "run_cards.html"),
+    "posts.html",
+)
+
 
 class FleetCurve(plain.FleetCurve, Public):
     """The fleet sizes tried. `units` is the smallest found, and `proved` if no smaller will do."""
@@ -89,13 +94,17 @@ class Result(plain.Result, Presented):
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
         # What an earlier plan left would pass for this one's.
-        stale = dict.fromkeys(("fleet_size.csv", "plan.geojson", "roster.csv", "run_cards.html"))
-        written = {**edited_copies(folder), **stale, **files}
-        fleet_file = self.problem.inputs.provenance.fleet_file
-        if fleet_file and fleet_file.resolve() == (folder / "roster.csv").resolve():
-            # That is today's roster, which the problem goes on reading.
-            written = {name: one for name, one in written.items() if not name.startswith("roster.")}
-            written["roster.new.csv"] = files.get("roster.csv")
+        written = {**edited_copies(folder), **dict.fromkeys(_OF_SOME_PLANS), **files}
+        provenance = self.problem.inputs.provenance
+        for stem, todays in (("roster", provenance.fleet_file), ("posts", provenance.posts_file)):
+            # The problem goes on reading today's. Nor does a plan with no list touch anyone's.
+            is_read = todays and todays.resolve() == (folder / f"{stem}.csv").resolve()
+            if is_read or (stem == "posts" and not self.plan.move_up):
+                copies = (f"{stem}.csv", f"{stem}.edited")
+                written = {
+                    name: one for name, one in written.items() if not name.startswith(copies)
+                }
+                written[f"{stem}.new.csv"] = files.get(f"{stem}.csv")
         return written
 
     def _blocks(self) -> list[Block]:
@@ -107,6 +116,11 @@ class Result(plain.Result, Presented):
     def _pages(self) -> dict[str, str | bytes]:
         # These bring in SimPy and Matplotlib, which are slow to import.
         from runcard.jobs.evidence import gather_evidence
-        from runcard.presenting.report.pages import cards_page, plan_page
+        from runcard.presenting.report.pages import cards_page, plan_page, posts_page
 
-        return {REPORT: plan_page(self, gather_evidence(self)), "run_cards.html": cards_page(self)}
+        printed = (
+            {"posts.html": posts_page(self)}
+            if self.plan.move_up
+            else {"run_cards.html": cards_page(self)}
+        )
+        return {REPORT: plan_page(self, gather_evidence(self)), **printed}

@@ -48,7 +48,10 @@ def workload_chart(result: Result) -> Figure:
     axes = figure.subplots()
     bars = axes.barh(range(len(units)), shares, 0.68, color=BLUE)
     axes.bar_label(bars, [f"{share:.0%}" for share in shares], padding=4)
-    axes.set_yticks(range(len(units)), [f"{literal(u)} at {literal(sites[u])}" for u in units])
+    axes.set_yticks(
+        range(len(units)),
+        [literal(u) + ("" if result.plan.move_up else f" at {literal(sites[u])}") for u in units],
+    )
     axes.set(xlabel="Share of duty time spent on calls", xlim=(0, 1.15 * max(shares) + 1e-9))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.invert_yaxis()

@@ -1,12 +1,15 @@
 """The map of a plan: districts on one side, and response by zone on the other."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from runcard.models.data.plan import plan_arrays
+from runcard.models.data.move_up import MoveUp, ranks_of
+from runcard.models.data.plan import plan_arrays, waiting_sites
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.presenting.charts.map_panels import draw_zones, map_panels, shade_zones
 from runcard.presenting.charts.style import GREY, INK, ORANGE, literal, styled
@@ -25,13 +28,23 @@ _MOST_ARROWS = 8
 @styled
 def plan_map(result: Result) -> Figure:
     layout = layout_of(result.problem)
-    sites, cards = plan_arrays(result.problem, result.plan)
-    figure, (districts, responses) = map_panels(result.problem, layout)
-    _draw_districts(districts, layout, sites[cards[:, 0]])
+    problem, move_up = result.problem, result.plan.move_up
+    figure, (districts, responses) = map_panels(problem, layout)
+    if move_up:
+        sites = waiting_sites(problem, result.plan)
+        _draw_districts(districts, layout, sites[problem.travel_minutes[:, sites].argmin(axis=1)])
+        districts.set_title("Posts by rank, and the zones nearest each")
+    else:
+        sites, cards = plan_arrays(problem, result.plan)
+        _draw_districts(districts, layout, sites[cards[:, 0]])
+        districts.set_title("Sites, and the zones that call each first")
     _draw_responses(responses, layout, result)
     if layout.sites is not None:
         counts = np.array(units_at_once(result.problem, result.plan))
-        _draw_sites(districts, layout.sites, counts, result)
+        if move_up:
+            _draw_posts(districts, layout.sites, problem.sites, move_up)
+        else:
+            _draw_sites(districts, layout.sites, counts, result)
         responses.scatter(*layout.sites[counts > 0].T, s=30, c=INK, edgecolors="white", zorder=4)
     return figure
 
@@ -49,7 +62,6 @@ def _draw_districts(axes: Axes, layout: Layout, first: Ints) -> None:
     draw_zones(axes, layout, facecolors=[tints[at] for at in district])
     borders = layout.edges[first[layout.sides[:, 0]] != first[layout.sides[:, 1]]]
     axes.add_collection(LineCollection(list(borders), colors=GREY, linewidths=0.9), autolim=False)
-    axes.set_title("Sites, and the zones that call each first")
 
 
 def _draw_responses(axes: Axes, layout: Layout, result: Result) -> None:
@@ -98,6 +110,19 @@ def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
         handletextpad=0.3,
         columnspacing=1,
     )
+
+
+def _draw_posts(axes: Axes, at: Floats, sites: Sequence[str], move_up: MoveUp) -> None:
+    axes.scatter(
+        *at[: 100 * (len(at) <= 100)].T, s=16, c="white", edgecolors=INK, linewidths=0.7, zorder=3
+    )
+    used = [sites.index(post) for post in dict.fromkeys(move_up["posts"])]
+    pill = {"boxstyle": "round,pad=0.3,rounding_size=0.7", "fc": INK, "ec": "white", "lw": 0.8}
+    look = {"color": "white", "fontsize": 8, "weight": "bold", "zorder": 6, "bbox": pill}
+    for site in reversed(used):
+        ranks = ", ".join(map(str, ranks_of(move_up, sites[site])))
+        axes.text(*at[site], ranks, ha="center", va="center", **look).set_in_layout(False)
+    _label_sites(axes, at, {site: sites[site] for site in used[:_MOST_LABELS]}, np.array(used))
 
 
 def _label_sites(axes: Axes, at: Floats, names: dict[int, str], marked: Ints) -> None:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from runcard.models.data.move_up import ranks_of
+from runcard.models.data.plan import Plan
 from runcard.models.runtime.array_types import Floats
 from runcard.results.plan import Result
 
@@ -15,7 +17,6 @@ def plan_features(result: Result) -> dict[str, Any] | None:
     zones, sites, features = problem.inputs.zones, problem.inputs.sites, []
     for row, zone in enumerate(problem.zones if zones.lonlat is not None else ()):
         assert zones.lonlat is not None
-        card = plan.lists[zone]
         features.append(
             feature(
                 polygons(zones.outlines[row]) if zones.outlines else _point(zones.lonlat[row]),
@@ -23,10 +24,7 @@ def plan_features(result: Result) -> dict[str, Any] | None:
                 id=zone,
                 call_share=float(problem.call_share[row]),
                 mean_response=measures.zone_response[zone],
-                first_unit=card[0],
-                first_unit_name=plan.name_of(card[0]),
-                first_site=plan.units[card[0]],
-                run_card=" ".join(card),
+                **({} if plan.move_up else _of_card(plan, plan.lists[zone])),
             )
         )
     for row, site in enumerate(problem.sites if sites.lonlat is not None else ()):
@@ -42,9 +40,23 @@ def plan_features(result: Result) -> dict[str, Any] | None:
                 unit_ids=" ".join(units),
                 unit_names=", ".join(map(plan.name_of, units)),
                 workload=float(np.mean([measures.workloads[u] for u in units])) if units else None,
+                **(
+                    {"ranks": " ".join(map(str, ranks_of(plan.move_up, site)))}
+                    if plan.move_up
+                    else {}
+                ),
             )
         )
     return {"type": "FeatureCollection", "features": features} if features else None
+
+
+def _of_card(plan: Plan, card: Sequence[str]) -> dict[str, str]:
+    return {
+        "first_unit": card[0],
+        "first_unit_name": plan.name_of(card[0]),
+        "first_site": plan.units[card[0]],
+        "run_card": " ".join(card),
+    }
 
 
 def feature(geometry: dict[str, Any], **properties: Any) -> dict[str, Any]:

@@ -51,6 +51,7 @@ def result_record(result: Result) -> dict[str, Any]:
         **({"check": check_record(result.check)} if result.check else {}),
         **({"min_units": fleet_record(result.min_units)} if result.min_units else {}),
         **({"roster": vars(result.roster)} if result.roster else {}),
+        **({"move_levels": result.move_levels} if result.move_levels else {}),
         **({"gains": gains} if gains else {}),
         **({"simulated": _figures(result.as_simulated)} if result.as_simulated else {}),
         **({"fingerprint": fingerprint([result.problem, result.plan])} if result.method else {}),

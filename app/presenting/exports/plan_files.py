@@ -5,6 +5,7 @@ from runcard.presenting.exports.geojson import plan_features
 from runcard.presenting.exports.json_records import result_record
 from runcard.presenting.exports.run_cards import saved_rows, with_roster
 from runcard.presenting.exports.table_rows import as_frame
+from runcard.reading.plans.post_list import post_rows
 from runcard.reading.plans.roster import roster_rows
 from runcard.results.plan import Result
 
@@ -12,10 +13,14 @@ from runcard.results.plan import Result
 def plan_files(result: Result) -> dict[str, str | bytes]:
     from runcard.presenting.exports.plan_workbook import plan_workbook  # openpyxl is slow.
 
-    cards, features = saved_rows(result.plan), plan_features(result)
+    plan, features = result.plan, plan_features(result)
     return {
         **({} if result.trace is None else {"trace.csv": frame_text(result.trace)}),
-        "run_cards.csv": csv_text(with_roster(cards, result.plan)),
+        **(
+            {"posts.csv": csv_text(post_rows(plan.move_up))}
+            if plan.move_up
+            else {"run_cards.csv": csv_text(with_roster(saved_rows(plan), plan))}
+        ),
         "run_cards.xlsx": plan_workbook(result),
         **({"roster.csv": csv_text(roster_rows(result.plan))} if result.plan.shifts else {}),
         **({"plan.geojson": json_text(features, indent=None)} if features else {}),

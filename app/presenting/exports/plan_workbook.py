@@ -1,10 +1,12 @@
-"""A plan's workbook: run cards that can be edited and read back, any roster, and caveats."""
+"""A plan's workbook: run cards or posts to edit and read back, any roster, and caveats."""
 
 import numpy as np
 
 from runcard.presenting.exports.run_cards import USEFUL_DEPTH, saved_rows
 from runcard.presenting.exports.workbook import Sheet, workbook_bytes
+from runcard.presenting.summaries.move_up import rule_sentences
 from runcard.presenting.text.notes import noted
+from runcard.reading.plans.post_list import post_rows
 from runcard.reading.plans.roster import roster_rows
 from runcard.results.plan import Result
 from runcard.results.plan_facts import card_minutes
@@ -15,7 +17,21 @@ def plan_workbook(result: Result) -> bytes:
     roster = [Sheet("Roster", roster_rows(result.plan))] if result.plan.shifts else []
     lines = [[line] for line in noted(from_the_backtest(result.typed_notes))]
     caveats = [Sheet("Back-test", [["How far to trust this plan"], *lines])] if lines else []
-    return workbook_bytes([_cards_sheet(result), *roster, *caveats])
+    if not (move_up := result.plan.move_up):
+        return workbook_bytes([_cards_sheet(result), *roster, *caveats])
+    # With no columns for hours, the problem's own hold, as they do for this plan.
+    units = [[*row[:2], *row[5:]] for row in roster_rows(result.plan)]
+    rule = Sheet(
+        "Moving up", [["What the dispatcher does"], *([one] for one in rule_sentences(move_up))]
+    )
+    return workbook_bytes(
+        [
+            Sheet("Post list", post_rows(move_up)),
+            *(roster or [Sheet("Roster", units)]),
+            rule,
+            *caveats,
+        ]
+    )
 
 
 def _cards_sheet(result: Result) -> Sheet:

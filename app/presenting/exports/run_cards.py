@@ -8,7 +8,9 @@ from typing import Any
 from runcard.models.checks.errors import InputError
 from runcard.models.data.plan import Plan, has_hours, keyed_by_name
 from runcard.presenting.exports.folder import copies_of
+from runcard.reading.formats.table_file import read_table
 from runcard.reading.plans.plan_file import read_plan
+from runcard.reading.plans.post_list import read_post_list
 from runcard.reading.plans.roster import roster_rows
 from runcard.reading.plans.run_cards import by_name
 
@@ -17,7 +19,7 @@ USEFUL_DEPTH = 6  # Few calls get further down a card than this.
 
 def card_rows(plan: Plan) -> list[list[str]]:
     """A header, then for each zone its units in order, each with its site."""
-    longest = max(len(card) for card in plan.lists.values())
+    longest = max(map(len, plan.lists.values()))
     header = [f"{noun}_{rank + 1}" for rank in range(longest) for noun in ("unit", "site")]
     rows = [["zone", *header]]
     for zone, card in plan.lists.items():
@@ -56,14 +58,23 @@ def with_roster(rows: list[list[str]], plan: Plan) -> list[list[Any]]:
 
 
 def edited_copies(folder: Path) -> dict[str, bytes]:
-    """Copies, under new names, of run cards or a roster that someone changed after their saving."""
+    """Copies, under new names, of cards, posts or a roster that were changed after their saving."""
     saved, edited = folder / "plan.json", []
-    for path in (folder / name for name in ("run_cards.csv", "run_cards.xlsx", "roster.csv")):
+    for path in (
+        folder / name for name in ("run_cards.csv", "run_cards.xlsx", "roster.csv", "posts.csv")
+    ):
         if not path.is_file():
             continue
         with suppress(InputError, OSError):
-            found, plan = read_plan(path), read_plan(saved)
-            is_same = replace(found, lists=found.lists or plan.lists) == plan
+            plan = read_plan(saved)
+            if path.name == "posts.csv":
+                found = replace(plan, move_up=read_post_list(read_table(path)))
+            else:
+                found = read_plan(path)
+            whole = replace(
+                found, lists=found.lists or plan.lists, move_up=found.move_up or plan.move_up
+            )
+            is_same = whole == plan
             if (
                 is_same
                 and found.names == plan.names

@@ -49,7 +49,8 @@ def frontier_rows(frontier: Frontier) -> Rows:
 
 
 def zone_rows(result: Result) -> Rows:
-    header, *cards = card_rows(result.plan)
+    no_cards = [["zone"], *([zone] for zone in result.problem.zones)]
+    header, *cards = no_cards if result.plan.move_up else card_rows(result.plan)
     means, shares = result.measures.zone_response, result.problem.call_share.tolist()
     return [
         {"zone": zone, "call_share": share, "mean_response": means[zone]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from runcard.presenting.report.sections.charts import (
     day_section,
     fleet_section,
     map_section,
+    posts_section,
     responses_section,
     sites_section,
     today_section,
@@ -34,6 +36,7 @@ from runcard.presenting.summaries.backtest import (
     verdict_in_words,
     what_was_replayed,
 )
+from runcard.presenting.summaries.move_up import rule_sentences
 from runcard.presenting.text.blocks import Block, WarningLine
 from runcard.presenting.text.notes import noted, sentences, warnings_in
 from runcard.results.backtest import Backtest
@@ -45,6 +48,7 @@ SECTIONS = (
     recommendation_section,
     map_section,
     today_section,
+    posts_section,
     responses_section,
     day_section,
     sites_section,
@@ -64,7 +68,7 @@ def plan_page(result: Result, evidence: Evidence) -> str:
         title="Ambulance deployment plan",
         source=_source(result.problem),
         sections=[section(result, evidence) for section in SECTIONS],
-        zone_data=zone_data(evidence.shown),
+        zone_data=None if result.plan.move_up else zone_data(evidence.shown),
     )
 
 
@@ -81,6 +85,22 @@ def cards_page(result: Result) -> str:
         title="Run cards",
         source=_source(result.problem),
         rows=printed_cards(as_named(result)),
+        caveats=noted(from_the_backtest(result.typed_notes)),
+    )
+
+
+def posts_page(result: Result) -> str:
+    """The table for a dispatcher's wall: with so many units free, how many go to each post."""
+    move_up = result.plan.move_up
+    assert move_up
+    posts = move_up["posts"]
+    return render_page(
+        "posts.html",
+        title="Posts to fill",
+        source=_source(result.problem),
+        posts=posts,
+        counts={site: list(accumulate(int(post == site) for post in posts)) for site in posts},
+        rule=rule_sentences(move_up),
         caveats=noted(from_the_backtest(result.typed_notes)),
     )
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from runcard.models.data.calls import scored_classes
 from runcard.models.data.fleet import unit_hours
-from runcard.models.data.measures import OF_A_GROUP, Measures
+from runcard.models.data.measures import OF_A_GROUP, OF_DRIVING, Measures
 from runcard.models.data.problem import Problem
+from runcard.presenting.summaries.move_up import driving_sentence
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import everyday
 from runcard.presenting.text.plain_figures import (
@@ -39,7 +40,18 @@ def compared(change: BeforeAndAfter) -> list[str]:
     before, after = change.before, change.after
     names = [name for name in before.measures.by_priority if name in after.measures.by_priority]
     own = [f"by_priority.{name}.{measure}" for name in names for measure in OF_A_GROUP[:3]]
-    return [*dict.fromkeys(everyday(before.problem) + everyday(after.problem)), *own]
+    return [
+        *dict.fromkeys(everyday(before.problem) + everyday(after.problem)),
+        *own,
+        *of_driving(change),
+    ]
+
+
+def of_driving(change: BeforeAndAfter) -> tuple[str, ...]:
+    """The measures of what move-up costs, if either plan has it and both can count them."""
+    sides = (change.before, change.after)
+    can_count = all(side.measures.moves_per_unit_day is not None for side in sides)
+    return OF_DRIVING if can_count and any(side.plan.move_up for side in sides) else ()
 
 
 def change_grid(
@@ -73,6 +85,8 @@ def side_by_side(
     names = ["mean_response", "coverage", "response_p90"]
     names += ["mean_wait" if new.when_busy == "queue" else "lost", "unit_hour_utilisation"]
     names += [f"by_priority.{name}.{one}" for name in after.by_priority for one in names[:2]]
+    if any(side.moves_per_unit_day for side in (before, after)):
+        names += [name for name in OF_DRIVING if None not in (before[name], after[name])]
     for name in names:
         found = (differences or {}).get(name, {"change": after[name] - before[name]})
         values = (rounded(name, side[name], unit=False) for side in (before, after))
@@ -150,6 +164,8 @@ def change_sentence(change: BeforeAndAfter, other: str) -> str:
     old, new = (_standards(side.problem) for side in (change.before, change.after))
     if old != new:
         words += f" That share is not like for like: the standard is {new} minutes, and was {old}."
+    if of_driving(change):
+        words += " " + driving_sentence(change.after.measures, change.before.measures, other)
     if change.in_measure("lost") > 0.005:
         words += (
             " That mean leaves out calls that get no unit, which rise from "

@@ -4,15 +4,21 @@ from collections import Counter
 from typing import Any
 
 from runcard.models.checks.phrases import site_name, units_in_words
-from runcard.models.data.measures import label_of, looked_up
+from runcard.models.data.measures import OF_DRIVING, label_of, looked_up
 from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import is_own_name
 from runcard.models.search.objectives import named_objective
-from runcard.presenting.summaries.change import change_grid
+from runcard.presenting.summaries.change import change_grid, of_driving
 from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.summaries.groups import group_grids
+from runcard.presenting.summaries.move_up import (
+    level_grids,
+    posts_grid,
+    rule_sentences,
+    unstaffed_posts,
+)
 from runcard.presenting.summaries.roster import (
     budget_grids,
     hours_in_words,
@@ -45,7 +51,10 @@ def plan_blocks(result: Result) -> list[Block]:
         found.append(standing(result))
     if has_hours(result.plan):
         found += [roster_sentence(result), roster_grid(result)]
-    else:
+    if move_up := result.plan.move_up:
+        found += [posts_grid(move_up), "\n- ".join(["The rule:", *rule_sentences(move_up)])]
+        found += unstaffed_posts(result)
+    elif not has_hours(result.plan):
         found.append(units_grid(result))
         if result.problem.existing.any():
             found.append(" ".join(move_sentences(result.problem, result.plan)))
@@ -54,8 +63,8 @@ def plan_blocks(result: Result) -> list[Block]:
         *group_grids(result),
         *gain_grids(result),
         *budget_grids(result),
+        *(level_grids(result) if move_up else [_cards_block(result)]),
     ]
-    found.append(_cards_block(result))
     found += noted(result.typed_notes)
     if result.min_units:
         found += fleet_blocks(result.min_units)
@@ -93,7 +102,8 @@ def units_grid(result: Result) -> Grid:
 
 def shown_measures(result: Result) -> list[str]:
     aim = named_objective(result.objective or "")
-    return list(dict.fromkeys([*everyday(result.problem), *([aim.measure] if aim else [])]))
+    names = [*everyday(result.problem), *([aim.measure] if aim else [])]
+    return [*dict.fromkeys(names), *(OF_DRIVING if result.plan.move_up else ())]
 
 
 def measures_grid(result: Result) -> Grid:
@@ -120,10 +130,11 @@ def gain_grids(result: Result) -> list[Grid]:
         change_grid(
             f"Against {PLAN_NAMES[key]}",
             ("That plan", "This plan"),
-            names,
-            BeforeAndAfter(other, result, found),
+            [*names, *of_driving(change)],
+            change,
         )
         for key, (other, found) in result.gains.items()
+        if (change := BeforeAndAfter(other, result, found))
     ]
 
 

@@ -81,7 +81,14 @@ def _on_units(note: Note) -> str | None:
                 f"a few calls later, the log's units are back in the same area {recorded:.0%} of "
                 f"the time, and the model's {simulated:.0%}. That suggests move-up: free units are "
                 "sent to cover other posts, where the model's go back to their own sites. Advice "
-                "on where units should wait, and on how many are needed, is in doubt."
+                "on where units should wait, and on how many are needed, is in doubt. Give the "
+                "service's list of posts under [move_up]."
+            )
+        case notes.UnitsStayHome(recorded, simulated):
+            return (
+                f"a few calls later, the log's units are back in the same area {recorded:.0%} of "
+                f"the time, and the model's {simulated:.0%}. So they seem to go back to their own "
+                "sites, and not to follow the post list. Check [move_up], or remove it."
             )
     return None
 

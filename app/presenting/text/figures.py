@@ -31,6 +31,8 @@ BRIEF = {"mean_response": "Mean response", "coverage": "Coverage", "lost": "Lost
 PLAN_NAMES = {
     "today": "today's plan",
     "steady": "the steady model's plan",
+    "fixed": "the best fixed sites",
+    "given": "the plan that was given",
     "simple": "a simple roster that follows demand",
 }
 
@@ -59,6 +61,8 @@ def run_size(size: Mapping[str, int]) -> str:
 
 
 def site_list(plan: Plan) -> str:
+    if plan.move_up:
+        return f"A list of {counted(len(plan.move_up['posts']), 'post')}"
     counts = Counter(plan.units.values())
     sites = ", ".join(site + (f" x{n}" if n > 1 else "") for site, n in counts.items())
     return sites if len(counts) <= 8 else f"{len(counts)} sites"

@@ -11,6 +11,8 @@ def limits_in_words(result: Result) -> list[str]:
     for name, value in (result.limits or {}).items():
         kind, _, priority = name.partition(":")
         moves = f"at most {counted(int(value), 'move')}"
+        if kind == "max_moves_a_day":
+            moves = f"at most {value:g} idle moves for a unit in a day"
         words = LIMITS[kind].words.format(value) if kind in LIMITS else moves
         phrases.append(f"{words} for priority {priority}" if priority else words)
     return phrases
@@ -18,7 +20,7 @@ def limits_in_words(result: Result) -> list[str]:
 
 def plans_considered(result: Result) -> str:
     """Say which plans a proof covers, in words that follow "plan" or "plans"."""
-    words = f"with {card_length(result.problem)}"
+    words = "with a post list" if result.plan.move_up else f"with {card_length(result.problem)}"
     if result.constraints:
         words += f" and your own constraints ({', '.join(result.constraints)})"
     return words

@@ -28,6 +28,7 @@ def sentence(note: Note) -> str:
         _on_figures,
         _on_search,
         _on_job,
+        _on_posts,
         on_backtests,
         on_standing,
     )
@@ -190,6 +191,30 @@ def _on_search(note: Note) -> str | None:
     return None
 
 
+def _on_posts(note: Note) -> str | None:
+    match note:
+        case of_job.SentFromTheRoad():
+            return (
+                "The gain from move-up needs units that can be sent to a call while on the road. "
+                "If a crew must first finish its move, most of that gain is lost."
+            )
+        case of_job.CardsUnused():
+            return (
+                "With a post list the closest free unit goes, so run cards and backup play no part."
+            )
+        case of_job.PostsGivenUp():
+            return (
+                "The service moves its units up, but this plan has no post list, so each unit goes "
+                "back to its own site. move-up finds a plan that has one."
+            )
+        case of_job.PostsGainNothing():
+            return (
+                "no list was found that surely beats the best fixed sites, so move-up may not be "
+                "worth the driving. solve finds such sites."
+            )
+    return None
+
+
 def _speed(measures: Measures) -> str:
     return (
         f"a mean response of {figure('mean_response', measures.mean_response)} and coverage of "
@@ -207,7 +232,8 @@ def _on_job(note: Note) -> str | None:
         case of_job.ScenarioChanges(changes):
             return f"This is a scenario. {' '.join(changes).rstrip('.')}."
         case of_job.CardsEdited(zones, minutes, coverage, is_chance):
-            edits = f"Against the saved plan, the edits to {counted(zones, 'run card')}"
+            edited = counted(zones, "run card") if zones else "the post list"
+            edits = f"Against the saved plan, the edits to {edited}"
             if is_chance:
                 return f"{edits} change the mean response by no more than chance."
             return (

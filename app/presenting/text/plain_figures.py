@@ -17,6 +17,8 @@ _SHORT = {
     "all_busy": "Every unit busy",
     "mean_wait": "Mean wait for a unit",
     "unit_hour_utilisation": "Duty time on calls",
+    "moves_per_unit_day": "Idle moves a day",
+    "free_driving_minutes": "Driving while free",
     "workload_cv": "Spread of workloads",
     "response_cv": "Spread between zones",
 }

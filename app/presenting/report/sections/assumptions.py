@@ -11,7 +11,12 @@ from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
 from runcard.presenting.text.notes import sentences
 from runcard.presenting.text.plain_figures import rounded
-from runcard.results.notes import ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated
+from runcard.results.notes import (
+    ConditionsLeftOut,
+    ConditionsSimulated,
+    SentFromTheRoad,
+    SteadyCouldBeSimulated,
+)
 from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.results.standing import BackTested, ChanceOnly
@@ -20,7 +25,13 @@ from runcard.results.standing import BackTested, ChanceOnly
 def assumptions_section(result: Result, evidence: Evidence) -> str:
     # The rest of the appendix says how the report's own figures were found.
     of_a_model = (ConditionsLeftOut, ConditionsSimulated, SteadyCouldBeSimulated)
-    told = (*of_a_model, WarningNote, BackTested, ChanceOnly)  # The last three head the report.
+    told = (
+        *of_a_model,
+        WarningNote,
+        BackTested,
+        ChanceOnly,
+        SentFromTheRoad,
+    )  # The last four head the report.
     notes = sentences(note for note in result.typed_notes if not isinstance(note, told))
     return render("assumptions.html", assumptions=_assumptions(evidence.shown), notes=notes)
 
@@ -33,7 +44,9 @@ def _assumptions(result: Result) -> Grid:
     )
     varying = problem.simulation.departures() if takes_in_conditions(result) else []
     start = (
-        "its site or its way home"
+        "its post or the road"
+        if result.plan.move_up
+        else "its site or its way home"
         if varying and problem.simulation.dispatch_from == "road"
         else "its own site"
     )
@@ -57,7 +70,12 @@ def _assumptions(result: Result) -> Grid:
         ["Time on a call", _time_on_a_call(problem, bool(varying)) + unlogged],
         ["Response time", f"{lead}, then a drive that {spread}"],
         ["Travel", _travel(problem)],
-        ["Run cards", f"Up to {counted(problem.backup, 'unit')} each"],
+        [
+            "Run cards",
+            "None: the closest free unit goes"
+            if result.plan.move_up
+            else f"Up to {counted(problem.backup, 'unit')} each",
+        ],
         [
             "If no unit on the card is free",
             "The call waits its turn" if problem.when_busy == "queue" else outside,
@@ -73,7 +91,10 @@ def _assumptions(result: Result) -> Grid:
         ],
     ]
     if problem.existing.any():
-        rows.append(["Today", "The existing units, always sending the closest that is free"])
+        posts = ", which follow the service's post list" if problem.inputs.move_up else ""
+        rows.append(
+            ["Today", f"The existing units{posts}, always sending the closest that is free"]
+        )
     return Grid("", ["Matter", "Assumed"], rows, 2)
 
 

@@ -12,6 +12,7 @@ from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.change import change_grid, compared
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.summaries.groups import priority_grid
+from runcard.presenting.summaries.move_up import level_grids, rule_sentences
 from runcard.presenting.summaries.roster import budget_grids, roster_grid
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.plain_figures import rounded
@@ -21,7 +22,12 @@ from runcard.results.plan_facts import unit_records
 
 def map_section(result: Result, evidence: Evidence) -> str:
     drawn = plan_map(evidence.shown) if can_map(result.problem) else None
-    return render("map.html", map=drawn, is_sketch=not result.problem.inputs.zones.outlines)
+    return render(
+        "map.html",
+        map=drawn,
+        is_sketch=not result.problem.inputs.zones.outlines,
+        has_posts=bool(result.plan.move_up),
+    )
 
 
 def today_section(result: Result, evidence: Evidence) -> str:
@@ -30,6 +36,13 @@ def today_section(result: Result, evidence: Evidence) -> str:
     skipped = ("all_busy", "coverage_standard", "workload_cv", "response_cv")
     names = [name for name in compared(change) if name not in skipped]
     return render("today.html", change=change_grid("", ("Today", "This plan"), names, change))
+
+
+def posts_section(result: Result, evidence: Evidence) -> str:
+    if not (move_up := result.plan.move_up):
+        return ""
+    levels, rule = level_grids(result), rule_sentences(move_up)
+    return render("post_list.html", levels=levels, rule=rule, posts=move_up["posts"])
 
 
 def responses_section(result: Result, evidence: Evidence) -> str:
@@ -53,7 +66,7 @@ def day_section(result: Result, evidence: Evidence) -> str:
 
 
 def sites_section(result: Result, evidence: Evidence) -> str:
-    if has_hours(result.plan):  # The roster says where they are.
+    if has_hours(result.plan) or result.plan.move_up:  # The roster or the list says where they are.
         return ""
     return render("sites.html", sites=_sites_grid(result))
 

@@ -10,6 +10,7 @@ from runcard.presenting.report.rendering import render
 from runcard.presenting.summaries.change import change_sentence
 from runcard.presenting.summaries.cross_check import check_conclusion
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
+from runcard.presenting.summaries.move_up import driving_sentence, posts_sentence, unstaffed_posts
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import roster_sentence
 from runcard.presenting.text.figures import PLAN_NAMES
@@ -17,7 +18,7 @@ from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.presenting.text.plain_figures import duration, rounded, short_label
 from runcard.presenting.text.standing_notes import NEVER_TESTED
-from runcard.results.notes import ScenarioChanges, SteadyIsHopeful
+from runcard.results.notes import ScenarioChanges, SentFromTheRoad, SteadyIsHopeful
 from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 from runcard.results.standing import BackTested, ChanceOnly
@@ -52,8 +53,10 @@ def recommendation_section(result: Result, evidence: Evidence) -> str:
 
 
 def what_to_do(result: Result) -> list[str]:
-    if has_hours(result.plan):
-        return [roster_sentence(result)]
+    steps = [roster_sentence(result)] if has_hours(result.plan) else []
+    steps += [posts_sentence(result.plan.move_up)] if result.plan.move_up else []
+    if steps:
+        return steps
     if result.problem.existing.any():
         return move_sentences(result.problem, result.plan)
     counts, fleet = Counter(result.plan.units.values()), units_in_words(result.problem.units)
@@ -72,8 +75,10 @@ def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
         yield f"With this plan, {change_sentence(change, 'today')}"
         if (longer := change.in_measure("worst_zone")) > 0.25 and change.after.model == "exact":
             yield f"The slowest zone's average is {duration(longer)} longer than today's slowest."
-    for name in ("simple", "steady"):
-        if (gain := result.gains.get(name)) and (name == "simple" or not change):
+    elif result.plan.move_up and not result.gains:
+        yield driving_sentence(measures)
+    for name in ("simple", "fixed", "steady"):
+        if (gain := result.gains.get(name)) and (name != "steady" or not change):
             other = BeforeAndAfter(gain.other, result, gain.differences)
             yield change_sentence(other, f"with {PLAN_NAMES[name]}").replace("the", "The", 1)
     standards = {kind.threshold for kind in scored_classes(problem)}
@@ -84,6 +89,9 @@ def _summary(result: Result, evidence: Evidence) -> Iterator[str]:
         f"A unit would arrive in {measures.mean_response:.1f} minutes on average, and reach "
         f"{measures.coverage:.1%} of calls within {within}."
     )
+    if result.plan.move_up:
+        yield from unstaffed_posts(result)
+        yield from sentences([SentFromTheRoad()])
     if measures.lost >= 0.0005:
         yield f"{measures.lost:.1%} of calls would find no unit free, and need outside help."
     if result.min_units:

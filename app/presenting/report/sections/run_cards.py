@@ -16,6 +16,8 @@ _LISTED_ZONES, _LISTED_RANKS, _SHOWN_RANKS = 2000, 5, 40
 
 
 def run_cards_section(result: Result, evidence: Evidence) -> str:
+    if result.plan.move_up:
+        return ""
     return render(
         "run_cards.html", cards_sentence=_sentence(result), cards=_cards_grid(evidence.shown)
     )
