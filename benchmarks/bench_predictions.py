@@ -22,26 +22,28 @@ HABITS = {
 }
 
 
-def predicted(calls, stations, hospitals, scenarios):
+def predicted(calls, stations, hospitals, scenarios, move_up=None):
     """Draft, fit and compare. Each scenario gets its change in the mean, and its range."""
-    test = runcard.backtest(
-        runcard.init(calls, stations=stations, hospitals=hospitals).problem, fit=True
-    )
+    problem = runcard.init(calls, stations=stations, hospitals=hospitals).problem
+    test = runcard.backtest(problem.replace(move_up=move_up), fit=True)
     cases = {name: runcard.what_if(test.problem, test.plan, scenario=name) for name in scenarios}
     found = runcard.compare({"today": (test.problem, test.plan)} | cases, calls=CALLS // 10)
     changes = (found.differences[name]["mean_response"] for name in scenarios)
     return test, np.array([[change["change"], *change["plausible"]] for change in changes])
 
 
-def print_cases(cases):
+def print_cases(cases, move_up=None):
     """`cases` yields a name, the three tables, and the true change of each scenario."""
-    header("City", "Verdict", "Unlogged", "Power", "True changes", "Predicted, and plausible")
+    header(
+        "City", "Verdict", "Factor", "Unlogged", "Power", "True changes", "Predicted, and plausible"
+    )
     rows = []
     for name, tables, truth in cases:
-        test, found = predicted(*tables, list(truth))
+        test, found = predicted(*tables, list(truth), move_up)
         row(
             name,
             test.verdict,
+            test.fitted["travel.factor"],
             test.fitted.get("simulation.unlogged_minutes", ""),
             test.fitted.get("travel.power", ""),
             ", ".join(f"{change:.2f}" for change in truth.values()),
@@ -75,4 +77,8 @@ def own_cities():
 def main():
     print_cases(own_cities())
     print_cases(given_cities(CASES))
-    print_cases(given_cities([("move-up", "named"), ("move-up", "counts")]))
+    moving = [("move-up", "named"), ("move-up", "counts")]
+    print_cases(given_cities(moving))
+    posts = pd.read_csv(public_path("made-up-cities").parent / "move-up" / "posts.csv").site
+    print("\nGiven its list, and no limit on moves:")
+    print_cases(given_cities(moving), {"posts": posts, "moves": len(posts)})

@@ -57,8 +57,10 @@ def fitted(problem: Problem, plan: Plan, seed: int, engine: str, clock: Clock) -
     log, _ = log_of(problem)
     fitter = _Fitter(plan, seed, engine, clock, nearest_minutes(problem, plan)[log.zones])
     replay = replayed(problem, plan, seed, 0, engine)
-    units = recorded_units(log, logged_names(problem, plan))
-    if units is None and not _has_failed(homes_check(problem, plan, replay)):
+    units = None if plan.move_up else recorded_units(log, logged_names(problem, plan))
+    if units is None and not (
+        plan.move_up or _has_failed(homes_check(problem, plan, replay, engine))
+    ):
         units = units_by_their_drives(problem, plan, replay)
     if units is not None and (travel := fit_from_homes(problem, plan, units, replay)):
         loaded = fitter.with_load(with_travel(problem, travel), is_from_homes=True)
@@ -105,7 +107,7 @@ class _Fitter(NamedTuple):
         if misfit.is_real and misfit.size < 0:
             if unlogged:
                 return self.matched(problem, _with_unlogged, unlogged, 0)
-            if is_from_homes or _has_failed(homes_check(problem, self.plan, replay)):
+            if is_from_homes or _has_failed(homes_check(problem, self.plan, replay, self.engine)):
                 return problem
             return self.matched(problem, _with_power, travel_of(problem).power, POWERS[0])
         if not misfit.is_real or is_sent_at_once(problem, replay):

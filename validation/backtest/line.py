@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from runcard.models.data.calls import call_classes
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.plan import Plan, waiting_sites
 from runcard.models.data.problem import Problem, with_conditions
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.validation.backtest.noise import CHANCE, margin_of_sum
@@ -153,6 +153,6 @@ class ReplayedLine:
 
 def nearest_minutes(problem: Problem, plan: Plan) -> Floats:
     """Return (zones, 3): the table's minutes from the three nearest of the plan's sites."""
-    sites = np.unique(plan_arrays(problem, plan)[0])
+    sites = np.unique(waiting_sites(problem, plan))
     minutes = np.sort(problem.inputs.in_minutes(problem.inputs.travel[:, sites]))[:, :3]
     return np.where(np.isfinite(minutes), minutes, minutes[:, :1])

@@ -7,13 +7,13 @@ import math
 
 import numpy as np
 
-from runcard.models.data.plan import Plan, plan_arrays
+from runcard.models.data.plan import Plan, waiting_sites
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.validation.backtest.noise import days_of, margin_of_mean
 from runcard.validation.backtest.pairs import recorded_jobs
-from runcard.validation.backtest.replay import Replay, log_of
+from runcard.validation.backtest.replay import Replay, log_of, replayed
 from runcard.validation.backtest.verdict import Check, passes
 
 _LEAST_NAMED = 0.8  # Of the calls.
@@ -27,7 +27,7 @@ _WORST_HOURS = 6
 
 def areas_of(problem: Problem, plan: Plan) -> Ints:
     """Give each zone's area, which is the nearest of the plan's sites."""
-    sites = np.unique(plan_arrays(problem, plan)[0])
+    sites = np.unique(waiting_sites(problem, plan))
     return sites[problem.travel_minutes[:, sites].argmin(axis=1)]
 
 
@@ -97,27 +97,33 @@ def _calls_of_one_unit(units: Ints, apart: int) -> tuple[Ints, Ints]:
     return before[is_same], after[is_same]
 
 
-def homes_check(problem: Problem, plan: Plan, replay: Replay) -> Check | None:
+def homes_check(problem: Problem, plan: Plan, replay: Replay, engine: str) -> Check | None:
     """Check that units keep to their own areas, as those do that go back to one site.
 
     The figure is how often a unit is in the same area again a few calls later. It fails if that is
-    nearer to what units with no home would show than to the model.
+    nearer to what units with no home would show than to the model. If the model's units move up, it
+    fails if that is nearer to what the same units would show at fixed sites.
     """
     log, _ = log_of(problem)
     area, units = areas_of(problem, plan)[log.zones], _both_units(problem, replay)
     if units is None or len(np.unique(area)) < 2:
         return None
-    days, shares, margins = days_of(log.minutes), [], []
-    for side in units:
+
+    def share_back(side: Ints) -> tuple[float, float]:
         # A booked trip may go to any unit, wherever it is.
-        scored = np.where(log.may_be_scored(problem.simulation.priorities), side, -1)
-        before, after = _calls_of_one_unit(scored, _CALLS_APART)
+        is_counted = log.may_be_scored(problem.simulation.priorities) & (units[0] >= 0)
+        before, after = _calls_of_one_unit(np.where(is_counted, side, -1), _CALLS_APART)
         is_back = (area[before] == area[after]).astype(float)
-        shares.append(float(is_back.sum() / max(len(is_back), 1)))
-        margins.append(margin_of_mean(is_back, days[after]))
-    (ours, theirs), by_chance = shares, ((np.bincount(area) / len(area)) ** 2).sum()
-    passed = passes(max(theirs - ours, 0), (theirs - by_chance) / 2, math.hypot(*margins))
-    return Check("unit_homes", ours, theirs, passed)
+        margin = margin_of_mean(is_back, days_of(log.minutes)[after])
+        return float(is_back.sum() / max(len(is_back), 1)), margin
+
+    (ours, theirs), margins = zip(*map(share_back, units), strict=True)
+    otherwise, side = ((np.bincount(area) / len(area)) ** 2).sum(), -1
+    if plan.move_up:
+        fixed = Plan.closest_first(problem, plan.units.values())
+        otherwise, side = share_back(replayed(problem, fixed, 0, 0, engine).unit[0])[0], 1
+    error, tolerance = max(side * (ours - theirs), 0), side * (otherwise - theirs) / 2
+    return Check("unit_homes", ours, theirs, passes(error, tolerance, math.hypot(*margins)))
 
 
 def is_sent_at_once(problem: Problem, replay: Replay) -> bool:
