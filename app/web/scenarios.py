@@ -179,6 +179,8 @@ class Scenarios:
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
         about["pinned"] = sorted(problem.inputs.pinned)
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
+        if self.base.inputs.move_up and problem.simulation.dispatch_from != "road":
+            keys["move_up"] = None
         if hospitals := _open_hospitals(problem):
             keys["hospitals"] = {"file": str(place / "hospitals.csv")} | _crs_of(hospitals[0])
         copy, tested = place / "problem.toml", self._folder.inside(backtest_path(self.path))

@@ -12,6 +12,7 @@ from nicegui import ui
 from runcard.models.checks.phrases import counted
 from runcard.models.data.geography import KM_A_DEGREE
 from runcard.models.data.measures import Measures
+from runcard.models.data.move_up import ranks_of
 from runcard.models.runtime.array_types import Floats
 from runcard.presenting.charts.map_panels import shades
 from runcard.presenting.charts.style import PALE
@@ -58,6 +59,7 @@ class ZoneMap:
         roads = self._first.problem.inputs.roads
         ui.label(
             "A number is the units based at a site. Drag one to another site to move a unit. "
+            "A blue number is a post's rank. "
             f"A ring is an empty site, and × a closed one. {roads.credit if roads else ''}"
         ).classes("small")
 
@@ -114,6 +116,15 @@ class ZoneMap:
                     "isNamed": is_changed or len(problem.sites) <= _MOST_NAMED,
                 }
             )
+            if move_up := scenario.plan.move_up:
+                ranks = ", ".join(map(str, ranks_of(move_up, site)))
+                pins[-1] |= (
+                    {"kind": "post", "mark": ranks, "tip": f"{site}: post {ranks} on the list"}
+                    if ranks
+                    else {"kind": "empty", "mark": "", "tip": f"{site}: not on the list"}
+                    if room
+                    else {}
+                )
         return pins
 
     def _call(self, function: str, value: Any) -> None:

@@ -14,6 +14,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import unit_hours
 from runcard.models.runtime.progress import Listener
+from runcard.presenting.summaries.move_up import posts_grid, rule_sentences
 from runcard.presenting.summaries.roster import hours_in_words
 from runcard.presenting.text.blocks import Grid, as_html
 from runcard.reading.problems.new_site import why_no_new_site
@@ -142,7 +143,7 @@ class ChangeForms:
     def _card_form(self) -> None:
         self._card_zone = self._zone("Zone").on_value_change(self._show_card)
         self._card = ui.html(sanitize=False).classes("block")
-        with fields():
+        with fields() as self._card_edit:
             unit = self._choice("Unit to send", self._units)
             place = ui.number("As choice", value=1, precision=0)
             self._button(
@@ -152,6 +153,9 @@ class ChangeForms:
     def _search_form(self) -> None:
         def best_plan(old: Scenario, most: float, aim: str, *rest: Any) -> Scenario:
             return searches.best_plan(old, int(most), aim or None, *rest)
+
+        def best_posts(old: Scenario, most: float, aim: str, *rest: Any) -> Scenario:
+            return searches.best_posts(old, most, aim or None, *rest)
 
         def best_roster(
             old: Scenario, hours: float, lengths: Any, starts: float, *rest: Any
@@ -165,6 +169,12 @@ class ChangeForms:
             aim = ui.select(_AIMS, label="Aim", value="")
             how = {"title": "Finding the best plan", "can_stop": True}
             self._button("Find the best plan", best_plan, most, aim, seconds, **how)
+        heading("Move-up: a ranked list of posts for the free units", 3)
+        with fields():
+            idle = ui.number("Most idle moves a day, for a unit", value=4, min=0)
+            aim = ui.select(_AIMS, label="Aim of the list", value="")
+            how = {"title": "Ranking the posts", "can_stop": True}
+            self._button("Find a post list", best_posts, idle, aim, seconds, **how)
         heading("Shifts, with their sites", 3)
         with fields():
             hours = ui.number(
@@ -189,7 +199,11 @@ class ChangeForms:
 
     def _show_card(self) -> None:
         problem, plan = self._scenario.problem, self._scenario.plan
-        if (zone := self._card_zone.value) is None:
+        self._card_edit.visible = self._card_zone.visible = not plan.move_up
+        if plan.move_up:
+            rule = "\n".join(rule_sentences(plan.move_up))
+            self._card.content = as_html(posts_grid(plan.move_up)) + as_html(rule)
+        if plan.move_up or (zone := self._card_zone.value) is None:
             return
         drives = problem.travel_minutes[problem.zones.index(zone)]
         rows = [

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import runcard
 
+import cases
 import forms
 
 MARKUP = [
@@ -170,3 +171,24 @@ def test_an_upload_cannot_point_to_another_file(page, server, tmp_path):
     press(page, "Read the log")
     outcome = page.get_by_text("roads.vrt: ").or_(page.get_by_text("What Runcard made"))
     expect(outcome).to_contain_text("not in a format that Runcard reads as a map")
+
+
+def test_improve_finds_a_post_list_which_the_map_shows_and_a_closure_shortens(page, server):
+    (server.folder / "road").mkdir()
+    cases.moving_up(server.folder / "road", table="")
+    page.reload()
+    page.get_by_role("link", name="road/problem.toml").click()
+    confirmed(page, "")
+    tab(page, "Improve")
+    page.get_by_label("Search for at most").fill("3")
+    press(page, "Find a post list")
+    confirmed(page, "Keep the free units at these posts")
+    expect(page.locator(".changes")).to_contain_text("with the best fixed sites")
+    expect(page.locator(".figures")).to_contain_text("Idle moves a day")
+    top = json.loads(downloaded(page, "plan"))["plan"]["move_up"]["posts"][0]
+    expect(page.get_by_title(f"{top}: post 1")).to_be_visible()
+    assert "The posts, and moving up" in downloaded(page, "report")
+    tab(page, "Sites")
+    choose(page, "Site to close", top)
+    press(page, "Close the site")
+    confirmed(page, f"That takes {top} off the post list.")
