@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import date
 from typing import Annotated, Any
 
 import numpy as np
@@ -42,7 +43,7 @@ class Priority(Keys):
 @dataclass(frozen=True, eq=False)
 class CallLog:
     minutes: Floats  # Rising, from the Monday midnight before the first call.
-    zones: Ints
+    zones: Ints  # In a log of records alone, -1 for a call with no known place.
     _: KW_ONLY
     # By column, with NaN where a call's value is left to chance. A priority is its position.
     given: Mapping[str, Floats] = field(default_factory=dict)
@@ -53,6 +54,8 @@ class CallLog:
     recorded: Mapping[str, Floats] = field(default_factory=dict, compare=False)
     # For each call, how far the clocks have gone forward since the first. None if they never did.
     clock_shift: Floats | None = field(default=None, compare=False)
+    areas: Any = field(default=None, compare=False)  # The name of each call's area, or "".
+    monday: date | None = field(default=None, compare=False)  # When `minutes` is 0, if known.
 
     @property
     def local_minutes(self) -> Floats:
@@ -68,7 +71,7 @@ class CallLog:
         unscored = [at for at, priority in enumerate(priorities) if not priority.scored]
         return ~np.isin(self.given.get("priority", np.full(len(self.zones), np.nan)), unscored)
 
-    def part(self, calls: slice) -> "CallLog":
+    def part(self, calls: slice | Flags) -> "CallLog":
         return CallLog(
             self.minutes[calls],
             self.zones[calls],
@@ -77,6 +80,8 @@ class CallLog:
             units=None if self.units is None else self.units[calls],
             recorded={name: values[calls] for name, values in self.recorded.items()},
             clock_shift=None if self.clock_shift is None else self.clock_shift[calls],
+            areas=None if self.areas is None else self.areas[calls],
+            monday=self.monday,
         )
 
 

@@ -21,6 +21,7 @@ class Locations:
 class Zones(Locations):
     demand: Floats
     outlines: Sequence[Sequence[Floats]] | None = None
+    areas: tuple[str, ...] = ()  # The name of the area that each is in, or "", if the table says.
 
 
 @dataclass(frozen=True, eq=False)

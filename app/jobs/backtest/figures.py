@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from runcard.models.data.calls import call_classes
+from runcard.jobs.recorded import HOURS, priorities_in, standards_of
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
@@ -18,23 +18,13 @@ from runcard.validation.backtest.replay import (
 )
 from runcard.validation.backtest.unit_checks import areas_of
 
-HOURS = [str(hour) for hour in range(24)]
-
-
-def standards_of(problem: Problem) -> Floats:
-    """List each priority's standard, and last the problem's own, for a call with no priority."""
-    return np.array(
-        [*(kind.threshold for kind in call_classes(problem)), problem.threshold_minutes]
-    )
-
 
 def both_figures(
     problem: Problem, plan: Plan, replay: Replay, first: int
 ) -> tuple[Figures, Figures]:
     """Work out the recorded and the simulated figures, both over the calls that are judged."""
     (log, responses), is_judged = log_of(problem), judged_calls(problem, first)
-    logged = log.given.get("priority", np.full(len(responses), np.nan))
-    priority, standards = np.nan_to_num(logged, nan=-1).astype(int), standards_of(problem)
+    priority, standards = priorities_in(log), standards_of(problem)
     groupings = {
         "by_priority": Grouping([one.name for one in problem.simulation.priorities], priority),
         "by_hour": Grouping(HOURS, log.hours_of_day),

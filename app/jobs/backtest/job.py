@@ -1,25 +1,22 @@
 """Replay a log on today's plan, and set the result beside what was recorded."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from runcard.jobs.backtest.figures import (
-    HOURS,
     both_figures,
     by_busy_units,
     calls_by_site,
     calls_by_unit,
     correlation,
-    standards_of,
 )
 from runcard.jobs.backtest.keys import alternative_keys, fitted_keys, remembering, with_fit
 from runcard.jobs.backtest.notes import check_notes, record_notes
+from runcard.jobs.recorded import HOURS, recorded_log, standards_of
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import today, validated_case
-from runcard.models.data.conditions import CallLog
 from runcard.models.data.fingerprint import tested_part
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, check_problem
@@ -62,7 +59,8 @@ def backtest(
         plan: A plan, or a site for each unit. The default is today's.
     """
     check_problem(problem)
-    clock, log = Clock(progress=progress), _records(problem)
+    clock, log = Clock(progress=progress), recorded_log(problem, "a back-test")
+    log = log.part(log.zones >= 0)
     (staffed, plan), source = _case(problem, plan, options.seed, clock)
     tested, seed, first, method = with_log(staffed, log), options.seed, 0, None
     engine = audited_engine(tested, plan, seed, _CALLS, options.engine)
@@ -120,21 +118,6 @@ def backtest(
             *record_notes(problem, log, is_judged),
         ),
     )
-
-
-def _records(problem: Problem) -> CallLog:
-    read, log = problem.inputs.provenance.records, problem.simulation.call_log
-    priorities = problem.simulation.priorities
-    log = read(tuple(priority.name for priority in priorities)) if read else log
-    if log and log.responses is not None:
-        log = replace(log, responses=np.where(log.may_be_scored(priorities), log.responses, np.nan))
-    if log is None or log.responses is None or np.isnan(log.responses).all():
-        raise InputError(
-            f"{problem.name}: a back-test needs a log of recorded responses. init writes one from "
-            "an export that has times on scene. Or give call_log, with a column response_minutes."
-        )
-    unusable = {"on_scene_minutes"} if problem.simulation.on_scene_minutes is None else set()
-    return replace(log, given={k: v for k, v in log.given.items() if k not in unusable})
 
 
 def _case(

@@ -14,7 +14,7 @@ from runcard.jobs.init.fleet import fleet_frame, staffed_by
 from runcard.jobs.init.inputs import InitKeys, idle_options
 from runcard.jobs.init.service import service_keys
 from runcard.jobs.init.stations import read_stations
-from runcard.jobs.init.steps import clean_calls, log_to_replay
+from runcard.jobs.init.steps import clean_calls, logs_to_keep
 from runcard.jobs.init.tables import choose_rows, read_tables
 from runcard.jobs.init.zones import check_xy_unit, coordinate_columns, whereabouts, zone_frame
 from runcard.models.checks.errors import InputError
@@ -99,7 +99,7 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
     stated = TravelKeys.of("init", **travel_keys)
     if keys.xy_unit and "x" not in zones and "x" not in stations:
         idle.append("--xy-unit")
-    replay = log_to_replay(clean, zone_of_row) if story else None
+    replay, unplaced = logs_to_keep(clean, zone_of_row) if story else (None, None)
     with _keys_as_flags(sources):
         problem = assemble_problem(
             zones,
@@ -112,12 +112,13 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
             hospitals=hospitals,
             fleet=fleet,
             simulation=simulation,
-            records=replay if "response_minutes" in clean else None,
+            records=(replay, unplaced) if "response_minutes" in clean else None,
             name="init",
         )
     if problem.utilisation > 0.7:
         account.assumed.append(f"Units are busy {problem.utilisation:.0%} of the time. Check that.")
     others = {"travel": travel, "hospitals": hospitals, "fleet": fleet, "clean_calls": replay}
+    others["unplaced_calls"] = unplaced
     frames = {"zones": zones, "sites": stations} | {
         k: v for k, v in others.items() if v is not None
     }

@@ -33,9 +33,14 @@ class CallKeys(LogKeys, PlaceKeys):
     left_scene: str | None = None
     at_hospital: str | None = None
     priority: str | None = None
+    area: str | None = None
 
     def _chosen(self) -> dict[str, str]:
         return super()._chosen() | {key: "" for key in OPTIONAL if getattr(self, key) == ""}
+
+
+class AreaKeys(PlaceKeys):
+    area: str | None = None
 
 
 class InitKeys(InitOptions):
@@ -43,7 +48,7 @@ class InitKeys(InitOptions):
 
     calls: CallKeys = CallKeys()
     stations: SiteKeys = SiteKeys()
-    zones: PlaceKeys = PlaceKeys()
+    zones: AreaKeys = AreaKeys()
     hospitals: HospitalKeys = HospitalKeys()
     roster: FleetKeys = FleetKeys()
     travel: TravelKeys = TravelKeys()

@@ -11,6 +11,7 @@ from runcard.reading.call_logs.account import Account
 from runcard.reading.call_logs.priorities import call_priorities
 from runcard.reading.call_logs.story import Story, starts_at_dispatch
 from runcard.reading.call_logs.unscored import unscored_calls
+from runcard.reading.tables.area_column import SAVED_HEADING, area_names
 from runcard.reading.tables.time_zones import MONDAY
 
 _FEWEST = 30  # Calls, for a mean or a spread to be worth having.
@@ -39,6 +40,9 @@ def clean_calls(
         clean["dispatch_minutes"] = calls["dispatch"]
         clean["busy_minutes"] = calls["busy"] + calls["others"]
         clean["units_sent"] = calls["units"]
+        clean["turnout_minutes"] = calls["en_route"] - calls["dispatch"]
+        if "area" in account.columns:
+            clean[SAVED_HEADING] = area_names(account.table, account.columns["area"])[calls.index]
     return clean.dropna(axis="columns", how="all")
 
 
@@ -161,11 +165,16 @@ def _spread(clean: pd.DataFrame, column: str) -> float | None:
     return min(cv, 5) if cv >= 0.01 else None
 
 
-def log_to_replay(clean: pd.DataFrame, zones: "pd.Series[Any]") -> pd.DataFrame:
-    """Make the log that a back-test replays. Calls that have no zone in `zones` are dropped."""
+def logs_to_keep(
+    clean: pd.DataFrame, zones: "pd.Series[Any]"
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """Make the log that a back-test replays, and one of any responses that have no zone."""
     log = clean.round(3).astype({name: object for name in ("priority",) if name in clean})
     if "transport" in log:
         log["transport"] = log["transport"].map({True: "yes", False: "no"})
     log.insert(1, "zone", zones)
     log["time"] = log["time"].str.replace("T", " ")
-    return log.dropna(subset="zone").reset_index(drop=True)
+    placed, others = (
+        log[log["zone"].isna() == is_blank].reset_index(drop=True) for is_blank in (False, True)
+    )
+    return placed, others if len(others) and "response_minutes" in log else None

@@ -1,5 +1,6 @@
 """The zones of a drafted problem, and how many calls each has."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -18,7 +19,8 @@ from runcard.reading.call_logs.columns import zone_column
 from runcard.reading.call_logs.notes import FewZones
 from runcard.reading.call_logs.points import Points, log_points
 from runcard.reading.problems.travel import travel_zones
-from runcard.reading.problems.zones_and_sites import outlines_of
+from runcard.reading.problems.zones_and_sites import areas_in, outlines_of
+from runcard.reading.tables.area_column import SAVED_HEADING, area_column, area_names
 from runcard.reading.tables.table import Table
 
 _FEWEST_ZONES = 10  # With fewer, and fewer than two to a station, a grid would do much better.
@@ -79,6 +81,8 @@ def zone_frame(
     if not demand.any():
         raise InputError(f"{log.source}: no call has both a time and a zone. Add them.")
     frame = pd.DataFrame({"zone": pd.Series(ids, dtype=object), "demand": demand})
+    if (areas := _areas(account, tables.get("zones"), ids, rows)) is not None:
+        frame[SAVED_HEADING] = pd.Series(areas, dtype=object)
     if places and (places.xy is not None or places.lonlat is not None):
         frame = frame.assign(**coordinate_columns(keys, places))
     elif points:
@@ -102,6 +106,35 @@ def zone_frame(
         )
     of_rows = pd.Series(np.array(ids, object)[rows[rows >= 0]], np.flatnonzero(rows >= 0), object)
     return frame.reset_index(drop=True), of_rows
+
+
+def _areas(
+    account: Account, own: Table | None, ids: Sequence[str], rows: Ints
+) -> Sequence[str] | None:
+    """Name each zone's area: as the user's map does, or else as most of its calls do.
+
+    Zones with names of their own, and not codes, are areas already.
+    """
+    log = account.table
+    is_asked = bool(log.chosen.get("area"))
+    if own is not None and not is_asked and (areas := areas_in(own)):
+        return areas
+    are_names = 2 * sum(not re.search(r"\d", zone) for zone in ids) > len(ids)
+    column = area_column(log, account.columns.values())
+    if column is None or (are_names and not is_asked):
+        return None
+    account.columns["area"] = column
+    calls = pd.DataFrame({"zone": rows, "area": area_names(log, column)}).query(
+        "zone >= 0 and area != ''"
+    )
+    commonest = (
+        calls.value_counts(sort=False)
+        .sort_values(kind="stable")
+        .reset_index()
+        .groupby("zone")
+        .area.last()
+    )
+    return commonest.reindex(range(len(ids)), fill_value="").tolist()
 
 
 def _zones_of_calls(

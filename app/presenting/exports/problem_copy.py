@@ -11,7 +11,7 @@ from runcard.presenting.exports.problem_file import seen_from
 from runcard.reading.formats.text import read_bytes, read_text
 from runcard.reading.problems.overrides import table_for
 
-_PATHS = ("file", "roads", "call_log", "service_samples")
+_PATHS = ("file", "roads", "call_log", "unplaced_calls", "service_samples")
 
 
 def problem_text(source: Path, changes: Mapping[str, Any], folder: Path) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from runcard.models.checks.phrases import printable
 from runcard.presenting.exports.file_text import csv_text, frame_text, json_text
 from runcard.presenting.exports.geojson import feature, polygons
+from runcard.reading.tables.area_column import SAVED_HEADING
 from runcard.results.studies import Draft
 
 _COMMENTS = {
@@ -41,10 +42,10 @@ def draft_files(draft: Draft, folder: Path) -> dict[str, str]:
         "left_out.csv": csv_text(row if log.files else row[1:] for row in left_out),
     }
     if draft.outlines:
-        zones = draft.tables["zones"][["zone", "demand"]].itertuples(index=False)
+        zones = draft.tables["zones"].filter(["zone", "demand", SAVED_HEADING]).to_dict("records")
         features = [
-            feature(polygons(rings), zone=zone, demand=int(demand))
-            for rings, (zone, demand) in zip(draft.outlines, zones, strict=True)
+            feature(polygons(rings), **{str(key): value for key, value in zone.items()})
+            for rings, zone in zip(draft.outlines, zones, strict=True)
         ]
         del texts["zones.csv"]
         texts["zones.geojson"] = json_text(
@@ -79,6 +80,8 @@ def _problem_lines(draft: Draft, folder: Path) -> Iterator[str]:
         yield from ("", "[hospitals]", 'file = "hospitals.csv"')
     if "response_minutes" in draft.tables.get("clean_calls", ()):
         yield from ("", "[backtest]", 'call_log = "clean_calls.csv"  # What was recorded.')
+        if "unplaced_calls" in draft.tables:
+            yield 'unplaced_calls = "unplaced_calls.csv"  # Only a review can count these.'
     if draft.simulation:
         yield from (
             "",

@@ -16,7 +16,17 @@ from runcard.reading.tables.value_kinds import are_numbers, have_clocks, sample_
 _DESTINATIONS = ("destination", "to", "toid", "destinationid")
 STEPS = ("en_route", "on_scene", "left_scene", "at_hospital")
 # A heading of "" switches one of these off.
-OPTIONAL = ("dispatch", *STEPS, "clear", "response", "service", "incident", "unit", "priority")
+OPTIONAL = (
+    "dispatch",
+    *STEPS,
+    "clear",
+    "response",
+    "service",
+    "incident",
+    "unit",
+    "priority",
+    "area",
+)
 _KINDS = {
     "priority": "priority",
     "time": "time",

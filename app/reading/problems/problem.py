@@ -54,7 +54,7 @@ def assemble_problem(
     fleet: Any = None,
     simulation: Mapping[str, Any] | None = None,
     move_up: Any = None,
-    records: Any = None,
+    records: tuple[Any, Any] | None = None,  # The log, and any of its calls that have no zone.
     provenance: Provenance | None = None,
     notes: Sequence[Note] = (),
     name: str,
@@ -106,7 +106,7 @@ def assemble_problem(
         provenance or Provenance(),
         hospitals=hospitals and hospitals.places,
         drives=DriveFinder(name, times, settings.travel_unit, zones, sites, hospitals),
-        records=None if records is None else partial(reader.read, records),
+        records=None if records is None else partial(reader.read, records[0], unplaced=records[1]),
     )
     names = roster.names if roster else sites.unit_names()
     names = names if len(names) == settings.units else unit_ids(settings.units)

@@ -31,6 +31,7 @@ from runcard.reading.problems.table_keys import (
     TravelKeys,
     ZoneKeys,
 )
+from runcard.reading.problems.zones_and_sites import with_demand_scaled
 from runcard.reading.roads.network import RoadKeys
 
 
@@ -55,8 +56,12 @@ class SimulationKeys(ConditionKeys):
 
 class BacktestKeys(Keys):
     call_log: LogKeys
+    unplaced_calls: LogKeys | None = None
 
-    _file_alone = field_validator("call_log", mode="before")(_file_alone)
+    _file_alone = field_validator("call_log", "unplaced_calls", mode="before")(_file_alone)
+
+    def logs(self, path: Path) -> tuple[Any, Any]:
+        return (self.call_log, path), self.unplaced_calls and (self.unplaced_calls, path)
 
 
 class ProblemFile(ServiceKeys):
@@ -93,7 +98,7 @@ def read_problem_file(
     roads = travel.roads and travel.road_file(
         path.parent / travel.roads.replace("\\", "/"), progress
     )
-    return assemble_problem(
+    problem = assemble_problem(
         keys.zones.read(path, "zones"),
         travel.metric or roads or travel.read(path, "travel"),
         keys.sites.read(path, "sites") if keys.sites else None,
@@ -103,7 +108,7 @@ def read_problem_file(
         simulation=keys.simulation.read(path) if keys.simulation else None,
         hospitals=keys.hospitals.read(path, "hospitals") if keys.hospitals else None,
         move_up=keys.move_up.stated(path) if keys.move_up else None,
-        records=(keys.backtest.call_log, path.absolute()) if keys.backtest else None,
+        records=keys.backtest.logs(path.absolute()) if keys.backtest else None,
         fleet=keys.fleet.read_from(keys.fleet.path(path, "fleet"), "roster")
         if keys.fleet
         else None,
@@ -118,6 +123,7 @@ def read_problem_file(
         ),
         name=str(path),
     )
+    return with_demand_scaled(problem, keys.zones.factors)
 
 
 def _unused_keys(keys: ProblemFile, path: Path) -> Iterator[Note]:

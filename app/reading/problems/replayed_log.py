@@ -1,6 +1,7 @@
 """A log of calls to replay, with as much of each call's story as it tells."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Any, Literal
 
 import numpy as np
@@ -12,14 +13,17 @@ from runcard.models.data.shifts import WEEK
 from runcard.models.runtime.array_types import Floats
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.notes import ColumnNeeds
+from runcard.reading.tables.area_column import SAVED_HEADING, area_names
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.id_columns import column_positions
+from runcard.reading.tables.joining import joined
 from runcard.reading.tables.numbers import as_count, is_missing
 from runcard.reading.tables.table import Table
 
 _AT_HOSPITAL = ("transport", "transport_minutes", "handover_minutes")
 _STORY = ("priority", "handling_minutes", "on_scene_minutes", *_AT_HOSPITAL)
-_RECORDED = ("busy_minutes", "dispatch_minutes", "units_sent")
+_RECORDED = ("busy_minutes", "dispatch_minutes", "units_sent", "turnout_minutes")
+_MONDAY = date(1970, 1, 5)  # Stamps are read as minutes since then.
 
 
 @dataclass(frozen=True)
@@ -29,19 +33,19 @@ class LogReader:
     dates: Literal["day-first", "month-first"] | None
     timezone: str | None
 
-    def read(self, given: Any, priorities: tuple[str, ...]) -> CallLog:
-        """Read a log from a table, a data frame, or a table's keys with their problem file."""
-        if isinstance(given, tuple):
-            given = given[0].read(given[1], "call_log")
-        if not isinstance(given, Table) and not hasattr(given, "columns"):
-            raise InputError("call_log: give a data frame with the columns time and zone.")
-        table = given if isinstance(given, Table) else frame_table("call_log", given)
-        on_clock, elapsed, week = self._times(table)
+    def read(self, given: Any, priorities: tuple[str, ...], unplaced: Any = None) -> CallLog:
+        """Read a log. Any `unplaced` calls, which have the same columns, get the zone -1."""
+        table = _table_of(given, "call_log")
         where = column_positions(table, table.need("zone"), KnownIds("zone", self.zones))
+        if unplaced is not None:
+            table = joined([table, _table_of(unplaced, "unplaced_calls")])
+            where = np.append(where, np.full(len(table) - len(where), -1))
+        on_clock, elapsed, week = self._times(table)
         if len(table) < 2 or not np.ptp(elapsed):
             raise InputError(f"{table.source}: a log needs calls at two times or more. Add some.")
         order = np.argsort(elapsed, kind="stable")
         unit, response = _column(table, "unit"), _column(table, "response_minutes")
+        area = _column(table, SAVED_HEADING)
         offsets = (on_clock - elapsed)[order]
         shift = np.round(offsets - offsets[0], 3)
         return CallLog(
@@ -52,6 +56,8 @@ class LogReader:
             units=None if unit is None else np.array([*map(as_text, table.columns[unit])])[order],
             recorded={name: values[order] for name, values in _recorded(table).items()},
             clock_shift=shift if shift.any() else None,
+            areas=None if area is None else area_names(table, area)[order],
+            monday=_MONDAY + timedelta(weeks=on_clock[order[0]] // WEEK) if week == WEEK else None,
         )
 
     def _times(self, table: Table) -> tuple[Floats, Floats, float]:
@@ -95,6 +101,15 @@ class LogReader:
             is_shown = np.isnan(went) & (story["transport_minutes"] > 0)
             story["transport"] = np.where(is_shown, 1, went)
         return story
+
+
+def _table_of(given: Any, key: str) -> Table:
+    """Take a table, a data frame, or a table's keys with their problem file."""
+    if isinstance(given, tuple):
+        given = given[0].read(given[1], key)
+    if not isinstance(given, Table) and not hasattr(given, "columns"):
+        raise InputError(f"{key}: give a data frame with the columns time and zone.")
+    return given if isinstance(given, Table) else frame_table(key, given)
 
 
 def _recorded(table: Table) -> dict[str, Floats]:

@@ -93,6 +93,11 @@ class PlaceKeys(TableKeys):
 
 class ZoneKeys(PlaceKeys):
     demand: str | None = None
+    area: str | None = None
+    factors: dict[str, NotNegative] = Field(default_factory=dict)  # On the demand, by zone.
+
+    def _chosen(self) -> dict[str, str]:
+        return super()._chosen() | ({"area": ""} if self.area == "" else {})
 
 
 class SiteKeys(PlaceKeys):

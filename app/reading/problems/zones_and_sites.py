@@ -2,19 +2,22 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 
 from runcard.models.checks.errors import InputError
-from runcard.models.checks.ids import as_text
+from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.checks.sizes import MOST_SITES, MOST_UNITS, MOST_ZONES, check_size
 from runcard.models.data.geography import Locations, Sites, Zones
 from runcard.models.data.input_warnings import UnusedColumn
+from runcard.models.data.problem import AnyProblem, with_inputs
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.formats.data_frame import frame_table
 from runcard.reading.maps.crs import to_lonlat
+from runcard.reading.tables.area_column import area_column, area_names
 from runcard.reading.tables.headings import plain
 from runcard.reading.tables.numbers import as_count
 from runcard.reading.tables.positions import read_positions
@@ -35,7 +38,30 @@ def read_zones(table: Table) -> Zones:
     if not demand.any():
         raise InputError(f"{table.source}: no zone has any demand. Give at least one some calls.")
     located = _located(table, ids, "zone")
-    return Zones(**vars(located), demand=demand, outlines=outlines_of(table, located))
+    return Zones(
+        **vars(located), demand=demand, outlines=outlines_of(table, located), areas=areas_in(table)
+    )
+
+
+def areas_in(table: Table) -> tuple[str, ...]:
+    """Read the area of each zone, if the table has that beside the zones' own names."""
+    column = area_column(
+        table, [table.header.index(table.used["id"])] if "id" in table.used else ()
+    )
+    return () if column is None else tuple(area_names(table, column))
+
+
+def with_demand_scaled(problem: AnyProblem, factors: Mapping[str, float]) -> AnyProblem:
+    """Multiply the demand of these zones. The call rate stays as it is."""
+    zones = problem.inputs.zones
+    known, demand = KnownIds("zone", zones.ids), zones.demand.copy()
+    for zone, factor in factors.items():
+        if (at := known.find(zone)) is None:
+            raise InputError(f"{problem.name}: in zones.factors, {known.unknown(zone)}")
+        demand[at] *= factor
+    if not demand.any():
+        raise InputError(f"{problem.name}: that leaves no zone with any calls. Keep some.")
+    return with_inputs(problem, zones=replace(zones, demand=demand)) if factors else problem
 
 
 def outlines_of(table: Table, located: Locations) -> Sequence[Sequence[Floats]] | None:

@@ -41,6 +41,7 @@ SPELLINGS = {
     "lon": ("lon", "long", "lng", "longitude"),
     "lat": ("lat", "latitude"),
     "point": (),
+    "area": (),
     "speed": ("speed", "speedkmh", "speedmph", "kmh", "kph", "mph"),
     "oneway": ("oneway",),
     "capacity": ("capacity",),
