@@ -53,3 +53,10 @@ def printable(text: str) -> str:
 def _shown(character: str) -> str:
     is_space = unicodedata.category(character) == "Zs"
     return character if character.isprintable() or is_space else repr(character)[1:-1]
+
+
+def opens_sentence(sites: Sequence[str]) -> str:
+    stations = "a station" if len(sites) == 1 else f"{in_words(len(sites))} stations"
+    names = [*map(site_name, sites)]
+    named = listed(names) if len(names) <= 6 else f"{', '.join(names[:6])} and others"
+    return f"That opens {stations} where no unit waits now: {named}."

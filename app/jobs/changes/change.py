@@ -1,8 +1,10 @@
 """What every kind of change is, and the problem and plan that it works on."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -40,6 +42,23 @@ def only(key: str, values: Sequence[Any]) -> Any:
     return values[0]
 
 
+def factor_of(key: str, value: Any) -> float:
+    factor = np.nan
+    if isinstance(value, Real) and not isinstance(value, bool):
+        factor = float(value)
+    elif isinstance(value, str) and re.fullmatch(r"[+-]\d+(\.\d+)?%", value):
+        factor = 1 + float(value[:-1]) / 100
+    elif isinstance(value, str) and re.fullmatch(r"\d*\.?\d+", value):
+        factor = float(value)
+    if not 0 < factor < 1e9:
+        raise InputError(f"give {key} as a factor above 0 such as 1.2, or a change such as +20%.")
+    return factor
+
+
+def as_percent(factor: float) -> str:
+    return f"{100 * abs(factor - 1):.4g}%"
+
+
 class Edit:
     """A problem and its plan, if it has one yet, while changes are made to them.
 
@@ -49,6 +68,7 @@ class Edit:
     def __init__(self, problem: Problem, plan: Plan | None) -> None:
         self.problem, self.plan, self.closed = problem, plan, set[str]()
         self.move_up = plan.move_up if plan else problem.inputs.move_up
+        self.displaced = "anywhere"  # Where the units of a site that closes may go.
         self._backup = problem.backup
         self._fleet: Fleet | None = None
 

@@ -1,4 +1,4 @@
-"""Changes that leave the units alone: demand, traffic, handover, new sites, and any key."""
+"""Changes that leave the units alone: traffic, new sites, and any key."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -8,39 +8,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from runcard.jobs.changes.change import Change, Edit, only
+from runcard.jobs.changes.change import Change, Edit, as_percent, factor_of, only
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
 from runcard.models.data.calls import call_classes, transport_minutes, zone_shares
 from runcard.models.data.fleet import todays_fleet
-from runcard.models.data.problem import Problem, settings_for, with_conditions, with_inputs
+from runcard.models.data.problem import Problem, with_conditions, with_inputs
 from runcard.models.runtime.array_types import Floats, Ints
 from runcard.reading.problems.changed_keys import file_key, stated_keys, with_keys
 from runcard.reading.problems.new_site import position_of_zone, with_new_site
 
-_LOG_HAS_ITS_CALLS = "a replayed log has the calls that it has. To change demand, remove it."
 _STEPS = ("handling_minutes", "on_scene_minutes", "transport_minutes", "handover_minutes")
-
-
-@dataclass(frozen=True)
-class CallRate(Change):
-    """Multiply the call rate."""
-
-    key = "demand"
-    factor: float
-
-    @classmethod
-    def read(cls, values: Sequence[Any]) -> Self:
-        return cls(_factor(cls.key, only(cls.key, values)))
-
-    def apply(self, edit: Edit) -> Iterator[str]:
-        problem = edit.problem
-        if self.factor != 1 and problem.simulation.call_log:
-            raise InputError(_LOG_HAS_ITS_CALLS)
-        settings = settings_for(problem, list(problem.service_minutes), self.factor)
-        edit.problem = with_inputs(problem, settings=settings)
-        if self.factor != 1:
-            yield f"Calls {'rise' if self.factor > 1 else 'fall'} by {_percent(self.factor)}."
 
 
 @dataclass(frozen=True)
@@ -52,7 +30,7 @@ class Traffic(Change):
 
     @classmethod
     def read(cls, values: Sequence[Any]) -> Self:
-        return cls(_factor(cls.key, only(cls.key, values)))
+        return cls(factor_of(cls.key, only(cls.key, values)))
 
     def apply(self, edit: Edit) -> Iterator[str]:
         settings = edit.problem.inputs.settings
@@ -63,40 +41,7 @@ class Traffic(Change):
         edit.problem = with_longer_transport(problem, self.factor, lambda own, _: self.factor * own)
         if self.factor != 1:
             more = "more" if self.factor > 1 else "less"
-            yield f"Drives take {_percent(self.factor)} {more} time."
-
-
-@dataclass(frozen=True)
-class Handover(Change):
-    """Multiply the time at hospital, and add minutes to its mean."""
-
-    key = "handover"
-    factor: float = 1.0
-    minutes: float = 0.0
-
-    @classmethod
-    def read(cls, values: Sequence[Any]) -> Self:
-        value = only(cls.key, values)
-        if not isinstance(value, str) or value.endswith("%"):
-            return cls(_factor(cls.key, value))
-        if not re.fullmatch(r"[+-]\d+(\.\d+)?", value):
-            raise InputError("give handover as a change, such as +15 for minutes, or +50%.")
-        return cls(minutes=float(value))
-
-    def apply(self, edit: Edit) -> Iterator[str]:
-        problem, conditions = edit.problem, edit.problem.simulation
-        logged = _logged_mean(problem, "handover_minutes")
-        mean = conditions.handover_minutes if logged is None else logged
-        if not (mean and conditions.drives and conditions.drives.hospitals):
-            raise InputError(
-                f"{problem.name} has no handover to change. Give it [hospitals], transport_share "
-                "and handover_minutes."
-            )
-        if (factor := self.factor + self.minutes / mean) < 0:
-            raise InputError(f"handover takes only {mean:.3g} minutes now. Take off less.")
-        problem = with_conditions(problem, handover_minutes=factor * conditions.handover_minutes)
-        edit.problem = _with_logged_mean(problem, "handover_minutes", factor * mean)
-        yield f"Handover takes {factor * mean:.3g} minutes."
+            yield f"Drives take {as_percent(self.factor)} {more} time."
 
 
 @dataclass(frozen=True)
@@ -173,23 +118,6 @@ def with_longer_transport(
     return _with_own(with_conditions(problem, transport_minutes=usual, call_log=log), step, own, {})
 
 
-def _factor(key: str, value: Any) -> float:
-    factor = np.nan
-    if isinstance(value, Real) and not isinstance(value, bool):
-        factor = float(value)
-    elif isinstance(value, str) and re.fullmatch(r"[+-]\d+(\.\d+)?%", value):
-        factor = 1 + float(value[:-1]) / 100
-    elif isinstance(value, str) and re.fullmatch(r"\d*\.?\d+", value):
-        factor = float(value)
-    if not 0 < factor < 1e9:
-        raise InputError(f"give {key} as a factor above 0 such as 1.2, or a change such as +20%.")
-    return factor
-
-
-def _percent(factor: float) -> str:
-    return f"{100 * abs(factor - 1):.4g}%"
-
-
 def _in_words(key: str, value: Any) -> str:
     *tables, last = key.split(".")
     whose = f" for priority {'.'.join(tables[2:])}" if tables[1:2] == ["priorities"] else ""
@@ -254,8 +182,7 @@ def _for_every_call(key: str, old: Problem, new: Problem, keys: Mapping[str, Any
         if new.simulation.on_scene_minutes is None or abs(longer) < 1e-9:
             return new
         # The simulator builds up the busy time from its parts, so one of those must change.
-        step, logged = "on_scene_minutes", _logged_mean(old, "on_scene_minutes")
-        now = logged or float(np.average(_own_values(old, step), weights=_shares(old, step)))
+        now = mean_minutes(old, step := "on_scene_minutes")
         if (wanted := now + longer) <= 0:
             raise InputError(f"{key} would leave no time on scene, which is {now:.3g} minutes now.")
         return _with_mean(old, with_conditions(new, on_scene_minutes=wanted), step, keys)
@@ -275,7 +202,13 @@ def _with_mean(old: Problem, new: Problem, step: str, keys: Mapping[str, Any]) -
         new = _with_own(
             new, step, [float(v * wanted / mean) if mean else None for v in values], keys
         )
-    return _with_logged_mean(new, step, wanted)
+    return with_logged_mean(new, step, wanted)
+
+
+def mean_minutes(problem: Problem, step: str) -> float:
+    """Give a step's mean over all calls: a replayed log's own, or else that of the priorities."""
+    own = np.average(_own_values(problem, step), weights=_shares(problem, step))
+    return logged_mean(problem, step) or float(own)
 
 
 def _usual(problem: Problem, step: str) -> float | None:
@@ -311,14 +244,14 @@ def _with_own(
     return with_conditions(problem, priorities=priorities)
 
 
-def _logged_mean(problem: Problem, column: str) -> float | None:
+def logged_mean(problem: Problem, column: str) -> float | None:
     log = problem.simulation.call_log
     logged = log.given.get(column, np.zeros(0)) if log else np.zeros(0)
     return float(np.nanmean(logged)) if np.isfinite(logged).any() else None
 
 
-def _with_logged_mean(problem: Problem, column: str, wanted: float) -> Problem:
-    log, mean = problem.simulation.call_log, _logged_mean(problem, column)
+def with_logged_mean(problem: Problem, column: str, wanted: float) -> Problem:
+    log, mean = problem.simulation.call_log, logged_mean(problem, column)
     if log is None or mean is None:
         return problem
     values = log.given[column] * (wanted / mean) if mean else log.given[column] + wanted

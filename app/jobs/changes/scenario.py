@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from runcard.jobs.changes.change import Change, Edit
-from runcard.jobs.changes.conditions import CallRate, Handover, NewSite, SetKeys, Traffic
+from runcard.jobs.changes.conditions import NewSite, SetKeys, Traffic
+from runcard.jobs.changes.demand import CallRate
 from runcard.jobs.changes.posts import SetPosts
-from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove, Resize
+from runcard.jobs.changes.steps import Handling, Handover, OnScene, Turnout
+from runcard.jobs.changes.units import Add, Close, Displace, Move, Rank, Remove, Resize
 from runcard.models.checks.errors import InputError
 from runcard.models.data.case import Case, validated_case
 from runcard.models.data.plan import Plan
@@ -16,8 +18,8 @@ from runcard.results.notes import ScenarioChanges
 
 # A scenario's changes are made in this order, whatever order they are given in.
 _IN_ORDER = (
-    *(SetKeys, CallRate, Traffic, Handover, NewSite, SetPosts),
-    *(Remove, Add, Move, Close, Resize, Rank),
+    *(SetKeys, CallRate, Traffic, Handling, Turnout, OnScene, Handover, NewSite, SetPosts),
+    *(Remove, Add, Move, Displace, Close, Resize, Rank),
 )
 KINDS: dict[str, type[Change]] = {kind.key: kind for kind in _IN_ORDER}
 _OF_KEYS = (SetKeys.key, SetPosts.key)  # These are told each key with its value.
@@ -87,6 +89,8 @@ def read_changes(pairs: Iterable[tuple[str, Any]]) -> list[Change]:
     for key, value in pairs:
         kind = SetPosts.key if key.startswith("move_up.") else key if key in KINDS else SetKeys.key
         values.setdefault(kind, []).append((key, value) if kind in _OF_KEYS else value)
+    if Displace.key in values and Close.key not in values:
+        raise InputError("displaced says where a closed site's units go. Add close=SITE.")
     return [KINDS[key].read(given) for key, given in values.items()]
 
 

@@ -15,7 +15,7 @@ from runcard.jobs.changes.posts import with_added_post, with_moved_post, without
 from runcard.jobs.search.task import task_of
 from runcard.models.checks.errors import InputError
 from runcard.models.checks.ids import KnownIds, as_text
-from runcard.models.checks.phrases import in_words, listed, site_name
+from runcard.models.checks.phrases import in_words, listed, opens_sentence, site_name, suggest
 from runcard.models.checks.sizes import MOST_UNITS
 from runcard.models.data.calls import nearest_hospital_minutes, zone_shares
 from runcard.models.data.fleet import (
@@ -95,8 +95,27 @@ class Move(Change):
 
 
 @dataclass(frozen=True)
+class Displace(Change):
+    """Say where a closed site's units go: off the road, to staffed sites, or anywhere."""
+
+    key, needs_plan = "displaced", True
+    fate: str
+
+    @classmethod
+    def read(cls, values: Sequence[Any]) -> Self:
+        fates, fate = ("removed", "staffed", "anywhere"), as_text(only(cls.key, values))
+        if fate not in fates:
+            raise InputError(f'displaced cannot be "{fate}". {suggest(fate, fates)}')
+        return cls(fate)
+
+    def apply(self, edit: Edit) -> Iterator[str]:
+        edit.displaced = self.fate
+        return iter(())
+
+
+@dataclass(frozen=True)
 class Close(Change):
-    """Close sites, whose units go where they help most, or hospitals."""
+    """Close sites, whose units go where `Displace` says, or hospitals."""
 
     key = "close"
     places: tuple[str, ...]
@@ -124,23 +143,17 @@ class Close(Change):
                 edit.closed.add(problem.sites[at])
             else:
                 raise InputError(f"{site_name(problem.sites[at])} is closed already.")
-        went_to = {site: Counter[str]() for site in sorted(edit.closed)}
         planned = {unit.id: unit.site for unit in edit.planned_fleet}
-        for unit in (unit for unit in edit.fleet if unit.site in edit.closed):
-            if planned.get(unit.id) != unit.site:
+        for unit in edit.fleet:
+            if unit.site in edit.closed and planned.get(unit.id) != unit.site:
                 raise InputError(
                     f"that puts {unit.name} at a site which it closes. Choose another."
                 )
-            edit.put(unit, site := _best_site(edit, unit))
-            went_to[unit.site][site] += 1
-        for site, counts in went_to.items():
-            places = [f"{in_words(n)} to {site_name(other)}" for other, n in counts.items()]
-            fate = (
-                f"its units go where they help most: {listed(places)}"
-                if places
-                else "no unit may wait there"
-            )
-            yield f"With {site_name(site)} closed, {fate}."
+        staffed = {unit.site for unit in edit.fleet}
+        fates = {site: _cleared(edit, site, staffed) for site in sorted(edit.closed)}
+        yield from (f"With {site_name(site)} closed, {fate}." for site, fate in fates.items())
+        if opened := sorted({unit.site for unit in edit.fleet} - staffed):
+            yield opens_sentence(opened)
         yield from without_closed_posts(edit)
 
 
@@ -260,6 +273,27 @@ def _remove(edit: Edit, unit: Unit) -> str:
     return f"Remove {unit.name} from {site_name(unit.site)}{listed_still}."
 
 
+def _cleared(edit: Edit, site: str, staffed: set[str]) -> str:
+    """Take the units away from a closed site, and say what became of them."""
+    if not (units := [unit for unit in edit.fleet if unit.site == site]):
+        return "no unit may wait there"
+    if edit.displaced == "removed":
+        for unit in units:
+            _remove(edit, unit)
+        return (
+            f"its {'unit goes' if len(units) == 1 else in_words(len(units)) + ' units go'} with it"
+        )
+    went_to, among = Counter[str](), staffed if edit.displaced == "staffed" else None
+    for unit in units:
+        edit.put(unit, other := _best_site(edit, unit, among))
+        went_to[other] += 1
+    places = listed(
+        [f"{in_words(count)} to {site_name(other)}" for other, count in went_to.items()]
+    )
+    where = "to the staffed sites where they" if among else "where they"
+    return f"its units go {where} help most: {places}"
+
+
 def _close_hospital(edit: Edit, number: int) -> str:
     drives = edit.problem.simulation.drives
     assert drives
@@ -277,16 +311,18 @@ def _close_hospital(edit: Edit, number: int) -> str:
     return f"With {name} closed, its patients go to the nearest other hospital."
 
 
-def _best_site(edit: Edit, unit: Unit) -> str:
-    """The open site, with room for the unit, at which it helps most."""
+def _best_site(edit: Edit, unit: Unit, among: set[str] | None = None) -> str:
+    """The open site, with room for the unit, at which it helps most, of all or `among` some."""
     options = {
         site: fleet
         for site, room in zip(edit.problem.sites, edit.problem.capacity, strict=True)
         if site not in edit.closed
+        and (among is None or site in among)
         and crowd_at(fleet := moved(edit.fleet, unit, site), site) <= room
     }
     if not options:
-        raise InputError("no open site has room for the unit. Raise a capacity, or remove one.")
+        kind = "open" if among is None else "staffed"
+        raise InputError(f"no {kind} site has room for the unit. Raise a capacity, or remove one.")
     return list(options)[_quickest(edit.problem, list(options.values()))]
 
 

@@ -7,7 +7,8 @@ from typing import Any
 from nicegui import ui
 
 from runcard.jobs.changes.change import Change
-from runcard.jobs.changes.conditions import CallRate, NewSite
+from runcard.jobs.changes.conditions import NewSite
+from runcard.jobs.changes.demand import CallRate
 from runcard.jobs.changes.scenario import read_changes, typed_pairs
 from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove
 from runcard.models.checks.errors import InputError

@@ -77,6 +77,7 @@ def test_units_that_are_not_named_keep_their_duties_and_their_order_on_the_cards
 
 
 HELPED = "closed, its units go where they help most:"
+OPENS = "That opens a station where no unit waits now:"
 
 
 @pytest.mark.parametrize(
@@ -93,9 +94,12 @@ HELPED = "closed, its units go where they help most:"
         ("ECA", "units=-2", "A", "Remove U2 from C. Remove U1 from E."),
         ("ABC", "units=+2", "ABCED", "Add a unit at E. Add a unit at D."),
         ("ABC", "units=3;remove=B", "ACE", "Remove U2 from B. Add a unit at E."),
-        ("ACE", "close=A", "BCE", f"With A {HELPED} one to B."),
+        ("ACE", "close=A", "BCE", f"With A {HELPED} one to B. {OPENS} B."),
+        ("ACE", "close=A;displaced=anywhere", "BCE", f"With A {HELPED} one to B. {OPENS} B."),
+        ("ACE", "close=A;displaced=removed", "CE", "With A closed, its unit goes with it."),
+        ("ACE", "close=A;displaced=staffed", "CCE", "With A closed, its units go to"),
         ("ACE", "close=A;close=B", "DCE", f"With A {HELPED} one to D. With B closed, no unit"),
-        ("ABB", "close=B;close=B", "AEC", f"With B {HELPED} one to E and one to C."),
+        ("ABB", "close=B;close=B", "AEC", f"With B {HELPED} one to E and one to C. That opens two"),
         (
             "ABC",
             "units=4;close=E",
@@ -133,7 +137,7 @@ def test_a_sites_room_counts_units_on_duty_at_once():
 
 def test_two_units_of_a_closed_site_may_go_to_one_other():
     problem = street(columns={"capacity": [2, 2, 0, 0, 1]})
-    assert changed(problem, "BBE", "close=B")[2] == f"With B {HELPED} two to A."
+    assert changed(problem, "BBE", "close=B")[2] == f"With B {HELPED} two to A. {OPENS} A."
 
 
 def test_a_site_is_required_only_as_far_as_the_change_leaves_it_units():
