@@ -43,6 +43,7 @@ class Estimates:
             map(sum, zip(*(t.totals for t in tallies), strict=True))
         )
         self.values = _counted(setup, totals)
+        self.zone_sums = np.array([tally.totals.by_zone for tally in tallies])
         without = [
             _counted(setup, Totals._make(map(np.subtract, totals, tally.totals)))
             for tally in tallies

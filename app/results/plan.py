@@ -92,6 +92,8 @@ class Result:
     move_levels: list[dict[str, Any]] | None = None
     as_simulated: "Result | None" = None  # For a steady plan: with what that model leaves out.
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
+    # Only when simulated, and not public: (replications, zones, 2) of calls answered and minutes.
+    zone_sums: Floats | None = None
     priority_within: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
 
     @property
@@ -117,8 +119,9 @@ class BeforeAndAfter:
 
     def is_real(self, name: str) -> bool:
         """Whether the change in this measure is more than chance, and holds across any range."""
-        found = self.differences
-        return found is None or found[name]["verdict"] in ("better", "worse")
+        if self.differences is None:
+            return abs(self.in_measure(name)) > 1e-9
+        return self.differences[name]["verdict"] in ("better", "worse")
 
     def in_measure(self, name: str) -> float:
         return self.after.measures[name] - self.before.measures[name]

@@ -1,0 +1,73 @@
+"""Who gains and who loses, in words."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from runcard.models.checks.phrases import counted, listed
+from runcard.models.data.areas import Areas, named_areas
+from runcard.presenting.text.plain_figures import duration
+from runcard.results.plan import BeforeAndAfter
+from runcard.results.who_gains import HoursChange, LocalChange, area_changes, hour_changes
+
+_MOST_NAMED = 3
+
+
+def who_gains(change: BeforeAndAfter) -> list[str]:
+    """Say which areas gain, which lose, and at which hours, in a sentence or two for each."""
+    problem = change.after.problem
+    areas, zones = named_areas(problem), Areas(problem.zones, np.arange(len(problem.zones)))
+    noun = "zone" if areas.names == problem.zones else "area"
+    found = area_changes(change, areas)
+    slower, faster = (
+        [one for one in found if one.minutes > 0],
+        [one for one in found[::-1] if one.minutes < 0],
+    )
+    lines = [
+        _areas_in_words(own, way, noun) for own, way in ((faster, "faster"), (slower, "slower"))
+    ]
+    if noun == "area" and (worst := area_changes(change, zones)[:1]):
+        zone, least = worst[0], max([1.0, *(1.5 * one.minutes for one in slower)])
+        if zone.minutes > least:
+            area = areas.names[areas.of_zone[problem.zones.index(zone.name)]]
+            place = area.replace("Near", "near", 1) if area.startswith("Near ") else f"in {area}"
+            lines[1] += (
+                f" Zone {zone.name}, {place}, loses most: it goes from about {zone.before:.0f} "
+                f"minutes to about {zone.after:.0f}."
+            )
+    if (stretches := hour_changes(change)) is not None:
+        lines.append(_hours_in_words(stretches))
+    return lines
+
+
+def _areas_in_words(areas: Sequence[LocalChange], way: str, noun: str) -> str:
+    if not areas:
+        return f"No {noun} is clearly {way}."
+    named = [
+        f"{'zone ' * (noun == 'zone')}{one.name} ({one.before:.1f} to {one.after:.1f} minutes)"
+        for one in areas[:_MOST_NAMED]
+    ]
+    share = sum(one.share for one in areas)
+    of_calls = f"{share:.0%}" if share >= 0.01 else "under 1%"
+    most = ". Most of all" if len(areas) > _MOST_NAMED else ""
+    return (
+        f"{way.capitalize()} in {counted(len(areas), noun)}, with {of_calls} of the calls{most}: "
+        f"{listed(named)}."
+    )
+
+
+def _hours_in_words(stretches: Sequence[HoursChange]) -> str:
+    sentences = []
+    for way, sign in (("faster", -1), ("slower", 1)):
+        if own := [one for one in stretches if sign * one.most > 0]:
+            spans = [f"from {one.start:02}:00 to {one.end:02}:00" for one in own]
+            when = "at every hour" if own[0].start == own[0].end else listed(spans)
+            sentences.append(
+                f"{way.capitalize()} {when}, by up to "
+                f"{duration(max(abs(one.most) for one in own))}."
+            )
+    if not any(one.most > 0 for one in stretches):
+        sentences.append(
+            f"No hour of the day is clearly {'slower' if stretches else 'faster or slower'}."
+        )
+    return " ".join(sentences)
