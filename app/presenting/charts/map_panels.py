@@ -1,5 +1,6 @@
 """Two maps of the zones side by side, with roads and a scale, ready to be coloured."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,10 @@ from matplotlib.ticker import MaxNLocator
 
 from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
-from runcard.presenting.charts.style import GREY, INK, PALE, WIDTH
+from runcard.presenting.charts.style import GREY, INK, PALE, WIDTH, literal
 from runcard.presenting.charts.zone_shapes import Layout
 
+UNCHANGED = "#f3f4f6"
 _ABOVE, _BELOW = 0.35, 0.8
 
 
@@ -67,34 +69,85 @@ def draw_zones(axes: Axes, layout: Layout, **colours: Any) -> PathCollection:
     return zones
 
 
-def shades(values: Floats, middle: float) -> tuple[Floats, list[Any]]:
-    """Choose round bounds, and a colour between each two: blue below `middle`, orange above."""
+def shades(values: Floats, middle: float, centred: bool = False) -> tuple[Floats, list[Any]]:
+    """Choose round bounds, and a colour between each two: blue below `middle`, orange above.
+
+    If `centred`, the band about `middle` is grey, for values that hardly differ from it.
+    """
     known = values[np.isfinite(values)]
-    least, most = np.quantile(known, [0, 0.97]) if len(known) else (middle, middle)
+    least, most = np.quantile(known, [0.01 * centred, 0.97]) if len(known) else (middle, middle)
     step = np.diff(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(least, most + 0.01))[0]
-    steps = np.arange(np.floor((least - middle) / step), np.floor((most - middle) / step) + 2)
-    below, above = int((steps[:-1] < 0).sum()), int((steps[:-1] >= 0).sum())
+    # Whatever is beyond the middle must look it, however few such zones there are.
+    most = max(most, min(known.max(initial=most), middle + 0.75 * step))
+    offset = 0.5 * centred
+    first, last = (np.floor((end - middle) / step + offset) for end in (least, most))
+    steps = np.arange(first, last + 2) - offset
+    below, above = int((steps[1:] <= 0).sum()), int((steps[:-1] >= 0).sum())
     colours = [
-        *colormaps["Blues"](np.linspace(0.2, 0.75, max(below, 3))[:below][::-1]),
-        *colormaps["Oranges"](np.linspace(0.2, 0.85, max(above, 3))[:above]),
+        *colormaps["Blues"](np.linspace(0.2 + 0.1 * centred, 0.75, max(below, 3))[:below][::-1]),
+        *[UNCHANGED] * (len(steps) - 1 - below - above),
+        *colormaps["Oranges"](np.linspace(0.2 + 0.1 * centred, 0.85, max(above, 3))[:above]),
     ]
     return middle + step * steps, colours
 
 
+def amount_shades(values: Floats, palette: str, whole: bool = False) -> tuple[Floats, list[Any]]:
+    """Choose round bounds from 0, with a deeper colour for each larger amount."""
+    known = values[np.isfinite(values) & (values > 0)]
+    most = float(np.quantile(known, 0.97)) if len(known) else 1.0
+    bounds = MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole).tick_values(0, most)
+    return np.array(bounds), list(colormaps[palette](np.linspace(0.08, 0.85, len(bounds) - 1)))
+
+
+def shade_amounts(
+    axes: Axes, layout: Layout, values: Floats, palette: str, label: str, whole: bool = False
+) -> None:
+    _shade(axes, layout, values, *amount_shades(values, palette, whole), label).set_urls([None])
+
+
 def shade_zones(
-    axes: Axes, layout: Layout, values: Floats, middle: float, label: str
+    axes: Axes, layout: Layout, values: Floats, middle: float, label: str, centred: bool = False
 ) -> PathCollection:
-    bounds, colours = shades(values, middle)
+    bounds, colours = shades(values, middle, centred)
+    return _shade(axes, layout, values, np.maximum(bounds, 0) if middle else bounds, colours, label)
+
+
+def _shade(
+    axes: Axes, layout: Layout, values: Floats, bounds: Floats, colours: list[Any], label: str
+) -> PathCollection:
     scale = ListedColormap(colours).with_extremes(bad=PALE, over=colours[-1], under=colours[0])
     zones = draw_zones(axes, layout, cmap=scale, norm=BoundaryNorm(bounds + 1e-9, len(colours)))
     zones.set_array(np.ma.masked_invalid(values))
     panel, height = axes.get_position(original=True), axes.figure.bbox.height / axes.figure.dpi
     place = (panel.x0 + panel.width / 2 - 0.19, panel.y0 - 0.3 / height, 0.38, 0.12 / height)
     bar = axes.figure.colorbar(zones, cax=axes.figure.add_axes(place), location="bottom")
-    labels = [f"{max(bound, 0) if middle else round(bound, 9):.4g}" for bound in bounds]
+    labels = [f"{round(bound, 9):.4g}" for bound in bounds]
     if (values > bounds[-1]).any():
         labels[-1] += "+"
     bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)
     bar.set_label(label)
     bar.outline.set_visible(False)
     return zones
+
+
+def label_points(
+    axes: Axes, at: Floats, names: dict[int, str], marked: Iterable[int], gap: float = 7
+) -> None:
+    """Label each named point on the side where the label hides least."""
+    axes.apply_aspect()
+    spots = axes.transData.transform(at) * 72 / axes.figure.dpi
+    taken = [(*spots[site], 6.0, 6.0) for site in marked]  # Centres and half sizes, in points.
+    backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.88}
+    for site, name in names.items():
+        text = literal(name, 20)
+        half = np.array([2.5 * len(text) + 2, 6])
+        sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 1), (-0.7, -1)]) * (half + gap)
+        boxes = np.reshape(taken, (-1, 4))
+        overlap = half + boxes[:, 2:] - np.abs((spots[site] + sides)[:, None] - boxes[:, :2])
+        side = sides[np.maximum(overlap, 0).prod(axis=2).sum(axis=1).argmin()]
+        taken.append((*(spots[site] + side), *half))
+        place = {"textcoords": "offset points", "ha": "center", "va": "center"}
+        label = axes.annotate(
+            text, tuple(at[site]), tuple(side), fontsize=8.5, bbox=backing, zorder=7, **place
+        )
+        label.set_in_layout(False)

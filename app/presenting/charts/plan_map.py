@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from runcard.models.data.move_up import MoveUp, ranks_of
 from runcard.models.data.plan import plan_arrays, waiting_sites
 from runcard.models.runtime.array_types import Floats, Ints
-from runcard.presenting.charts.map_panels import draw_zones, map_panels, shade_zones
-from runcard.presenting.charts.style import GREY, INK, ORANGE, literal, styled
+from runcard.presenting.charts.map_panels import draw_zones, label_points, map_panels, shade_zones
+from runcard.presenting.charts.style import GREY, INK, ORANGE, styled
 from runcard.presenting.charts.zone_shapes import Layout, layout_of
 from runcard.results.plan import Result
 from runcard.results.plan_facts import moves, units_at_once
@@ -99,7 +99,7 @@ def _draw_sites(axes: Axes, at: Floats, counts: Ints, result: Result) -> None:
         axes.text(*at[site], str(counts[site]), ha="center", va="center_baseline", **number)
     changed = [*vacated, *(site for pair in sorted(pairs) for site in pair)]
     wanted = [*changed[: 3 * _MOST_ARROWS], *(used if named else ())]
-    _label_sites(
+    label_points(
         axes, at, {int(site): problem.sites[site] for site in wanted}, np.append(used, vacated)
     )
     axes.legend(
@@ -122,25 +122,4 @@ def _draw_posts(axes: Axes, at: Floats, sites: Sequence[str], move_up: MoveUp) -
     for site in reversed(used):
         ranks = ", ".join(map(str, ranks_of(move_up, sites[site])))
         axes.text(*at[site], ranks, ha="center", va="center", **look).set_in_layout(False)
-    _label_sites(axes, at, {site: sites[site] for site in used[:_MOST_LABELS]}, np.array(used))
-
-
-def _label_sites(axes: Axes, at: Floats, names: dict[int, str], marked: Ints) -> None:
-    """Label each site on the side where the label hides least."""
-    axes.apply_aspect()
-    spots = axes.transData.transform(at) * 72 / axes.figure.dpi
-    taken = [(*spots[site], 6.0, 6.0) for site in marked]  # Centres and half sizes, in points.
-    backing = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.88}
-    for site, name in names.items():
-        text = literal(name, 20)
-        half = np.array([2.5 * len(text) + 2, 6])
-        sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.7, 1), (-0.7, -1)]) * (half + 7)
-        boxes = np.array(taken)
-        overlap = half + boxes[:, 2:] - np.abs((spots[site] + sides)[:, None] - boxes[:, :2])
-        side = sides[np.maximum(overlap, 0).prod(axis=2).sum(axis=1).argmin()]
-        taken.append((*(spots[site] + side), *half))
-        place = {"textcoords": "offset points", "ha": "center", "va": "center"}
-        label = axes.annotate(
-            text, tuple(at[site]), tuple(side), fontsize=8.5, bbox=backing, zorder=7, **place
-        )
-        label.set_in_layout(False)
+    label_points(axes, at, {site: sites[site] for site in used[:_MOST_LABELS]}, np.array(used))

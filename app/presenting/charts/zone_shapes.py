@@ -20,6 +20,8 @@ class Layout:
     sides: Ints  # (edges, 2): the zones that each lies between.
     in_km: bool
     roads: Floats | None  # (points, 2), with NaN between lines.
+    hospitals: Floats | None
+    centre: Floats  # Where the map's origin is, in the problem's own coordinates.
 
 
 def can_map(problem: Problem) -> bool:
@@ -45,12 +47,13 @@ def layout_of(problem: Problem) -> Layout:
     at = sites.lonlat if on_globe else sites.xy
     points, stations = flat(given), None if at is None else flat(at)
     roads = flat(problem.inputs.roads.lines) if problem.inputs.roads else None
+    places = problem.inputs.provenance.hospitals
+    hospitals = None if places is None else places.lonlat if on_globe else places.xy
+    rest = (on_globe, roads, None if hospitals is None else flat(hospitals), centre)
     if zones.outlines:
         shapes = [[flat(ring) for ring in rings] for rings in zones.outlines]
-        return Layout(
-            points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), on_globe, roads
-        )
-    return Layout(points, stations, *_nearest_cells(points), on_globe, roads)
+        return Layout(points, stations, shapes, np.empty((0, 2, 2)), np.empty((0, 2), int), *rest)
+    return Layout(points, stations, *_nearest_cells(points), *rest)
 
 
 def _nearest_cells(points: Floats) -> tuple[list[list[Floats]], Floats, Ints]:
