@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from runcard.presenting.exports.file_text import frame_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
+from runcard.presenting.summaries.first_page import FirstPage
 from runcard.presenting.text.blocks import Block, as_html, as_plain_text
 
 if TYPE_CHECKING:
@@ -101,6 +102,13 @@ class Charted(Tabulated):
     def plot(self) -> "Figure":
         """The chart, as a Matplotlib figure."""
 
+    @abstractmethod
+    def _first_page(self) -> FirstPage: ...
+
+    def _charts(self) -> list["Figure"]:
+        """The report's charts. The first is the one that is saved on its own."""
+        return [self.plot()]
+
     def _beside(
         self, folder: Path, files: dict[str, str | bytes]
     ) -> Mapping[str, str | bytes | None]:
@@ -112,8 +120,8 @@ class Charted(Tabulated):
         from runcard.presenting.charts.style import svg_file
         from runcard.presenting.report.pages import study_page
 
-        chart = self.plot()
+        charts, problem = self._charts(), getattr(self, "problem", None)
         return {
-            REPORT: study_page(self._TITLE, chart, self._blocks()),
-            "chart.svg": svg_file(chart),
+            REPORT: study_page(self._TITLE, self._first_page(), charts, self._blocks(), problem),
+            "chart.svg": svg_file(charts[0]),
         }

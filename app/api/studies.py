@@ -19,10 +19,11 @@ from runcard.presenting.exports.table_rows import (
     comparison_rows,
     frontier_rows,
 )
-from runcard.presenting.summaries.backtest import backtest_blocks
-from runcard.presenting.summaries.comparison import comparison_blocks
-from runcard.presenting.summaries.frontier import frontier_blocks
-from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks
+from runcard.presenting.summaries.backtest import backtest_blocks, backtest_first_page
+from runcard.presenting.summaries.comparison import comparison_blocks, comparison_first_page
+from runcard.presenting.summaries.first_page import FirstPage
+from runcard.presenting.summaries.frontier import frontier_blocks, frontier_first_page
+from runcard.presenting.summaries.tables import paper_blocks, sweep_blocks, sweep_first_page
 from runcard.presenting.text.blocks import Block
 from runcard.presenting.text.notes import noted, sentences, warnings_in
 from runcard.reading.plans.plan_file import WARNING_MARK
@@ -57,6 +58,9 @@ class Comparison(plain.Comparison, Charted):
     def _blocks(self) -> list[Block]:
         return comparison_blocks(self)
 
+    def _first_page(self) -> FirstPage:
+        return comparison_first_page(self)
+
     def _files(self) -> dict[str, str | bytes]:
         return self._record_and_table("comparison")
 
@@ -80,6 +84,9 @@ class Sweep(plain.Sweep, Charted):
 
     def _blocks(self) -> list[Block]:
         return [*sweep_blocks(self), *noted(self.typed_notes)]
+
+    def _first_page(self) -> FirstPage:
+        return sweep_first_page(self)
 
     def _files(self) -> dict[str, str | bytes]:
         return self._record_and_table("sweep")
@@ -111,6 +118,9 @@ class Frontier(plain.Frontier, Charted):
 
     def _blocks(self) -> list[Block]:
         return frontier_blocks(self)
+
+    def _first_page(self) -> FirstPage:
+        return frontier_first_page(self)
 
     def _files(self) -> dict[str, str | bytes]:
         plans: dict[str, str | bytes] = {
@@ -178,6 +188,9 @@ class Backtest(PlainBacktest, Charted):
 
     def _blocks(self) -> list[Block]:
         return backtest_blocks(self)
+
+    def _first_page(self) -> FirstPage:
+        return backtest_first_page(self)
 
     def _files(self) -> dict[str, str | bytes]:
         return self._record_and_table("backtest")

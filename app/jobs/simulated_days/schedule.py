@@ -19,6 +19,7 @@ from runcard.models.data.calls import hourly_load
 from runcard.models.data.case import today, validated_case
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import SINGLE
+from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, check_problem
 from runcard.models.options import ScheduleOptions
 from runcard.models.runtime.kernels import threads
@@ -31,20 +32,29 @@ _WARM_CALLS = 6000
 
 
 def schedule(
-    problem: Problem, *, options: ScheduleOptions, progress: Listener | None = None
+    problem: Problem,
+    *,
+    plan: Plan | None = None,
+    options: ScheduleOptions,
+    progress: Listener | None = None,
 ) -> Result:
     """Choose shifts, sites and run cards together, for a budget of hours or for the fewest.
 
     Args:
         problem: The problem to find a roster for. Its units must all be alike.
+        plan: A roster to compare with. Its hours are the budget, unless you give another.
     """
     check_problem(problem)
+    given = {} if plan is None else {"given": validated_case(problem, plan)}
+    if given and not (options.unit_hours or options.min_unit_hours):
+        hours = unit_hours(given["given"][0]) / _periods(options)
+        options = options.model_copy(update={"unit_hours": round(hours, 6)})
     budgets = _possible_budgets(problem, options)
     clock = clock_for(options, progress)
     with clock.minding_compiles(), clock.catching_interrupt(), threads() as pool:
-        search = DaySearch(problem, options, clock, pool.map, cases=7)
+        search = DaySearch(problem, options, clock, pool.map, cases=7 + len(given))
         with search.searching():
-            cases = _todays(search)
+            cases = _todays(search) | given
             known: list[Deployment] = []
             if options.unit_hours is None:
                 with clock.share(0.55):
@@ -59,7 +69,7 @@ def schedule(
         if options.min_unit_hours:  # The simulator has the last word on how many hours are enough.
             order = ("0.9", "0.95", chosen, "1.05", "1.1")
             chosen = next((n for n in order if n in judged and search.meets(judged[n][0])), chosen)
-        result = search.result(judged, chosen, ("today", "steady", "simple"))
+        result = search.result(judged, chosen, ("given", "today", "steady", "simple"))
     return replace(result, roster=_study(search, options, judged, chosen))
 
 
@@ -129,7 +139,9 @@ def _least_budget(
             )
         return local.shortfall(found[budget])
 
-    guess = int(2 * hourly_load(search.problem).sum() / _periods(options))
+    # Where drives are long and calls are few, today's hours are a far better guess than the load.
+    hours = max(2 * hourly_load(search.problem).sum(), unit_hours(search.problem))
+    guess = int(hours / _periods(options))
     budget = least_size(budgets, guess, shortfall, search.clock)
     return budget, [found[budget]]
 

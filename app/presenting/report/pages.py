@@ -24,28 +24,26 @@ from runcard.presenting.report.sections.charts import (
     today_section,
     workloads_section,
 )
-from runcard.presenting.report.sections.recommendation import recommendation_section
 from runcard.presenting.report.sections.run_cards import run_cards_section, zone_data
 from runcard.presenting.report.sections.trust import check_section, proof_section
 from runcard.presenting.summaries.backtest import (
+    backtest_first_page,
     checks_grid,
     detail_grids,
     fit_grids,
-    fit_in_words,
     overall_grid,
-    verdict_in_words,
-    what_was_replayed,
 )
+from runcard.presenting.summaries.first_page import FirstPage
 from runcard.presenting.summaries.move_up import rule_sentences
-from runcard.presenting.text.blocks import Block, WarningLine
-from runcard.presenting.text.notes import noted, sentences, warnings_in
+from runcard.presenting.summaries.recommendation import recommendation
+from runcard.presenting.text.blocks import Block, Conclusion, WarningLine
+from runcard.presenting.text.notes import noted, sentences
 from runcard.results.backtest import Backtest
 from runcard.results.plan import Evidence, Result
 from runcard.results.plan_facts import as_named
 from runcard.results.standing import from_the_backtest
 
 SECTIONS = (
-    recommendation_section,
     map_section,
     today_section,
     posts_section,
@@ -67,16 +65,25 @@ def plan_page(result: Result, evidence: Evidence) -> str:
         "plan.html",
         title="Ambulance deployment plan",
         source=_source(result.problem),
+        first=recommendation(result, evidence),
         sections=[section(result, evidence) for section in SECTIONS],
         zone_data=None if result.plan.move_up else zone_data(evidence.shown),
     )
 
 
-def study_page(title: str, chart: Figure, blocks: Sequence[Block]) -> str:
-    """The page on a study. Its warnings go first, where nobody can miss them."""
-    warnings = [one for one in blocks if isinstance(one, WarningLine)]
-    rest = [block for block in blocks if block not in warnings]
-    return render_page("study.html", title=title, chart=chart, warnings=warnings, blocks=rest)
+def study_page(
+    title: str,
+    first: FirstPage,
+    charts: Sequence[Figure],
+    blocks: Sequence[Block],
+    problem: Problem | None = None,
+) -> str:
+    """The page on a study. Its first page has its warnings and its conclusions."""
+    rest = [block for block in blocks if not isinstance(block, WarningLine | Conclusion)]
+    source = problem and _source(problem)
+    return render_page(
+        "study.html", title=title, source=source, first=first, charts=charts, blocks=rest
+    )
 
 
 def cards_page(result: Result) -> str:
@@ -110,10 +117,7 @@ def backtest_page(test: Backtest) -> str:
         "backtest.html",
         title="The model against the record",
         source=_source(test.problem),
-        verdict=verdict_in_words(test),
-        warnings=warnings_in(test.typed_notes),
-        replayed=what_was_replayed(test),
-        found=fit_in_words(test),
+        first=backtest_first_page(test),
         overall=overall_grid(test),
         checks=checks_grid(test),
         curves=curves_chart(test),

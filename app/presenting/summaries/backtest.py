@@ -4,8 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from runcard.models.checks.phrases import counted, listed
+from runcard.presenting.summaries.first_page import FirstPage, Tile
 from runcard.presenting.text.blocks import Block, Grid
-from runcard.presenting.text.notes import noted
+from runcard.presenting.text.notes import noted, warnings_in
+from runcard.presenting.text.plain_figures import rounded, short_label
 from runcard.presenting.text.standing_notes import errors_in_words
 from runcard.results.backtest import Backtest
 from runcard.validation.backtest.figures import errors_of
@@ -47,6 +49,32 @@ def backtest_blocks(test: Backtest) -> list[Block]:
         *noted(test.typed_notes),
         f"Verdict: {verdict_in_words(test)}",
     ]
+
+
+def backtest_first_page(test: Backtest) -> FirstPage:
+    labels = {"by_area": "Near {}", "by_hour": "In the hour from {:0>2}:00"}
+    return FirstPage(
+        question="Does the model match the records?",
+        answer=[verdict_in_words(test)],
+        detail=fit_in_words(test),
+        tiles=[
+            Tile(
+                short_label(name),
+                rounded(name, test.simulated[name]),
+                f"Recorded {rounded(name, test.recorded[name])}",
+            )
+            for name in ("mean_response", "coverage", "response_p90")
+        ],
+        who_heading="Where and when it is furthest off",
+        who=[
+            f"{labels[check.name].format(check.where)}, the record's mean is "
+            f"{check.recorded:.1f} minutes, and the model's {check.simulated:.1f}."
+            for check in test.checks
+            if check.name in labels and check.where
+        ],
+        trust=[what_was_replayed(test)],
+        warnings=warnings_in(test.typed_notes),
+    )
 
 
 def what_was_replayed(test: Backtest) -> str:

@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-import numpy as np
-
 from runcard.models.data.calls import scored_classes
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import OF_A_GROUP, OF_DRIVING, Measures
 from runcard.models.data.problem import Problem
 from runcard.presenting.summaries.move_up import driving_sentence
 from runcard.presenting.text.blocks import Grid
-from runcard.presenting.text.figures import everyday
+from runcard.presenting.text.figures import PLAN_NAMES, everyday
 from runcard.presenting.text.plain_figures import (
     change_in,
     duration,
@@ -19,7 +17,7 @@ from runcard.presenting.text.plain_figures import (
     rounded,
     short_label,
 )
-from runcard.results.plan import BeforeAndAfter, Differences
+from runcard.results.plan import BeforeAndAfter, Differences, Result
 
 
 def _standards(problem: Problem) -> str:
@@ -28,8 +26,9 @@ def _standards(problem: Problem) -> str:
     return minutes[0] if len(set(minutes)) == 1 else "/".join(minutes)
 
 
+_HOURS = "Unit-hours a day"
 _FACTS: dict[str, Callable[[Problem], str]] = {
-    "Unit-hours a day": lambda problem: f"{unit_hours(problem) / 7:,.0f}",
+    _HOURS: lambda problem: f"{unit_hours(problem) / 7:,.0f}",
     "Calls an hour": lambda problem: f"{problem.calls_per_hour:.3g}",
     "Standard": _standards,
 }
@@ -65,6 +64,9 @@ def change_grid(
         difference = change_in(name, found[name] if found else {"change": change.in_measure(name)})
         verdict = [found[name]["verdict"].replace("within ", "")] if found else []
         rows.append([short_label(name), *values, difference, *verdict])
+    old, new = (_FACTS[_HOURS](side.problem) for side in (change.before, change.after))
+    if old != new:
+        rows.insert(0, [_HOURS, old, new, "", *([""] if found else [])])
     header = ["Measure", *sides, _heading(found)]
     if found:
         header.append("Verdict")
@@ -113,20 +115,20 @@ def _footnote(differences: Differences | None) -> str:
     return f"Times are minutes.{interval}"
 
 
-def hardest_hit(problem: Problem, before: Measures, after: Measures) -> str:
-    """Name the zone that loses most, if any does, since a mean over all calls hides that."""
-    old, new = (np.array(list(side.zone_response.values())) for side in (before, after))
-    # A rare zone has few simulated calls, so its loss must be larger to count.
-    noise = 0.03 if problem.simulation.departures() else 0.0
-    chance = noise / np.sqrt(np.maximum(problem.call_share, 1e-12))
-    losses = np.nan_to_num(new - old) * (problem.call_share > 0)
-    if not (counts := losses > 1 + chance).any():
-        return ""
-    at = int((losses * counts).argmax())
-    return (
-        f"Zone {problem.zones[at]} loses most: its mean response goes from about {old[at]:.0f} "
-        f"minutes to about {new[at]:.0f}."
-    )
+def named_gains(result: Result) -> dict[str, tuple[str, BeforeAndAfter]]:
+    """Give each plan that a search set beside its own, with its name. None is set beside itself."""
+    names = dict(PLAN_NAMES)
+    if result.problem.inputs.unchanged:  # "Today" alone always means with none of the changes.
+        names["today"] = "today's units under this scenario"
+    gains = dict(result.gains)
+    means = {key: gain.other.measures.mean_response for key, gain in gains.items()}
+    if "given" in means and means["given"] == means.get("today"):  # It is today's plan.
+        del gains["given"]
+    return {
+        key: (names[key], BeforeAndAfter(other, result, differences))
+        for key, (other, differences) in gains.items()
+        if differences["mean_response"]["verdict"] != "same"
+    }
 
 
 def _range_in_words(change: BeforeAndAfter, name: str, less: str, more: str) -> str:
@@ -143,7 +145,24 @@ def _range_in_words(change: BeforeAndAfter, name: str, less: str, more: str) -> 
     return f"{size}{unit} {less if low < 0 else more}"
 
 
+def headline(change: BeforeAndAfter, other: str) -> str:
+    """Give the best estimate of the change in the mean, in words that start in lower case."""
+    minutes = change.in_measure("mean_response")
+    if not change.is_real("mean_response") or abs(minutes) < 0.002:
+        return f"the mean response is about the same as {other}."
+    return (
+        f"the mean response is about {duration(abs(minutes))} "
+        f"{'faster' if minutes < 0 else 'slower'} than {other}."
+    )
+
+
 def change_sentence(change: BeforeAndAfter, other: str) -> str:
+    """Say what `speed_sentence` does, and what any move-up costs the crews."""
+    words, sides = speed_sentence(change, other), (change.after.measures, change.before.measures)
+    return f"{words} {driving_sentence(*sides, other)}" if of_driving(change) else words
+
+
+def speed_sentence(change: BeforeAndAfter, other: str) -> str:
     """Say how the response and coverage differ from `other`, in words that start in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
     best = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'}"
@@ -158,14 +177,15 @@ def change_sentence(change: BeforeAndAfter, other: str) -> str:
     share = _range_in_words(change, "coverage", "lower", "higher") or share
     words = f"the mean response is {speed}, and the share reached in time is {share}."
     if ranged and change.is_real("mean_response"):
-        words += f" The best estimate of the mean is {best}."
+        words += f" The best estimate of the mean is {best}." * (ranged != f"about {best}")
     elif ranged:
         words += " So the mean response may not change at all."
     old, new = (_standards(side.problem) for side in (change.before, change.after))
     if old != new:
         words += f" That share is not like for like: the standard is {new} minutes, and was {old}."
-    if of_driving(change):
-        words += " " + driving_sentence(change.after.measures, change.before.measures, other)
+    old, new = (_FACTS[_HOURS](side.problem) for side in (change.before, change.after))
+    if old != new:
+        words += f" That is with {new} unit-hours a day, against {old} {other}."
     if change.in_measure("lost") > 0.005:
         words += (
             " That mean leaves out calls that get no unit, which rise from "

@@ -2,8 +2,16 @@
 
 from collections.abc import Iterator
 
-from runcard.presenting.summaries.change import change_grid, change_sentence, compared, has_ranges
-from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.summaries.change import (
+    change_grid,
+    change_sentence,
+    compared,
+    has_ranges,
+    headline,
+)
+from runcard.presenting.summaries.first_page import FirstPage, capitalised, tiles_of, trust_in
+from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import rounded
@@ -33,8 +41,33 @@ def comparison_blocks(comparison: Comparison) -> list[Block]:
         f"{run_size(base.simulation)} Every case met the same calls. A verdict of chance means "
         f"that {verdicts}",
         *noted(note for note in notes if not isinstance(note, ScenarioChanges)),
-        "\n".join(["Conclusion:", *conclusions(comparison)]),
+        *(
+            Conclusion("\n- ".join([f'Who gains and who loses in "{name}":', *who_gains(change)]))
+            for name, change in _changes(comparison).items()
+        ),
+        Conclusion("\n".join(["Conclusion:", *conclusions(comparison)])),
     ]
+
+
+def comparison_first_page(comparison: Comparison) -> FirstPage:
+    base, changes = next(iter(comparison.results)), _changes(comparison)
+    trust, warnings = trust_in(
+        note for result in comparison.results.values() for note in result.typed_notes
+    )
+    is_one, (name, change) = len(changes) == 1, next(iter(changes.items()))
+    lines = list(conclusions(comparison))
+    subject = f'does "{name}"' if is_one else "do these cases"
+    return FirstPage(
+        question=f'How {subject} compare with "{base}"?',
+        answer=[capitalised(headline(change, f'in "{base}"'))] if is_one else [lines.pop()],
+        detail=lines,
+        tiles=tiles_of(change.after, change, "Before") if is_one else [],
+        who=who_gains(change)
+        if is_one
+        else [f'"{name}": {" ".join(who_gains(one))}' for name, one in changes.items()],
+        trust=trust,
+        warnings=warnings,
+    )
 
 
 def _changes(comparison: Comparison) -> dict[str, BeforeAndAfter]:

@@ -7,11 +7,13 @@ import numpy as np
 from runcard.models.checks.phrases import counted
 from runcard.models.data.measures import LABELS
 from runcard.models.data.plan import card_length
-from runcard.presenting.text.blocks import Block, Grid
+from runcard.presenting.summaries.first_page import FirstPage, trust_in
+from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.figures import describe, figure, site_list
 from runcard.presenting.text.notes import noted
 from runcard.presenting.text.plain_figures import change_in, short_label
-from runcard.results.plan import Result
+from runcard.results.plan import BeforeAndAfter, Result
 from runcard.results.studies import Frontier, named_plans, values_on
 
 _MOST_ROWS = 20
@@ -32,8 +34,21 @@ def frontier_blocks(frontier: Frontier) -> list[Block]:
         extent,
         *grids,
         *notes,
-        f"Conclusion: {frontier_conclusion(frontier)}",
+        Conclusion(f"Conclusion: {frontier_conclusion(frontier)}"),
     ]
+
+
+def frontier_first_page(frontier: Frontier) -> FirstPage:
+    first, last = frontier.plans[0], frontier.plans[-1]
+    trust, warnings = trust_in(note for result in frontier.plans for note in result.typed_notes)
+    return FirstPage(
+        question="What must be given up on one aim to gain on the other?",
+        answer=[frontier_conclusion(frontier)],
+        who_heading="Who gains and who loses, from the first plan to the last",
+        who=who_gains(BeforeAndAfter(first, last)) if first is not last else [],
+        trust=trust,
+        warnings=warnings,
+    )
 
 
 def frontier_conclusion(frontier: Frontier) -> str:

@@ -9,7 +9,7 @@ from runcard.models.data.plan import Plan, has_hours
 from runcard.models.data.problem import Problem
 from runcard.models.data.unit import is_own_name
 from runcard.models.search.objectives import named_objective
-from runcard.presenting.summaries.change import change_grid, of_driving
+from runcard.presenting.summaries.change import change_grid, named_gains, of_driving
 from runcard.presenting.summaries.cross_check import check_blocks
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.summaries.groups import group_grids
@@ -22,12 +22,13 @@ from runcard.presenting.summaries.move_up import (
 from runcard.presenting.summaries.roster import (
     budget_grids,
     hours_in_words,
+    hours_sentences,
     roster_grid,
     roster_sentence,
 )
+from runcard.presenting.summaries.who_gains import who_gains
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.figures import (
-    PLAN_NAMES,
     describe,
     everyday,
     figure,
@@ -37,7 +38,7 @@ from runcard.presenting.text.figures import (
 )
 from runcard.presenting.text.limits import plans_considered
 from runcard.presenting.text.notes import noted
-from runcard.results.plan import BeforeAndAfter, Result
+from runcard.results.plan import Result
 from runcard.results.plan_facts import as_named, departures, duty_workloads, moves, unit_records
 
 _MOST_CARDS = 10
@@ -50,7 +51,10 @@ def plan_blocks(result: Result) -> list[Block]:
     if result.method:
         found.append(standing(result))
     if has_hours(result.plan):
-        found += [roster_sentence(result), roster_grid(result)]
+        found += [
+            " ".join([*hours_sentences(result), roster_sentence(result)]),
+            roster_grid(result),
+        ]
     if move_up := result.plan.move_up:
         found += [posts_grid(move_up), "\n- ".join(["The rule:", *rule_sentences(move_up)])]
         found += unstaffed_posts(result)
@@ -62,6 +66,7 @@ def plan_blocks(result: Result) -> list[Block]:
         measures_grid(result),
         *group_grids(result),
         *gain_grids(result),
+        *_who_gains(result),
         *budget_grids(result),
         *(level_grids(result) if move_up else [_cards_block(result)]),
     ]
@@ -128,14 +133,17 @@ def gain_grids(result: Result) -> list[Grid]:
     names = list(dict.fromkeys(["mean_response", "coverage", *([aim.measure] if aim else [])]))
     return [
         change_grid(
-            f"Against {PLAN_NAMES[key]}",
-            ("That plan", "This plan"),
-            [*names, *of_driving(change)],
-            change,
+            f"Against {name}", ("That plan", "This plan"), [*names, *of_driving(change)], change
         )
-        for key, (other, found) in result.gains.items()
-        if (change := BeforeAndAfter(other, result, found))
+        for name, change in named_gains(result).values()
     ]
+
+
+def _who_gains(result: Result) -> list[str]:
+    others = named_gains(result)
+    if not (other := others.get("given") or others.get("today")):
+        return []
+    return ["\n- ".join([f"Against {other[0]}:", *who_gains(other[1])])]
 
 
 def move_sentences(problem: Problem, plan: Plan) -> list[str]:

@@ -1,8 +1,10 @@
 """A roster, and what other numbers of hours would buy."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
+from runcard.models.checks.phrases import opens_sentence
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.plan import Plan
 from runcard.models.data.shifts import DAYS
@@ -50,10 +52,26 @@ def roster_sentence(result: Result) -> str:
     shifts, weekly = [hours for _, hours in shifts_worked(result.plan)], is_weekly(result)
     count = sum(len(shift.get("days", DAYS)) for shift in shifts) if weekly else len(shifts)
     hours = unit_hours(result.problem) / (1 if weekly else 7)
-    return (
+    words = (
         f"Run {count:,} shifts a {'week' if weekly else 'day'}: {hours:,.0f} unit-hours, with "
         f"{fleet_in_words(result.problem)}."
     )
+    staffed = set(compress(result.problem.sites, result.problem.existing))
+    opened = sorted({*result.plan.units.values()} - staffed)
+    return f"{words} {opens_sentence(opened)}" if staffed and opened else words
+
+
+def hours_sentences(result: Result) -> list[str]:
+    """If the fewest hours were asked for, set those that were found against today's."""
+    if not result.roster or result.roster.budget is not None:
+        return []
+    ours = unit_hours(result.problem) / 7
+    words = f"The fewest hours found to be enough are {ours:,.0f} a day"
+    if gain := result.gains.get("today"):
+        theirs = unit_hours(gain.other.problem) / 7
+        more = f"{abs(ours - theirs):,.0f} {'more' if ours > theirs else 'fewer'} than"
+        words += f": {more if abs(ours - theirs) >= 0.5 else 'the same as'} today's {theirs:,.0f}"
+    return [f"{words}."]
 
 
 def roster_grid(result: Result) -> Grid:
@@ -75,7 +93,9 @@ def budget_grids(result: Result) -> list[Grid]:
         hours = row["unit_hours"]
         figures = [rounded(name, row[name], unit=False) for name in _SHOWN]
         change = "" if hours == chosen else change_in("mean_response", row["change"])
-        rows.append([f"{hours:,.0f}", f"{hours / chosen - 1:+.0%}", *figures, change])
+        rows.append(
+            [f"{hours:,.0f}", f"{hours / chosen - 1:+.0%}" * bool(change), *figures, change]
+        )
     header = ["Unit-hours", "Change", "Mean", "9 in 10 within", "In time", "Change in the mean"]
     footnote = (
         "Times are minutes. The other rosters had a shorter search, so they may be a little slow."

@@ -3,8 +3,9 @@
 from collections import Counter
 from itertools import groupby
 
-from runcard.models.checks.phrases import counted
+from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.measures import parts_of
+from runcard.presenting.summaries.first_page import FirstPage, trust_in
 from runcard.presenting.text.blocks import Block, Grid
 from runcard.presenting.text.call_log_notes import STEP_NAMES
 from runcard.presenting.text.figures import BRIEF, figure
@@ -35,6 +36,32 @@ def sweep_blocks(sweep: Sweep) -> list[Block]:
             if row["message"]
         ),
     ]
+
+
+def sweep_first_page(sweep: Sweep) -> FirstPage:
+    rows = [row for row in sweep.rows if row.get("mean_response") is not None]
+    ends = sorted(rows, key=lambda row: row["mean_response"])
+    told = [
+        f"{row['mean_response']:.1f} minutes, with "
+        f"{', '.join(f'{key}={row[key]}' for key in sweep.varied)}"
+        for row in ends[:1] + ends[-1:]
+    ]
+    trust, warnings = trust_in(sweep.typed_notes)
+    return FirstPage(
+        question=f"How does the service do as {listed(sweep.varied)} "
+        f"{'varies' if len(sweep.varied) == 1 else 'vary'}?",
+        answer=[
+            f"The mean response runs from {told[0]}, to {told[1]}."
+            if told
+            else "No point gave any figures."
+        ],
+        trust=[
+            *trust,
+            "A sweep gives no range, and does not say who gains. Compare any two of its "
+            "points for that.",
+        ],
+        warnings=warnings,
+    )
 
 
 def draft_blocks(draft: Draft) -> list[Block]:

@@ -27,6 +27,10 @@ class WarningLine(str):
     """A warning among the blocks, which a page may set apart."""
 
 
+class Conclusion(str):
+    """Words among the blocks that a report has on its first page already."""
+
+
 Block = str | Grid
 
 WIDTH = 80  # Of a table, where there is no terminal to say.

@@ -52,7 +52,8 @@ def change_in(name: str, found: Mapping[str, Any]) -> str:
         return "n/a"
     if ends := plausible_ends(found):
         (low, high), digits, unit = in_one_unit(name, *ends)
-        return f"{low:+.{digits}f} to {high:+.{digits}f}{unit}"
+        start = "about " if low == high else f"{low:+.{digits}f} to "
+        return f"{start}{high:+.{digits}f}{unit}"
     error = max(found["high"] - change, change - found["low"]) if "low" in found else 0
     (change, width), digits, unit = in_one_unit(name, change, error)
     spread = f" ± {max(width, 0.1**digits):.{digits}f}" if error > 1e-9 else ""

@@ -11,7 +11,7 @@ from runcard.models.checks.errors import InputError
 from runcard.models.data.measures import Measures
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
-from runcard.presenting.summaries.change import hardest_hit, side_by_side
+from runcard.presenting.summaries.change import side_by_side
 from runcard.results.plan import BeforeAndAfter
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.change_forms import ChangeForms
@@ -51,7 +51,6 @@ class Explorer:
                 with panel("Figures"):
                     self._status = ui.label().props("role=status")
                     self._figures = ui.element("div").classes("figures")
-                    self._hardest_hit = ui.label()
                 with panel("Make a change"):
                     self._forms = ChangeForms(self.apply, first)
                 with panel("Changes so far"):
@@ -123,7 +122,6 @@ class Explorer:
     def _show(self, scenario: Scenario, measures: Measures) -> None:
         self.scenario, self._undo.enabled = scenario, bool(self._earlier)
         self._view.show(scenario, measures)
-        self._hardest_hit.text = hardest_hit(scenario.problem, self._before, measures)
         self._forms.show(scenario)
         with self._changes.clear():
             for change in scenario.changes:

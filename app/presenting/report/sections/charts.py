@@ -3,13 +3,16 @@
 from collections import Counter
 from dataclasses import replace
 
+from matplotlib.figure import Figure
+
 from runcard.models.data.plan import has_hours
 from runcard.presenting.charts.day import day_chart
 from runcard.presenting.charts.plan import fleet_chart, response_chart, workload_chart
 from runcard.presenting.charts.plan_map import plan_map
+from runcard.presenting.charts.roster import roster_chart
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.report.rendering import render
-from runcard.presenting.summaries.change import change_grid, compared
+from runcard.presenting.summaries.change import change_grid, compared, named_gains
 from runcard.presenting.summaries.fleet_curve import fleet_blocks
 from runcard.presenting.summaries.groups import priority_grid
 from runcard.presenting.summaries.move_up import level_grids, rule_sentences
@@ -61,8 +64,21 @@ def day_section(result: Result, evidence: Evidence) -> str:
         other, name = steady.other, "The steady model's plan"
     roster = replace(roster_grid(shown), title="") if has_hours(shown.plan) else None
     return render(
-        "day.html", chart=day_chart(shown, other, name), budgets=budget_grids(result), roster=roster
+        "day.html",
+        chart=day_chart(shown, other, name),
+        budgets=budget_grids(result),
+        roster=roster,
+        timeline=rosters_chart(result, evidence) if roster else None,
     )
+
+
+def rosters_chart(result: Result, evidence: Evidence) -> Figure:
+    """Draw the plan's roster, beside the one that it was to beat, or else today's."""
+    others = {"Today": evidence.change.before} if evidence.change else {}
+    if "given" in named_gains(result):
+        others = {"The roster given": result.gains["given"].other}
+    shown = others | {"This roster": result}
+    return roster_chart({name: (one.problem, one.plan) for name, one in shown.items()})
 
 
 def sites_section(result: Result, evidence: Evidence) -> str:

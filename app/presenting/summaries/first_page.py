@@ -1,0 +1,55 @@
+"""The page that opens every report: what a chief needs in order to decide."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from runcard.models.data.notes import Note
+from runcard.presenting.text.notes import sentences, warnings_in
+from runcard.presenting.text.plain_figures import rounded, short_label
+from runcard.presenting.text.standing_notes import NEVER_TESTED
+from runcard.results.plan import BeforeAndAfter, Result
+from runcard.results.standing import BackTested, ChanceOnly
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    beside: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FirstPage:
+    question: str
+    answer: Sequence[str]  # The first lines, in large type.
+    steps: Sequence[str] = ()
+    detail: Sequence[str] = ()  # A paragraph each.
+    tiles: Sequence[Tile] = ()
+    who_heading: str = "Who gains and who loses"
+    who: Sequence[str] = ()
+    trust: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def trust_in(notes: Iterable[Note]) -> tuple[list[str], tuple[str, ...]]:
+    """Say how the model stands with its back-test, and give the warnings apart."""
+    notes = list(notes)
+    standing = sentences(note for note in notes if isinstance(note, BackTested | ChanceOnly))
+    return list(standing) or [NEVER_TESTED], warnings_in(notes)
+
+
+def tiles_of(shown: Result, change: BeforeAndAfter | None, before: str = "Today") -> list[Tile]:
+    """The four headline figures, each with the earlier plan's."""
+    last = "all_busy" if shown.problem.when_busy == "queue" else "lost"
+    return [
+        Tile(
+            short_label(name),
+            rounded(name, shown.measures[name]),
+            f"{before} {rounded(name, change.before.measures[name])}" if change else "",
+        )
+        for name in ("mean_response", "coverage", "response_p90", last)
+    ]
+
+
+def capitalised(words: str) -> str:
+    return words[:1].upper() + words[1:]

@@ -1,0 +1,157 @@
+"""What to do and what it gains, for a reader who will not look at the tables."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from runcard.models.checks.phrases import in_words, listed, site_name, units_in_words
+from runcard.models.data.calls import scored_classes
+from runcard.models.data.plan import has_hours
+from runcard.models.search.objectives import named_objective
+from runcard.presenting.summaries.change import (
+    change_sentence,
+    headline,
+    named_gains,
+    speed_sentence,
+)
+from runcard.presenting.summaries.cross_check import check_conclusion
+from runcard.presenting.summaries.first_page import FirstPage, capitalised, tiles_of, trust_in
+from runcard.presenting.summaries.fleet_curve import fleet_conclusion
+from runcard.presenting.summaries.move_up import driving_sentence, posts_sentence, unstaffed_posts
+from runcard.presenting.summaries.plan import move_sentences
+from runcard.presenting.summaries.roster import hours_sentences, roster_sentence
+from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.text.limits import limits_in_words
+from runcard.presenting.text.notes import sentences
+from runcard.results.notes import ScenarioChanges, SentFromTheRoad, SimplerPlanKept, SteadyIsHopeful
+from runcard.results.plan import BeforeAndAfter, Evidence, Result
+from runcard.results.plan_facts import takes_in_conditions
+
+_MOST_NAMED = 6
+_MOST_LEADING = 4
+
+
+def recommendation(result: Result, evidence: Evidence) -> FirstPage:
+    check, change, steps = evidence.check, evidence.change, what_to_do(result)
+    # That warning is about the steady model's figures, which the report keeps for its appendix.
+    notes = [note for note in result.typed_notes if not isinstance(note, SteadyIsHopeful)]
+    trust = trust_in([*notes, *evidence.shown.typed_notes])[0]
+    scenario = [one for note in notes if isinstance(note, ScenarioChanges) for one in note.changes]
+    if scenario and not result.method:  # The changes say all that is to be done.
+        steps = scenario
+    others = named_gains(result)
+    beside = others.get("given") or (
+        ("today", change) if change else next(iter(others.values()), None)
+    )
+    is_long = len(steps) > _MOST_LEADING
+    return FirstPage(
+        question=_question(result, bool(scenario)),
+        answer=[
+            *_on_the_roster_given(result),
+            *hours_sentences(result),
+            f"Make these {in_words(len(steps))} changes:" if is_long else " ".join(steps),
+        ],
+        steps=steps if is_long else [],
+        detail=[
+            *(
+                sentences(note for note in notes if isinstance(note, ScenarioChanges))
+                if result.method
+                else ()
+            ),
+            *_gains(result, evidence),
+            " ".join(_standing(result, evidence)),
+        ],
+        tiles=tiles_of(evidence.shown, change),
+        who_heading=f"Who gains and who loses, against {beside[0]}" if beside else "",
+        who=who_gains(beside[1]) if beside else [],
+        trust=[*trust, *_caveats(result, evidence)],
+        warnings=(
+            *([check_conclusion(check)] if check and not check.passed else []),
+            *trust_in(notes)[1],
+        ),
+    )
+
+
+def _question(result: Result, is_scenario: bool) -> str:
+    aims = listed(limits_in_words(result) or [""])
+    if result.min_units:
+        return f"How many units does it take to have {aims}?"
+    if result.roster:
+        if result.roster.budget is None:
+            return f"How many hours does it take to have {aims}?"
+        if "given" in result.gains:
+            return "Is our roster any good?"
+        period = "week" if result.roster.weekly else "day"
+        return f"What is the best roster for {result.roster.budget:,.0f} unit-hours a {period}?"
+    if result.method:
+        return (
+            "Which posts should the free units fill?"
+            if result.move_levels
+            else "Where should the units wait?"
+        )
+    return "What would these changes do?" if is_scenario else "How well would this plan do?"
+
+
+def _on_the_roster_given(result: Result) -> list[str]:
+    if not (result.roster and result.roster.budget and (gain := result.gains.get("given"))):
+        return []
+    change, aim = (
+        BeforeAndAfter(gain.other, result, gain.differences),
+        named_objective(result.objective or ""),
+    )
+    measure = aim.measure if aim else "mean_response"
+    if gain.differences[measure]["verdict"] != "better":
+        return ["Keep your roster: none was found that is clearly better. The nearest is this:"]
+    return [f"It can be bettered. With the roster below, {headline(change, 'with yours')}"]
+
+
+def what_to_do(result: Result) -> list[str]:
+    steps = [roster_sentence(result)] if has_hours(result.plan) else []
+    steps += [posts_sentence(result.plan.move_up)] if result.plan.move_up else []
+    if steps:
+        return steps
+    if result.problem.existing.any():
+        return move_sentences(result.problem, result.plan)
+    counts, fleet = Counter(result.plan.units.values()), units_in_words(result.problem.units)
+    start = f"Put {fleet}" if result.method else f"This plan puts {fleet}"
+    if len(counts) > _MOST_NAMED:
+        return [f"{start} at {len(counts)} sites, as listed below."]
+    return [
+        f"{start} on duty: "
+        f"{listed([f'{in_words(n)} at {site_name(at)}' for at, n in counts.items()])}."
+    ]
+
+
+def _gains(result: Result, evidence: Evidence) -> Iterator[str]:
+    """Give the gain over today, and over any plan that is a fairer measure of the search."""
+    if change := evidence.change:
+        yield f"With this plan, {change_sentence(change, 'today')}"
+    elif result.plan.move_up:
+        yield driving_sentence(evidence.shown.measures)
+    for key, (name, other) in named_gains(result).items():
+        if key != "today" and (key != "steady" or not change):
+            yield capitalised(speed_sentence(other, f"with {name}"))
+
+
+def _standing(result: Result, evidence: Evidence) -> Iterator[str]:
+    problem, measures = result.problem, evidence.shown.measures
+    standards = {kind.threshold for kind in scored_classes(problem)}
+    is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)
+    standard = standards.pop() if len(standards) == 1 else problem.threshold_minutes
+    within = f"the {standard:g}-minute standard" if is_one else "their priority's standard"
+    yield (
+        f"A unit would arrive in {measures.mean_response:.1f} minutes on average, and reach "
+        f"{measures.coverage:.1%} of calls within {within}."
+    )
+    if measures.lost >= 0.0005:
+        yield f"{measures.lost:.1%} of calls would find no unit free, and need outside help."
+    if result.min_units:
+        yield fleet_conclusion(result.min_units)
+    yield from unstaffed_posts(result) if result.plan.move_up else ()
+    yield from sentences(note for note in result.typed_notes if isinstance(note, SimplerPlanKept))
+
+
+def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
+    if result.plan.move_up:
+        yield from sentences([SentFromTheRoad()])
+    if evidence.shown.measures.by_hour and result.method and not takes_in_conditions(result):
+        yield "The plan was chosen for a steady call rate. --model simulated may find a better one."

@@ -1,0 +1,121 @@
+"""What a report opens with: the question, the answer, and who gains and who loses."""
+
+import html
+import re
+
+import pandas as pd
+import pytest
+
+import runcard
+from runcard.presenting.summaries.who_gains import who_gains
+from runcard.results.plan import BeforeAndAfter
+
+import cases
+
+SHORT = {"shift_hours": [12], "time_limit": 3}
+
+
+def town_and_isle(existing=(0, 1), **keys):
+    sites = pd.DataFrame({"site": ["Town", "Isle"], "existing": existing})
+    keys = {"calls_per_hour": 0.2, "service_minutes": 30, "units": sum(existing)} | keys
+    return runcard.Problem({"Town": 99, "Isle": 1}, [[2, 30], [18, 12]], sites, **keys)
+
+
+def words_of(folder):
+    page = (folder / "report.html").read_text(encoding="utf-8")
+    page = re.sub(r"<(style|script|svg).*?</\1>", "", page, flags=re.S)
+    return " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
+
+
+def simulated(before, after):
+    found = runcard.compare({"before": before, "after": after}, calls=3000, engine="compiled")
+    return BeforeAndAfter(*found.results.values(), found.differences["after"])
+
+
+def test_a_report_names_the_zone_that_a_good_move_leaves_behind(tmp_path):
+    runcard.solve(town_and_isle()).save(tmp_path)
+    first = words_of(tmp_path).partition("How far to trust it")[0]
+    assert "Where should the units wait?" in first
+    assert "Faster in 1 zone, with 99% of the calls: zone Town (30.0 to 2.0 minutes)." in first
+    assert "Slower in 1 zone, with 1% of the calls: zone Isle (12.0 to 18.0 minutes)." in first
+
+
+def test_the_hours_that_lose_their_unit_are_named():
+    keys = {"calls_per_hour": 0.05, "simulation": {"hourly_profile": [1] * 12 + [2] * 12}}
+    problem = town_and_isle((1, 1), **keys)
+    days = runcard.what_if(problem, ["Town", "Isle"])[1].to_dict()
+    days["shifts"] = {"U1": [{"start": 6, "end": 22}]}
+    change = simulated((problem, ["Town", "Isle"]), (problem, runcard.Plan(**days)))
+    assert who_gains(change)[2].startswith("Slower from 22:00 to 06:00, by up to 2")
+
+
+def test_chance_makes_no_winners():
+    problem = cases.scattered(60, 3, units=3, utilisation=0.3, travel_cv=0.5)
+    problem = problem.replace(simulation={"hourly_profile": [1] * 12 + [2] * 12})
+    sites = list(problem.sites)
+    change = simulated((problem, sites), runcard.what_if(problem, sites, demand="+0.5%"))
+    assert who_gains(change) == [
+        "No zone is clearly faster.",
+        "No zone is clearly slower.",
+        "No hour of the day is clearly faster or slower.",
+    ]
+
+
+def test_cases_that_need_much_the_same_warm_up_have_their_calls_at_the_same_hours():
+    keys = {"units": 3, "calls_per_hour": 1.0, "when_busy": "queue", "service_minutes": 30}
+    problem = cases.scattered(9, 4, simulation={"hourly_profile": [1] * 12 + [2] * 12}, **keys)
+    sites = list(problem.sites[:3])
+    longer = runcard.what_if(problem, sites, scenario="on_scene=+5")
+    change = simulated((problem, sites), longer)
+    assert change.before.simulation == change.after.simulation
+    alone = runcard.simulate(*longer, calls=10, replications=2)
+    assert alone.simulation["warm_up"] > change.after.simulation["warm_up"]
+
+
+def test_today_is_always_the_service_with_none_of_a_scenarios_changes(tmp_path):
+    (tmp_path / "zones.csv").write_text("zone,demand,x,y\nTown,3,0,0\nIsle,1,6,0\n")
+    (tmp_path / "sites.csv").write_text("site,x,y,existing\nTown,0,0,0\nIsle,6,0,1\n")
+    (path := tmp_path / "problem.toml").write_text(
+        'units = 1\nutilisation = 0.01\nzones.file = "zones.csv"\nsites.file = "sites.csv"\n'
+        'travel.metric = "euclidean"'
+    )
+    slower, _ = runcard.what_if(runcard.read_problem(path), ["Isle"], scenario="handling=+2")
+    runcard.solve(slower, model="simulated", time_limit=2).save(tmp_path)
+    # The move cuts the mean drive from 4.5 minutes to 1.5, and handling takes 2 minutes back.
+    words = words_of(tmp_path)
+    (seconds,) = set(re.findall(r"is ([\w. ]+) than today\b", words))
+    assert seconds in [f"{near} seconds faster" for near in range(57, 64)]
+    assert "Handling takes 2 minutes on average, in place of 0." in words
+
+
+@pytest.fixture
+def staffed(tmp_path):
+    return runcard.read_problem(cases.moving_up(tmp_path, table=""))
+
+
+def test_the_fewest_hours_are_set_against_todays_and_new_stations_are_named(staffed, tmp_path):
+    found = runcard.schedule(staffed, min_unit_hours=True, min_coverage=0.97, **SHORT)
+    found.save(tmp_path / "out")
+    words, hours = words_of(tmp_path / "out"), found.roster.unit_hours
+    assert hours > 72
+    assert f"are {hours:.0f} a day: {hours - 72:.0f} more than today's 72." in words
+    assert f"That is with {hours:.0f} unit-hours a day, against 72 today." in words
+    opened = " and ".join(sorted({*found.plan.units.values()} & {"C", "D"}))
+    assert f"where no unit waits now: {opened}." in words
+
+
+def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
+    nights = {unit: [{"start": 0, "end": 12}] for unit in ("U1", "U2")}
+    ours = runcard.Plan(**runcard.what_if(staffed, list("AAB"))[1].to_dict() | {"shifts": nights})
+    found = runcard.schedule(staffed, plan=ours, **SHORT)
+    assert found.roster.unit_hours == 48
+    found.save(tmp_path / "out")
+    words = words_of(tmp_path / "out")
+    assert "Is our roster any good? It can be bettered." in words
+    assert "That is with 48 unit-hours a day, against 72 today." in words
+
+
+def test_no_plan_is_compared_with_itself(tmp_path):
+    problem = town_and_isle((1, 0))
+    runcard.solve(problem, model="simulated", time_limit=2).save(tmp_path)
+    assert not re.search("same as|than today|than with", words_of(tmp_path))
