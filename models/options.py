@@ -217,6 +217,19 @@ class MoveUpOptions(SearchOptions):
     )
 
 
+class NewSiteOptions(SearchOptions):
+    taken = ("relocate", "top", "objective", *LIMITS, "time_limit", "work_limit", "seed", "engine")
+    relocate: str | None = option(
+        None, "SITE", "Move this site's units to the new one, and add none."
+    )
+    top: int = option(5, "K", "List the best K places.", unset=True, ge=1, le=50)
+
+    @field_validator("relocate", mode="before")
+    @classmethod
+    def _an_id_is_text(cls, value: Any) -> Any:
+        return str(value) if type(value) is int else value
+
+
 class FrontierOptions(SearchOptions):
     taken = ("points", *LIMITS, "max_moves", "time_limit", "seed")
     points: int = option(10, "N", "Searches to run, if not every plan can be tried.", ge=2, le=1000)
