@@ -13,6 +13,7 @@ from runcard.presenting.text.call_log_notes import on_call_logs
 from runcard.presenting.text.figures import PLAN_NAMES, figure
 from runcard.presenting.text.map_notes import on_maps
 from runcard.presenting.text.plain_figures import duration
+from runcard.presenting.text.question_notes import on_questions
 from runcard.presenting.text.reading_notes import on_tables
 from runcard.presenting.text.standing_notes import on_standing
 from runcard.reading.plans.plan_file import WARNING_MARK
@@ -31,6 +32,7 @@ def sentence(note: Note) -> str:
         _on_posts,
         on_backtests,
         on_standing,
+        on_questions,
     )
     words = next(filter(None, (topic(note) for topic in topics)), None)
     assert words, f"{note} has no words"
