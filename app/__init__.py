@@ -31,6 +31,10 @@ _HOMES = {
     "compare": "runcard.api.jobs",
     "evaluate": "runcard.api.jobs",
     "move_up": "runcard.api.jobs",
+    "new_site": "runcard.api.jobs",
+    "review": "runcard.api.jobs",
+    "Review": "runcard.api.questions",
+    "SiteRanking": "runcard.api.questions",
     "read_plan": "runcard.reading.plans.plan_file",
     "read_problem": "runcard.api.problem",
     "schedule": "runcard.api.jobs",
@@ -51,6 +55,8 @@ if TYPE_CHECKING:
     from runcard.api.jobs import evaluate as evaluate
     from runcard.api.jobs import frontier as frontier
     from runcard.api.jobs import move_up as move_up
+    from runcard.api.jobs import new_site as new_site
+    from runcard.api.jobs import review as review
     from runcard.api.jobs import schedule as schedule
     from runcard.api.jobs import simulate as simulate
     from runcard.api.jobs import solve as solve
@@ -58,6 +64,8 @@ if TYPE_CHECKING:
     from runcard.api.jobs import validate_paper as validate_paper
     from runcard.api.problem import Problem as Problem
     from runcard.api.problem import read_problem as read_problem
+    from runcard.api.questions import Review as Review
+    from runcard.api.questions import SiteRanking as SiteRanking
     from runcard.api.results import CrossCheck as CrossCheck
     from runcard.api.results import FleetCurve as FleetCurve
     from runcard.api.results import Result as Result

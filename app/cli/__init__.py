@@ -9,10 +9,11 @@ from typing import Annotated
 
 import typer
 
-from runcard.cli.commands.logs import backtest, init
+from runcard.cli.commands.logs import backtest, init, review
 from runcard.cli.commands.measuring import compare, evaluate, simulate, sweep, validate
 from runcard.cli.commands.others import example, export_mip, export_travel, serve
-from runcard.cli.commands.searching import frontier, move_up, report, schedule, solve
+from runcard.cli.commands.searching import frontier, move_up, new_site, report, schedule, solve
+from runcard.cli.flags import Command
 from runcard.models.checks.errors import EnginesDisagreeError, InputError, NoPlanError
 from runcard.models.checks.phrases import printable
 
@@ -23,25 +24,31 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (
-    example,
-    serve,
-    init,
-    backtest,
-    solve,
-    schedule,
-    move_up,
-    report,
-    evaluate,
-    simulate,
-    validate,
-    compare,
-    sweep,
-    frontier,
-    export_travel,
-    export_mip,
-):
-    app.command()(command)
+# Each command, in the order of the help, with the arguments of its example.
+_EXAMPLES: dict[Command, str] = {
+    example: "demo",
+    serve: "town/problem.toml",
+    init: "calls.csv --stations stations.csv --out town",
+    review: "town/problem.toml --from 2026-03-01 --to 2026-03-31",
+    backtest: "town/problem.toml --fit --out town/fitted",
+    new_site: "town/problem.toml --top 3 --out places",
+    compare: "town/problem.toml --sites existing --scenario close=Central",
+    solve: "town/problem.toml --max-moves 2 --out best",
+    schedule: "town/problem.toml --unit-hours 120 --shift-hours 12,8",
+    move_up: "town/problem.toml --max-moves-a-day 4 --out posts",
+    report: "town/problem.toml --plan best/run_cards.xlsx",
+    evaluate: "town/problem.toml --sites existing",
+    simulate: "town/problem.toml --plan best/plan.json",
+    validate: "town/problem.toml --sites existing",
+    sweep: "town/problem.toml --vary units=4,5,6 --out sizes",
+    frontier: "town/problem.toml --objectives response,coverage",
+    export_travel: "town/problem.toml minutes.csv",
+    export_mip: "town/problem.toml model.lp",
+}
+for command, arguments in _EXAMPLES.items():
+    name = command.__name__.replace("_", "-")
+    # Click leaves a paragraph as it is if a backspace comes first.
+    app.command(epilog=f"\b\nExample:\n  runcard {name} {arguments}")(command)
 
 
 def _show_version(wanted: bool) -> None:

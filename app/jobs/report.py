@@ -26,7 +26,7 @@ from runcard.results.plan import BeforeAndAfter, FleetCurve, Result
 _OF_MOVES = ("max_moves", "max_moves_a_day")
 
 
-def reviewed(
+def checked_plan(
     problem: Problem,
     plan: Plan,
     saved: Path | None = None,

@@ -1,4 +1,4 @@
-"""The commands that start from a call log: init and backtest."""
+"""The commands that start from a call log: init, review and backtest."""
 
 import sys
 from functools import partial
@@ -32,12 +32,8 @@ if TYPE_CHECKING:
 
 @with_flags(InitOptions)
 def init(
-    calls: Annotated[
-        list[Path],
-        Argument(
-            metavar="CALLS...", help="The log, in one file or several: a time and a place a row."
-        ),
-    ],
+    # Typer would list it with its Python type, so the docstring explains it.
+    calls: Annotated[list[Path], Argument(metavar="CALLS", hidden=True)],
     out: Annotated[Path, Option("--out", metavar="DIR", help="Where to write the problem.")],
     stations: Annotated[
         Path | None, Option("--stations", "--sites", metavar="FILE", help="The station list.")
@@ -70,7 +66,10 @@ def init(
     force: Force = False,
     as_json: Json = False,
 ) -> None:
-    """Write a problem file and its tables, from a call log and a station list."""
+    """Write a problem file and its tables, from a call log and a station list.
+
+    CALLS is the log, in one file or several, with a time and a place in each row.
+    """
     from runcard.reading.problems.overrides import parse_settings
 
     options |= {"stations": stations, "roster": roster, "travel": travel, "zones": zones}
@@ -84,6 +83,22 @@ def init(
         path, has_records = out / "problem.toml", draft.problem.inputs.provenance.records
         step = f"backtest {path} --fit --out {out / 'fitted'}" if has_records else f"report {path}"
         print("\nNext: runcard", step)
+
+
+def review(
+    path: ProblemPath,
+    start: Annotated[
+        str | None, Option("--from", metavar="DATE", help="The first day, such as 2026-03-01.")
+    ] = None,
+    end: Annotated[
+        str | None, Option("--to", metavar="DATE", help="The last day. Both are counted.")
+    ] = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Say how the service did, where, and why its late calls were late, from the log alone."""
+    run(partial(runcard.review, load_problem(path, settings), start=start, end=end), as_json, out)
 
 
 @with_flags(BacktestOptions)

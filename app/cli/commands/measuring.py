@@ -114,8 +114,8 @@ def compare(
         Option(
             "--scenario",
             metavar="KEY=VALUE;...",
-            help="Each plan again, with changes such as demand=+20%, close=SITE, move=UNIT>SITE, "
-            "units=+1, handover=+15, or any key of the problem file. Repeatable.",
+            help="Each plan again, with changes such as demand=+20%, demand=+20%@AREA, close=SITE, "
+            "move=UNIT>SITE, units=+1, handling=-30s, or any key of the problem file. Repeatable.",
         ),
     ] = None,
     baselines: Annotated[

@@ -1,4 +1,4 @@
-"""The commands that search for plans: solve, schedule, move-up, frontier and report."""
+"""The commands that search for plans: solve, schedule, move-up, new-site, frontier and report."""
 
 from functools import partial
 from pathlib import Path
@@ -24,6 +24,7 @@ from runcard.models.options import (
     LIMITS,
     FrontierOptions,
     MoveUpOptions,
+    NewSiteOptions,
     ScheduleOptions,
     SolveOptions,
 )
@@ -47,6 +48,9 @@ def solve(
 def schedule(
     path: ProblemPath,
     options: Given,
+    plan: Annotated[
+        Path | None, Option("--plan", metavar="FILE", help="A roster to beat, on the same hours.")
+    ] = None,
     settings: Settings = None,
     as_json: Json = False,
     out: Out = None,
@@ -55,7 +59,9 @@ def schedule(
     from runcard.reading.problems.overrides import parse_value
 
     options["shift_hours"] = parse_value(options["shift_hours"]) or []
-    run(partial(runcard.schedule, load_problem(path, settings), **options), as_json, out)
+    problem = load_problem(path, settings)
+    given = plan and load_plan(problem, plan, None)
+    run(partial(runcard.schedule, problem, plan=given, **options), as_json, out)
 
 
 @with_flags(MoveUpOptions)
@@ -72,6 +78,22 @@ def move_up(
     problem = load_problem(path, settings)
     given = None if plan is None and sites is None else load_plan(problem, plan, sites)
     run(partial(runcard.move_up, problem, given, **options), as_json, out)
+
+
+@with_flags(NewSiteOptions)
+def new_site(
+    path: ProblemPath,
+    options: Given,
+    plan: PlanPath = None,
+    sites: SiteList = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Rank every place for one more unit, or for a station that is to move."""
+    problem = load_problem(path, settings)
+    given = None if plan is None and sites is None else load_plan(problem, plan, sites)
+    run(partial(runcard.new_site, problem, given, **options), as_json, out)
 
 
 @with_flags(FrontierOptions)
@@ -103,7 +125,7 @@ def report(
     ] = Path("report.html"),
 ) -> None:
     """Write the report on a plan, checked by simulation. With no plan, solve first."""
-    from runcard.api.jobs import reviewed
+    from runcard.api.jobs import checked_plan
 
     problem, is_page = load_problem(path, settings), out.suffix.lower() in (".html", ".htm")
     page = out if is_page else out / "report.html"
@@ -113,5 +135,5 @@ def report(
         return
     for name in (name for name in _FOR_SOLVING if name in options):
         raise InputError(f"--{name.replace('_', '-')} is for solving. Drop it, or the plan.")
-    job = partial(reviewed, problem, load_plan(problem, plan, sites), plan, **options)
+    job = partial(checked_plan, problem, load_plan(problem, plan, sites), plan, **options)
     run(with_edit_cost(job, plan), as_json, page.parent, page.name)

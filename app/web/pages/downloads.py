@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from runcard.api.jobs import reviewed
+from runcard.api.jobs import checked_plan
 from runcard.api.presented import REPORT
 from runcard.jobs.changes.scenario import as_scenario
 from runcard.models.runtime.progress import Listener
@@ -22,7 +22,7 @@ def download_buttons(screen: Screen, shelf: Scenarios, scenario: Callable[[], Sc
         if words and name == REPORT and shelf.first_name == STARTING:  # No report knows of it.
             words += (shelf.effect(shelf.change_from(first, shown, progress)),)
         problem = as_scenario(problem, first.problem, words) if words else problem
-        result = reviewed(problem, shown.plan, engine=shelf.effort.engine, progress=progress)
+        result = checked_plan(problem, shown.plan, engine=shelf.effort.engine, progress=progress)
         if name == REPORT:  # It may be sent on, so it names no folder of this computer.
             return screen.folder.shortened(str(result._pages()[name]))
         return result._files()[name]

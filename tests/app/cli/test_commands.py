@@ -2,8 +2,10 @@ import json
 import os
 
 import pytest
+import typer
 
 import runcard
+from runcard.cli import app
 
 import cases
 
@@ -128,3 +130,13 @@ def test_results_print_and_give_data_frames():
     assert "<table>" in result._repr_html_()
     assert result.unit_table()["district_call_share"].sum() == pytest.approx(1)
     assert result.zone_table().loc["2", "site_1"] == "2"
+
+
+@pytest.mark.parametrize("name", typer.main.get_command(app).commands)
+def test_each_commands_help_has_an_example_that_it_would_take(command, name):
+    text = command(name, "--help").out
+    assert "list[" not in text
+    own = typer.main.get_command(app).commands[name]
+    program, example, *arguments = text.partition("Example:")[2].split()
+    assert (program, example) == ("runcard", name)
+    own.make_context(name, arguments)  # It refuses an unknown flag, or a missing one.

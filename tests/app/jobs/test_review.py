@@ -1,0 +1,195 @@
+"""A review against a plain count of its log, and against causes that were put there."""
+
+import csv
+from collections import Counter, defaultdict
+from datetime import date, datetime, timedelta
+
+import numpy as np
+import pytest
+from scipy.stats import binomtest
+
+import runcard
+from runcard import InputError
+from runcard.models.data.areas import Areas
+from runcard.results.review import MappedCalls, least_share
+from runcard.results.zone_figures import zone_figures
+
+import cases
+import forms
+
+START = datetime(2026, 3, 2)  # A Monday.
+TRAVEL = {"W": (2, 9), "X": (4, 7), "E": (9, 2), "Far": (14, 16)}  # From West, and from East.
+HEADER = ["Received", "Dispatched", "En route", "On scene", "Clear", "Unit", "Zone", "Suburb"]
+
+
+def call(minute, zone, unit=None, handling=1.0, turnout=1.0, drive=None, busy=30, area=None):
+    unit = unit or ("M2" if zone == "E" else "M1")
+    drive = TRAVEL[zone][unit == "M2"] if drive is None else drive
+    steps = np.cumsum([minute, handling, turnout, drive, busy])
+    stamps = [f"{START + timedelta(minutes=step):%Y-%m-%d %H:%M:%S}" for step in steps]
+    return [*stamps, unit, f"{zone}1", area or {"W": "Weston", "X": "Exton"}.get(zone, "Easton")]
+
+
+def usual(days=14):
+    """Calls that are all in time, every two hours, and never at once."""
+    return [call(120 * n, "WXE"[n % 3]) for n in range(12 * days)]
+
+
+def problem_of(folder, rows, named=True, **options):
+    tables = {
+        "calls": [HEADER, *sorted(rows)],
+        "stations": [["station", "existing", "unit"], ["West", 1, "M1"], ["East", 1, "M2"]],
+        "travel": [["zone", "West", "East"], *([f"{zone}1", *own] for zone, own in TRAVEL.items())],
+    }
+    tables["stations"] = [row[: 2 + named] for row in tables["stations"]]
+    for role, table in tables.items():
+        (folder / f"{role}.csv").write_text(forms.text(table))
+    calls, stations, travel = (folder / f"{role}.csv" for role in tables)
+    runcard.init(calls, stations=stations, travel=travel, out=folder / "out", **options)
+    return runcard.read_problem(folder / "out" / "problem.toml")
+
+
+# Each has one late call. The times are minutes after an odd hour, when no usual call is in hand.
+PLANTED = {
+    "handling": lambda at: [call(at, "W", handling=8)],
+    "turnout": lambda at: [call(at, "W", turnout=8)],
+    "slow_drive": lambda at: [call(at, "W", drive=10)],
+    "too_far": lambda at: [call(at, "Far", handling=2)],
+    "nearest_busy": lambda at: [call(at, "W"), call(at + 5, "W", "M2")],
+    "no_unit_free": lambda at: [
+        call(at, "W", busy=16),
+        call(at + 1, "E"),
+        call(at + 5, "W", handling=15, busy=10),
+    ],
+}
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_each_planted_cause_is_found_as_often_as_it_was_planted(tmp_path, named):
+    counts = dict(zip(PLANTED, range(1, 7), strict=True))
+    rows = usual()
+    for n, cause in enumerate(Counter(counts).elements()):
+        rows += PLANTED[cause](60 + 720 * n)
+    found = runcard.review(problem_of(tmp_path, rows, named))
+    assert found.late_by_cause == counts
+    by_area = {area["area"]: area["late_by_cause"] for area in found.areas}
+    assert +Counter(by_area["Easton"]) == {"too_far": 4}
+    assert [area["area"] for area in found.areas] == ["Weston", "Easton", "Exton"]
+
+
+def test_a_far_call_is_blamed_on_a_delay_that_was_larger_than_its_distance(tmp_path):
+    rows = [*usual(), call(60, "Far", turnout=7.5), call(780, "Far", turnout=8.5)]
+    found = runcard.review(problem_of(tmp_path, rows))  # A usual one is 7 minutes late.
+    assert +Counter(found.late_by_cause) == {"too_far": 1, "turnout": 1}
+
+
+def test_a_late_call_with_no_zone_keeps_its_area_and_has_a_cause(tmp_path):
+    lost = [call(60, "W", turnout=8), call(780, "Far"), call(1500, "W")]
+    problem = problem_of(tmp_path, usual() + [[*row[:-2], "", "Moor"] for row in lost])
+    found = runcard.review(problem)
+    assert (found.areas[0]["area"], found.areas[0]["calls"]) == ("Moor", 3)
+    assert +Counter(found.late_by_cause) == {"turnout": 1, "slow_drive": 1}
+    assert len(found.calls.zone) == runcard.backtest(problem).recorded["calls"] == len(usual())
+
+
+def test_a_unit_sent_as_it_clears_shows_no_shortage_if_most_of_the_fleet_is_free(tmp_path):
+    rows = [*usual(), call(60, "W", busy=16), call(65, "W", handling=15, busy=10)]
+    problem = problem_of(tmp_path, rows)
+    assert +Counter(runcard.review(problem).late_by_cause) == {"no_unit_free": 1}
+    sites = tmp_path / "out" / "sites.csv"
+    sites.write_text("site,existing,capacity\nWest,2,2\nEast,3,3\n")
+    larger = runcard.read_problem(sites.with_name("problem.toml"), {"units": 5})
+    assert +Counter(runcard.review(larger).late_by_cause) == {"handling": 1}
+
+
+def plain_count(minutes):
+    late = sum(one > 9 for one in minutes)
+    return len(minutes), sum(minutes) / len(minutes), 1 - late / len(minutes)
+
+
+def figures(own):
+    return pytest.approx((own["calls"], own["mean_response"], own["coverage"]), abs=1e-3)
+
+
+def test_the_figures_are_a_plain_count_of_the_log(command, tmp_path):
+    town = cases.EXAMPLES / "town"
+    runcard.init(town / "calls.csv", stations=town / "stations.csv", out=tmp_path)
+    groups, unplaced = defaultdict(list), 0
+    with (town / "calls.csv").open() as file:
+        for row in csv.DictReader(file.readlines()[2:]):
+            if not row["on scene"]:
+                continue
+            came = datetime.fromisoformat(row["received"])
+            reached = datetime.fromisoformat(f"{came.date()} {row['on scene']}")
+            day, minutes = came.date(), (reached - came).total_seconds() / 60 % 1440
+            if date(2026, 3, 11) <= day < date(2026, 3, 25):
+                groups["earlier", ""].append(minutes)
+            if date(2026, 3, 25) <= day <= date(2026, 4, 7):
+                groups["all", ""].append(minutes)
+                unplaced += not row["latitude"]
+                groups["by_priority", row["priority"]].append(minutes)
+                groups["by_hour", str(came.hour)].append(minutes)
+                groups["by_week", str(day - timedelta(day.weekday()))].append(minutes)
+    dates = ("--from", "2026-03-25", "--to", "2026-04-07")
+    found = command("review", tmp_path / "problem.toml", *dates, "--json").json
+    assert (found["from"], found["to"]) == dates[1::2]
+    assert plain_count(groups.pop(("earlier", ""))) == figures(found["earlier"])
+    every = groups.pop(("all", ""))
+    assert plain_count(every) == figures(found["recorded"])
+    assert found["recorded"]["response_p90"] == pytest.approx(np.quantile(every, 0.9), abs=0.05)
+    assert len(groups) == 2 + 24 + 3
+    for (by, name), minutes in groups.items():
+        assert plain_count(minutes) == figures(found["recorded"][by][name]), (by, name)
+    late = sum(one > 9 for one in every)
+    assert sum(found["late_by_cause"].values()) == late
+    assert sum(area["late"] for area in found["areas"]) == late
+    others = [area for area in found["areas"] if not area["area"].startswith("Near ")]
+    assert [(area["area"], area["calls"]) for area in others] == [("Place not known", unplaced)]
+    assert f"count {unplaced} calls with no zone" in " ".join(found["notes"])
+
+
+def test_one_late_call_does_not_make_its_area_the_worst(tmp_path):
+    rows = [*usual(), call(60, "W", handling=8, area="Hamlet")]
+    rows += [call(780 + 120 * n, "W", handling=8) for n in range(40)]
+    found = runcard.review(problem_of(tmp_path, rows))
+    ranked = [(area["area"], area["late"], area["calls"]) for area in found.areas]
+    assert ranked[:2] == [("Weston", 40, 96), ("Hamlet", 1, 1)]
+    low = binomtest(40, 96).proportion_ci(method="wilson").low
+    assert least_share(40, 96) == pytest.approx(low, abs=1e-5)
+
+
+def test_bad_dates_are_refused_and_dates_beyond_the_log_are_told(tmp_path, command):
+    problem = problem_of(tmp_path, usual())
+    for dates, words in (
+        ({"start": "last month"}, "is not a date"),
+        ({"start": "2026-03-09", "end": "2026-03-03"}, "earlier date first"),
+        ({"start": "2026-05-01"}, "runs from 2026-03-02 to 2026-03-15"),
+    ):
+        with pytest.raises(InputError, match=words):
+            runcard.review(problem, **dates)
+    found = runcard.review(problem, start=date(2026, 3, 15), end="2026-03-31")
+    assert (found.end, found.recorded["calls"]) == (date(2026, 3, 15), 12)
+    assert "does not cover all of those dates" in found.notes[0]
+    assert runcard.review(problem, start="2026-03-05").earlier is None
+    assert "log" in command("review", cases.TOY, status=2).err
+
+
+def test_the_report_opens_with_the_question_and_names_the_worst_area(tmp_path, command):
+    problem_of(tmp_path, [*usual(), *(call(60 + 120 * n, "X", turnout=8) for n in range(9))])
+    told = command("review", tmp_path / "out" / "problem.toml", "--out", tmp_path / "r").out
+    page = (tmp_path / "r" / "report.html").read_text(encoding="utf-8")
+    assert "How did we do from 2 March 2026 to 15 March 2026?" in page
+    assert "Exton: 9 of 65 calls late (14%). Commonest cause: slow turnout" in page
+    assert "Exton Slow turnout 65" in " ".join(told.split())
+
+
+def test_the_maps_figures_are_for_the_chosen_calls_and_pool_a_zone_with_few():
+    zone, hour = np.array([0] * 6 + [1, 1, 2]), np.array([8] * 5 + [23, 8, 8, 8])
+    response = np.array([4.0] * 5 + [10, 11, 11, 20])
+    calls = MappedCalls(zone, (zone == 2).astype(int), hour, response, response > 9, 0.5)
+    areas = Areas(("A", "B"), np.array([0, 0, 1]))
+    whole = zone_figures(calls, areas)
+    assert (whole.calls.tolist(), whole.late.tolist()) == ([12, 4, 2], [2, 4, 2])
+    assert whole.mean_response.tolist() == [5, 52 / 8, 20]
+    some = zone_figures(calls, areas, 0, range(7, 19))
+    assert some.mean_response == pytest.approx([4, 6, np.nan], nan_ok=True)
