@@ -14,16 +14,22 @@ from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
 
 _UPLOADS = "uploads"
+# What some system forbids in a name, and the marks that would turn its text round.
+_UNSAFE = r'<>:"/\\|?*\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff'
 _DEVICES = r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?"
 
 
 def file_name(name: str | None) -> str:
     """Return the name, trimmed, or refuse it if it is not a safe file name on every system."""
     name = (name or "").strip()
-    if not re.fullmatch(r"\w[\w ,.()+%=&'-]{0,79}(?<!\.)", name) or re.fullmatch(_DEVICES, name):
+    is_plain = (
+        re.fullmatch(rf"(?!\.)[^{_UNSAFE}]{{1,80}}(?<!\.)", name)
+        and len(name.encode(errors="replace")) <= 240
+    )
+    if not is_plain or re.fullmatch(_DEVICES, name):
         raise InputError(
-            f'"{name[:80]}" cannot be the name of a file. Use up to 80 letters, digits, spaces '
-            "and hyphens."
+            f'"{name[:80]}" cannot be the name of a file. Use up to 80 characters, with no slash, '
+            'none of < > : " | ? *, and no point at either end.'
         )
     return name
 
@@ -89,12 +95,26 @@ class Folder:
         found = sorted(self.inside(Path(_UPLOADS, role)).glob("[!.]*"))
         return [self.inside(path) for path in found]
 
-    def keep_upload(self, role: str, name: str, content: bytes) -> None:
-        """Save an upload. A log may be several files, but any other table replaces the last."""
-        name = re.sub(r"[^\w ,.()+-]", "_", name)[-80:].strip(" .,()+-")
-        earlier = [] if role == "calls" else [path.name for path in self.uploads(role)]
-        files = dict.fromkeys(earlier) | {file_name(name): content}
-        write_files(self.inside(Path(_UPLOADS, role)), files)
+    def keep_upload(self, role: str, name: str, content: bytes) -> str:
+        """Save an upload, and say if that did more than add it under its own name.
+
+        A log may be several files, even of one name. Any other table replaces the last.
+        """
+        name = file_name(re.sub(f"[{_UNSAFE}]", "_", name)[-70:].strip(" ."))
+        earlier, words = {path.name.casefold(): path for path in self.uploads(role)}, ""
+        files = dict[str, bytes | None]()
+        if role != "calls":
+            files = dict.fromkeys(path.name for path in earlier.values())
+            words = " ".join(f"{name} takes the place of the earlier {old}." for old in files)
+        elif twin := next((one for one in earlier.values() if one.read_bytes() == content), None):
+            return f"{twin.name} is the same file, and is there already."
+        elif name.casefold() in earlier:
+            stem, dot, ending = name.partition(".")
+            names = (f"{stem} ({number}){dot}{ending}" for number in count(2))
+            own, name = name, next(free for free in names if free.casefold() not in earlier)
+            words = f"There was a {own} already, so this one is kept as {name}. Both will be read."
+        write_files(self.inside(Path(_UPLOADS, role)), files | {name: content})
+        return words
 
     def drop_upload(self, path: Path) -> None:
         with write_errors(path.parent):
