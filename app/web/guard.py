@@ -11,13 +11,12 @@ from runcard.models.checks.sizes import MOST_FILE_BYTES
 
 _FORM_BYTES = 100_000  # What a browser wraps around a file.
 
-_HEADERS = {
-    # Vue compiles its templates in the page, so it needs eval. Nothing may come from elsewhere.
-    "content-security-policy": "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; "
-    "frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
-    "referrer-policy": "same-origin",
-    "x-content-type-options": "nosniff",
-}
+# Vue compiles its templates in the page, so it needs eval. Only tiles may come from elsewhere.
+_POLICY = (
+    "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; img-src 'self' data: blob: {}; "
+    "frame-ancestors 'none'; form-action 'self'; base-uri 'none'"
+)
+_HEADERS = {"referrer-policy": "same-origin", "x-content-type-options": "nosniff"}
 
 
 class Guard:
@@ -27,7 +26,8 @@ class Guard:
     stops any other page, even one on another local port, from using the cookie.
     """
 
-    def __init__(self, app: ASGIApp, port: int, token: str) -> None:
+    def __init__(self, app: ASGIApp, port: int, token: str, tiles: str = "") -> None:
+        self._headers = _HEADERS | {"content-security-policy": _POLICY.format(tiles)}
         self.app, self._token, self._cookie = app, token, f"runcard-{port}"
         self._hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
 
@@ -36,7 +36,7 @@ class Guard:
 
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_HEADERS | extra)
+                MutableHeaders(scope=message).update(self._headers | extra)
             await send(message)
 
         async def receive_watching() -> Message:

@@ -17,6 +17,7 @@ from runcard.jobs.changes.conditions import NewSite, SetKeys
 from runcard.jobs.changes.scenario import changed_case
 from runcard.jobs.search.steady_start import steady_plan
 from runcard.models.checks.errors import InputError
+from runcard.models.checks.ids import KnownIds
 from runcard.models.data.case import Case, fleet_of, today, validated_case, with_own_shifts
 from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.fleet import own_fleet, with_fleet
@@ -36,6 +37,9 @@ from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.exports.problem_copy import problem_text
 from runcard.presenting.summaries.change import change_sentence
+from runcard.presenting.summaries.first_page import capitalised
+from runcard.reading.formats.text import read_text
+from runcard.reading.formats.toml import parse_toml
 from runcard.reading.plans.plan_file import FORMAT, read_plan
 from runcard.reading.problems.changed_keys import needs_reading, stated_keys
 from runcard.reading.problems.drives import DriveFinder
@@ -62,7 +66,9 @@ class Scenario:
                 raise InputError(f"{key} changes which tables are read. Edit the problem file.")
         case, words = changed_case(self.problem, self.plan, changes)
         if case[0].simulation.call_log is not self.problem.simulation.call_log:
-            raise InputError("the page cannot keep a changed log. Use runcard compare for that.")
+            raise InputError(
+                "the page cannot change the steps of a replayed log. Edit the log itself."
+            )
         return self.then(case, *words)
 
     def then(self, case: Case, *words: str) -> "Scenario":
@@ -78,6 +84,8 @@ class Scenarios:
         self._folder, self.path = folder, folder.problem(name)
         self.base = read_problem(self.path, progress=progress)
         self.first_name = TODAY if self.base.existing.any() else STARTING
+        self.working_name = UNSAVED  # Where this tab's latest changes are kept.
+        self._last_seen: dict[str, Any] | None = None
         stem = self.path.stem
         self._home = self.path.with_name("scenarios" if stem == "problem" else f"{stem}-scenarios")
         self._made_from = fingerprint(
@@ -111,31 +119,44 @@ class Scenarios:
 
     def effect(self, change: BeforeAndAfter) -> str:
         """Say in a sentence how a scenario's figures differ from those of the first scenario."""
-        words = change_sentence(
-            change, "today" if self.first_name == TODAY else "in the starting plan"
+        return capitalised(
+            change_sentence(change, "today" if self.first_name == TODAY else "in the starting plan")
         )
-        return words[0].upper() + words[1:]
 
     def start_from(self, plan: Plan) -> None:
         self.save(STARTING, Scenario(self.base, plan))
 
     def unsaved(self, first: Scenario) -> Scenario:
         """Return the scenario that the user left off at. One for an older problem is put aside."""
-        place = self.place(UNSAVED)
         if self.is_current(UNSAVED):
             with suppress(InputError):
                 return self.load(UNSAVED)
-        if self._about(UNSAVED).get("changes"):
-            with write_errors(place):
-                place.rename(self._folder.new_place(f"{place} earlier"))
+        self.put_aside()
         return first
+
+    def save_working(self, scenario: Scenario) -> Scenario:
+        """Save this tab's latest changes. If another tab has saved its own since, both are kept."""
+        there = self._about(self.working_name)
+        if self._last_seen not in (None, there) and there.get("changes"):
+            self.working_name = self._folder.new_place(str(self.place(UNSAVED))).name
+        saved = self.save(self.working_name, scenario)
+        self._last_seen = self._about(self.working_name)
+        return saved
+
+    def put_aside(self) -> None:
+        """Keep any unsaved changes under a name, since another scenario is to take their place."""
+        if self._about(UNSAVED).get("changes"):
+            with write_errors(place := self.place(UNSAVED)):
+                place.rename(self._folder.new_place(f"{place} earlier"))
 
     def names(self) -> list[str]:
         found = (path.parent.name for path in self._home.glob("*/changes.json"))
         return sorted(name for name in found if name not in (UNSAVED, STARTING))
 
     def place(self, name: str) -> Path:
-        return self._folder.inside(self._home / file_name(name))
+        """Find a scenario's folder, which someone may have given any name outside the page."""
+        is_there = name in (path.parent.name for path in self._home.glob("*/changes.json"))
+        return self._folder.inside(self._home / (name if is_there else file_name(name)))
 
     def changes(self, name: str) -> tuple[str, ...]:
         return tuple(map(str, self._about(name).get("changes", ())))
@@ -154,7 +175,9 @@ class Scenarios:
     def load(self, name: str) -> Scenario:
         place = self.place(name)
         problem = read_problem(self._folder.checked(place / "problem.toml"))
-        if name == UNSAVED:  # Messages and reports call it by the name that the user knows.
+        if (
+            name == self.working_name
+        ):  # Messages and reports call it by the name that the user knows.
             problem = with_inputs(problem, name=self.base.name)
         if self.is_current(name):  # The back-test may have been run again since the copy was made.
             last = self.base.inputs.provenance.last_backtest
@@ -179,6 +202,8 @@ class Scenarios:
         about = {"format": 1, "made_from": self._made_from, "changes": scenario.changes}
         about["pinned"] = sorted(problem.inputs.pinned)
         keys = _changed_keys(self.base, scenario) | {"sites": _sites_keys(problem, place)}
+        if factors := _demand_factors(self.path, self.base, problem):
+            keys["zones.factors"] = factors
         if self.base.inputs.move_up and problem.simulation.dispatch_from != "road":
             keys["move_up"] = None
         if hospitals := _open_hospitals(problem):
@@ -243,6 +268,22 @@ def _changed_keys(base: Problem, scenario: Scenario) -> dict[str, Any]:
     changed = {key: value for key, value in new.items() if value != old[key]}
     load = ("calls_per_hour", "service_minutes", "utilisation")
     return changed | {key: new[key] for key in load if changed.keys() & {*load}}
+
+
+def _demand_factors(path: Path, base: Problem, problem: Problem) -> dict[str, float]:
+    """Give the factors on the zones' demand that a copy of the file needs, if it needs others."""
+    old, new = base.inputs.zones.demand, problem.inputs.zones.demand
+    changed = {base.zones[at]: float(new[at] / old[at]) for at in np.flatnonzero(new != old)}
+    if not changed:
+        return {}
+    known, own = (
+        KnownIds("zone", base.zones),
+        parse_toml(read_text(path))["zones"].get("factors", {}),
+    )
+    for zone, factor in own.items():
+        name = base.zones[known.find(zone) or 0]
+        changed[name] = changed.get(name, 1.0) * factor
+    return changed
 
 
 def _sites_keys(problem: Problem, place: Path) -> dict[str, str]:

@@ -1,54 +1,101 @@
 """What every page has: its heading, its messages, and a way to run a job."""
 
 import logging
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 from urllib.parse import urlencode
 
 from nicegui import ui
 
 from runcard.models.checks.errors import InputError, NoPlanError
-from runcard.models.checks.phrases import printable
+from runcard.models.checks.phrases import counted, printable
 from runcard.models.runtime.progress import Listener, Progress
+from runcard.presenting.summaries.first_page import FirstPage, capitalised
 from runcard.presenting.text.blocks import Block, as_html
 from runcard.web.folder import Folder
+from runcard.web.page_words import page_words
+from runcard.web.tiles import Tiles
 from runcard.web.worker import GaveWay, Worker
 
 Answer = TypeVar("Answer")
 
-_LINKS = {"/": "Start", "/backtest": "Back-test", "/explore": "Explore", "/scenarios": "Scenarios"}
+_LINKS = {
+    "/": "Start",
+    "/review": "Review",
+    "/explore": "Explore",
+    "/roster": "Roster",
+    "/backtest": "Back-test",
+    "/scenarios": "Scenarios",
+}
+# Each question, with the page and the tab that answer it.
+_QUESTIONS = {
+    "How did we do last month?": ("/review", ""),
+    "Which neighbourhoods are worst served, and why?": ("/review", "Areas"),
+    "Where should our next station go?": ("/explore", "New site"),
+    "What do we lose if a station closes?": ("/explore", "Sites"),
+    "Is our roster any good?": ("/roster", ""),
+    "How many hours for 90% in 10 minutes?": ("/roster", "Target"),
+    "What if the north grows, or call-taking is quicker?": ("/explore", "Conditions"),
+}
+
+
+class Address(NamedTuple):
+    path: str
+    problem: str = ""
+    tab: str = ""
+
+    @property
+    def url(self) -> str:
+        query = {key: value for key in ("problem", "tab") if (value := getattr(self, key))}
+        return f"{self.path}?{urlencode(query)}" if query else self.path
 
 
 class Screen:
-    def __init__(self, folder: Folder, worker: Worker, problem: str, path: str) -> None:
-        self.folder, self.worker, self.problem_name = folder, worker, problem
+    def __init__(self, folder: Folder, worker: Worker, tiles: Tiles, address: Address) -> None:
+        self.folder, self.worker, self.tiles = folder, worker, tiles
+        self.problem_name, self.tab, problem = address.problem, address.tab, address.problem
         ui.colors(primary="#1f5f99")
         with ui.element("header"):
             ui.label("Runcard").classes("brand")
             with ui.element("nav"):
                 for target, words in _LINKS.items():
                     if problem or target == "/":
-                        link = ui.link(words, address_of(target, problem))
-                        link.props["aria-current"] = "page" if target == path else "false"
-            ui.label(problem).classes("small")
+                        link = ui.link(words, Address(target, problem).url)
+                        link.props["aria-current"] = "page" if target == address.path else "false"
+            if problem:
+                with ui.dropdown_button("Ask a question").props(
+                    "no-caps dense unelevated padding='2px 12px'"
+                ):
+                    self.list_questions()
+            ui.label(problem.removesuffix("/problem.toml")).classes("small")
         with ui.element("div").classes("alert").props("role=alert") as self._alert:
             self._message = ui.label()
             button("Dismiss", lambda: self.tell(""), plain=True)
         self.body = ui.element("div").classes("page")
         self.tell("")
 
+    def list_questions(self) -> None:
+        with ui.element("div").classes("questions"):
+            for question, (path, tab) in _QUESTIONS.items():
+                ui.link(question, Address(path, self.problem_name, tab).url)
+
+    def worded(self, message: str) -> str:
+        """Put a message in the page's terms, with no long paths."""
+        text = page_words(self.folder.shortened(message))
+        return text if re.match(r"\S*[./]\w", text) else capitalised(text)
+
     def tell(self, message: str) -> None:
-        text = printable(self.folder.shortened(message))
-        self._message.text = (
-            text if text[:1] in "'\"" or ":" in text else text[0].upper() + text[1:]
-        )
+        self._message.text = printable(self.worded(message))
         self._alert.visible = bool(message)
 
     @contextmanager
-    def telling_faults(self) -> Iterator[None]:
+    def telling_faults(self, *, clear: bool = True) -> Iterator[None]:
         """Show any error as a message, so that the page stays up whatever goes wrong."""
-        self.tell("")
+        if clear:
+            self.tell("")
         try:
             yield
         except GaveWay:
@@ -93,20 +140,50 @@ class Screen:
 
     def go_to(self, path: str, problem: str | None = None) -> None:
         with self.body:
-            ui.navigate.to(address_of(path, problem or self.problem_name))
+            ui.navigate.to(Address(path, problem or self.problem_name).url)
 
     def show(self, blocks: Iterable[Block]) -> None:
         for block in blocks:
-            short = self.folder.shortened(block) if isinstance(block, str) else block
+            short = (
+                self.worded(block)
+                if isinstance(block, str)
+                else replace(block, rows=[list(map(page_words, row)) for row in block.rows])
+            )
             ui.html(as_html(short), sanitize=False).classes("block")  # as_html escapes everything.
 
     def warn(self, sentences: Iterable[str]) -> None:
         for sentence in sentences:
-            ui.label(self.folder.shortened(sentence)).classes("warning")
+            ui.label(self.worded(sentence)).classes("warning")
+
+    def show_answer(self, first: FirstPage) -> None:
+        """Show what a report would open with."""
+        ui.label(" ".join(first.answer)).classes("conclusion")
+        self.show([*first.steps, *first.detail])
+        if first.who:
+            heading(first.who_heading, 3)
+            bullets(first.who)
+        self.show_trust(first.trust, first.warnings)
+
+    def show_trust(self, lines: Sequence[str], warnings: Sequence[str]) -> None:
+        title = (
+            f"How far to trust it: {counted(len(warnings), 'warning')}"
+            if warnings
+            else "How far to trust it"
+        )
+        with ui.expansion(title).props("dense").classes("doubts" if warnings else ""):
+            self.warn(warnings)
+            self.show(lines)
 
 
-def address_of(path: str, problem: str) -> str:
-    return f"{path}?{urlencode({'problem': problem})}" if problem else path
+def bullets(lines: Iterable[str]) -> None:
+    with ui.element("ul").classes("bullets"):
+        for line in lines:
+            with ui.element("li"):
+                ui.label(line)
+
+
+def chart(svg: str) -> None:
+    ui.html(svg, sanitize=False).classes("chart")  # Matplotlib has escaped its text.
 
 
 def heading(text: str, level: int = 2) -> None:

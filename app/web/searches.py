@@ -29,7 +29,7 @@ def best_plan(
     if old.plan.move_up:
         raise InputError(
             "this plan's units follow a post list, so they have no fixed sites to move from. Find "
-            "a better list, or first make the change move_up=none."
+            'a better list, or first type move_up=none under "Any other change".'
         )
     problem = as_today(old.problem, old.plan)
     found = solve(

@@ -14,6 +14,7 @@ from runcard.api.problem import read_problem
 from runcard.models.checks.errors import InputError
 from runcard.models.options import Simulating
 from runcard.web.folder import Folder
+from runcard.web.tiles import Tiles
 
 _LOOPBACK = "127.0.0.1"
 
@@ -24,6 +25,8 @@ def serve(
     port: int = 0,
     browser: bool = True,
     engine: str | None = None,
+    tiles: str | None = None,
+    tiles_credit: str | None = None,
 ) -> None:
     """Print the page's address, and serve it to this computer alone until Ctrl-C.
 
@@ -32,12 +35,16 @@ def serve(
         port: The port to listen on. The default is any that is free.
         browser: Whether to open the page.
         engine: simpy, compiled or auto. Both engines give the same figures.
+        tiles: The address of a street background, with {z}, {x} and {y} in it. The map then starts
+            with it, and that server sees where you look.
+        tiles_credit: The credit that those tiles ask for.
     """
     if not find_spec("nicegui"):
         raise InputError('serve needs the web extra. In a clone, run: pip install ".[web]"')
     # These formats only point to other files, or to addresses. An upload must not.
     os.environ.setdefault("GDAL_SKIP", "OGR_VRT,GDALG,WFS,OAPIF,GTI,OGCAPI")
     engine = Simulating.of("serve", engine=engine).engine
+    background = Tiles.of(tiles, tiles_credit)
     path, query = Path(problem or "."), {"token": secrets.token_urlsafe(24)}
     if path.is_dir():
         folder, page = Folder(path, None, engine), ""
@@ -56,7 +63,7 @@ def serve(
 
         from runcard.web.site import run_site  # It needs the extra.
 
-        run_site(folder, listener, query["token"], announce)
+        run_site(folder, listener, query["token"], background, announce)
 
 
 def _listening(port: int) -> socket.socket:

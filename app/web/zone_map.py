@@ -1,67 +1,64 @@
-"""Zones coloured by response, with roads, sites and units. Without coordinates, two tables."""
+"""The map: coloured zones, with roads, names, hospitals and sites, and streets if wanted."""
 
 import json
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import to_hex
 from nicegui import ui
 
 from runcard.models.checks.phrases import counted
+from runcard.models.data.areas import named_areas
+from runcard.models.data.case import Case
 from runcard.models.data.geography import KM_A_DEGREE
-from runcard.models.data.measures import Measures
 from runcard.models.data.move_up import ranks_of
+from runcard.models.data.problem import Problem
 from runcard.models.runtime.array_types import Floats
-from runcard.presenting.charts.map_panels import shades
-from runcard.presenting.charts.style import PALE
-from runcard.presenting.charts.zone_shapes import Layout, layout_of
-from runcard.presenting.text.plain_figures import rounded
-from runcard.web.scenarios import Scenario
+from runcard.presenting.charts.zone_shapes import layout_of
+from runcard.web.map_layers import Shading
+from runcard.web.tiles import Tiles
 
-_MOST_NAMED = 20
+_MOST_AREAS_NAMED = 150
 
 
 class ZoneMap:
-    """A map of the zones with no tiles. It is laid on the equator, where Leaflet keeps shapes."""
+    """A plane with no longitudes is laid on the equator, where Leaflet keeps its shapes."""
 
-    def __init__(self, first: Scenario, measures: Measures, on_event: Callable[..., Any]) -> None:
-        self._first, self.layout = first, layout_of(first.problem)
-        size = float(np.ptp(self.layout.zones, axis=0).max()) or 1.0
-        self._degrees = 1 / KM_A_DEGREE if self.layout.in_km else 0.2 / size
-        # The colours stay those of the first plan, so that a change shows as one.
-        self._bounds, colours = shades(_minutes(measures), first.problem.threshold_minutes)
-        self._colours = [to_hex(colour) for colour in colours]
-        options = {"attributionControl": False, "zoomSnap": 0.1, "scrollWheelZoom": False}
-        self._map = ui.leaflet(options=options).classes("map")
+    def __init__(
+        self, problem: Problem, tiles: Tiles, on_event: Callable[..., Any] | None = None
+    ) -> None:
+        self._problem, self._tiles, self.layout = problem, tiles, layout_of(problem)
+        self._origin, self._degrees = (
+            np.zeros(2),
+            np.full(2, 0.2 / (np.ptp(self.layout.zones, axis=0).max() or 1.0)),
+        )
+        if self.layout.in_km:
+            self._origin = self.layout.centre
+            self._degrees = np.array([1 / np.cos(np.radians(self._origin[1])), 1]) / KM_A_DEGREE
+        with ui.element("div").classes("map-frame"):
+            self.controls = ui.element("div").classes("map-controls")
+            options = {"attributionControl": False, "zoomSnap": 0.1}
+            self._map = ui.leaflet(options=options).classes("map")
+            with ui.element("div").classes("map-key"):
+                self._legend = ui.element("div").classes("legend")
+                self._key = ui.label().classes("small")
+                self._credit = ui.label().classes("small")
         self._map.clear_layers()
         self._map.props["aria-label"] = "Map of zones and sites"
-        ui.on("map", lambda event: on_event(**self._on_plane(event.args)))
-        self._legend()
+        self._is_editable = on_event is not None
+        if on_event:
+            ui.on("map", lambda event: on_event(**self._on_plane(event.args)))
 
     def _on_plane(self, event: dict[str, Any]) -> dict[str, Any]:
         if "point" not in event:
             return event
-        return event | {"point": (np.array(event["point"][1::-1]) / self._degrees).tolist()}
+        return event | {
+            "point": ((np.array(event["point"][1::-1]) - self._origin) / self._degrees).tolist()
+        }
 
     def _points(self, points: Floats) -> list[Any]:
-        return np.round(points[:, ::-1] * self._degrees, 6).tolist()
-
-    def _legend(self) -> None:
-        with ui.element("div").classes("legend"):
-            ui.label("Mean response in minutes:")
-            for at, colour in enumerate(self._colours):
-                low, high = (f"{max(bound, 0):.4g}" for bound in self._bounds[at : at + 2])
-                words = f"up to {high}" if at == 0 else f"{low} to {high}"
-                is_last = at == len(self._colours) - 1 and at
-                ui.label(f"over {low}" if is_last else words).style(f"border-color: {colour}")
-        roads = self._first.problem.inputs.roads
-        ui.label(
-            "A number is the units based at a site. Drag one to another site to move a unit. "
-            "A blue number is a post's rank. "
-            f"A ring is an empty site, and × a closed one. {roads.credit if roads else ''}"
-        ).classes("small")
+        return np.round(self._origin + points * self._degrees, 6)[:, ::-1].tolist()
 
     async def draw_ground(self) -> None:
         layout, roads = self.layout, []
@@ -73,104 +70,120 @@ class ZoneMap:
         ground = {
             "shapes": [[self._points(ring) for ring in rings] for rings in layout.shapes],
             "roads": roads,
+            "areas": self._area_labels(),
             "bounds": self._points(np.array([corners.min(axis=0), corners.max(axis=0)])),
             "inKm": layout.in_km,
         }
         await self._map.initialized()
         self._call("drawGround", ground)
+        if layout.in_km:
+            with self.controls:
+                streets = ui.switch("Streets", value=self._tiles.is_on)
+            streets.on_value_change(lambda: self._show_streets(streets.value))
+        self._show_streets(layout.in_km and self._tiles.is_on)
 
-    def show(self, scenario: Scenario, measures: Measures) -> None:
-        problem, minutes = scenario.problem, _minutes(measures)
+    def _show_streets(self, is_on: bool) -> None:
+        tiles, roads = self._tiles, self._problem.inputs.roads
+        self._call("drawStreets", tiles.url if is_on else None)
+        told = f"Streets need the network, and show {tiles.host} where you are looking."
+        words = [
+            roads.credit + "." if roads else "",
+            f"{tiles.credit}." if is_on else "",
+            told * self.layout.in_km,
+        ]
+        self._credit.text = " ".join(filter(None, words))
+
+    def _area_labels(self) -> list[dict[str, Any]]:
+        """Label each named area at its zone that is nearest to its middle, the busiest first."""
+        problem, areas = self._problem, named_areas(self._problem)
+        is_worded = (
+            sum(not any(map(str.isdigit, name)) for name in areas.names) > len(areas.names) / 2
+        )
+        is_named = problem.inputs.zones.areas or (areas.names == problem.zones and is_worded)
+        if not is_named or len(areas.names) > _MOST_AREAS_NAMED:
+            return []
+        labels = []
+        for at in np.argsort(-np.bincount(areas.of_zone, problem.call_share)).tolist():
+            own = self.layout.zones[areas.of_zone == at]
+            middle = own[[np.linalg.norm(own - own.mean(axis=0), axis=1).argmin()]]
+            labels.append({"name": areas.names[at], "point": self._points(middle)[0]})
+        return labels
+
+    def show_zones(self, shading: Shading) -> None:
+        self._call("drawZones", {"colours": shading.of_zones, "tips": shading.tips})
+        with self._legend.clear():
+            ui.label(shading.title)
+            for words, colour in shading.key:
+                ui.label(words).style(f"border-color: {colour}")
+
+    def show_pins(self, case: Case | None, candidates: Sequence[int] = ()) -> None:
+        """Show the sites with the plan's units, the hospitals, and any zones that are ranked."""
+        problem = case[0] if case else self._problem
         if self.layout.sites is not None and len(self.layout.sites) != len(problem.sites):
             self.layout = layout_of(problem)
-        shade = np.searchsorted(self._bounds[1:-1] + 1e-9, minutes).tolist()
-        plan = {
-            "colours": [
-                self._colours[at] if np.isfinite(mean) else PALE
-                for at, mean in zip(shade, minutes, strict=True)
-            ],
-            "tips": [
-                f"Zone {zone}: {rounded('mean_response', mean)}"
-                for zone, mean in measures.zone_response.items()
-            ],
-            "sites": self._pins(scenario, self.layout),
-        }
-        self._call("drawPlan", plan)
-
-    def _pins(self, scenario: Scenario, layout: Layout) -> list[dict[str, Any]]:
-        if layout.sites is None:
-            return []
-        problem, pins = scenario.problem, []
-        now, before = (Counter(side.plan.units.values()) for side in (scenario, self._first))
-        places = zip(problem.sites, problem.capacity, self._points(layout.sites), strict=True)
-        for site, room, point in places:
-            kind = "used" if now[site] else "empty" if room else "closed"
-            is_changed = now[site] != before[site] or site not in self._first.problem.sites
+        pins, places = self._site_pins(problem, case), self._problem.inputs.provenance.hospitals
+        if places and self.layout.hospitals is not None:
+            still = problem.inputs.provenance.hospitals
+            for name, point in zip(places.ids, self._points(self.layout.hospitals), strict=True):
+                kind, mark = ("hospital", "H") if still and name in still.ids else ("closed", "×")
+                pins.append(
+                    {
+                        "name": name,
+                        "point": point,
+                        "kind": kind,
+                        "mark": mark,
+                        "tip": f"Hospital {name}",
+                    }
+                )
+        for rank, point in enumerate(self._points(self.layout.zones[list(candidates)]), 1):
             pins.append(
                 {
-                    "name": site,
+                    "name": "",
                     "point": point,
-                    "kind": kind,
-                    "mark": {"used": str(now[site]), "empty": "", "closed": "×"}[kind],
-                    "tip": f"{site}: {counted(now[site], 'unit') if room else 'closed'}",
-                    "isNamed": is_changed or len(problem.sites) <= _MOST_NAMED,
+                    "kind": "candidate",
+                    "mark": str(rank),
+                    "tip": f"Place {rank}",
                 }
             )
-            if move_up := scenario.plan.move_up:
-                ranks = ", ".join(map(str, ranks_of(move_up, site)))
-                pins[-1] |= (
-                    {"kind": "post", "mark": ranks, "tip": f"{site}: post {ranks} on the list"}
-                    if ranks
-                    else {"kind": "empty", "mark": "", "tip": f"{site}: not on the list"}
-                    if room
-                    else {}
-                )
+        self._call("drawPins", pins)
+        kinds = {pin["kind"] for pin in pins}
+        words = {
+            "used": "A dark number is the units based at a site."
+            + " Drag it to move one." * self._is_editable,
+            "post": "A blue number is a post's rank.",
+            "empty": "A ring is an empty site.",
+            "closed": "× is closed.",
+            "hospital": "H is a hospital.",
+            "candidate": "An orange number is a place's rank.",
+        }
+        self._key.text = " ".join(told for kind, told in words.items() if kind in kinds)
+
+    def _site_pins(self, problem: Problem, case: Case | None) -> list[dict[str, Any]]:
+        if self.layout.sites is None:
+            return []
+        units, move_up = (
+            (Counter(case[1].units.values()), case[1].move_up) if case else (Counter(), None)
+        )
+        pins = []
+        for at, (site, point) in enumerate(
+            zip(problem.sites, self._points(self.layout.sites), strict=True)
+        ):
+            kind, mark, tip = "closed", "×", "closed"
+            if move_up and (ranks := ", ".join(map(str, ranks_of(move_up, site)))):
+                kind, mark, tip = "post", ranks, f"post {ranks} on the list"
+            elif units[site] and not move_up:
+                kind, mark, tip = "used", str(units[site]), counted(units[site], "unit")
+            elif problem.capacity[at]:
+                kind, mark, tip = "empty", "", "not on the list" if move_up else "no units"
+            pin = {
+                "name": site,
+                "point": point,
+                "kind": kind,
+                "mark": mark,
+                "tip": f"{site}: {tip}",
+            }
+            pins.append(pin | ({"site": at} if self._is_editable else {}))
         return pins
 
     def _call(self, function: str, value: Any) -> None:
         self._map.client.run_javascript(f"{function}({self._map.id}, {json.dumps(value)})")
-
-
-class ZoneTables:
-    def __init__(self, first: Scenario, measures: Measures, first_name: str) -> None:
-        self._first, self._before = first, measures
-        ui.label("The zones have no coordinates, so there is no map.").classes("small")
-        self._sites, self._zones = (
-            ui.table(
-                rows=[],
-                columns=[
-                    {"name": key, "field": key, "label": label, "sortable": True, "align": "left"}
-                    | {":format": f"v => typeof v == 'number' ? v.toFixed({digits}) : v"}
-                    for key, label in zip(("id", "before", "now"), labels, strict=True)
-                ],
-                title=title,
-                pagination=10,
-            ).props("flat dense")
-            for digits, title, labels in (
-                (0, "Units at each site", ("Site", first_name, "This scenario")),
-                (
-                    1,
-                    "Mean response in minutes, slowest first",
-                    ("Zone", first_name, "This scenario"),
-                ),
-            )
-        )
-
-    async def draw_ground(self) -> None:
-        """Do nothing, since tables have no map to draw."""
-
-    def show(self, scenario: Scenario, measures: Measures) -> None:
-        now, before = (Counter(side.plan.units.values()) for side in (scenario, self._first))
-        sites = sorted(scenario.problem.sites, key=lambda at: (now[at] == before[at], -now[at]))
-        self._sites.rows = [
-            {"id": site, "before": before[site], "now": now[site]} for site in sites
-        ]
-        old, new = (np.round(_minutes(side), 1) for side in (self._before, measures))
-        self._zones.rows = [
-            {"id": scenario.problem.zones[at], "before": old[at].item(), "now": new[at].item()}
-            for at in np.argsort(-new, kind="stable")
-        ]
-
-
-def _minutes(measures: Measures) -> Floats:
-    return np.array(list(measures.zone_response.values()))

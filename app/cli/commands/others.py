@@ -42,11 +42,23 @@ def serve(
     no_browser: Annotated[
         bool, Option("--no-browser", help="Print the address, and do not open it.")
     ] = False,
+    tiles: Annotated[
+        str | None,
+        Option(
+            metavar="URL",
+            help="A street background, with {z}, {x} and {y}. That server sees where you look.",
+        ),
+    ] = None,
+    tiles_credit: Annotated[
+        str | None, Option(metavar="TEXT", help="The credit that those tiles ask for.")
+    ] = None,
     *,
     options: Given,
 ) -> None:
-    """Try changes on a map in your browser. Ctrl-C stops it."""
-    runcard.serve(path, port=port, browser=not no_browser, **options)
+    """Ask your questions on a map in your browser. Ctrl-C stops it."""
+    runcard.serve(
+        path, port=port, browser=not no_browser, tiles=tiles, tiles_credit=tiles_credit, **options
+    )
 
 
 def export_travel(

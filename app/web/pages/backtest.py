@@ -29,7 +29,7 @@ from runcard.validation.backtest.verdict import MATCHES
 from runcard.web.folder import Folder
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.scenarios import STARTING, Scenarios
-from runcard.web.screen import Screen, button, fields, heading, panel
+from runcard.web.screen import Screen, button, chart, fields, heading, panel
 
 
 class _Drawn(NamedTuple):
@@ -81,6 +81,6 @@ async def backtest_page(screen: Screen) -> None:
         test = drawn.test
         with panel("The record and the model"):
             screen.show([what_was_replayed(test), overall_grid(test), checks_grid(test)])
-            for chart in drawn.charts:
-                ui.html(chart, sanitize=False).classes("chart")
+            for svg in drawn.charts:
+                chart(svg)
             screen.show([*fit_grids(test), *detail_grids(test)])

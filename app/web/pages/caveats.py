@@ -2,9 +2,9 @@
 
 from nicegui import ui
 
-from runcard.presenting.text.notes import sentences, warnings_in
-from runcard.presenting.text.standing_notes import NEVER_TESTED
-from runcard.results.standing import BackTested, standing_notes
+from runcard.presenting.summaries.first_page import trust_in
+from runcard.presenting.text.notes import warnings_in
+from runcard.results.standing import BacktestStale, NoMatch, standing_notes
 from runcard.web.scenarios import STARTING, Scenarios
 from runcard.web.screen import Screen
 
@@ -15,7 +15,13 @@ _STAND_IN = (
 
 
 def show_caveats(screen: Screen, shelf: Scenarios) -> None:
+    """Show the verdict in full view, and fold the other warnings away."""
     notes = (*shelf.base.typed_notes, *standing_notes(shelf.base))
-    screen.warn([*([_STAND_IN] if shelf.first_name == STARTING else []), *warnings_in(notes)])
-    tested = sentences(note for note in notes if isinstance(note, BackTested))
-    ui.label(tested[0] if tested else NEVER_TESTED).classes("small")
+    (standing, warnings), grave = (
+        trust_in(notes),
+        warnings_in(one for one in notes if isinstance(one, NoMatch | BacktestStale)),
+    )
+    screen.warn([*([_STAND_IN] if shelf.first_name == STARTING else []), *grave])
+    ui.label(" ".join(standing)).classes("small")
+    if others := [warning for warning in warnings if warning not in grave]:
+        screen.show_trust([], others)

@@ -1,7 +1,6 @@
 """The forms that change a scenario. Whatever the map can do, they can do by keyboard."""
 
 from collections.abc import Awaitable, Callable, Sequence
-from functools import partial
 from typing import Any
 
 from nicegui import ui
@@ -10,40 +9,65 @@ from runcard.jobs.changes.change import Change
 from runcard.jobs.changes.conditions import NewSite
 from runcard.jobs.changes.demand import CallRate
 from runcard.jobs.changes.scenario import read_changes, typed_pairs
-from runcard.jobs.changes.units import Add, Close, Move, Rank, Remove
+from runcard.jobs.changes.units import Add, Close, Displace, Move, Rank, Remove
 from runcard.models.checks.errors import InputError
+from runcard.models.data.areas import named_areas
 from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import unit_hours
 from runcard.models.runtime.progress import Listener
+from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.move_up import posts_grid, rule_sentences
 from runcard.presenting.summaries.roster import hours_in_words
 from runcard.presenting.text.blocks import Grid, as_html
 from runcard.reading.problems.new_site import why_no_new_site
 from runcard.web import searches
+from runcard.web.pages.new_site import AIMS, NewSiteForm
 from runcard.web.scenarios import Scenario, site_at
 from runcard.web.screen import button, fields, heading
 
 _MOST_RANKS = 8
-_AIMS = {"": "Mean response", "coverage": "Calls in time"}
+_FATES = {
+    "removed": "Go with it",
+    "staffed": "Go to staffed stations",
+    "anywhere": "Go wherever helps most",
+}
+_COMPASS = {f"the {point}": f"The {point}" for point in ("north", "south", "east", "west")}
 
 
-def _set(key: str, value: float) -> list[Change]:
-    return read_changes([(key, value)])
+def _change_demand(area: str, percent: float) -> list[Change]:
+    if percent <= -100:
+        raise InputError("calls cannot fall by 100% or more.")
+    return [CallRate(((area, 1 + percent / 100),))]
+
+
+def _change_step(step: str, seconds: float) -> list[Change]:
+    return read_changes([(step, f"{seconds:+f}s")])
 
 
 def _set_standard(priority: str, minutes: float) -> list[Change]:
     table = f"simulation.priorities.{priority}." if priority else ""
-    return _set(f"{table}threshold_minutes", minutes)
+    return read_changes([(f"{table}threshold_minutes", minutes)])
 
 
 class ChangeForms:
-    def __init__(self, apply: Callable[..., Awaitable[None]], first: Scenario) -> None:
+    def __init__(
+        self,
+        apply: Callable[..., Awaitable[None]],
+        first: Scenario,
+        new_site_form: Callable[[], NewSiteForm],
+        tab: str,
+    ) -> None:
         self._apply, self._scenario = apply, first
         self._units: list[ui.select] = []
         self._sites: list[ui.select] = []
+
+        def new_site() -> None:
+            self._new_site = new_site_form()
+
         forms = {
             "Units": self._unit_form,
             "Sites": self._site_form,
+            "New site": new_site,
             "Conditions": self._condition_form,
             "Run cards": self._card_form,
             "Improve": self._search_form,
@@ -51,7 +75,7 @@ class ChangeForms:
         with ui.tabs().props("no-caps dense align=left") as self._tabs:
             for name in forms:
                 ui.tab(name)
-        with ui.tab_panels(self._tabs, value="Units", animated=False):
+        with ui.tab_panels(self._tabs, value=tab if tab in forms else "Units", animated=False):
             for name, form in forms.items():
                 with ui.tab_panel(name):
                     form()
@@ -95,9 +119,16 @@ class ChangeForms:
             self._button("Add a unit there", lambda site: [Add((site,))], self._site)
 
     def _site_form(self) -> None:
+        heading("What do we lose if a station closes?", 3)
         with fields():
             self._closing = self._choice("Site to close", self._sites)
-            self._button("Close the site", lambda site: [Close((site,))], self._closing)
+            fate = ui.select(_FATES, label="Its units", value="removed")
+            self._button(
+                "Close the site",
+                lambda site, fate: [Close((site,)), Displace(fate)],
+                self._closing,
+                fate,
+            )
         heading("Add a site", 3)
         self._new_name = None
         if reason := why_no_new_site(self._scenario.problem):
@@ -118,15 +149,19 @@ class ChangeForms:
     def _condition_form(self) -> None:
         problem = self._scenario.problem
         conditions = problem.simulation
+        areas = {"": "Everywhere"} | (_COMPASS if can_map(problem) else {})
+        areas |= {name: name for name in named_areas(problem).names}
         with fields():
+            area = ui.select(areas, label="Calls in", value="", with_input=True)
             demand = ui.number("Change in calls", value=10, suffix="%")
-            self._button(
-                "Change demand", lambda percent: [CallRate.read([1 + percent / 100])], demand
-            )
+            self._button("Change demand", _change_demand, area, demand)
+        steps = {"handling": "Call handling", "turnout": "Turnout", "on_scene": "Time on scene"}
         if conditions.drives and conditions.drives.hospitals and conditions.handover_minutes:
-            with fields():
-                minutes = ui.number("Handover", value=conditions.handover_minutes, suffix="minutes")
-                self._button("Set the handover", partial(_set, "handover_minutes"), minutes)
+            steps["handover"] = "Handover"
+        with fields():
+            step = ui.select(steps, label="Step of a call", value="handling")
+            seconds = ui.number("Change in its time", value=-30, suffix="seconds")
+            self._button("Change the time", _change_step, step, seconds)
         with fields():
             whose = {"": "All calls"} | {
                 priority.name: f"Priority {priority.name}"
@@ -167,13 +202,13 @@ class ChangeForms:
         heading("The best plan with a few moves from this one", 3)
         with fields():
             most = ui.number("Most moves", value=2, min=0, precision=0)
-            aim = ui.select(_AIMS, label="Aim", value="")
+            aim = ui.select(AIMS, label="Aim", value="")
             how = {"title": "Finding the best plan", "can_stop": True}
             self._button("Find the best plan", best_plan, most, aim, seconds, **how)
         heading("Move-up: a ranked list of posts for the free units", 3)
         with fields():
             idle = ui.number("Most idle moves a day, for a unit", value=4, min=0)
-            aim = ui.select(_AIMS, label="Aim of the list", value="")
+            aim = ui.select(AIMS, label="Aim of the list", value="")
             how = {"title": "Ranking the posts", "can_stop": True}
             self._button("Find a post list", best_posts, idle, aim, seconds, **how)
         heading("Shifts, with their sites", 3)
@@ -197,6 +232,7 @@ class ChangeForms:
             for select in selects:
                 select.set_options(options, value=select.value if select.value in options else None)
         self._show_card()
+        self._new_site.show(scenario)
 
     def _show_card(self) -> None:
         problem, plan = self._scenario.problem, self._scenario.plan
@@ -247,4 +283,4 @@ class ChangeForms:
             )
         elif zone is not None:
             self._card_zone.value = problem.zones[zone]
-            self._tabs.value = "Sites" if self._tabs.value == "Sites" else "Run cards"
+            self._tabs.value = "Run cards" if self._tabs.value == "Units" else self._tabs.value

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from nicegui import background_tasks, ui
@@ -9,17 +10,24 @@ from nicegui import background_tasks, ui
 from runcard.jobs.quick_figures import quick_measures
 from runcard.models.checks.errors import InputError
 from runcard.models.data.measures import Measures
+from runcard.models.data.shifts import rotas_of
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.change import side_by_side
+from runcard.presenting.summaries.roster import roster_grid
+from runcard.presenting.summaries.who_gains import who_gains
 from runcard.results.plan import BeforeAndAfter
+from runcard.results.plan_facts import as_named
+from runcard.results.siting import SiteRanking
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_buttons
-from runcard.web.scenarios import UNSAVED, Scenario, Scenarios
-from runcard.web.screen import Screen, button, fields, panel
+from runcard.web.pages.new_site import NewSiteForm
+from runcard.web.scenario_map import ScenarioMap
+from runcard.web.scenarios import Scenario, Scenarios
+from runcard.web.screen import Screen, bullets, button, fields, panel
 from runcard.web.worker import GaveWay
-from runcard.web.zone_map import ZoneMap, ZoneTables
+from runcard.web.zone_tables import ZoneTables
 
 _THIS = "This scenario"
 
@@ -38,26 +46,34 @@ class Explorer:
         self.screen, self.shelf, self.first, self._before = screen, shelf, first, before
         self.scenario, self._earlier, self._turn = first, list[Scenario](), asyncio.Lock()
         self._latest = first  # For the worker, which has it before the page does.
-        show_caveats(screen, shelf)
-        with ui.element("div").classes("columns"):
-            with ui.element("div"):
-                self._view = (
-                    ZoneMap(first, before, lambda **event: self._forms.on_map(**event))
-                    if can_map(first.problem)
-                    else ZoneTables(first, before, shelf.first_name)
+        with ui.element("div").classes("workspace"):
+            self._view: ScenarioMap | ZoneTables
+            if can_map(first.problem):
+                self._view = ScenarioMap(
+                    screen, shelf, first, before, lambda **event: self._forms.on_map(**event)
                 )
-                self._keeping()
-            with ui.element("div"):
-                with panel("Figures"):
-                    self._status = ui.label().props("role=status")
-                    self._figures = ui.element("div").classes("figures")
-                with panel("Make a change"):
-                    self._forms = ChangeForms(self.apply, first)
+            else:
+                with ui.element("div").classes("no-map"):
+                    self._view = ZoneTables(first, before, shelf.first_name)
+            with ui.element("div").classes("side"):
+                with ui.element("section").classes("panel"):
+                    new_site = partial(NewSiteForm, screen, shelf, self.apply, self._show_places)
+                    self._forms = ChangeForms(self.apply, first, new_site, screen.tab)
                 with panel("Changes so far"):
                     self._changes = ui.element("ol").classes("changes")
                     with fields():
                         self._undo = button("Undo", self._go_back, plain=True)
                         button("Start again", lambda: self.apply(lambda *_: first), plain=True)
+                with panel("Figures"):
+                    self._status = ui.label().props("role=status")
+                    self._figures = ui.element("div").classes("figures")
+                    self._roster = ui.element("div")
+                    show_caveats(screen, shelf)
+                self._keeping()
+
+    async def _show_places(self, ranking: SiteRanking) -> None:
+        if isinstance(self._view, ScenarioMap):
+            await self._view.show_places(ranking)
 
     def _keeping(self) -> None:
         async def save() -> None:
@@ -75,8 +91,9 @@ class Explorer:
             download_buttons(self.screen, self.shelf, lambda: self._latest)
 
     async def open(self) -> None:
-        await self._view.draw_ground()
-        self._show(self.first, self._before)
+        if isinstance(self._view, ScenarioMap):
+            await self._view.draw_ground()
+        await self._show(self.first, self._before)
         await self.apply(lambda *_: self.shelf.unsaved(self.first), "Opening the problem")
         self._earlier, self._undo.enabled = [], False  # The steps that led here are not known.
 
@@ -92,16 +109,17 @@ class Explorer:
         def job(progress: Listener) -> tuple[Scenario, Measures]:
             edited = edit(self.scenario, progress)
             try:
-                new = self.shelf.save(UNSAVED, edited)
+                new = self.shelf.save_working(edited)
                 measures = quick_measures(new.problem, new.plan, self.shelf.effort)
             except InputError:
-                self.shelf.save(UNSAVED, self.scenario)
+                self.shelf.save_working(self.scenario)
                 raise
             self._latest = new
             return new, measures
 
         async with self._turn:
             self._figures.classes("stale")
+            kept_as = self.shelf.working_name
             with self.screen.telling_faults():
                 new, measures = await (
                     self.screen.run(title, job, can_stop=can_stop)
@@ -110,7 +128,12 @@ class Explorer:
                 )
                 if new.changes != self.scenario.changes:
                     self._earlier.append(self.scenario)
-                self._show(new, measures)
+                await self._show(new, measures)
+                if self.shelf.working_name != kept_as:
+                    self.screen.tell(
+                        "Another tab has changed this problem too. Nothing is lost: this tab's "
+                        f'changes are now kept under Scenarios, as "{self.shelf.working_name}".'
+                    )
             self._figures.classes(remove="stale")
 
     async def _go_back(self) -> None:
@@ -119,9 +142,8 @@ class Explorer:
         self._earlier = earlier
         self._undo.enabled = bool(earlier)
 
-    def _show(self, scenario: Scenario, measures: Measures) -> None:
+    async def _show(self, scenario: Scenario, measures: Measures) -> None:
         self.scenario, self._undo.enabled = scenario, bool(self._earlier)
-        self._view.show(scenario, measures)
         self._forms.show(scenario)
         with self._changes.clear():
             for change in scenario.changes:
@@ -131,6 +153,10 @@ class Explorer:
             "Quick figures, not yet confirmed by simulation.", self._before, measures
         )
         background_tasks.create(self._confirm(scenario))
+        if isinstance(self._view, ScenarioMap):
+            await self._view.show(scenario, measures)
+        else:
+            self._view.show(scenario, measures)
 
     def _show_figures(
         self, status: str, before: Measures, after: Measures, change: BeforeAndAfter | None = None
@@ -140,9 +166,20 @@ class Explorer:
         sides = {self.shelf.first_name: (self.first.problem, before)}
         sides[_THIS] = self.scenario.problem, after
         with self._figures.clear():
-            self.screen.show([side_by_side(sides, change.differences if change else None)])
             if change and self.scenario.changes:
                 ui.label(self.shelf.effect(change)).classes("conclusion")
+                bullets(who_gains(change))
+            self.screen.show([side_by_side(sides, change.differences if change else None)])
+        with self._roster.clear():
+            if change and change.after.problem.simulation.shifts:
+                self._show_roster(change)
+
+    def _show_roster(self, change: BeforeAndAfter) -> None:
+        old, new = (
+            rotas_of(side.problem.simulation.shifts) for side in (change.before, change.after)
+        )
+        with ui.expansion("The roster", value=old != new).props("dense"):
+            self.screen.show([replace(roster_grid(as_named(change.after)), title="")])
 
     async def _confirm(self, scenario: Scenario) -> None:
         while self.scenario is scenario and not self._status.is_deleted:

@@ -15,7 +15,7 @@ from runcard.results.standing import standing_notes
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.downloads import download_buttons
 from runcard.web.scenarios import UNSAVED, Scenarios
-from runcard.web.screen import Screen, button, fields, heading, panel
+from runcard.web.screen import Screen, button, chart, fields, heading, panel
 
 
 async def scenarios_page(screen: Screen) -> None:
@@ -41,16 +41,18 @@ async def scenarios_page(screen: Screen) -> None:
         with screen.telling_faults():
             if not (names := [name for name, tick in ticks.items() if tick.value]):
                 raise InputError("tick at least one scenario to compare.")
-            (*blocks, conclusion), chart, page = await screen.run(
+            (*blocks, conclusion), svg, page = await screen.run(
                 "Comparing", partial(compared, names)
             )
             with answer.clear(), panel("The comparison"):
                 with ui.element("div").classes("conclusion"):
                     screen.show([conclusion])
                 show_caveats(screen, shelf)
-                save = partial(ui.download.content, page, "comparison.html")
+                save = partial(
+                    ui.download.content, screen.folder.shortened(str(page)), "comparison.html"
+                )
                 button("Download the comparison", save, plain=True)
-                ui.html(chart, sanitize=False).classes("chart")
+                chart(svg)
                 screen.show(blocks)
 
     heading("Scenarios", 1)

@@ -6,41 +6,80 @@ function asText(words, className = "") {
 
 function drawGround(id, ground) {
   const view = getElement(id), map = view.map, renderer = L.canvas();
+  view.tips = [];
   view.zones = ground.shapes.map((rings, zone) =>
-    L.polygon(rings, { renderer, color: "#fff", weight: 0.6, fillOpacity: 1 })
+    L.polygon(rings, { renderer, color: "#fff", weight: 0.6, fillColor: "#e2e7ec", fillOpacity: 1 })
       .on("click", (event) => emitEvent("map", { zone, point: Object.values(event.latlng) }))
       .bindTooltip(() => asText(view.tips[zone]), { sticky: true })
       .addTo(map),
   );
-  L.polyline(ground.roads, { renderer, color: "#1c2733", opacity: 0.3, weight: 0.6, interactive: false }).addTo(map);
+  view.roads = L.polyline(ground.roads, { renderer, color: "#1c2733", opacity: 0.3, weight: 0.6, interactive: false }).addTo(map);
+  for (const area of ground.areas) {
+    const icon = L.divIcon({ html: asText(area.name, "name area"), className: "", iconSize: [0, 0] });
+    L.marker(area.point, { icon, interactive: false, keyboard: false, zIndexOffset: -1000 }).addTo(map);
+  }
   view.sites = L.layerGroup().addTo(map);
   if (ground.inKm) L.control.scale({ imperial: false }).addTo(map);
+  map.on("zoomend", () => thinNames(view));
   new ResizeObserver(() => map.invalidateSize().fitBounds(ground.bounds, { animate: false })).observe(view.$el);
 }
 
-function drawPlan(id, plan) {
-  const view = getElement(id), map = view.map;
-  view.tips = plan.tips;
-  view.zones.forEach((shape, zone) => shape.setStyle({ fillColor: plan.colours[zone] }));
+function drawStreets(id, url) {
+  const view = getElement(id);
+  view.streets?.remove();
+  // OpenStreetMap's servers ask for a referrer. The origin has no token in it.
+  view.streets = url ? L.tileLayer(url, { maxZoom: 18, referrerPolicy: "origin" }).addTo(view.map) : null;
+  view.zones.forEach((shape) => shape.setStyle({ fillOpacity: url ? 0.55 : 1 }));
+  view.roads.setStyle({ opacity: url ? 0 : 0.3 });
+}
+
+function drawZones(id, { colours, tips }) {
+  const view = getElement(id);
+  view.tips = tips;
+  view.zones.forEach((shape, zone) => shape.setStyle({ fillColor: colours[zone] }));
+}
+
+function drawPins(id, pins) {
+  const view = getElement(id), map = view.map, sites = pins.filter((pin) => "site" in pin);
   view.sites.clearLayers();
-  plan.sites.forEach((site, at) => {
-    const html = asText(site.mark, `pin ${site.kind}`);
-    if (site.isNamed) html.append(asText(site.name, "name"));
-    const marker = L.marker(site.point, {
+  for (const pin of pins) {
+    const html = asText(pin.mark, `pin ${pin.kind}`);
+    if (pin.name) html.append(asText(pin.name, "name"));
+    const marker = L.marker(pin.point, {
       icon: L.divIcon({ html, className: "", iconSize: [24, 24] }),
-      title: site.tip,
-      draggable: site.kind === "used",
-      zIndexOffset: 1000 * (site.kind !== "empty") + 2000 * site.isNamed,
+      title: pin.tip,
+      draggable: "site" in pin && pin.kind === "used",
+      zIndexOffset: { candidate: 3000, empty: 0, hospital: 500 }[pin.kind] ?? 2000,
     }).addTo(view.sites);
-    marker.getElement().setAttribute("aria-label", site.tip);
-    marker.on("click", () => emitEvent("map", { site: at }));
+    marker.getElement().setAttribute("aria-label", pin.tip);
+    if (!("site" in pin)) continue;
+    marker.on("click", () => emitEvent("map", { site: pin.site }));
     marker.on("keypress", (event) => event.originalEvent.key === "Enter" && marker.fire("click"));
     marker.on("dragend", () => {
       const drop = map.latLngToContainerPoint(marker.getLatLng());
-      const gaps = plan.sites.map((other) => drop.distanceTo(map.latLngToContainerPoint(other.point)));
-      const to = gaps.reduce((best, gap, other) => (gap < gaps[best] ? other : best), at);
-      marker.setLatLng(site.point);
-      if (to !== at && gaps[to] < 60) emitEvent("map", { site: at, to });
+      const gaps = sites.map((other) => drop.distanceTo(map.latLngToContainerPoint(other.point)));
+      const to = gaps.reduce((best, gap, other) => (gap < gaps[best] ? other : best), pin.site);
+      marker.setLatLng(pin.point);
+      if (to !== pin.site && gaps[to] < 60) emitEvent("map", { site: pin.site, to });
     });
+  }
+  thinNames(view);
+}
+
+// Shifts or hides each name that would cover a pin or a more useful name. Zooming in brings it back.
+function thinNames(view) {
+  const all = (selector) => [...view.$el.querySelectorAll(selector)];
+  const names = [".pin:not(.empty, .hospital) .name", ".hospital .name", ".empty .name", ".area"].flatMap(all);
+  names.forEach((name) => (name.style.translate = ""));
+  const taken = all(".pin").map((pin) => pin.getBoundingClientRect());
+  const boxes = names.map((name) => name.getBoundingClientRect());
+  names.forEach((name, at) => {
+    const { x, y, width, height } = boxes[at], shifts = name.matches(".area") ? [0, -22, 22] : [0, -40];
+    const box = shifts.map((down) => new DOMRect(x, y + down, width, height)).find((box) => taken.every((other) =>
+      box.right <= other.left + 2 || box.left >= other.right - 2 || box.bottom <= other.top + 2 || box.top >= other.bottom - 2));
+    name.style.visibility = box ? "visible" : "hidden";
+    if (!box) return;
+    name.style.translate = `0 ${box.y - y}px`;
+    taken.push(box);
   });
 }

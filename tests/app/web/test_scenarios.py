@@ -13,7 +13,6 @@ from runcard.jobs.quick_figures import quick_measures
 from runcard.models.data.case import today
 from runcard.models.data.measures import single_names
 from runcard.presenting.charts.zone_shapes import layout_of
-from runcard.presenting.summaries.change import hardest_hit
 from runcard.web import searches
 from runcard.web.folder import Folder, file_name
 from runcard.web.scenarios import UNSAVED, Scenarios, site_at
@@ -174,17 +173,40 @@ def test_nothing_outside_the_folder_is_read_or_written(files, tmp_path):
     assert [path.parent for path in folder.uploads("calls")] == [own / "uploads" / "calls"]
 
 
-def test_the_zone_that_loses_most_is_named():
-    problem = runcard.Problem({"Town": 99, "Isle": 1}, [[2, 30], [30, 2]], units=1, utilisation=0.1)
-    before, after = (runcard.evaluate(problem, [site]).measures for site in ("Isle", "Town"))
-    assert hardest_hit(problem, before, after).startswith("Zone Isle loses most")
-    assert hardest_hit(problem, after, after) == ""
+@pytest.mark.parametrize("name", ["योजना दो", "Option #2"])
+def test_a_scenario_may_be_named_in_any_script_on_the_page_or_off_it(county, name):
+    county.keep(name, scenario := after(county, "demand=+10%"))
+    assert (county.names(), county.load(name).changes) == ([name], scenario.changes)
+    county.place(name).rename(county.place(name).with_name(f"{name}?"))
+    assert county.load(f"{name}?").changes == scenario.changes
+
+
+def test_two_tabs_on_one_problem_each_keep_their_changes(county, tmp_path):
+    other = Scenarios(Folder(tmp_path), "county/problem.toml")
+    for shelf in (county, other):
+        shelf.save_working(shelf.unsaved(shelf.first()))
+    for shelf, typed in ((county, "demand=+10%"), (other, "demand=+20%"), (county, "demand=+30%")):
+        shelf.save_working(shelf.first().changed(*read_changes(typed_pairs(typed))))
+    assert county.changes(UNSAVED) == ("Calls rise by 30%.",)
+    assert [*map(county.changes, county.names())] == [("Calls rise by 20%.",)]
+
+
+def test_no_upload_replaces_another_in_silence(tmp_path):
+    folder = Folder(tmp_path)
+    assert folder.keep_upload("calls", "log.csv", b"March") == ""
+    assert "kept as log (2).csv" in folder.keep_upload("calls", "log.csv", b"April")
+    assert "is there already" in folder.keep_upload("calls", "again.csv", b"April")
+    assert {path.read_bytes() for path in folder.uploads("calls")} == {b"March", b"April"}
+    folder.keep_upload("stations", "list.csv", b"old")
+    assert "takes the place of" in folder.keep_upload("stations", "list.csv", b"new")
 
 
 @pytest.mark.parametrize(
     "typed",
     [
         "handling_minutes=0.5; travel=+10%; close=St Anne's",
+        "demand=+30%@north; handling=-20s; turnout=+1; on_scene=-10%",
+        "close=Airport; displaced=removed",
         "service_minutes=45; remove=M1; units=+1; backup=3",
         "site=Depot@-30.01 40.02; move=M2>Depot; simulation.priorities.Routine.reserve=1",
         "dispatch_from=site; simulation.shifts=[{units=['M4'], start=6, end=22}]",

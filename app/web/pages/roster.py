@@ -1,0 +1,209 @@
+"""The page on hours: whether a roster is any good, and how many hours a target takes."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from runcard.api.jobs import schedule
+from runcard.api.results import Result
+from runcard.jobs.evidence import gather_evidence
+from runcard.jobs.quick_figures import quick_measures
+from runcard.models.checks.errors import InputError, NoPlanError, within
+from runcard.models.data.case import Case, validated_case
+from runcard.models.data.fleet import unit_hours
+from runcard.models.data.problem import Problem, with_conditions
+from runcard.models.data.shifts import DAYS
+from runcard.models.runtime.progress import Listener
+from runcard.presenting.charts.roster import roster_chart
+from runcard.presenting.charts.style import inline_svg
+from runcard.presenting.report.sections.charts import rosters_chart
+from runcard.presenting.summaries.first_page import FirstPage
+from runcard.presenting.summaries.recommendation import recommendation
+from runcard.presenting.summaries.roster import budget_grids, roster_grid, roster_sentence
+from runcard.reading.plans.plan_file import read_plan
+from runcard.results.plan_facts import as_named
+from runcard.web.pages.caveats import show_caveats
+from runcard.web.pages.downloads import result_buttons
+from runcard.web.pages.uploads import upload_slot
+from runcard.web.scenarios import UNSAVED, Scenario, Scenarios
+from runcard.web.screen import Screen, button, chart, fields
+
+_ROLE = "trial"  # A roster that is dropped here is no part of the next problem that is made.
+_TABS = {"Ours": "Is our roster any good?", "Target": "How many hours for a target?"}
+_LENGTHS = (24, 12, 10, 8)
+
+
+class _Answer(NamedTuple):
+    result: Result
+    first: FirstPage
+    timeline: str
+
+
+def with_one_standard(problem: Problem, minutes: float) -> Problem:
+    """Judge every priority against these minutes."""
+    own = tuple(
+        one.model_copy(update={"threshold_minutes": None}) for one in problem.simulation.priorities
+    )
+    return with_conditions(problem.replace(threshold_minutes=float(minutes)), priorities=own)
+
+
+async def roster_page(screen: Screen) -> None:
+    def opened(progress: Listener) -> tuple[Scenarios, Scenario]:
+        shelf = Scenarios(screen.folder, screen.problem_name, progress)
+        return shelf, shelf.first(progress)
+
+    await Rosters(screen, *await screen.run("Opening the problem", opened)).show_ours()
+
+
+class Rosters:
+    def __init__(self, screen: Screen, shelf: Scenarios, first: Scenario) -> None:
+        self._screen, self._shelf, self._first = screen, shelf, first
+        self._ours: Case | None = None
+        with ui.element("section").classes("panel"):
+            with ui.tabs().props("no-caps align=left") as tabs:
+                for name, label in _TABS.items():
+                    ui.tab(name, label)
+            with ui.tab_panels(
+                tabs, value=screen.tab if screen.tab in _TABS else "Ours", animated=False
+            ):
+                with ui.tab_panel("Ours"):
+                    self._ours_form()
+                with ui.tab_panel("Target"):
+                    self._target_form()
+        show_caveats(screen, shelf)
+
+    def _ours_form(self) -> None:
+        def better(options: dict[str, Any], progress: Listener) -> Result:
+            if self._ours is None:
+                raise InputError("that roster could not be read. Correct it, or remove it.")
+            weekly = any(len(shift.days) < len(DAYS) for shift in self._ours[0].simulation.shifts)
+            return schedule(
+                self._first.problem, plan=self._ours[1], weekly=weekly, progress=progress, **options
+            )
+
+        ui.label(
+            "Drop in your roster: a row for each unit or shift, with its station, start, end and "
+            "any days. Without one, the problem's own units and hours are used."
+        )
+        with ui.element("div").classes("uploads"):
+            upload_slot(self._screen, _ROLE, "Your roster", self.show_ours)
+        self._timeline = ui.element("div")
+        self._search_form("Find a better one on the same hours", better)
+
+    def _target_form(self) -> None:
+        def fewest(options: dict[str, Any], progress: Listener) -> Result:
+            if share.value is None or minutes.value is None or not 0 < share.value < 100:
+                raise InputError("give a share between 0 and 100%, and a time.")
+            problem, target = (
+                self._first.problem,
+                f"{share.value:g}% of calls within {minutes.value:g} minutes",
+            )
+            problem = with_one_standard(problem, minutes.value)
+            try:
+                return schedule(
+                    problem,
+                    min_unit_hours=True,
+                    min_coverage=share.value / 100,
+                    progress=progress,
+                    **options,
+                )
+            except NoPlanError as error:
+                if not (nearest := error.nearest):
+                    raise
+                now = quick_measures(problem, self._first.plan, self._shelf.effort).coverage
+                raise NoPlanError(
+                    f"no roster was found that reaches {target}. {self._shelf.first_name} reaches "
+                    f"{now:.1%} on {unit_hours(problem) / 7:,.0f} unit-hours a day, and the "
+                    f"nearest found reaches {nearest.measures.coverage:.1%} on "
+                    f"{unit_hours(nearest.problem) / 7:,.0f}. Hours alone may not be enough: try "
+                    "a new site, quicker call handling, or a longer search.",
+                    proved=False,
+                ) from None
+
+        ui.label("Say what share of calls must be reached, and within what time from the call.")
+        with fields():
+            share = ui.number("Share of calls", value=90, suffix="%")
+            minutes = ui.number("Reached within", value=10, min=0, suffix="minutes")
+        self._search_form("Find the fewest hours", fewest)
+
+    def _search_form(
+        self, words: str, search: Callable[[dict[str, Any], Listener], Result]
+    ) -> None:
+        def answered(options: dict[str, Any], progress: Listener) -> _Answer:
+            result = search(options, progress)
+            evidence = gather_evidence(result)
+            return _Answer(
+                result,
+                recommendation(result, evidence),
+                inline_svg(rosters_chart(result, evidence)),
+            )
+
+        async def ask() -> None:
+            answer.clear()
+            with self._screen.telling_faults():
+                if not lengths.value or not starts.value or not seconds.value:
+                    raise InputError(
+                        "give the shifts' lengths, the most start times, and how long to search."
+                    )
+                options = {
+                    "shift_hours": lengths.value,
+                    "max_starts": int(starts.value),
+                    "time_limit": seconds.value,
+                }
+                try:
+                    found = await self._screen.run(
+                        "Designing shifts",
+                        lambda progress: answered(options, progress),
+                        can_stop=True,
+                    )
+                except NoPlanError as error:  # That is an answer too, and no fault.
+                    with answer:
+                        ui.label(self._screen.worded(str(error))).classes("conclusion")
+                    return
+                with answer:
+                    self._show(found)
+
+        with fields():
+            lengths = ui.select(list(_LENGTHS), label="Shift hours", value=[12], multiple=True)
+            starts = ui.number("Most start times", value=6, min=1, precision=0)
+            seconds = ui.number("Search for at most", value=40, min=1, suffix="seconds")
+        button(words, ask)
+        answer = ui.element("div")
+
+    def _show(self, found: _Answer) -> None:
+        screen, result = self._screen, found.result
+
+        async def explore() -> None:
+            scenario = self._first.then(
+                validated_case(self._first.problem, result.plan), roster_sentence(result)
+            )
+            with screen.telling_faults():
+                self._shelf.put_aside()
+                await screen.worker.run(lambda _: self._shelf.save(UNSAVED, scenario))
+                screen.go_to("/explore")
+
+        screen.show_answer(found.first)
+        chart(found.timeline)
+        with ui.expansion("Each shift").props("dense"):
+            screen.show([replace(roster_grid(as_named(result)), title="")])
+        screen.show(budget_grids(result))
+        result_buttons(screen, lambda *_: result)
+        button("See it on the map", explore, plain=True)
+
+    async def show_ours(self) -> None:
+        def read(_: Listener) -> tuple[Case, str]:
+            case, name = (self._first.problem, self._first.plan), self._shelf.first_name
+            for path in self._screen.folder.uploads(_ROLE):
+                plan = read_plan(path)
+                with within(path.name):
+                    case, name = validated_case(self._first.problem, plan), "Your roster"
+            return case, inline_svg(roster_chart({name: case}))
+
+        found: tuple[Case | None, str] = None, ""
+        with self._screen.telling_faults(clear=False):
+            found = await self._screen.worker.run(read)
+        self._ours = found[0]
+        with self._timeline.clear():
+            chart(found[1])
