@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from browsing import centre, choose, confirmed, downloaded, press, tab, upload
 from playwright.sync_api import expect
 
 import runcard
@@ -15,41 +16,15 @@ MARKUP = [
 ]
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def choose(page, label, option):
-    page.get_by_label(label, exact=True).click()
-    page.get_by_role("option", name=option).first.click()
-    expect(page.get_by_role("listbox")).to_have_count(0)
-
-
-def tab(page, name):
-    page.get_by_role("tab", name=name).click()
-
-
-def confirmed(page, change):
-    expect(page.locator(".changes")).to_contain_text(change)
-    expect(page.get_by_text("Confirmed by simulation.", exact=True)).to_be_visible()
-
-
-def centre(page, site):
-    box = page.get_by_title(f"{site}: ").bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def downloaded(page, noun):
-    with page.expect_download() as download:
-        press(page, f"Download the {noun}")
-    return download.value.path().read_text(encoding="utf-8")
-
-
 def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     assert server.token not in page.url
     press(page, "Try the bundled log")
+    page.get_by_text("Which column is which").click()
     expect(page.get_by_label("Unit on scene")).to_have_value("on scene")
-    press(page, "Save, fit and back-test")
+    press(page, "Save and go on")
+    expect(page.get_by_text("calls, 56.9% were reached within 9 minutes")).to_be_visible()
+    assert not any(server.folder.glob("uploads/*/*"))  # The next log gets none of its hospitals.
+    page.get_by_role("link", name="Back-test").click()
     expect(page.get_by_text("The model matches the record.")).to_be_visible()
     press(page, "Go on to explore")
     confirmed(page, "")
@@ -64,7 +39,7 @@ def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     page.get_by_label("Name of the scenario").fill("East")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Saved in")).to_be_visible()
-    kept = server.folder / "my service" / "scenarios" / "East"
+    kept = server.folder / "example town" / "scenarios" / "East"
     assert runcard.read_plan(kept / "plan.json").units["U3"] == "Eastgate"
 
     tab(page, "Improve")
@@ -75,6 +50,7 @@ def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     ).to_be_visible()
     press(page, "Stop, and keep the best so far")
     expect(page.locator(".changes")).to_contain_text("shifts a day")
+    expect(page.get_by_role("columnheader", name="Hours")).to_be_visible()
     press(page, "Undo")
     expect(page.locator(".changes li")).to_have_count(1)
     page.get_by_role("link", name="Scenarios").click()
@@ -121,9 +97,6 @@ def test_ids_stay_text_and_bad_input_leaves_the_page_up(page, server):
 
 
 def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page, server, tmp_path):
-    for path in server.folder.glob("uploads/*/*"):
-        path.unlink()
-    page.reload()
     rows = [
         [f"2026-03-{1 + n // 20:02} {n % 20:02}:30", "AB"[n % 2], ("Medic", "Engine")[n % 5 < 1]]
         for n in range(200)
@@ -132,23 +105,29 @@ def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page,
     log, travel = tmp_path / "log.csv", tmp_path / "travel.csv"
     log.write_text(forms.text([["Wann", "zone", "Unit Type", "Notiert"], *rows]))
     travel.write_text("zone,North,South\nA,2,7\nB,6,3\n")
-    for at, path in ((0, log), (6, travel)):
-        page.locator("input[type=file]").nth(at).set_input_files(path)
-        expect(page.get_by_role("button", name=f"Remove {path.name}")).to_be_visible()
+    upload(page, "Call log", log)
+    page.get_by_text("More files").click()
+    upload(page, "Travel table", travel)
     press(page, "Read the log")
-    expect(page.get_by_text("Untick the others above")).to_be_visible()
+    expect(page.get_by_role("checkbox", name="Engine (40)")).not_to_be_checked()
+    assert "--" not in page.locator(".page").inner_text()
+    page.get_by_text("Which column is which").click()
     choose(page, "Call received", "Notiert")
-    page.get_by_role("checkbox", name="Engine (40)").click()
+    page.get_by_text("What the files cannot tell").click()
     page.get_by_label("Units on duty").fill("2")
     page.get_by_label("Minutes that a call takes").fill("40")
-    press(page, "Read it again")
+    press(page, "Go on")
+    page.get_by_text("All that was found and assumed").click()
     expect(page.get_by_text("keeps 160 of the 200 rows")).to_be_visible()
+    assert "--" not in page.locator(".page").inner_text()
+    page.get_by_text("Which column is which").click()
     expect(page.get_by_role("combobox", name="Call received")).to_have_value("Notiert")
     page.get_by_label("Name of the problem").fill("plain")
-    press(page, "Save and explore")
+    press(page, "Save and go on")
     expect(page.get_by_text("there is no map")).to_be_visible()
     tab(page, "Sites")
     choose(page, "Site to close", "North")
+    choose(page, "Its units", "Go wherever")
     press(page, "Close the site")
     confirmed(page, "With North closed")
     expect(page.get_by_role("row", name="South 1 2")).to_be_visible()
@@ -164,12 +143,12 @@ def test_an_upload_cannot_point_to_another_file(page, server, tmp_path):
         f'<OGRVRTDataSource><OGRVRTLayer name="own"><SrcDataSource>{tmp_path / "own.geojson"}'
         "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
     )
-    press(page, "Try the bundled log")
-    expect(page.get_by_text("What Runcard made of it")).to_be_visible()
-    page.locator("input[type=file]").nth(3).set_input_files(tmp_path / "roads.vrt")
-    expect(page.get_by_role("button", name="Remove roads.vrt")).to_be_visible()
+    upload(page, "Call log", cases.EXAMPLES / "town" / "calls.csv")
+    upload(page, "Stations", cases.EXAMPLES / "town" / "stations.csv")
+    page.get_by_text("More files").click()
+    upload(page, "Roads", tmp_path / "roads.vrt")
     press(page, "Read the log")
-    outcome = page.get_by_text("roads.vrt: ").or_(page.get_by_text("What Runcard made"))
+    outcome = page.get_by_text("roads.vrt: ").or_(page.get_by_text("Does that sound right?"))
     expect(outcome).to_contain_text("not in a format that Runcard reads as a map")
 
 
