@@ -34,28 +34,27 @@ def predicted(calls, stations, hospitals, scenarios, move_up=None):
 
 def print_cases(cases, move_up=None):
     """`cases` yields a name, the three tables, and the true change of each scenario."""
-    header(
-        "City", "Verdict", "Factor", "Unlogged", "Power", "True changes", "Predicted, and plausible"
-    )
-    rows = []
+    header("City", "Verdict", "Unlogged", "Power", "True changes", "Predicted, and plausible")
+    rows, factors = [], []
     for name, tables, truth in cases:
         test, found = predicted(*tables, list(truth), move_up)
         row(
             name,
             test.verdict,
-            test.fitted["travel.factor"],
             test.fitted.get("simulation.unlogged_minutes", ""),
             test.fitted.get("travel.power", ""),
             ", ".join(f"{change:.2f}" for change in truth.values()),
             ", ".join("{:.2f} ({:.2f} to {:.2f})".format(*one) for one in found),
         )
+        factors.append(f"{test.fitted['travel.factor']:.2f}")
         rows.append(np.column_stack([list(truth.values()), found]))
     true, change, low, high = np.concatenate(rows).T
     errors = np.abs(change / true - 1)
     print(
         f"\nChanges are {errors.mean():.0%} off on average, and {errors.max():.0%} at worst. The "
         f"ranges hold {((low <= true) & (true <= high)).sum()} of {len(true)}, and average "
-        f"±{np.mean((high - low) / 2 / np.abs(change)):.0%} of the change."
+        f"±{np.mean((high - low) / 2 / np.abs(change)):.0%} of the change. "
+        f"The travel factors are {', '.join(factors)}."
     )
 
 

@@ -6,6 +6,7 @@ import typing
 from pathlib import Path
 
 import pytest
+import typer
 from pydantic import BaseModel
 
 import runcard
@@ -55,6 +56,15 @@ def test_a_pages_links_lead_somewhere(name):
 def test_every_command_is_in_the_reference():
     names = [one.callback.__name__.replace("_", "-") for one in app.registered_commands]
     assert [name for name in names if f"| `{name} " not in text("commands.md")] == []
+
+
+def test_each_flag_is_explained_and_heads_a_row_on_one_page_at_most():
+    commands = typer.main.get_command(app).commands.values()
+    flags = {one.opts[0] for own in commands for one in own.params if one.opts[0][:2] == "--"}
+    for flag in flags:
+        assert any(re.search(rf"{flag}(?![\w-])", text(name)) for name in PAGES), flag
+        row = rf"(?m)^\|[^|]*`{flag}(?![\w-])"
+        assert len([name for name in PAGES if re.search(row, text(name))]) <= 1, flag
 
 
 def keys_of(model):
