@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 from nicegui import ui
 
 from runcard.api.jobs import schedule
@@ -13,7 +14,7 @@ from runcard.jobs.quick_figures import quick_measures
 from runcard.models.checks.errors import InputError, NoPlanError, within
 from runcard.models.data.case import Case, validated_case
 from runcard.models.data.fleet import unit_hours
-from runcard.models.data.problem import Problem, with_conditions
+from runcard.models.data.problem import Problem, with_conditions, with_sites
 from runcard.models.data.shifts import DAYS
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.roster import roster_chart
@@ -27,7 +28,7 @@ from runcard.results.plan_facts import as_named
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.downloads import result_buttons
 from runcard.web.pages.uploads import upload_slot
-from runcard.web.scenarios import UNSAVED, Scenario, Scenarios
+from runcard.web.scenarios import TODAY, UNSAVED, Scenario, Scenarios
 from runcard.web.screen import Screen, button, chart, fields
 
 _ROLE = "trial"  # A roster that is dropped here is no part of the next problem that is made.
@@ -75,12 +76,12 @@ class Rosters:
         show_caveats(screen, shelf)
 
     def _ours_form(self) -> None:
-        def better(options: dict[str, Any], progress: Listener) -> Result:
+        def better(problem: Problem, options: dict[str, Any], progress: Listener) -> Result:
             if self._ours is None:
                 raise InputError("that roster could not be read. Correct it, or remove it.")
             weekly = any(len(shift.days) < len(DAYS) for shift in self._ours[0].simulation.shifts)
             return schedule(
-                self._first.problem, plan=self._ours[1], weekly=weekly, progress=progress, **options
+                problem, plan=self._ours[1], weekly=weekly, progress=progress, **options
             )
 
         ui.label(
@@ -93,13 +94,10 @@ class Rosters:
         self._search_form("Find a better one on the same hours", better)
 
     def _target_form(self) -> None:
-        def fewest(options: dict[str, Any], progress: Listener) -> Result:
+        def fewest(problem: Problem, options: dict[str, Any], progress: Listener) -> Result:
             if share.value is None or minutes.value is None or not 0 < share.value < 100:
                 raise InputError("give a share between 0 and 100%, and a time.")
-            problem, target = (
-                self._first.problem,
-                f"{share.value:g}% of calls within {minutes.value:g} minutes",
-            )
+            target = f"{share.value:g}% of calls within {minutes.value:g} minutes"
             problem = with_one_standard(problem, minutes.value)
             try:
                 return schedule(
@@ -129,10 +127,22 @@ class Rosters:
         self._search_form("Find the fewest hours", fewest)
 
     def _search_form(
-        self, words: str, search: Callable[[dict[str, Any], Listener], Result]
+        self, words: str, search: Callable[[Problem, dict[str, Any], Listener], Result]
     ) -> None:
         def answered(options: dict[str, Any], progress: Listener) -> _Answer:
-            result = search(options, progress)
+            problem = self._first.problem
+            if not may_open.value:
+                plans = [self._first.plan, *(self._ours[1:] if self._ours else ())]
+                is_used = np.isin(
+                    problem.sites,
+                    [
+                        at
+                        for one in plans
+                        for at in (*one.units.values(), *(one.move_up or {}).get("posts", ()))
+                    ],
+                )
+                problem = with_sites(problem, capacity=problem.capacity * is_used)
+            result = search(problem, options, progress)
             evidence = gather_evidence(result)
             return _Answer(
                 result,
@@ -169,7 +179,10 @@ class Rosters:
             lengths = ui.select(list(_LENGTHS), label="Shift hours", value=[12], multiple=True)
             starts = ui.number("Most start times", value=6, min=1, precision=0)
             seconds = ui.number("Search for at most", value=40, min=1, suffix="seconds")
-        button(words, ask)
+        with fields():
+            button(words, ask)
+            may_open = ui.checkbox("It may open stations that have no unit now")
+            may_open.value = self._shelf.first_name != TODAY
         answer = ui.element("div")
 
     def _show(self, found: _Answer) -> None:

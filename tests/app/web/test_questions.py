@@ -119,12 +119,15 @@ def test_a_roster_that_is_dropped_in_and_the_hours_for_a_target(page, server, tm
     expect(answer(page)).to_contain_text("It can be bettered.")
     expect(page.locator(".chart").last).to_contain_text("The roster given: 120 unit-hours a day")
     expect(page.locator(".chart").last).to_contain_text("N1, Airport")
+    expect(answer(page)).not_to_contain_text("That opens")
 
     ask(page, "How many hours for 90% in 10 minutes?")
     page.get_by_label("Reached within").fill("20")
     page.get_by_label("Search for at most").fill("6")
+    page.get_by_role("checkbox", name="It may open stations").click()
     press(page, "Find the fewest hours")
     expect(answer(page)).to_contain_text(re.compile(r"enough are \d+ a day: .* today's 120"))
+    expect(answer(page)).to_contain_text("That opens")
     press(page, "See it on the map")
     confirmed(page, "shifts a day")
 
