@@ -85,5 +85,7 @@ def test_squares_of_a_grid_go_by_the_nearest_station_and_other_zones_by_their_na
 
     assert names(ZONES) == ["Docks", "Docks", "Hill", "Park"]
     assert names(plain) == list("ABCD")
+    assert names(plain.assign(**{"Hospital district": list("XXYY")})) == list("ABCD")
+    assert names(plain.assign(City="Newtown")) == list("ABCD")
     grid = plain.assign(zone=["E1N1", "E2N1", "E1N2", "E2N2"])
     assert names(grid) == ["Near Quay", "Near Quay", "Near Peak", "Near Peak"]

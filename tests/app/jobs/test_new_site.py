@@ -63,6 +63,11 @@ def test_a_place_that_helps_the_same_zones_is_no_runner_up_however_far_it_is():
     assert [one["zone"] for one in found.candidates] == ["Town", "Home"]
 
 
+def test_a_place_that_is_near_a_better_one_is_no_runner_up_whomever_it_helps():
+    found = runcard.new_site(road((10, 9, 3), {"West": -5, "East": 5, "Far": 40}))
+    assert [one["zone"] for one in found.candidates] == ["Far", "East"]
+
+
 def test_a_relocation_adds_no_unit_and_says_if_staying_is_best(command):
     found = runcard.new_site(road((1, 6, 1, 3)), relocate="old")
     assert found.candidates[0]["value"] == pytest.approx((20 + 1 + 60) / 11)

@@ -20,6 +20,7 @@ import forms
 START = datetime(2026, 3, 2)  # A Monday.
 TRAVEL = {"W": (2, 9), "X": (4, 7), "E": (9, 2), "Far": (14, 16)}  # From West, and from East.
 HEADER = ["Received", "Dispatched", "En route", "On scene", "Clear", "Unit", "Zone", "Suburb"]
+HEADER += ["Priority"]
 
 
 def call(minute, zone, unit=None, handling=1.0, turnout=1.0, drive=None, busy=30, area=None):
@@ -37,7 +38,7 @@ def usual(days=14):
 
 def problem_of(folder, rows, named=True, **options):
     tables = {
-        "calls": [HEADER, *sorted(rows)],
+        "calls": [HEADER[: len(rows[0])], *sorted(rows)],
         "stations": [["station", "existing", "unit"], ["West", 1, "M1"], ["East", 1, "M2"]],
         "travel": [["zone", "West", "East"], *([f"{zone}1", *own] for zone, own in TRAVEL.items())],
     }
@@ -77,10 +78,38 @@ def test_each_planted_cause_is_found_as_often_as_it_was_planted(tmp_path, named)
     assert [area["area"] for area in found.areas] == ["Weston", "Easton", "Exton"]
 
 
-def test_a_far_call_is_blamed_on_a_delay_that_was_larger_than_its_distance(tmp_path):
-    rows = [*usual(), call(60, "Far", turnout=7.5), call(780, "Far", turnout=8.5)]
-    found = runcard.review(problem_of(tmp_path, rows))  # A usual one is 7 minutes late.
-    assert +Counter(found.late_by_cause) == {"too_far": 1, "turnout": 1}
+def causes(problem):
+    return +Counter(runcard.review(problem).late_by_cause)
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ([call(60, "W", drive=7)], None),  # It is on the standard itself.
+        ([call(60, "Far", turnout=7.5)], "too_far"),  # A usual call there is 7 minutes late.
+        ([call(60, "Far", turnout=8.5)], "turnout"),
+        ([call(60, "W", "M2")], "nearest_busy"),  # The log does not show where M1 was.
+        ([call(60, "W"), call(90, "W", drive=10, busy=10)], "slow_drive"),  # M1 came after all.
+        ([call(60, "W", busy=14), call(61, "E"), call(65, "W", handling=15)], "no_unit_free"),
+    ],
+)
+def test_the_cause_of_a_call_that_could_be_read_two_ways(tmp_path, rows, cause):
+    assert list(causes(problem_of(tmp_path, usual() + rows))) == ([cause] if cause else [])
+
+
+def test_a_step_is_slow_only_beside_what_is_usual_for_its_priority(tmp_path):
+    rows = [[*row, "1"] for row in usual()]
+    rows += [[*call(60 + 120 * n, "W", handling=5), "2"] for n in range(40)]
+    rows.append([*call(6060, "W", handling=5.5, turnout=3), "2"])
+    assert causes(problem_of(tmp_path, rows)) == {"turnout": 1}
+
+
+def test_a_station_is_no_help_in_the_hours_when_it_has_no_unit(tmp_path):
+    rows = [call(120 * n, "WXE"[n % 3], "M2" if n % 12 < 4 else None) for n in range(168)]
+    shifts = {"simulation.shifts": [{"units": ["M1"], "start": 8, "end": 24}]}
+    problem_of(tmp_path, rows)
+    problem = runcard.read_problem(tmp_path / "out" / "problem.toml", shifts)
+    assert causes(problem) == {"too_far": 2 * 14}  # W calls at 00:00 and at 06:00.
 
 
 def test_a_late_call_with_no_zone_keeps_its_area_and_has_a_cause(tmp_path):
@@ -95,11 +124,11 @@ def test_a_late_call_with_no_zone_keeps_its_area_and_has_a_cause(tmp_path):
 def test_a_unit_sent_as_it_clears_shows_no_shortage_if_most_of_the_fleet_is_free(tmp_path):
     rows = [*usual(), call(60, "W", busy=16), call(65, "W", handling=15, busy=10)]
     problem = problem_of(tmp_path, rows)
-    assert +Counter(runcard.review(problem).late_by_cause) == {"no_unit_free": 1}
+    assert causes(problem) == {"no_unit_free": 1}
     sites = tmp_path / "out" / "sites.csv"
     sites.write_text("site,existing,capacity\nWest,2,2\nEast,3,3\n")
     larger = runcard.read_problem(sites.with_name("problem.toml"), {"units": 5})
-    assert +Counter(runcard.review(larger).late_by_cause) == {"handling": 1}
+    assert causes(larger) == {"handling": 1}
 
 
 def plain_count(minutes):

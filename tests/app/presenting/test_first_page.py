@@ -70,6 +70,8 @@ def test_cases_that_need_much_the_same_warm_up_have_their_calls_at_the_same_hour
     assert change.before.simulation == change.after.simulation
     alone = runcard.simulate(*longer, calls=10, replications=2)
     assert alone.simulation["warm_up"] > change.after.simulation["warm_up"]
+    busy = simulated((problem, sites), runcard.what_if(problem, sites, demand=4))
+    assert busy.after.simulation["warm_up"] > 2 * busy.before.simulation["warm_up"]
 
 
 def test_today_is_always_the_service_with_none_of_a_scenarios_changes(tmp_path):
@@ -113,6 +115,12 @@ def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
     words = words_of(tmp_path / "out")
     assert "Is our roster any good? It can be bettered." in words
     assert "That is with 48 unit-hours a day, against 72 today." in words
+
+
+def test_a_search_under_a_scenario_does_not_call_that_today(staffed):
+    slower, _ = runcard.what_if(staffed, list("ABE"), scenario="handling=+2")
+    told = " ".join(str(runcard.schedule(slower, unit_hours=96, **SHORT)).split())
+    assert "today's units under this scenario" in told
 
 
 def test_no_plan_is_compared_with_itself(tmp_path):

@@ -181,6 +181,14 @@ def test_a_scenario_may_be_named_in_any_script_on_the_page_or_off_it(county, nam
     assert county.load(f"{name}?").changes == scenario.changes
 
 
+def test_more_calls_in_a_zone_come_on_top_of_the_files_own_factor(county, tmp_path):
+    zone, before = county.base.zones[3], county.base.inputs.zones.demand[3]
+    text = county.path.read_text().replace("[zones]", f"[zones]\nfactors = {{ {zone} = 2 }}")
+    county.path.write_text(text)
+    scenario = after(Scenarios(Folder(tmp_path), "county/problem.toml"), f"demand=3@{zone}")
+    assert scenario.problem.inputs.zones.demand[3] == pytest.approx(6 * before)
+
+
 def test_two_tabs_on_one_problem_each_keep_their_changes(county, tmp_path):
     other = Scenarios(Folder(tmp_path), "county/problem.toml")
     for shelf in (county, other):
