@@ -97,5 +97,5 @@ def _day(account: Account, load: Load) -> dict[str, Any]:
     hours = np.reshape(load.profile, (-1, 24)).mean(axis=0)
     if hours.var() * load.is_call.sum() < 55 or hours.std() < 0.1:  # Chi-squared, at 1 in 5,000.
         return {"hourly_profile": load.profile}
-    account.assumed.append("Calls rise and fall by the hour, so solve will plan on simulated days.")
+    account.assumed.append("Calls rise and fall by the hour, so plans are made on simulated days.")
     return {"optimise": True, "hourly_profile": load.profile}

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr
 
 from runcard.jobs.init.inputs import InitKeys
 from runcard.models.checks.phrases import counted, listed
@@ -54,7 +55,11 @@ def _after_arrival(account: Account, calls: pd.DataFrame, has_hospitals: bool) -
     stretch = (calls["clear"] - arrived + calls["others"]).clip(lower=0)
     shows_transport = calls["left_scene"].notna().any() and calls["at_hospital"].notna().any()
     if not (has_hospitals and shows_transport):
-        cause = "the log has no times at hospital" if has_hospitals else "no --hospitals were given"
+        cause = (
+            "the log has no times at hospital"
+            if has_hospitals
+            else "no hospitals were given (--hospitals)"
+        )
         account.assumed.append(f"From the scene until the unit clears is one stretch, as {cause}.")
         return {"on_scene_minutes": stretch}
     is_taken = calls["left_scene"].notna() | calls["at_hospital"].notna()
@@ -95,7 +100,7 @@ def top_keys(account: Account, story: Story, clean: pd.DataFrame) -> dict[str, f
             "The log has no time of call, so the dispatch stands for it. Responses leave out the "
             "handling of the call."
         )
-    found = _means(clean, "handling_minutes") | _means(
+    found = _means(_timed(clean), "handling_minutes") | _means(
         turnout.to_frame("turnout_minutes"), "turnout_minutes"
     )
     words = [
@@ -128,15 +133,16 @@ def simulation_keys(account: Account, clean: pd.DataFrame) -> dict[str, Any]:
         account.found.append(
             f"A call takes {keys['on_scene_minutes']:.1f} minutes on scene.{taken}"
         )
-        if cv := _spread(clean, "on_scene_minutes"):
-            keys |= {"service": "lognormal", "service_cv": cv}
-    if cv := _spread(clean, "handling_minutes"):
-        keys["handling_cv"] = cv
+        if (ratios := _ratios(clean, "on_scene_minutes")) is not None:
+            keys |= {"service": "lognormal", "service_cv": min(round(float(ratios.std()), 2), 5)}
+    if (ratios := _ratios(_timed(clean), "handling_minutes")) is not None:
+        keys["handling_cv"] = _nearest_lognormal(ratios)
     if "priority" in clean:
         keys["priorities"] = [
             {"name": name, "share": round(len(own) / len(clean), 4)}
             | ({"scored": False} if name == UNSCORED else {})
-            | _means(own, "handling_minutes", "on_scene_minutes", "transport")
+            | _means(_timed(own), "handling_minutes")
+            | _means(own, "on_scene_minutes", "transport")
             for name, own in clean.groupby("priority", observed=True)
         ]
         shares = [f'"{kind["name"]}" {kind["share"]:.0%}' for kind in keys["priorities"]]
@@ -154,15 +160,33 @@ def _means(frame: pd.DataFrame, *columns: str) -> dict[str, float]:
     }
 
 
-def _spread(clean: pd.DataFrame, column: str) -> float | None:
-    """Return a column's coefficient of variation within priorities, or None if it shows none."""
+def _timed(clean: pd.DataFrame) -> pd.DataFrame:
+    """Keep the calls that show a response, if enough do. Others may be held, and then dropped."""
+    if "response_minutes" not in clean or clean["response_minutes"].count() < _FEWEST:
+        return clean
+    return clean[clean["response_minutes"].notna()]
+
+
+def _ratios(clean: pd.DataFrame, column: str) -> "pd.Series[float] | None":
+    """Give a column's values over their priority's mean, or None if they show no spread."""
     if column not in clean or clean[column].count() < _FEWEST:
         return None
     groups = clean[column].groupby(
         clean["priority"] if "priority" in clean else 0 * clean.index, observed=True
     )
-    cv = round(float((clean[column] / groups.transform("mean")).std()), 2)
-    return min(cv, 5) if cv >= 0.01 else None
+    ratios = (clean[column] / groups.transform("mean")).dropna()
+    return ratios if ratios.std() >= 0.005 else None
+
+
+def _nearest_lognormal(ratios: "pd.Series[float]") -> float:
+    """Find the CV of the lognormal, with a mean of 1, that puts the percentiles in their places.
+
+    A few calls that were held for an hour double the plain CV, and far too many would then be late.
+    """
+    shares, cvs = np.arange(0.005, 1, 0.01), np.arange(1, 501) / 100
+    sigmas = np.sqrt(np.log1p(cvs**2))[:, None]
+    found = ndtr(np.log(np.quantile(ratios, shares).clip(1e-9)) / sigmas + sigmas / 2)
+    return float(cvs[((found - shares) ** 2).sum(axis=1).argmin()])
 
 
 def logs_to_keep(
