@@ -57,6 +57,9 @@ def _shown(character: str) -> str:
 
 def opens_sentence(sites: Sequence[str]) -> str:
     stations = "a station" if len(sites) == 1 else f"{in_words(len(sites))} stations"
+    return f"That opens {stations} where no unit waits now: {some_sites(sites)}."
+
+
+def some_sites(sites: Sequence[str]) -> str:
     names = [*map(site_name, sites)]
-    named = listed(names) if len(names) <= 6 else f"{', '.join(names[:6])} and others"
-    return f"That opens {stations} where no unit waits now: {named}."
+    return listed(names) if len(names) <= 6 else f"{', '.join(names[:5])} and {len(names) - 5} more"

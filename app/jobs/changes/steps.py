@@ -10,6 +10,7 @@ import numpy as np
 from runcard.jobs.changes.change import Change, Edit, factor_of, only
 from runcard.jobs.changes.conditions import SetKeys, logged_mean, mean_minutes, with_logged_mean
 from runcard.models.checks.errors import InputError
+from runcard.models.data.calls import call_classes
 from runcard.models.data.problem import Problem, with_conditions, with_inputs
 
 
@@ -51,9 +52,10 @@ class Handling(StepChange):
     key, words = "handling", "Handling"
 
     def apply(self, edit: Edit) -> Iterator[str]:
-        return self.set_key(
-            edit, "handling_minutes", mean_minutes(edit.problem, "handling_minutes")
-        )
+        mean = mean_minutes(edit.problem, "handling_minutes")
+        yield from self.set_key(edit, "handling_minutes", mean)
+        if len({kind.handling for kind in call_classes(edit.problem)}) > 1:
+            yield "Each priority's changes in proportion to its own."
 
 
 class Turnout(StepChange):

@@ -117,7 +117,7 @@ def _footnote(differences: Differences | None) -> str:
 
 def named_gains(result: Result) -> dict[str, tuple[str, BeforeAndAfter]]:
     """Give each plan that a search set beside its own, with its name. None is set beside itself."""
-    names = dict(PLAN_NAMES)
+    names = PLAN_NAMES | ({"given": "your roster"} if result.roster else {})
     if result.problem.inputs.unchanged:  # "Today" alone always means with none of the changes.
         names["today"] = "today's units under this scenario"
     gains = dict(result.gains)
@@ -177,6 +177,10 @@ def speed_sentence(change: BeforeAndAfter, other: str) -> str:
     share = _range_in_words(change, "coverage", "lower", "higher") or share
     words = f"the mean response is {speed}, and the share reached in time is {share}."
     if ranged and change.is_real("mean_response"):
+        assert change.differences
+        ends = change.differences["mean_response"]["plausible"]
+        (size, *_), digits, unit = in_one_unit("mean_response", abs(minutes), *ends)
+        best = f"{size:.{digits}f}{unit} {'faster' if minutes < 0 else 'slower'}"
         words += f" The best estimate of the mean is {best}." * (ranged != f"about {best}")
     elif ranged:
         words += " So the mean response may not change at all."

@@ -18,7 +18,7 @@ from runcard.presenting.summaries.first_page import FirstPage, capitalised, tile
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
 from runcard.presenting.summaries.move_up import driving_sentence, posts_sentence, unstaffed_posts
 from runcard.presenting.summaries.plan import move_sentences
-from runcard.presenting.summaries.roster import hours_sentences, roster_sentence
+from runcard.presenting.summaries.roster import hours_sentences, overtime_sentences, roster_sentence
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences
@@ -58,6 +58,7 @@ def recommendation(result: Result, evidence: Evidence) -> FirstPage:
                 else ()
             ),
             *_gains(result, evidence),
+            *(overtime_sentences(beside[1]) if beside else ()),
             " ".join(_standing(result, evidence)),
         ],
         tiles=tiles_of(evidence.shown, change),
@@ -73,6 +74,8 @@ def recommendation(result: Result, evidence: Evidence) -> FirstPage:
 
 def _question(result: Result, is_scenario: bool) -> str:
     aims = listed(limits_in_words(result) or [""])
+    if len(standards := {kind.threshold for kind in scored_classes(result.problem)}) == 1:
+        aims = aims.replace("in time", f"within {standards.pop():g} minutes")
     if result.min_units:
         return f"How many units does it take to have {aims}?"
     if result.roster:
@@ -99,9 +102,14 @@ def _on_the_roster_given(result: Result) -> list[str]:
         named_objective(result.objective or ""),
     )
     measure = aim.measure if aim else "mean_response"
+    yours = gain.other.measures
+    own = (
+        f"Your roster has a mean response of {yours.mean_response:.1f} minutes, and reaches "
+        f"{yours.coverage:.1%} of calls in time."
+    )
     if gain.differences[measure]["verdict"] != "better":
-        return ["Keep your roster: none was found that is clearly better. The nearest is this:"]
-    return [f"It can be bettered. With the roster below, {headline(change, 'with yours')}"]
+        return [own, "None was found that is clearly better. The nearest is this."]
+    return [own, f"It can be bettered. With the roster below, {headline(change, 'with yours')}"]
 
 
 def what_to_do(result: Result) -> list[str]:

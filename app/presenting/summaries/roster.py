@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
-from runcard.models.checks.phrases import opens_sentence
+from runcard.models.checks.phrases import in_words, opens_sentence, some_sites
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.plan import Plan
 from runcard.models.data.shifts import DAYS
@@ -12,7 +12,7 @@ from runcard.models.data.unit import Unit
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
 from runcard.presenting.text.plain_figures import change_in, rounded
-from runcard.results.plan import Result
+from runcard.results.plan import BeforeAndAfter, Result
 from runcard.results.plan_facts import duty_workloads
 
 _SHOWN = ("mean_response", "response_p90", "coverage")
@@ -52,13 +52,40 @@ def roster_sentence(result: Result) -> str:
     shifts, weekly = [hours for _, hours in shifts_worked(result.plan)], is_weekly(result)
     count = sum(len(shift.get("days", DAYS)) for shift in shifts) if weekly else len(shifts)
     hours = unit_hours(result.problem) / (1 if weekly else 7)
-    words = (
-        f"Run {count:,} shifts a {'week' if weekly else 'day'}: {hours:,.0f} unit-hours, with "
-        f"{fleet_in_words(result.problem)}."
+    daily = f" ({hours / 7:,.0f} a day)" if weekly else ""
+    words = [
+        f"Run {count:,} shifts a {'week' if weekly else 'day'}: {hours:,.0f} unit-hours{daily}, "
+        f"with {fleet_in_words(result.problem)}."
+    ]
+    staffed = list(compress(result.problem.sites, result.problem.existing))
+    used = dict.fromkeys(result.plan.units.values())
+    if staffed and (opened := sorted(used.keys() - staffed)):
+        words.append(opens_sentence(opened))
+    if not result.plan.move_up and (emptied := [site for site in staffed if site not in used]):
+        words.append(
+            f"It leaves {in_words(len(emptied))} of today's stations with no unit: "
+            f"{some_sites(emptied)}."
+        )
+    return " ".join(words)
+
+
+def overtime_sentences(change: BeforeAndAfter) -> list[str]:
+    """If the plan has more changes of crew, say that some of its gain is uncounted hours."""
+    old, new = (
+        sum(
+            len(shift.days)
+            for shift in side.problem.simulation.shifts
+            for _ in shift.units
+            if shift.hours < 24
+        )
+        for side in (change.before, change.after)
     )
-    staffed = set(compress(result.problem.sites, result.problem.existing))
-    opened = sorted({*result.plan.units.values()} - staffed)
-    return f"{words} {opens_sentence(opened)}" if staffed and opened else words
+    if new <= old or change.in_measure("mean_response") >= 0:
+        return []
+    return [
+        "Some of the gain comes from having more changes of crew. A fresh unit starts while the "
+        "last one finishes its call, and that overtime is not counted in the hours."
+    ]
 
 
 def hours_sentences(result: Result) -> list[str]:
@@ -100,4 +127,4 @@ def budget_grids(result: Result) -> list[Grid]:
     footnote = (
         "Times are minutes. The other rosters had a shorter search, so they may be a little slow."
     )
-    return [Grid("What more or fewer hours would buy", header, rows, 0, footnote)]
+    return [Grid("What other numbers of hours would buy", header, rows, 0, footnote)]

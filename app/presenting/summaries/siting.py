@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import site_name
+from runcard.models.data.areas import named_areas
 from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import change_sentence, has_ranges
 from runcard.presenting.summaries.first_page import FirstPage, tiles_of, trust_in
@@ -11,6 +12,9 @@ from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.notes import noted, sentences
 from runcard.presenting.text.plain_figures import change_in, rounded, short_label
 from runcard.results.siting import OnlyOwnSites, Place, SiteRanking, SomeZonesTried
+from runcard.results.who_gains import area_changes
+
+_NEARLY_ALL = 0.9
 
 
 def aimed_at(ranking: SiteRanking) -> str:
@@ -54,8 +58,13 @@ def siting_first_page(ranking: SiteRanking) -> FirstPage:
         who=who_gains(best.change),
         trust=[
             *trust,
-            "No call has been answered from a new site, so its drives are the model's. A place is "
-            "a zone's centre, which may have no plot to build on.",
+            "A place is a zone's centre, which may have no plot to build on. No call has been "
+            "answered from a new site, so its drives are the model's.",
+            *(
+                ["They are in straight lines, which know nothing of water, hills or roads."]
+                if ranking.base.problem.inputs.metric
+                else ()
+            ),
             *sentences(extent),
         ],
         warnings=warnings,
@@ -70,12 +79,25 @@ def _is_gain(ranking: SiteRanking, place: Place) -> bool:
 def siting_answer(ranking: SiteRanking) -> str:
     where = place_name(ranking, best := ranking.places[0])
     if ranking.relocated is None:
-        return (
-            f"Put one more unit {'at' if best.site in ranking.base.problem.sites else 'in'} "
-            f"{where}."
-        )
+        own, measure = ranking.at_own_site, aimed_at(ranking)
+        words = f"The best place for one more unit is {where}."
+        if (
+            own
+            and own.site != best.site
+            and _is_gain(ranking, best)
+            and own.change.in_measure(measure) / best.change.in_measure(measure) >= _NEARLY_ALL
+        ):
+            words += f" But {site_name(own.site)}, which you have already, does about as well."
+        return words
     if _is_gain(ranking, best):
-        return f"Move {site_name(ranking.relocated)} to {where}."
+        words = f"The best place to move {site_name(ranking.relocated)} to is {where}."
+        for worst in area_changes(best.change, named_areas(ranking.base.problem))[:1]:
+            if worst.minutes >= 1:
+                words += (
+                    f" But it slows {worst.name} from {worst.before:.1f} minutes to "
+                    f"{worst.after:.1f}."
+                )
+        return words
     return (
         f"No place is clearly better than {site_name(ranking.relocated)}. If it must move, the "
         f"best is {where}."
@@ -85,6 +107,10 @@ def siting_answer(ranking: SiteRanking) -> str:
 def siting_detail(ranking: SiteRanking) -> Iterator[str]:
     (best, *others), measure = ranking.places, aimed_at(ranking)
     yield f"Then {change_sentence(best.change, 'today' if ranking.is_today else 'before')}"
+    sites = best.change.after.problem.inputs.sites
+    if sites.lonlat is not None and best.site not in ranking.base.problem.sites:
+        lon, lat = sites.lonlat[sites.ids.index(best.site)]
+        yield f"The place is at latitude {lat:.4f}, longitude {lon:.4f}."
     gain = best.change.in_measure(measure)
     if not _is_gain(ranking, best):
         return

@@ -52,6 +52,8 @@ def change_in(name: str, found: Mapping[str, Any]) -> str:
         return "n/a"
     if ends := plausible_ends(found):
         (low, high), digits, unit = in_one_unit(name, *ends)
+        if not (low or high):
+            return "about 0"
         start = "about " if low == high else f"{low:+.{digits}f} to "
         return f"{start}{high:+.{digits}f}{unit}"
     error = max(found["high"] - change, change - found["low"]) if "low" in found else 0

@@ -17,7 +17,8 @@ from runcard.reading.tables.table import Table
 Shifts = list[dict[str, Any]]  # As a plan file has them.
 
 _HEADINGS = {
-    "unit": "unit unitid unitname callsign ambulance vehicle resource appliance rig truck car name",
+    "unit": "unit unitid unitname callsign ambulance vehicle resource appliance rig truck car "
+    "engine medic apparatus name",
     "site": "site siteid sitename station stationid stationname homestation base post location",
     "start": "start starttime starts shiftstart timeon on onduty from begin begins in timein",
     "end": "end endtime ends shiftend timeoff off offduty to until finish finishes out timeout",

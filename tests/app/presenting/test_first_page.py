@@ -102,6 +102,7 @@ def test_the_fewest_hours_are_set_against_todays_and_new_stations_are_named(staf
     assert hours > 72
     assert f"are {hours:.0f} a day: {hours - 72:.0f} more than today's 72." in words
     assert f"That is with {hours:.0f} unit-hours a day, against 72 today." in words
+    assert "97.0% of calls reached within 9 minutes?" in words
     opened = " and ".join(sorted({*found.plan.units.values()} & {"C", "D"}))
     assert f"where no unit waits now: {opened}." in words
 
@@ -113,7 +114,10 @@ def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
     assert found.roster.unit_hours == 48
     found.save(tmp_path / "out")
     words = words_of(tmp_path / "out")
-    assert "Is our roster any good? It can be bettered." in words
+    mean = found.gains["given"].other.measures.mean_response
+    assert f"Is our roster any good? Your roster has a mean response of {mean:.1f}" in words
+    assert "It can be bettered." in words
+    assert "that overtime is not counted" in words  # It has four changes of crew, and yours two.
     assert "That is with 48 unit-hours a day, against 72 today." in words
 
 
@@ -121,6 +125,13 @@ def test_a_search_under_a_scenario_does_not_call_that_today(staffed):
     slower, _ = runcard.what_if(staffed, list("ABE"), scenario="handling=+2")
     told = " ".join(str(runcard.schedule(slower, unit_hours=96, **SHORT)).split())
     assert "today's units under this scenario" in told
+
+
+def test_a_roster_names_the_stations_that_it_leaves_empty(staffed):
+    found = runcard.schedule(staffed, unit_hours=48, shift_hours=[24], time_limit=2)
+    emptied = [site for site in "ABE" if site not in found.plan.units.values()]
+    told = " ".join(str(found).split())
+    assert f"of today's stations with no unit: {' and '.join(emptied)}." in told
 
 
 def test_no_plan_is_compared_with_itself(tmp_path):

@@ -76,7 +76,7 @@ def rosters_chart(result: Result, evidence: Evidence) -> Figure:
     """Draw the plan's roster, beside the one that it was to beat, or else today's."""
     others = {"Today": evidence.change.before} if evidence.change else {}
     if "given" in named_gains(result):
-        others = {"The roster given": result.gains["given"].other}
+        others = {"Your roster": result.gains["given"].other}
     shown = others | {"This roster": result}
     return roster_chart({name: (one.problem, one.plan) for name, one in shown.items()})
 
