@@ -4,12 +4,14 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from runcard.models.data.areas import Areas
 from runcard.models.runtime.array_types import Flags, Floats
 from runcard.results.review import MappedCalls
 
 FEWEST_MAPPED = 5
+_ENOUGH_FOR_A_CHANGE, _MOST_POOLED = 200, 20
 
 
 class ZoneFigures(NamedTuple):
@@ -42,3 +44,15 @@ def zone_figures(
     )
     mean = total / np.where(count > 0, count, np.nan)
     return ZoneFigures(every / calls.weeks, late / calls.weeks, mean, is_pooled)
+
+
+def with_neighbours(values: Floats, calls: Floats, points: Floats) -> Floats:
+    """Average each zone that has few simulated calls with its nearest, until they have enough.
+
+    A rare long wait in a quiet zone would otherwise be drawn as a change there.
+    """
+    near = KDTree(points).query(points, list(range(1, min(len(points), _MOST_POOLED) + 1)))[1]
+    weights = np.where(np.isfinite(values), calls, 0)[near]
+    weights *= np.cumsum(weights, axis=1) - weights < _ENOUGH_FOR_A_CHANGE
+    with np.errstate(invalid="ignore"):
+        return (weights * np.nan_to_num(values)[near]).sum(axis=1) / weights.sum(axis=1)

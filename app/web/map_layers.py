@@ -107,7 +107,8 @@ def response_shading(problem: Problem, minutes: Floats, priority: int | None = N
         *colormaps["Blues"]([0.7, 0.45, 0.22]),
         *colormaps["Oranges"]([0.25, 0.45, 0.65, 0.9]),
     ]
-    title = f"Mean minutes, against a standard of {standard:g}"
+    which = "a" if len({kind.threshold for kind in classes}) == 1 else "the strictest"
+    title = f"Mean minutes, against {which} standard of {standard:g}"
     return _shading(problem, minutes, edges, colours, title, "{:.1f} minutes")
 
 

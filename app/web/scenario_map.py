@@ -10,7 +10,7 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.presenting.charts.questions import gains_shown
 from runcard.results.review import MappedCalls
 from runcard.results.siting import SiteRanking
-from runcard.results.zone_figures import ZoneFigures, zone_figures
+from runcard.results.zone_figures import ZoneFigures, with_neighbours, zone_figures
 from runcard.web import map_layers as layers
 from runcard.web.map_layers import (
     CHANGE,
@@ -84,9 +84,11 @@ class ScenarioMap:
         if view.is_whole and view.layer == RESPONSE:
             return layers.response_shading(scenario.problem, zone_minutes(measures))
         if view.is_whole and view.layer == self._change:
-            return layers.change_shading(
-                scenario.problem, zone_minutes(measures) - zone_minutes(before)
-            )
+            change = zone_minutes(measures) - zone_minutes(before)
+            if scenario.problem.simulation.departures():
+                calls = scenario.problem.call_share * self._effort.calls * self._effort.replications
+                change = with_neighbours(change, calls, self._map.layout.zones)
+            return layers.change_shading(scenario.problem, change)
         return None
 
     def _simulated(self, scenario: Scenario, view: View, progress: Listener) -> Shading:
@@ -103,5 +105,10 @@ class ScenarioMap:
 
         if view.layer != self._change:
             return layers.counted_shading(scenario.problem, view, figures(scenario))
-        change = figures(scenario).mean_response - figures(self._first[0]).mean_response
+        before, after = figures(self._first[0]), figures(scenario)
+        change, calls = (
+            after.mean_response - before.mean_response,
+            after.calls * self._calls[-1][1].weeks,
+        )
+        change = with_neighbours(change, calls, self._map.layout.zones)
         return layers.change_shading(scenario.problem, change)

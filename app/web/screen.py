@@ -12,6 +12,7 @@ from nicegui import ui
 
 from runcard.models.checks.errors import InputError, NoPlanError
 from runcard.models.checks.phrases import counted, printable
+from runcard.models.data.problem import Problem
 from runcard.models.runtime.progress import Listener, Progress
 from runcard.presenting.summaries.first_page import FirstPage, capitalised
 from runcard.presenting.text.blocks import Block, as_html
@@ -84,7 +85,7 @@ class Screen:
 
     def worded(self, message: str) -> str:
         """Put a message in the page's terms, with no long paths."""
-        text = page_words(self.folder.shortened(message))
+        text = page_words(self.folder.shortened(message)).removeprefix(f"{self.problem_name}: ")
         return text if re.match(r"\S*[./]\w", text) else capitalised(text)
 
     def tell(self, message: str) -> None:
@@ -138,6 +139,16 @@ class Screen:
         finally:
             box.delete()
 
+    def has_log(self, problem: Problem) -> bool:
+        """Whether the problem has recorded responses. If not, say how to make one that has."""
+        if problem.inputs.provenance.records or problem.simulation.call_log:
+            return True
+        ui.label(
+            "This problem has no log of recorded responses. To make one that has, drop a log with "
+            "arrival times on the Start page. The other pages work without one."
+        ).classes("conclusion")
+        return False
+
     def go_to(self, path: str, problem: str | None = None) -> None:
         with self.body:
             ui.navigate.to(Address(path, problem or self.problem_name).url)
@@ -158,11 +169,12 @@ class Screen:
     def show_answer(self, first: FirstPage) -> None:
         """Show what a report would open with."""
         ui.label(" ".join(first.answer)).classes("conclusion")
+        self.warn(first.warnings)
         self.show([*first.steps, *first.detail])
         if first.who:
             heading(first.who_heading, 3)
             bullets(first.who)
-        self.show_trust(first.trust, first.warnings)
+        self.show_trust(first.trust, ())
 
     def show_trust(self, lines: Sequence[str], warnings: Sequence[str]) -> None:
         title = (

@@ -60,7 +60,8 @@ class ZoneMap:
     def _points(self, points: Floats) -> list[Any]:
         return np.round(self._origin + points * self._degrees, 6)[:, ::-1].tolist()
 
-    async def draw_ground(self) -> None:
+    async def draw_ground(self, marked: Sequence[str] = ()) -> None:
+        """Draw what never changes. The names of the `marked` areas stand out."""
         layout, roads = self.layout, []
         if layout.roads is not None:
             lines = np.split(layout.roads, np.flatnonzero(np.isnan(layout.roads[:, 0])))
@@ -70,7 +71,7 @@ class ZoneMap:
         ground = {
             "shapes": [[self._points(ring) for ring in rings] for rings in layout.shapes],
             "roads": roads,
-            "areas": self._area_labels(),
+            "areas": self._area_labels(marked),
             "bounds": self._points(np.array([corners.min(axis=0), corners.max(axis=0)])),
             "inKm": layout.in_km,
         }
@@ -93,20 +94,21 @@ class ZoneMap:
         ]
         self._credit.text = " ".join(filter(None, words))
 
-    def _area_labels(self) -> list[dict[str, Any]]:
+    def _area_labels(self, marked: Sequence[str]) -> list[dict[str, Any]]:
         """Label each named area at its zone that is nearest to its middle, the busiest first."""
         problem, areas = self._problem, named_areas(self._problem)
         is_worded = (
             sum(not any(map(str.isdigit, name)) for name in areas.names) > len(areas.names) / 2
         )
         is_named = problem.inputs.zones.areas or (areas.names == problem.zones and is_worded)
-        if not is_named or len(areas.names) > _MOST_AREAS_NAMED:
-            return []
-        labels = []
+        labels, is_named = [], is_named and len(areas.names) <= _MOST_AREAS_NAMED
         for at in np.argsort(-np.bincount(areas.of_zone, problem.call_share)).tolist():
+            if not is_named and areas.names[at] not in marked:
+                continue
             own = self.layout.zones[areas.of_zone == at]
             middle = own[[np.linalg.norm(own - own.mean(axis=0), axis=1).argmin()]]
-            labels.append({"name": areas.names[at], "point": self._points(middle)[0]})
+            kind = "area marked" if areas.names[at] in marked else "area"
+            labels.append({"name": areas.names[at], "point": self._points(middle)[0], "kind": kind})
         return labels
 
     def show_zones(self, shading: Shading) -> None:
@@ -135,11 +137,12 @@ class ZoneMap:
                         "tip": f"Hospital {name}",
                     }
                 )
-        for rank, point in enumerate(self._points(self.layout.zones[list(candidates)]), 1):
+        areas = named_areas(problem)
+        for rank, zone in enumerate(candidates, 1):
             pins.append(
                 {
-                    "name": "",
-                    "point": point,
+                    "name": areas.names[areas.of_zone[zone]],
+                    "point": self._points(self.layout.zones[[zone]])[0],
                     "kind": "candidate",
                     "mark": str(rank),
                     "tip": f"Place {rank}",

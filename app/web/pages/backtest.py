@@ -65,6 +65,8 @@ async def backtest_page(screen: Screen) -> None:
             screen.go_to("/backtest")
 
     heading("Does the model match your records?", 1)
+    if not screen.has_log(shelf.base):
+        return
     drawn = _LATEST.get(shelf.path)
     if drawn is None:
         show_caveats(screen, shelf)

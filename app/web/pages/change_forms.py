@@ -27,7 +27,7 @@ from runcard.web.screen import button, fields, heading
 
 _MOST_RANKS = 8
 _FATES = {
-    "removed": "Go with it",
+    "removed": "Go with it, out of service",
     "staffed": "Go to staffed stations",
     "anywhere": "Go wherever helps most",
 }

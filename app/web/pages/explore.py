@@ -14,7 +14,7 @@ from runcard.models.data.shifts import rotas_of
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.change import side_by_side
-from runcard.presenting.summaries.roster import roster_grid
+from runcard.presenting.summaries.roster import overtime_sentences, roster_grid
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.plan_facts import as_named
@@ -79,7 +79,7 @@ class Explorer:
         async def save() -> None:
             with self.screen.telling_faults():
                 await self.screen.worker.run(lambda _: self.shelf.keep(name.value, self._latest))
-                saved.text = self.screen.folder.shortened(
+                self._saved.text = self.screen.folder.shortened(
                     f"Saved in {self.shelf.place(name.value)}"
                 )
 
@@ -87,7 +87,7 @@ class Explorer:
             with fields():
                 name = ui.input("Name of the scenario").on("keydown.enter", save)
                 button("Save", save)
-            saved = ui.label().props("role=status")
+            self._saved = ui.label().props("role=status")
             download_buttons(self.screen, self.shelf, lambda: self._latest)
 
     async def open(self) -> None:
@@ -145,6 +145,7 @@ class Explorer:
     async def _show(self, scenario: Scenario, measures: Measures) -> None:
         self.scenario, self._undo.enabled = scenario, bool(self._earlier)
         self._forms.show(scenario)
+        self._saved.text = ""
         with self._changes.clear():
             for change in scenario.changes:
                 with ui.element("li"):
@@ -168,7 +169,7 @@ class Explorer:
         with self._figures.clear():
             if change and self.scenario.changes:
                 ui.label(self.shelf.effect(change)).classes("conclusion")
-                bullets(who_gains(change))
+                bullets([*who_gains(change), *overtime_sentences(change)])
             self.screen.show([side_by_side(sides, change.differences if change else None)])
         with self._roster.clear():
             if change and change.after.problem.simulation.shifts:

@@ -12,7 +12,6 @@ from runcard.api.problem import Problem, read_problem
 from runcard.api.questions import Review
 from runcard.models.data.areas import named_areas
 from runcard.models.data.case import today
-from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.review import (
     areas_grid,
@@ -23,7 +22,7 @@ from runcard.presenting.summaries.review import (
 from runcard.results.zone_figures import zone_figures
 from runcard.web.map_layers import DEMAND, LATE, RESPONSE, LayerChoice, counted_shading
 from runcard.web.pages.downloads import download_button
-from runcard.web.screen import Screen, bullets, button, fields, heading, panel
+from runcard.web.screen import Screen, bullets, button, fields, panel
 from runcard.web.zone_map import ZoneMap
 
 _TABS = {"Period": "How did we do?", "Areas": "Who is worst served, and why?"}
@@ -31,20 +30,15 @@ _MOST_AREAS = 60
 
 
 async def review_page(screen: Screen) -> None:
-    def opened(progress: Listener) -> tuple[Problem, Review | None]:
-        problem = read_problem(screen.folder.problem(screen.problem_name), progress=progress)
-        has_log = problem.inputs.provenance.records or problem.simulation.call_log
-        return problem, review(problem, progress=progress) if has_log else None
-
-    problem, whole = await screen.run("Reading the log", opened)
-    if whole is None:
-        heading("How did we do?", 1)
-        ui.label(
-            "This problem has no log of recorded responses to review. To make one that has, drop "
-            "a log with arrival times on the Start page."
-        )
-        return
-    await Reviewer(screen, problem, whole).open()
+    problem = await screen.run(
+        "Opening the problem",
+        lambda progress: read_problem(
+            screen.folder.problem(screen.problem_name), progress=progress
+        ),
+    )
+    if screen.has_log(problem):
+        whole = await screen.run("Counting", lambda progress: review(problem, progress=progress))
+        await Reviewer(screen, problem, whole).open()
 
 
 def _spans(first: date, last: date) -> dict[str, tuple[date, date]]:
@@ -116,7 +110,7 @@ class Reviewer:
 
     async def open(self) -> None:
         if self._map:
-            await self._map.draw_ground()
+            await self._map.draw_ground([area["area"] for area in self._review.areas[:3]])
             self._map.show_pins(today(self._problem) if self._problem.existing.any() else None)
         await self._show()
 

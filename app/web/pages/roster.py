@@ -1,18 +1,20 @@
 """The page on hours: whether a roster is any good, and how many hours a target takes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from nicegui import ui
 
-from runcard.api.jobs import schedule
+from runcard.api.jobs import review, schedule
 from runcard.api.results import Result
 from runcard.jobs.evidence import gather_evidence
 from runcard.jobs.quick_figures import quick_measures
 from runcard.models.checks.errors import InputError, NoPlanError, within
 from runcard.models.data.case import Case, validated_case
+from runcard.models.data.fingerprint import fingerprint
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.problem import Problem, with_conditions, with_sites
 from runcard.models.data.shifts import DAYS
@@ -31,7 +33,6 @@ from runcard.web.pages.uploads import upload_slot
 from runcard.web.scenarios import TODAY, UNSAVED, Scenario, Scenarios
 from runcard.web.screen import Screen, button, chart, fields
 
-_ROLE = "trial"  # A roster that is dropped here is no part of the next problem that is made.
 _TABS = {"Ours": "Is our roster any good?", "Target": "How many hours for a target?"}
 _LENGTHS = (24, 12, 10, 8)
 
@@ -62,6 +63,7 @@ class Rosters:
     def __init__(self, screen: Screen, shelf: Scenarios, first: Scenario) -> None:
         self._screen, self._shelf, self._first = screen, shelf, first
         self._ours: Case | None = None
+        self._role = f"roster-{fingerprint([screen.problem_name])[:8]}"  # Each problem has its own.
         with ui.element("section").classes("panel"):
             with ui.tabs().props("no-caps align=left") as tabs:
                 for name, label in _TABS.items():
@@ -89,7 +91,7 @@ class Rosters:
             "any days. Without one, the problem's own units and hours are used."
         )
         with ui.element("div").classes("uploads"):
-            upload_slot(self._screen, _ROLE, "Your roster", self.show_ours)
+            upload_slot(self._screen, self._role, "Your roster", self.show_ours)
         self._timeline = ui.element("div")
         self._search_form("Find a better one on the same hours", better)
 
@@ -99,6 +101,14 @@ class Rosters:
                 raise InputError("give a share between 0 and 100%, and a time.")
             target = f"{share.value:g}% of calls within {minutes.value:g} minutes"
             problem = with_one_standard(problem, minutes.value)
+            now = quick_measures(problem, self._first.plan, self._shelf.effort).coverage
+            standing.text = (
+                f"{self._shelf.first_name} has {unit_hours(problem) / 7:,.0f} unit-hours a "
+                "day, and "
+                f"in the model reaches {now:.1%} within {minutes.value:g} minutes."
+            )
+            with suppress(InputError):  # There may be no log.
+                standing.text += f" The log shows {review(problem).recorded['coverage']:.1%}."
             try:
                 return schedule(
                     problem,
@@ -110,13 +120,11 @@ class Rosters:
             except NoPlanError as error:
                 if not (nearest := error.nearest):
                     raise
-                now = quick_measures(problem, self._first.plan, self._shelf.effort).coverage
                 raise NoPlanError(
-                    f"no roster was found that reaches {target}. {self._shelf.first_name} reaches "
-                    f"{now:.1%} on {unit_hours(problem) / 7:,.0f} unit-hours a day, and the "
-                    f"nearest found reaches {nearest.measures.coverage:.1%} on "
-                    f"{unit_hours(nearest.problem) / 7:,.0f}. Hours alone may not be enough: try "
-                    "a new site, quicker call handling, or a longer search.",
+                    f"no roster was found that reaches {target}. The nearest reaches "
+                    f"{nearest.measures.coverage:.1%}, on {unit_hours(nearest.problem) / 7:,.0f} "
+                    "unit-hours a day. Hours alone may not be enough: try a new site, quicker call "
+                    "handling, or a longer search.",
                     proved=False,
                 ) from None
 
@@ -124,6 +132,7 @@ class Rosters:
         with fields():
             share = ui.number("Share of calls", value=90, suffix="%")
             minutes = ui.number("Reached within", value=10, min=0, suffix="minutes")
+        standing = ui.label()
         self._search_form("Find the fewest hours", fewest)
 
     def _search_form(
@@ -208,7 +217,7 @@ class Rosters:
     async def show_ours(self) -> None:
         def read(_: Listener) -> tuple[Case, str]:
             case, name = (self._first.problem, self._first.plan), self._shelf.first_name
-            for path in self._screen.folder.uploads(_ROLE):
+            for path in self._screen.folder.uploads(self._role):
                 plan = read_plan(path)
                 with within(path.name):
                     case, name = validated_case(self._first.problem, plan), "Your roster"

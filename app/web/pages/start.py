@@ -140,6 +140,10 @@ class Start:
             if fault:
                 ui.label(screen.worded(fault)).classes("warning").props("role=status")
                 form.ask_for(boxes_in(fault))
+                ui.label(
+                    "Is each file under the right heading? If not, go back to the files, and "
+                    "remove the wrong one."
+                ).classes("small")
             for note in doubts:
                 if isinstance(note, MixedKinds | ClosedStations):
                     form.ask_for_rows(note)

@@ -15,7 +15,7 @@ function drawGround(id, ground) {
   );
   view.roads = L.polyline(ground.roads, { renderer, color: "#1c2733", opacity: 0.3, weight: 0.6, interactive: false }).addTo(map);
   for (const area of ground.areas) {
-    const icon = L.divIcon({ html: asText(area.name, "name area"), className: "", iconSize: [0, 0] });
+    const icon = L.divIcon({ html: asText(area.name, `name ${area.kind}`), className: "", iconSize: [0, 0] });
     L.marker(area.point, { icon, interactive: false, keyboard: false, zIndexOffset: -1000 }).addTo(map);
   }
   view.sites = L.layerGroup().addTo(map);
@@ -49,7 +49,7 @@ function drawPins(id, pins) {
       icon: L.divIcon({ html, className: "", iconSize: [24, 24] }),
       title: pin.tip,
       draggable: "site" in pin && pin.kind === "used",
-      zIndexOffset: { candidate: 3000, empty: 0, hospital: 500 }[pin.kind] ?? 2000,
+      zIndexOffset: { candidate: 3000, empty: 0, hospital: 1000 }[pin.kind] ?? 2000,
     }).addTo(view.sites);
     marker.getElement().setAttribute("aria-label", pin.tip);
     if (!("site" in pin)) continue;
@@ -69,12 +69,12 @@ function drawPins(id, pins) {
 // Shifts or hides each name that would cover a pin or a more useful name. Zooming in brings it back.
 function thinNames(view) {
   const all = (selector) => [...view.$el.querySelectorAll(selector)];
-  const names = [".pin:not(.empty, .hospital) .name", ".hospital .name", ".empty .name", ".area"].flatMap(all);
+  const names = [".marked, .candidate .name", ".pin:not(.empty, .hospital, .candidate) .name", ".hospital .name", ".empty .name", ".area:not(.marked)"].flatMap(all);
   names.forEach((name) => (name.style.translate = ""));
   const taken = all(".pin").map((pin) => pin.getBoundingClientRect());
   const boxes = names.map((name) => name.getBoundingClientRect());
   names.forEach((name, at) => {
-    const { x, y, width, height } = boxes[at], shifts = name.matches(".area") ? [0, -22, 22] : [0, -40];
+    const { x, y, width, height } = boxes[at], shifts = name.matches(".area") ? [0, -22, 22, -38, 38] : [0, -40];
     const box = shifts.map((down) => new DOMRect(x, y + down, width, height)).find((box) => taken.every((other) =>
       box.right <= other.left + 2 || box.left >= other.right - 2 || box.bottom <= other.top + 2 || box.top >= other.bottom - 2));
     name.style.visibility = box ? "visible" : "hidden";

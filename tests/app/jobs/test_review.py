@@ -12,7 +12,7 @@ import runcard
 from runcard import InputError
 from runcard.models.data.areas import Areas
 from runcard.results.review import MappedCalls, least_share
-from runcard.results.zone_figures import zone_figures
+from runcard.results.zone_figures import with_neighbours, zone_figures
 
 import cases
 import forms
@@ -210,6 +210,25 @@ def test_the_report_opens_with_the_question_and_names_the_worst_area(tmp_path, c
     assert "How did we do from 2 March 2026 to 15 March 2026?" in page
     assert "Exton: 9 of 65 calls late (14%). Commonest cause: slow turnout" in page
     assert "Exton Slow turnout 65" in " ".join(told.split())
+
+
+def test_a_few_calls_that_were_held_for_long_do_not_make_the_model_late(tmp_path):
+    handling = np.random.default_rng(0).lognormal(0.6, 0.5, 900)
+    handling[::100] = 25
+    rows = [call(120 * n, "W", handling=minutes) for n, minutes in enumerate(handling)]
+    dropped = [call(60 + 120 * n, "W", handling=20) for n in range(20)]
+    problem = problem_of(tmp_path, rows + [[*row[:3], "", *row[4:]] for row in dropped])
+    assert problem.handling_minutes == pytest.approx(handling.mean(), abs=0.02)
+    problem = problem.replace(threshold_minutes=7.5, calls_per_hour=0.01)  # The rest takes 3.
+    found = runcard.simulate(problem, ["West", "East"], calls=2000, engine="compiled").measures
+    assert found.coverage == pytest.approx(np.mean(handling <= 4.5), abs=0.025)
+
+
+def test_a_quiet_zones_change_is_averaged_with_its_neighbours():
+    points, calls = np.array([[0.0, 0], [1, 0], [3, 0], [9, 0]]), np.array([10.0, 190, 500, 0])
+    pooled = with_neighbours(np.array([20, 0, 1, np.nan]), calls, points)
+    assert pooled.tolist() == [1, 1, 1, 1]
+    assert with_neighbours(np.array([2.0, 0, 5, 1]), 100 * calls, points).tolist() == [2, 0, 5, 5]
 
 
 def test_the_maps_figures_are_for_the_chosen_calls_and_pool_a_zone_with_few():

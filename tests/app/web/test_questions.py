@@ -65,7 +65,7 @@ def test_a_new_station_a_closure_and_other_conditions(page, server):
     confirmed(page, "")
     page.get_by_label("Search for at most").fill("2")
     press(page, "Find the best places")
-    expect(answer(page)).to_contain_text("Put one more unit in zone")
+    expect(answer(page)).to_contain_text("The best place for one more unit is zone")
     expect(page.get_by_title("Place 2")).to_be_visible()
     expect(page.locator(".legend")).to_contain_text("gained")
     press(page, "Try place 1")
@@ -111,13 +111,13 @@ def test_a_roster_that_is_dropped_in_and_the_hours_for_a_target(page, server, tm
     ask(page, "Is our roster any good?")
     rows = [f"M{n},Central,00:00,24:00" for n in (1, 2, 3, 4)]
     rows += [f"N{n},Airport,20:00,08:00" for n in (1, 2)]
-    (tmp_path / "ours.csv").write_text("\n".join(["unit,station,start,end", *rows]))
+    (tmp_path / "ours.csv").write_text("\n".join(["Engine,Station,Shift Start,Shift End", *rows]))
     upload(page, "Your roster", tmp_path / "ours.csv")
     expect(page.locator(".chart").first).to_contain_text("Your roster: 120 unit-hours a day")
     page.get_by_label("Search for at most").fill("4")
     press(page, "Find a better one on the same hours")
     expect(answer(page)).to_contain_text("It can be bettered.")
-    expect(page.locator(".chart").last).to_contain_text("The roster given: 120 unit-hours a day")
+    expect(page.locator(".chart").last).to_contain_text("Your roster: 120 unit-hours a day")
     expect(page.locator(".chart").last).to_contain_text("N1, Airport")
     expect(answer(page)).not_to_contain_text("That opens")
 
@@ -128,6 +128,7 @@ def test_a_roster_that_is_dropped_in_and_the_hours_for_a_target(page, server, tm
     press(page, "Find the fewest hours")
     expect(answer(page)).to_contain_text(re.compile(r"enough are \d+ a day: .* today's 120"))
     expect(answer(page)).to_contain_text("That opens")
+    expect(page.get_by_text(re.compile(r"within 20 minutes. The log shows 9\d"))).to_be_visible()
     press(page, "See it on the map")
     confirmed(page, "shifts a day")
 
