@@ -32,7 +32,7 @@ _HOURS: dict[str, Collection[int]] = {
 }
 # The scales are fixed, so that a colour means the same after every change.
 _OF_THE_STANDARD = np.array([0.6, 0.8, 1, 1.2, 1.5, 2])
-_CHANGES = np.array([-2, -1, -0.25, 0.25, 1, 2])
+_CHANGES = np.array([-4, -2, -1, -0.25, 0.25, 1, 2, 4])
 
 
 class View(NamedTuple):
@@ -114,9 +114,9 @@ def response_shading(problem: Problem, minutes: Floats, priority: int | None = N
 
 def change_shading(problem: Problem, minutes: Floats) -> Shading:
     colours = [
-        *colormaps["Blues"]([0.8, 0.55, 0.3]),
+        *colormaps["Blues"]([0.95, 0.75, 0.5, 0.3]),
         UNCHANGED,
-        *colormaps["Oranges"]([0.3, 0.55, 0.85]),
+        *colormaps["Oranges"]([0.3, 0.5, 0.7, 0.95]),
     ]
     return _shading(
         problem, minutes, _CHANGES, colours, "Minutes slower. Blue is faster", "{:+.1f} minutes"

@@ -105,7 +105,13 @@ class Scenarios:
 
     def case(self, scenario: Scenario) -> Case:
         """The scenario as a comparison takes it: as changes to the problem that was back-tested."""
-        return with_inputs(scenario.problem, unchanged=self.base), scenario.plan
+        # The copy reads the same tables by a longer path, and a note must not be told twice.
+        own = {self._folder.shortened(repr(note)): note for note in self.base.inputs.notes}
+        notes = tuple(
+            own.get(self._folder.shortened(repr(note)), note)
+            for note in scenario.problem.inputs.notes
+        )
+        return with_inputs(scenario.problem, unchanged=self.base, notes=notes), scenario.plan
 
     def change_from(
         self, first: Scenario, scenario: Scenario, progress: Listener

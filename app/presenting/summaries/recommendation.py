@@ -37,7 +37,14 @@ def recommendation(result: Result, evidence: Evidence) -> FirstPage:
     trust = trust_in([*notes, *evidence.shown.typed_notes])[0]
     scenario = [one for note in notes if isinstance(note, ScenarioChanges) for one in note.changes]
     if scenario and not result.method:  # The changes say all that is to be done.
-        steps = scenario
+        steps = [
+            *scenario,
+            *(
+                [capitalised(headline(change, "today"))]
+                if change and len(scenario) < _MOST_LEADING
+                else []
+            ),
+        ]
     others = named_gains(result)
     beside = others.get("given") or (
         ("today", change) if change else next(iter(others.values()), None)

@@ -98,6 +98,11 @@ def hours_sentences(result: Result) -> list[str]:
         theirs = unit_hours(gain.other.problem) / 7
         more = f"{abs(ours - theirs):,.0f} {'more' if ours > theirs else 'fewer'} than"
         words += f": {more if abs(ours - theirs) >= 0.5 else 'the same as'} today's {theirs:,.0f}"
+        if ours < 0.8 * theirs:
+            words += (
+                ". No log of today can test so deep a cut, and it leaves less for incidents that "
+                "need several units"
+            )
     return [f"{words}."]
 
 

@@ -63,7 +63,7 @@ class Rosters:
     def __init__(self, screen: Screen, shelf: Scenarios, first: Scenario) -> None:
         self._screen, self._shelf, self._first = screen, shelf, first
         self._ours: Case | None = None
-        self._role = f"roster-{fingerprint([screen.problem_name])[:8]}"  # Each problem has its own.
+        self._role = f"roster_{fingerprint([screen.problem_name])[:8]}"  # Each problem has its own.
         with ui.element("section").classes("panel"):
             with ui.tabs().props("no-caps align=left") as tabs:
                 for name, label in _TABS.items():

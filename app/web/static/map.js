@@ -16,7 +16,7 @@ function drawGround(id, ground) {
   view.roads = L.polyline(ground.roads, { renderer, color: "#1c2733", opacity: 0.3, weight: 0.6, interactive: false }).addTo(map);
   for (const area of ground.areas) {
     const icon = L.divIcon({ html: asText(area.name, `name ${area.kind}`), className: "", iconSize: [0, 0] });
-    L.marker(area.point, { icon, interactive: false, keyboard: false, zIndexOffset: -1000 }).addTo(map);
+    L.marker(area.point, { icon, interactive: false, keyboard: false, zIndexOffset: area.kind === "area" ? -1000 : 4000 }).addTo(map);
   }
   view.sites = L.layerGroup().addTo(map);
   if (ground.inKm) L.control.scale({ imperial: false }).addTo(map);
@@ -77,7 +77,7 @@ function thinNames(view) {
     const { x, y, width, height } = boxes[at], shifts = name.matches(".area") ? [0, -22, 22, -38, 38] : [0, -40];
     const box = shifts.map((down) => new DOMRect(x, y + down, width, height)).find((box) => taken.every((other) =>
       box.right <= other.left + 2 || box.left >= other.right - 2 || box.bottom <= other.top + 2 || box.top >= other.bottom - 2));
-    name.style.visibility = box ? "visible" : "hidden";
+    name.style.visibility = box || name.matches(".marked, .candidate *") ? "visible" : "hidden";
     if (!box) return;
     name.style.translate = `0 ${box.y - y}px`;
     taken.push(box);

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 import pytest
-from scipy.stats import binomtest
+from scipy.stats import binomtest, norm
 
 import runcard
 from runcard import InputError
@@ -221,7 +221,13 @@ def test_a_few_calls_that_were_held_for_long_do_not_make_the_model_late(tmp_path
     assert problem.handling_minutes == pytest.approx(handling.mean(), abs=0.02)
     problem = problem.replace(threshold_minutes=7.5, calls_per_hour=0.01)  # The rest takes 3.
     found = runcard.simulate(problem, ["West", "East"], calls=2000, engine="compiled").measures
-    assert found.coverage == pytest.approx(np.mean(handling <= 4.5), abs=0.025)
+    # No lognormal with that mean has the log's share. The one with the plain CV is twice as far.
+    sigma = np.sqrt(np.log1p(handling.var() / handling.mean() ** 2))
+    plain, share = (
+        norm.cdf(np.log(4.5 / handling.mean()) / sigma + sigma / 2),
+        np.mean(handling <= 4.5),
+    )
+    assert abs(found.coverage - share) < abs(plain - share) / 2
 
 
 def test_a_quiet_zones_change_is_averaged_with_its_neighbours():

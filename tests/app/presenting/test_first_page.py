@@ -127,6 +127,12 @@ def test_a_search_under_a_scenario_does_not_call_that_today(staffed):
     assert "today's units under this scenario" in told
 
 
+def test_a_deep_cut_in_hours_is_said_to_be_untested(staffed):
+    found = runcard.schedule(staffed, min_unit_hours=True, min_coverage=0.3, **SHORT)
+    assert found.roster.unit_hours <= 48
+    assert "No log of today can test so deep a cut" in " ".join(str(found).split())
+
+
 def test_a_roster_names_the_stations_that_it_leaves_empty(staffed):
     found = runcard.schedule(staffed, unit_hours=48, shift_hours=[24], time_limit=2)
     emptied = [site for site in "ABE" if site not in found.plan.units.values()]

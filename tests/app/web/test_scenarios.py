@@ -189,6 +189,16 @@ def test_more_calls_in_a_zone_come_on_top_of_the_files_own_factor(county, tmp_pa
     assert scenario.problem.inputs.zones.demand[3] == pytest.approx(6 * before)
 
 
+def test_a_warning_on_the_problems_tables_is_told_once_in_a_comparison(files, tmp_path):
+    files(
+        zones="zone,Total calls\nElm St,3\nOak Rd,1\n007,0\n",
+        sites="site,existing\nNorth,1\nSouth,1\n",
+    )
+    shelf = Scenarios(Folder(tmp_path), "problem.toml")
+    assert "zones.csv" in shelf.base.notes[0]
+    assert shelf.case(after(shelf, "demand=+10%"))[0].notes == shelf.base.notes
+
+
 def test_two_tabs_on_one_problem_each_keep_their_changes(county, tmp_path):
     other = Scenarios(Folder(tmp_path), "county/problem.toml")
     for shelf in (county, other):
