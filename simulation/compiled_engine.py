@@ -32,12 +32,10 @@ def answer_calls(
     `longest_queue`, or if calls are still waiting four weeks after the last.
     """
     table, home, onward, points = service.table, service.home, service.onward, service.points
-    slopes, reserves, cell_starts, cell_zones = (
-        service.slope,
-        service.reserve,
-        grid.starts,
-        grid.zones,
-    )
+    slopes = service.slope
+    reserves = service.reserve
+    cell_starts = grid.starts
+    cell_zones = grid.zones
     sites, cards, task, may_answer, (edges, first_turn, period) = plan[:5]
     numbers, called, ready, zones, priorities, handling, traffic = calls[:7]
     tasks, on_scene, transport, handover, clears_at = calls[7:]

@@ -203,10 +203,8 @@ def figures_of(record: Record, standards: Floats) -> dict[str, float]:
     """The figures of a record that is held whole, such as a real log's. Its percentile is exact."""
     tally = Tally(len(standards), int(record.zone.max(initial=0)) + 1, 0, percentiles=False)
     tally.count_calls(record, standards)
-    sums, answered = (
-        tally.totals.by_priority.sum(axis=0).tolist(),
-        record.response[(record.unit >= 0) & ~np.isnan(standards[record.priority])],
-    )
+    sums = tally.totals.by_priority.sum(axis=0).tolist()
+    answered = record.response[(record.unit >= 0) & ~np.isnan(standards[record.priority])]
     return {
         "mean_response": _OF_CALLS["mean_response"](sums, 0),
         "response_p90": float(np.quantile(answered, 0.9)) if len(answered) else np.nan,

@@ -155,11 +155,9 @@ class Estimates:
         Replications that all saw no lost call agree exactly, and prove only that it is rare.
         """
         setup, totals, answered = self.setup, self._totals, self._totals.by_zone[:, 0]
-        events, calls, queues = (
-            -np.log(risk / 2),
-            totals.by_priority[:, CALLS].sum(),
-            setup.service.queues,
-        )
+        events = -np.log(risk / 2)
+        calls = totals.by_priority[:, CALLS].sum()
+        queues = setup.service.queues
         wait = 2 * setup.plan.task.max() / len(setup.units) if queues else 0.0
         reach = self._range_of_drives + wait
         with np.errstate(divide="ignore", invalid="ignore"):

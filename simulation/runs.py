@@ -85,10 +85,8 @@ def _extend(
 ) -> int:
     """Run more replications, until time is up, and return how many there now are."""
     begun = takewhile(lambda number: number < _FEWEST or not clock.expired, numbers)
-    jobs, number = (
-        (one.arguments(engine, number) for number in begun for one in series),
-        numbers.start - 1,
-    )
+    jobs = (one.arguments(engine, number) for number in begun for one in series)
+    number = numbers.start - 1
     for index, replication in enumerate(spread(replicate, jobs)):
         number = numbers[index // len(series)]
         series[index % len(series)].add(number, replication)

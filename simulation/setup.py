@@ -118,10 +118,8 @@ class Reach:
         table = service.table[:, plan.waiting_sites]
         listed = np.where(plan.cards >= 0, np.take_along_axis(table, plan.cards, axis=1), np.inf)
         # (zones, ranks): the most urgent call's drive, and the chance that a call is in time.
-        self.drives, self.in_time = (
-            service.fixed + service.slope[0] * listed,
-            np.zeros(listed.shape),
-        )
+        self.drives = service.fixed + service.slope[0] * listed
+        self.in_time = np.zeros(listed.shape)
         self.near = 0.0  # The share of calls that the closest unit could reach in time.
         unscored = sum(kind.share for kind in demand.classes if not kind.scored)
         for kind, may_answer in zip(demand.classes, plan.may_answer, strict=True):

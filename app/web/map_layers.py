@@ -17,13 +17,11 @@ from runcard.presenting.charts.map_panels import UNCHANGED, amount_shades
 from runcard.presenting.charts.style import PALE
 from runcard.results.zone_figures import ZoneFigures
 
-RESPONSE, CHANGE, LATE, DEMAND, GAIN = (
-    "Response",
-    "Change from today",
-    "Late calls",
-    "Demand",
-    "Gain from a new site",
-)
+RESPONSE = "Response"
+CHANGE = "Change from today"
+LATE = "Late calls"
+DEMAND = "Demand"
+GAIN = "Gain from a new site"
 _HOURS: dict[str, Collection[int]] = {
     "All day": range(24),
     "07:00 to 19:00": range(7, 19),

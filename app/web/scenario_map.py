@@ -106,9 +106,7 @@ class ScenarioMap:
         if view.layer != self._change:
             return layers.counted_shading(scenario.problem, view, figures(scenario))
         before, after = figures(self._first[0]), figures(scenario)
-        change, calls = (
-            after.mean_response - before.mean_response,
-            after.calls * self._calls[-1][1].weeks,
-        )
+        change = after.mean_response - before.mean_response
+        calls = after.calls * self._calls[-1][1].weeks
         change = with_neighbours(change, calls, self._map.layout.zones)
         return layers.change_shading(scenario.problem, change)

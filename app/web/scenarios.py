@@ -282,10 +282,8 @@ def _demand_factors(path: Path, base: Problem, problem: Problem) -> dict[str, fl
     changed = {base.zones[at]: float(new[at] / old[at]) for at in np.flatnonzero(new != old)}
     if not changed:
         return {}
-    known, own = (
-        KnownIds("zone", base.zones),
-        parse_toml(read_text(path))["zones"].get("factors", {}),
-    )
+    known = KnownIds("zone", base.zones)
+    own = parse_toml(read_text(path))["zones"].get("factors", {})
     for zone, factor in own.items():
         name = base.zones[known.find(zone) or 0]
         changed[name] = changed.get(name, 1.0) * factor
@@ -310,10 +308,8 @@ def _columns_of(places: Locations, noun: str) -> dict[str, list[Any]]:
 
 
 def _site_rows(base: Problem, scenario: Scenario) -> list[Sequence[Any]]:
-    sites, columns = (
-        scenario.problem.inputs.sites,
-        _columns_of(scenario.problem.inputs.sites, "site"),
-    )
+    sites = scenario.problem.inputs.sites
+    columns = _columns_of(scenario.problem.inputs.sites, "site")
     required = np.append(base.required, [0] * (len(sites.ids) - len(base.sites))).astype(int)
     columns["capacity"], columns["existing"] = sites.capacity.tolist(), sites.existing.tolist()
     columns["required"] = np.minimum(required, sites.capacity).tolist()

@@ -105,10 +105,8 @@ class Trials:
 
     def _run(self, plan: PlanArrays, run: tuple[int, int]) -> tuple[PlanArrays, Tally, float]:
         (first, count), service, ready = run, self._service, self._calls.ready
-        record, shape = (
-            Record.blank(count),
-            (len(service.slope), len(service.table), len(plan.sites)),
-        )
+        record = Record.blank(count)
+        shape = (len(service.slope), len(service.table), len(plan.sites))
         tally = Tally(*shape, percentiles=self._needs_percentiles)
         rows = compiled_loop(plan)(
             service, self._grid, plan, self._calls, first, _LONGEST_QUEUE, record

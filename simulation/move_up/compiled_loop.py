@@ -26,12 +26,10 @@ def answer_calls_from_posts(
 ) -> int:
     """Fill the record as `answer_calls` does, for a plan that has a post list."""
     table, home, onward, points, site_zones = service[:5]
-    slopes, reserves, cell_starts, cell_zones = (
-        service.slope,
-        service.reserve,
-        grid.starts,
-        grid.zones,
-    )
+    slopes = service.slope
+    reserves = service.reserve
+    cell_starts = grid.starts
+    cell_zones = grid.zones
     sites, _, task, may_answer, (edges, _, period), posts = plan
     ranked, most_moves, longest, least_gain, weights = posts  # type: ignore[misc]
     ready, zones, priorities, handling, traffic, tasks = calls[2:8]
@@ -64,10 +62,8 @@ def answer_calls_from_posts(
         if post[unit] != _NO_POST and now >= there_at[unit] - INSTANT:
             place = first_site + post[unit]
         elif post[unit] != _NO_POST and now - left_at[unit] >= INSTANT:
-            along, end = (
-                (now - left_at[unit]) / (there_at[unit] - left_at[unit]),
-                first_site + post[unit],
-            )
+            along = (now - left_at[unit]) / (there_at[unit] - left_at[unit])
+            end = first_site + post[unit]
             x = points[place, 0] + along * (points[end, 0] - points[place, 0])
             y = points[place, 1] + along * (points[end, 1] - points[place, 1])
             cell = int((x - grid.west) * grid.cells_a_unit) * grid.side

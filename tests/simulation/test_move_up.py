@@ -39,10 +39,8 @@ def listed(homes, posts, **rule):
 def test_utrechts_logs_give_what_another_program_found(engine, log, rule, mean, moves):
     keys = {"simulation.call_log": f"calls-{log}.csv"}
     problem = runcard.read_problem(cases.public_path("utrecht") / "problem.toml", keys)
-    plan, days = (
-        listed(UTRECHT, UTRECHT, **rule),
-        np.ptp(problem.simulation.call_log.minutes) / 1440,
-    )
+    plan = listed(UTRECHT, UTRECHT, **rule)
+    days = np.ptp(problem.simulation.call_log.minutes) / 1440
     result = runcard.simulate(problem, plan, engine=engine, replications=2, trace=True)
     assert result.measures.mean_response == pytest.approx(mean, abs=1e-6)
     assert result.trace.idle_moves.sum() == 2 * moves

@@ -89,10 +89,8 @@ def draft_problem(sources: Mapping[str, Any], keys: InitKeys, progress: Listener
     stations = _site_frame(account, keys, tables.get("stations"), sites, top["units"])
     fleet = None
     if roster:
-        fleet, stations = (
-            fleet_frame(roster),
-            stations.drop(columns=["existing", "unit"], errors="ignore"),
-        )
+        fleet = fleet_frame(roster)
+        stations = stations.drop(columns=["existing", "unit"], errors="ignore")
     travel_keys |= keys.travel.model_dump(
         include={"cv", "factor", "fixed_minutes"}, exclude_unset=True
     )

@@ -46,17 +46,13 @@ def causes_of(problem: Problem, staffing: Staffing, standards: Floats) -> Ints:
     sent = log.recorded.get("dispatch_minutes", log.given.get("handling_minutes", unknown))
     turnout = log.recorded.get("turnout_minutes", unknown)
     usual_sent, usual_turnout = (_usual(step, priority) for step in (sent, turnout))
-    sent, turnout = (
-        np.where(np.isnan(sent), usual_sent, sent),
-        np.where(np.isnan(turnout), usual_turnout, turnout),
-    )
+    sent = np.where(np.isnan(sent), usual_sent, sent)
+    turnout = np.where(np.isnan(turnout), usual_turnout, turnout)
     drive, nearest = responses - sent - turnout, _nearest_staffed(problem, staffing)
     table = np.nan_to_num(travel[log.zones, nearest], posinf=1e6)
     is_placed = log.zones >= 0  # Any other call is taken as at the usual distance.
-    table, nearest = (
-        np.where(is_placed, table, np.median(table[is_placed])),
-        np.where(is_placed, nearest, -1),
-    )
+    table = np.where(is_placed, table, np.median(table[is_placed]))
+    nearest = np.where(is_placed, nearest, -1)
     was_busy = _site_was_busy(problem, staffing, nearest, log.minutes + sent - _JUST_BEFORE)
     fixed, pace = _usual_drive(
         np.where(was_busy | ~is_placed, np.nan, drive), drive, table, priority
@@ -103,10 +99,8 @@ def _usual_drive(from_nearest: Floats, drives: Floats, table: Floats, priority: 
     It is Tukey's line, through the medians of the nearest and furthest thirds. Slow drives, which
     are what is looked for, do not move it.
     """
-    drives, line = (
-        from_nearest if np.isfinite(from_nearest).any() else drives,
-        np.zeros((2, len(table))),
-    )
+    drives = from_nearest if np.isfinite(from_nearest).any() else drives
+    line = np.zeros((2, len(table)))
     for own, shown in _groups(~np.isnan(drives), priority):
         far, took = table[shown], drives[shown]
         ends = far <= np.quantile(far, 1 / 3), far >= np.quantile(far, 2 / 3)

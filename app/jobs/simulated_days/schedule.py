@@ -150,11 +150,9 @@ def _rosters(
     search: DaySearch, options: ScheduleOptions, budget: int, known: list[Deployment]
 ) -> dict[str, Case]:
     """Search for rosters: the best, a simple one, and the best for a few nearby budgets."""
-    problem, clock, roster = (
-        search.problem,
-        search.clock,
-        Roster(search.problem, _rules(options, budget)),
-    )
+    problem = search.problem
+    clock = search.clock
+    roster = Roster(search.problem, _rules(options, budget))
     local = search.local_search(roster)
     with clock.share(0.15):
         start = following_demand(problem, roster.rules)

@@ -45,10 +45,8 @@ class Places:
         old = np.setdiff1d(
             np.flatnonzero(np.bincount(waiting, minlength=own) + needed <= problem.capacity), new
         )
-        sites, zones = (
-            np.append(new, old),
-            np.append(zones, problem.travel_minutes[:, old].argmin(axis=0)),
-        )
+        sites = np.append(new, old)
+        zones = np.append(zones, problem.travel_minutes[:, old].argmin(axis=0))
         is_candidate = (np.arange(len(sites)) < len(new)) | (not self.has_zones)
         is_usable = (self.problem.capacity[sites] > 0) & (sites != self._leaving)
         reached = np.isfinite(self.problem.travel_minutes)

@@ -64,10 +64,8 @@ def by_simulating(
     for heat in range(1, _HEATS):
         if not clock.expired:
             clock.report("Trying the best places on more calls")
-            kept, window = (
-                order[: max(count // _CUT**heat, 8)],
-                trials.window(calls * _CUT**heat, rng),
-            )
+            kept = order[: max(count // _CUT**heat, 8)]
+            window = trials.window(calls * _CUT**heat, rng)
             kept[:] = kept[np.argsort(trials.merits(plans(kept), window), kind="stable")]
     base = trials.tried([partial(arrays_of, *places.base, weekly=True)], trials.window(calls))[0]
     return Screened(values, order), np.nan if base.unanswered else trials.value(

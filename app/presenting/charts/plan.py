@@ -90,11 +90,9 @@ def response_chart(result: Result, today: Result | None = None) -> Figure:
 def _priority_curves(result: Result) -> Figure:
     """Chart each priority's share of calls reached against time, with a dot at its standard."""
     figure = Figure((WIDTH, 3.3))
-    axes, classes, found = (
-        figure.subplots(),
-        scored_classes(result.problem),
-        result.measures.by_priority,
-    )
+    axes = figure.subplots()
+    classes = scored_classes(result.problem)
+    found = result.measures.by_priority
     ends = [
         1e-3,
         *(1.2 * kind.threshold for kind in classes),

@@ -35,10 +35,8 @@ def plan_workbook(result: Result) -> bytes:
 
 
 def _cards_sheet(result: Result) -> Sheet:
-    (header, *cards), (minutes, passes) = (
-        saved_rows(result.plan),
-        card_minutes(result.problem, result.plan),
-    )
+    header, *cards = saved_rows(result.plan)
+    minutes, passes = card_minutes(result.problem, result.plan)
     depth = min((len(header) - 1) // 2, USEFUL_DEPTH)
     more: list[list[str | float]] = [
         [

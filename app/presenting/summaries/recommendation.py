@@ -104,10 +104,8 @@ def _question(result: Result, is_scenario: bool) -> str:
 def _on_the_roster_given(result: Result) -> list[str]:
     if not (result.roster and result.roster.budget and (gain := result.gains.get("given"))):
         return []
-    change, aim = (
-        BeforeAndAfter(gain.other, result, gain.differences),
-        named_objective(result.objective or ""),
-    )
+    change = BeforeAndAfter(gain.other, result, gain.differences)
+    aim = named_objective(result.objective or "")
     measure = aim.measure if aim else "mean_response"
     yours = gain.other.measures
     own = (

@@ -86,10 +86,8 @@ def _dates(review: Review) -> str:
 
 
 def review_answer(review: Review, with_dates: bool = True) -> str:
-    recorded, standards = (
-        review.recorded,
-        {kind.threshold for kind in scored_classes(review.problem)},
-    )
+    recorded = review.recorded
+    standards = {kind.threshold for kind in scored_classes(review.problem)}
     within = f"within {standards.pop():g} minutes" if len(standards) == 1 else "in time"
     return (
         f"Of {counted(recorded['calls'], 'call')}{_dates(review) if with_dates else ''}, "

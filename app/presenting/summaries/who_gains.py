@@ -19,10 +19,8 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
     areas, zones = named_areas(problem), Areas(problem.zones, np.arange(len(problem.zones)))
     noun = "zone" if areas.names == problem.zones else "area"
     found = area_changes(change, areas)
-    slower, faster = (
-        [one for one in found if one.minutes > 0],
-        [one for one in found[::-1] if one.minutes < 0],
-    )
+    slower = [one for one in found if one.minutes > 0]
+    faster = [one for one in found[::-1] if one.minutes < 0]
     lines = [
         _areas_in_words(own, way, noun) for own, way in ((faster, "faster"), (slower, "slower"))
     ]

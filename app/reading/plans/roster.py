@@ -25,10 +25,8 @@ _HEADINGS = {
     "days": "days day daysofweek dayofweek weekdays weekday daysworked workingdays",
     "hours": "hours times shifthours shifttimes workinghours shift time",
 }
-_TICKS, _RESTS = (
-    ("x", "y", "yes", "1", "true", "on", "✓"),
-    ("", "-", "n", "no", "0", "false", "off"),
-)
+_TICKS = ("x", "y", "yes", "1", "true", "on", "✓")
+_RESTS = ("", "-", "n", "no", "0", "false", "off")
 
 
 def roster_column(table: Table, key: str) -> int | None:

@@ -87,10 +87,8 @@ def with_sites_in(problem: AnyProblem, zones: Sequence[int], room: int) -> tuple
     """
     inputs, sites, finder = problem.inputs, problem.inputs.sites, problem.inputs.provenance.drives
     assert isinstance(finder, DriveFinder)
-    known, table = (
-        KnownIds("site", sites.ids),
-        finder.travel if isinstance(finder.travel, Origins) else None,
-    )
+    known = KnownIds("site", sites.ids)
+    table = finder.travel if isinstance(finder.travel, Origins) else None
     names = [
         problem.zones[zone] if table else f"New site in {problem.zones[zone]}" for zone in zones
     ]

@@ -17,10 +17,8 @@ _STAND_IN = (
 def show_caveats(screen: Screen, shelf: Scenarios) -> None:
     """Show the verdict in full view, and fold the other warnings away."""
     notes = (*shelf.base.typed_notes, *standing_notes(shelf.base))
-    (standing, warnings), grave = (
-        trust_in(notes),
-        warnings_in(one for one in notes if isinstance(one, NoMatch | BacktestStale)),
-    )
+    standing, warnings = trust_in(notes)
+    grave = warnings_in(one for one in notes if isinstance(one, NoMatch | BacktestStale))
     screen.warn([*([_STAND_IN] if shelf.first_name == STARTING else []), *grave])
     ui.label(" ".join(standing)).classes("small")
     if others := [warning for warning in warnings if warning not in grave]:

@@ -78,10 +78,8 @@ class LogForm:
         how = {key: one for key, one in self._stated().items() if "." in key and key in SETTINGS}
         if how != self._read_by:
             with suppress(InputError):  # Reading the log says why, with the key that would help.
-                self._tables, self._read_by = (
-                    read_tables(self.sources, InitKeys.of("init", **overridden({}, how))),
-                    how,
-                )
+                self._tables = read_tables(self.sources, InitKeys.of("init", **overridden({}, how)))
+                self._read_by = how
             for role in self._tables.keys() & {"calls", "stations"}:
                 for column in kind_columns(self._tables[role]):
                     self._add_kinds(role, column)
@@ -110,10 +108,8 @@ class LogForm:
     def ask_for_rows(self, note: MixedKinds | ClosedStations) -> None:
         """Ask which rows count, with the likely answer filled in."""
         is_mixed = isinstance(note, MixedKinds)
-        role, clause = (
-            note.role if isinstance(note, MixedKinds) else "stations",
-            parse_clause(note.where),
-        )
+        role = note.role if isinstance(note, MixedKinds) else "stations"
+        clause = parse_clause(note.where)
         ui.label(
             f'Which rows are your service\'s? "{note.heading}" seems to mix several. The '
             "likely ones are ticked."
@@ -148,10 +144,8 @@ class LogForm:
         if key in self._shown or (key in COLUMNS and role not in self._tables):
             return
         self._shown.add(key)
-        value, made = (
-            self._said.get(key, self._headings.get(key, usual)),
-            self._box_for(key, role, name),
-        )
+        value = self._said.get(key, self._headings.get(key, usual))
+        made = self._box_for(key, role, name)
         made.value = value
         made.on_value_change(lambda event: self._said.update({key: event.value}))
 

@@ -223,10 +223,8 @@ def test_a_few_calls_that_were_held_for_long_do_not_make_the_model_late(tmp_path
     found = runcard.simulate(problem, ["West", "East"], calls=2000, engine="compiled").measures
     # No lognormal with that mean has the log's share. The one with the plain CV is twice as far.
     sigma = np.sqrt(np.log1p(handling.var() / handling.mean() ** 2))
-    plain, share = (
-        norm.cdf(np.log(4.5 / handling.mean()) / sigma + sigma / 2),
-        np.mean(handling <= 4.5),
-    )
+    plain = norm.cdf(np.log(4.5 / handling.mean()) / sigma + sigma / 2)
+    share = np.mean(handling <= 4.5)
     assert abs(found.coverage - share) < abs(plain - share) / 2
 
 
