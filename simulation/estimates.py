@@ -6,7 +6,7 @@ An estimate pools all the replications. Its standard error comes from leaving ou
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from runcard.simulation.agreement import must_agree
 from runcard.simulation.counting import (
     ANSWERED,
     CALLS,
+    MINUTES,
     Counted,
     Tally,
     Totals,
@@ -33,6 +34,13 @@ Difference = tuple[float, float, float]
 _SHARES = ("coverage", "coverage_paper", "coverage_standard", "all_busy", "lost", "workloads")
 
 
+class ResponseSums(NamedTuple):
+    """Each array is (replications, groups, 2): the calls that were answered, and their minutes."""
+
+    by_zone: Floats
+    by_hour: Floats  # It has no groups if all hours are alike.
+
+
 class Estimates:
     """Each measure over all replications. Those by group are arrays, named like group.coverage."""
 
@@ -43,7 +51,10 @@ class Estimates:
             map(sum, zip(*(t.totals for t in tallies), strict=True))
         )
         self.values = _counted(setup, totals)
-        self.zone_sums = np.array([tally.totals.by_zone for tally in tallies])
+        self.response_sums = ResponseSums(
+            np.array([tally.totals.by_zone for tally in tallies]),
+            np.array([tally.totals.by_hour[:, [ANSWERED, MINUTES]] for tally in tallies]),
+        )
         without = [
             _counted(setup, Totals._make(map(np.subtract, totals, tally.totals)))
             for tally in tallies

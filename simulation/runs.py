@@ -42,24 +42,18 @@ class Run:
         return {name: getattr(self, name) for name in ("calls", "replications", "warm_up", "seed")}
 
 
-def _can_share(setup: Setup, need: int, first: int) -> bool:
-    """Whether to take the first setup's warm-up. The need has a margin of several times over."""
-    return setup.conditions.varies_by_hour and 0.8 * need <= first <= 2 * need
-
-
 def run_all(
     setups: Sequence[Setup], effort: Effort, clock: Clock, warm_up: int | None = None
 ) -> list[Run]:
     """Simulate every setup on the same calls, in the same number of replications.
 
-    Each has about the warm-up that it needs, unless one is given. Those with the same warm-up have
-    their calls at the same hours too, which makes the difference in each hour far more precise.
+    Each has the warm-up that it needs, unless one is given. With one, the calls also come at the
+    same hours in them all.
     """
     trial_engine = ENGINES["simpy" if effort.engine == "simpy" else "compiled"]
-    needs = [warm_up_calls(one, trial_engine) if warm_up is None else warm_up for one in setups]
     series = [
-        _Series(setup, effort, needs[0] if _can_share(setup, need, needs[0]) else need)
-        for setup, need in zip(setups, needs, strict=True)
+        _Series(setup, effort, warm_up_calls(setup, trial_engine) if warm_up is None else warm_up)
+        for setup in setups
     ]
     lengths = [one.calls + one.warm_up for one in series]
     calls, done, wanted = sum(lengths), 0, effort.replications
@@ -85,8 +79,10 @@ def _extend(
 ) -> int:
     """Run more replications, until time is up, and return how many there now are."""
     begun = takewhile(lambda number: number < _FEWEST or not clock.expired, numbers)
-    jobs = (one.arguments(engine, number) for number in begun for one in series)
-    number = numbers.start - 1
+    jobs, number = (
+        (one.arguments(engine, number) for number in begun for one in series),
+        numbers.start - 1,
+    )
     for index, replication in enumerate(spread(replicate, jobs)):
         number = numbers[index // len(series)]
         series[index % len(series)].add(number, replication)

@@ -77,7 +77,7 @@ def _result(problem: Problem, plan: Plan, run: Run) -> Result:
         simulation=run.size(),
         engine=run.engine,
         trace=_trace_table(run) if run.traces else None,
-        zone_sums=run.estimates.zone_sums,
+        response_sums=run.estimates.response_sums,
         share_within=partial(_stepped, *run.estimates.response_curve()),
         priority_within={
             priority.name: partial(_stepped, *run.estimates.response_curve(priority.name))

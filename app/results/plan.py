@@ -15,6 +15,8 @@ from runcard.validation.crosscheck import Row
 if TYPE_CHECKING:
     import pandas as pd
 
+    from runcard.simulation.estimates import ResponseSums
+
 # By measure: the change, its interval, any plausible range, and a verdict.
 Differences = Mapping[str, Mapping[str, Any]]
 
@@ -92,8 +94,7 @@ class Result:
     move_levels: list[dict[str, Any]] | None = None
     as_simulated: "Result | None" = None  # For a steady plan: with what that model leaves out.
     share_within: Callable[[Floats], Floats]  # The share of all calls reached within each time.
-    # Only when simulated, and not public: (replications, zones, 2) of calls answered and minutes.
-    zone_sums: Floats | None = None
+    response_sums: "ResponseSums | None" = None  # Only when simulated, and not public.
     priority_within: Mapping[str, Callable[[Floats], Floats]] = field(default_factory=dict)
 
     @property

@@ -11,6 +11,8 @@ from runcard.results.plan import BeforeAndAfter, Result
 from runcard.simulation.jackknife import half_width
 
 _LEAST_MINUTES = 0.1  # A smaller change is not worth a reader's time.
+_RISK = 0.05
+_STRETCHES = 24 * 23 + 1  # Any of them might have been the one to stand out.
 
 
 class LocalChange(NamedTuple):
@@ -26,6 +28,12 @@ class LocalChange(NamedTuple):
         return self.after - self.before
 
 
+class HoursChange(NamedTuple):
+    start: int
+    end: int  # The hour at which the stretch ends. It may be past midnight.
+    most: float  # The change in its most changed hour, as far as that is beyond chance.
+
+
 def area_changes(change: BeforeAndAfter, areas: Areas) -> list[LocalChange]:
     """List the areas whose mean response changes by more than chance.
 
@@ -33,14 +41,10 @@ def area_changes(change: BeforeAndAfter, areas: Areas) -> list[LocalChange]:
     """
     if change.before.problem.zones != change.after.problem.zones:
         return []
-    old, new = (_sums(side, areas) for side in (change.before, change.after))
-    with np.errstate(divide="ignore", invalid="ignore"):
-        before, after = (_mean(sums.sum(axis=0)) for sums in (old, new))
-        margin = np.zeros(len(before))
-        if len(old) == len(new) > 1:  # Of so many areas, a few would stand out by luck.
-            left_out = _mean(new.sum(axis=0) - new) - _mean(old.sum(axis=0) - old)
-            margin = half_width(left_out, 0.05 / len(before))
-        is_real = np.abs(after - before) > np.maximum(margin, _LEAST_MINUTES)
+    old, new = (_by_area(side, areas) for side in (change.before, change.after))
+    # Of so many areas, a few would stand out by luck.
+    before, after, margin = _compared(old, new, _RISK / len(areas.names))
+    is_real = np.abs(after - before) > np.maximum(margin, _LEAST_MINUTES)
     shares = np.bincount(areas.of_zone, change.after.problem.call_share, len(areas.names))
     at_least = after - before - np.sign(after - before) * margin
     return [
@@ -50,10 +54,34 @@ def area_changes(change: BeforeAndAfter, areas: Areas) -> list[LocalChange]:
     ]
 
 
-def _sums(result: Result, areas: Areas) -> Floats:
+def hour_changes(change: BeforeAndAfter) -> list[HoursChange] | None:
+    """List the stretches of the day that are slower or faster. None if hours are not told apart.
+
+    One hour has few calls, so neighbours that change the same way are judged together.
+    """
+    old, new = (side.response_sums for side in (change.before, change.after))
+    if not (old and new and old.by_hour.size and new.by_hour.size):
+        return None
+    before, after, margins = _compared(old.by_hour, new.by_hour, _RISK)
+    by_hour = np.nan_to_num(after - before)
+    signs = np.sign(by_hour) * (np.abs(by_hour) > np.fmax(margins, _LEAST_MINUTES) / 2)
+    first = int(np.argmax(signs != np.roll(signs, 1)))  # No stretch is cut at midnight.
+    stretches = []
+    for sign, run in groupby(((first + step) % 24 for step in range(24)), signs.__getitem__):
+        hours = list(run)
+        pooled = [side.by_hour[:, hours].sum(axis=1) for side in (old, new)]
+        before, after, margin = _compared(pooled[0], pooled[1], _RISK / _STRETCHES)
+        if (size := sign * (after - before)) > max(margin, _LEAST_MINUTES):
+            most = np.nanmax([size, *(np.abs(by_hour) - margins)[hours]])
+            stretches.append(HoursChange(hours[0], (hours[-1] + 1) % 24, sign * most))
+    return stretches
+
+
+def _by_area(result: Result, areas: Areas) -> Floats:
     """Return (replications, areas, 2): the calls answered in each, and their minutes."""
-    by_zone = result.zone_sums
-    if by_zone is None:
+    if result.response_sums:
+        by_zone = result.response_sums.by_zone
+    else:
         share = result.problem.call_share
         means = np.nan_to_num(list(result.measures.zone_response.values()))
         by_zone = np.column_stack([share, share * means])[None]
@@ -62,33 +90,15 @@ def _sums(result: Result, areas: Areas) -> Floats:
     return sums.swapaxes(0, 1)
 
 
+def _compared(old: Floats, new: Floats, risk: float) -> tuple[Floats, Floats, Floats]:
+    """Give the mean response before and after, and how far chance could move the difference."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        before, after = (_mean(sums.sum(axis=0)) for sums in (old, new))
+        if len(old) == len(new) > 1:
+            left_out = _mean(new.sum(axis=0) - new) - _mean(old.sum(axis=0) - old)
+            return before, after, half_width(left_out, risk)
+    return before, after, np.zeros_like(before)
+
+
 def _mean(sums: Floats) -> Floats:
     return sums[..., 1] / sums[..., 0]
-
-
-class HoursChange(NamedTuple):
-    start: int
-    end: int  # The hour at which the stretch ends. It may be past midnight.
-    most: float  # The largest change in the mean response of any of its hours.
-
-
-def hour_changes(change: BeforeAndAfter) -> list[HoursChange] | None:
-    """List the stretches of the day that are slower or faster. None if hours are not told apart."""
-    found = [(change.differences or {}).get(f"by_hour.{hour}.mean_response") for hour in range(24)]
-    if not (hours := [one for one in found if one]):
-        return None
-    # Twice each hour's own interval allows for there being 24 of them.
-    minutes = [
-        one["change"] if abs(one["change"]) > max(one["high"] - one["low"], _LEAST_MINUTES) else 0.0
-        for one in hours
-    ]
-    signs = np.sign(minutes)
-    first = int(np.argmax(signs != np.roll(signs, 1)))  # No stretch is cut at midnight.
-    stretches = []
-    for sign, run in groupby(((first + step) % 24 for step in range(24)), signs.__getitem__):
-        own = list(run)
-        if sign:
-            stretches.append(
-                HoursChange(own[0], (own[-1] + 1) % 24, max((minutes[at] for at in own), key=abs))
-            )
-    return stretches

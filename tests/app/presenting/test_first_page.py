@@ -9,6 +9,7 @@ import pytest
 import runcard
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.results.plan import BeforeAndAfter
+from runcard.results.who_gains import hour_changes
 
 import cases
 
@@ -61,17 +62,30 @@ def test_chance_makes_no_winners():
     ]
 
 
-def test_cases_that_need_much_the_same_warm_up_have_their_calls_at_the_same_hours():
+def test_a_small_loss_all_night_is_seen_whole_though_some_hours_alone_do_not_show_it():
+    sites = pd.DataFrame({"site": ["Near", "Far"], "existing": 1})
+    keys = {"calls_per_hour": 0.01, "service_minutes": 30, "units": 2, "travel_cv": 0.6}
+    days = {"hourly_profile": [1] * 12 + [2] * 12}
+    problem = runcard.Problem({"Town": 1}, [[10, 10.8]], sites, simulation=days, **keys)
+    plan = runcard.what_if(problem, ["Near", "Far"])[1].to_dict()
+    plan["shifts"] = {"U1": [{"start": 12, "end": 24}]}
+    # With another call rate, the two runs have different calls in any one hour.
+    busier = problem.replace(calls_per_hour=0.013), runcard.Plan(**plan)
+    change = simulated((problem, ["Near", "Far"]), busier)
+    alone = [change.differences[f"by_hour.{hour}.mean_response"] for hour in range(12)]
+    assert not all(one["change"] > one["high"] - one["low"] for one in alone)
+    (night,) = hour_changes(change)
+    assert (night.start, night.end) == (0, 12)
+    assert night.most == pytest.approx(0.8, abs=0.15)
+
+
+def test_a_case_has_the_same_figures_whatever_it_is_compared_with():
     keys = {"units": 3, "calls_per_hour": 1.0, "when_busy": "queue", "service_minutes": 30}
     problem = cases.scattered(9, 4, simulation={"hourly_profile": [1] * 12 + [2] * 12}, **keys)
     sites = list(problem.sites[:3])
     longer = runcard.what_if(problem, sites, scenario="on_scene=+5")
-    change = simulated((problem, sites), longer)
-    assert change.before.simulation == change.after.simulation
-    alone = runcard.simulate(*longer, calls=10, replications=2)
-    assert alone.simulation["warm_up"] > change.after.simulation["warm_up"]
-    busy = simulated((problem, sites), runcard.what_if(problem, sites, demand=4))
-    assert busy.after.simulation["warm_up"] > 2 * busy.before.simulation["warm_up"]
+    alone = runcard.simulate(*longer, calls=3000, engine="compiled")
+    assert simulated((problem, sites), longer).after.measures == alone.measures
 
 
 def test_today_is_always_the_service_with_none_of_a_scenarios_changes(tmp_path):
