@@ -9,8 +9,14 @@ from runcard.presenting.summaries.change import (
     has_ranges,
     headline,
 )
-from runcard.presenting.summaries.first_page import FirstPage, capitalised, tiles_of, trust_in
-from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.summaries.first_page import (
+    FirstPage,
+    capitalised,
+    tiles_of,
+    trust_in,
+    without_roads,
+)
+from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted
@@ -55,17 +61,19 @@ def comparison_first_page(comparison: Comparison) -> FirstPage:
         note for result in comparison.results.values() for note in result.typed_notes
     )
     is_one, (name, change) = len(changes) == 1, next(iter(changes.items()))
-    lines = list(conclusions(comparison))
+    lines, other = list(conclusions(comparison)), f'in "{base}"'
+    answer = [*_done_in(change), capitalised(headline(change, other)), *worst_loss(change)]
+    untested = dict.fromkeys(line for one in changes.values() for line in without_roads(one))
     subject = f'does "{name}"' if is_one else "do these cases"
     return FirstPage(
         question=f'How {subject} compare with "{base}"?',
-        answer=[capitalised(headline(change, f'in "{base}"'))] if is_one else [lines.pop()],
-        detail=lines,
+        answer=[" ".join(answer)] if is_one else lines[-1:],
+        detail=[f'In "{name}", {change_sentence(change, other)}'] if is_one else lines[:-1],
         tiles=tiles_of(change.after, change, "Before") if is_one else [],
         who=who_gains(change)
         if is_one
         else [f'"{name}": {" ".join(who_gains(one))}' for name, one in changes.items()],
-        trust=trust,
+        trust=[*trust, *untested],
         warnings=warnings,
     )
 
@@ -77,15 +85,17 @@ def _changes(comparison: Comparison) -> dict[str, BeforeAndAfter]:
     }
 
 
+def _done_in(change: BeforeAndAfter) -> list[str]:
+    """List a case's changes in words, but for those that the first case has too."""
+    told = (note for note in change.after.typed_notes if isinstance(note, ScenarioChanges))
+    return [one for note in told if note not in change.before.typed_notes for one in note.changes]
+
+
 def conclusions(comparison: Comparison) -> Iterator[str]:
     results = comparison.results
     for name, change in _changes(comparison).items():
-        told = (note for note in change.after.typed_notes if isinstance(note, ScenarioChanges))
-        done = [
-            one for note in told if note not in change.before.typed_notes for one in note.changes
-        ]
         words = change_sentence(change, f'in "{next(iter(results))}"')
-        yield " ".join([f'In "{name}", {words}', *done])
+        yield " ".join([f'In "{name}", {words}', *_done_in(change)])
     if len(results) > 2:
         best = min(results, key=lambda name: results[name].measures.mean_response_all)
         yield f'"{best}" is the quickest in this run.'

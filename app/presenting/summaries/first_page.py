@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from runcard.models.data.notes import Note
+from runcard.models.data.plan import waiting_sites
 from runcard.presenting.text.notes import sentences, warnings_in
 from runcard.presenting.text.plain_figures import rounded, short_label
 from runcard.presenting.text.standing_notes import NEVER_TESTED
@@ -36,6 +37,20 @@ def trust_in(notes: Iterable[Note]) -> tuple[list[str], tuple[str, ...]]:
     notes = list(notes)
     standing = sentences(note for note in notes if isinstance(note, BackTested | ChanceOnly))
     return list(standing) or [NEVER_TESTED], warnings_in(notes)
+
+
+def without_roads(change: BeforeAndAfter) -> list[str]:
+    """Doubt drives by distance alone if a station opens or closes, since no log has tested them."""
+    old, new = (
+        {side.problem.sites[site] for site in waiting_sites(side.problem, side.plan)}
+        for side in (change.before, change.after)
+    )
+    if old == new or not change.after.problem.inputs.metric:
+        return []
+    return [
+        "Drives are worked out from distance alone, with no water, hills or roads. Where a station "
+        "opens or closes, check the routes, or give the model your roads."
+    ]
 
 
 def tiles_of(shown: Result, change: BeforeAndAfter | None, before: str = "Today") -> list[Tile]:

@@ -14,12 +14,18 @@ from runcard.presenting.summaries.change import (
     speed_sentence,
 )
 from runcard.presenting.summaries.cross_check import check_conclusion
-from runcard.presenting.summaries.first_page import FirstPage, capitalised, tiles_of, trust_in
+from runcard.presenting.summaries.first_page import (
+    FirstPage,
+    capitalised,
+    tiles_of,
+    trust_in,
+    without_roads,
+)
 from runcard.presenting.summaries.fleet_curve import fleet_conclusion
 from runcard.presenting.summaries.move_up import driving_sentence, posts_sentence, unstaffed_posts
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import hours_sentences, overtime_sentences, roster_sentence
-from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences
 from runcard.results.notes import ScenarioChanges, SentFromTheRoad, SimplerPlanKept, SteadyIsHopeful
@@ -31,34 +37,31 @@ _MOST_LEADING = 4
 
 
 def recommendation(result: Result, evidence: Evidence) -> FirstPage:
-    check, change, steps = evidence.check, evidence.change, what_to_do(result)
+    check, change = evidence.check, evidence.change
     # That warning is about the steady model's figures, which the report keeps for its appendix.
     notes = [note for note in result.typed_notes if not isinstance(note, SteadyIsHopeful)]
     trust = trust_in([*notes, *evidence.shown.typed_notes])[0]
     scenario = [one for note in notes if isinstance(note, ScenarioChanges) for one in note.changes]
-    if scenario and not result.method:  # The changes say all that is to be done.
-        steps = [
-            *scenario,
-            *(
-                [capitalised(headline(change, "today"))]
-                if change and len(scenario) < _MOST_LEADING
-                else []
-            ),
-        ]
-    others = named_gains(result)
+    others, is_what_if = named_gains(result), bool(scenario) and not result.method
     beside = others.get("given") or (
         ("today", change) if change else next(iter(others.values()), None)
     )
+    steps = scenario if is_what_if else what_to_do(result)
     is_long = len(steps) > _MOST_LEADING
+    advice = f"Make these {in_words(len(steps))} changes:" if is_long else " ".join(steps)
+    effect = []
+    if change and is_what_if:
+        effect = [capitalised(headline(change, "today")), *worst_loss(change)]
+    verdict, is_kept = _on_the_roster_given(result)
+    answer = [*verdict, *hours_sentences(result)]
+    if not is_kept:
+        answer += [*effect, advice] if is_long else [" ".join([advice, *effect])]
     return FirstPage(
         question=_question(result, bool(scenario)),
-        answer=[
-            *_on_the_roster_given(result),
-            *hours_sentences(result),
-            f"Make these {in_words(len(steps))} changes:" if is_long else " ".join(steps),
-        ],
+        answer=answer,
         steps=steps if is_long else [],
         detail=[
+            *([f"The best that was found is described below. {advice}"] if is_kept else ()),
             *(
                 sentences(note for note in notes if isinstance(note, ScenarioChanges))
                 if result.method
@@ -101,9 +104,10 @@ def _question(result: Result, is_scenario: bool) -> str:
     return "What would these changes do?" if is_scenario else "How well would this plan do?"
 
 
-def _on_the_roster_given(result: Result) -> list[str]:
+def _on_the_roster_given(result: Result) -> tuple[list[str], bool]:
+    """Judge the user's own roster, if one was given, and say whether it is to be kept."""
     if not (result.roster and result.roster.budget and (gain := result.gains.get("given"))):
-        return []
+        return [], False
     change = BeforeAndAfter(gain.other, result, gain.differences)
     aim = named_objective(result.objective or "")
     measure = aim.measure if aim else "mean_response"
@@ -113,8 +117,9 @@ def _on_the_roster_given(result: Result) -> list[str]:
         f"{yours.coverage:.1%} of calls in time."
     )
     if gain.differences[measure]["verdict"] != "better":
-        return [own, "None was found that is clearly better. The nearest is this."]
-    return [own, f"It can be bettered. With the roster below, {headline(change, 'with yours')}"]
+        return [own, "No roster was found that is clearly better on the same hours."], True
+    better = f"It can be bettered. With the roster below, {headline(change, 'with yours')}"
+    return [own, better], False
 
 
 def what_to_do(result: Result) -> list[str]:
@@ -164,6 +169,7 @@ def _standing(result: Result, evidence: Evidence) -> Iterator[str]:
 
 
 def _caveats(result: Result, evidence: Evidence) -> Iterator[str]:
+    yield from without_roads(evidence.change) if evidence.change else ()
     if result.plan.move_up:
         yield from sentences([SentFromTheRoad()])
     if evidence.shown.measures.by_hour and result.method and not takes_in_conditions(result):

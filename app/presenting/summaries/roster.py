@@ -80,7 +80,7 @@ def overtime_sentences(change: BeforeAndAfter) -> list[str]:
         )
         for side in (change.before, change.after)
     )
-    if new <= old or change.in_measure("mean_response") >= 0:
+    if new <= old or not change.is_real("mean_response") or change.in_measure("mean_response") > 0:
         return []
     return [
         "Some of the gain comes from having more changes of crew. A fresh unit starts while the "

@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import site_name
-from runcard.models.data.areas import named_areas
 from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import change_sentence, has_ranges
-from runcard.presenting.summaries.first_page import FirstPage, tiles_of, trust_in
-from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.summaries.first_page import FirstPage, tiles_of, trust_in, without_roads
+from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.notes import noted, sentences
 from runcard.presenting.text.plain_figures import change_in, rounded, short_label
 from runcard.results.siting import OnlyOwnSites, Place, SiteRanking, SomeZonesTried
-from runcard.results.who_gains import area_changes
 
 _NEARLY_ALL = 0.9
 
@@ -60,11 +58,7 @@ def siting_first_page(ranking: SiteRanking) -> FirstPage:
             *trust,
             "A place is a zone's centre, which may have no plot to build on. No call has been "
             "answered from a new site, so its drives are the model's.",
-            *(
-                ["They are in straight lines, which know nothing of water, hills or roads."]
-                if ranking.base.problem.inputs.metric
-                else ()
-            ),
+            *without_roads(best.change),
             *sentences(extent),
         ],
         warnings=warnings,
@@ -91,13 +85,7 @@ def siting_answer(ranking: SiteRanking) -> str:
         return words
     if _is_gain(ranking, best):
         words = f"The best place to move {site_name(ranking.relocated)} to is {where}."
-        for worst in area_changes(best.change, named_areas(ranking.base.problem))[:1]:
-            if worst.minutes >= 1:
-                words += (
-                    f" But it slows {worst.name} from {worst.before:.1f} minutes to "
-                    f"{worst.after:.1f}."
-                )
-        return words
+        return " ".join([words, *worst_loss(best.change)])
     return (
         f"No place is clearly better than {site_name(ranking.relocated)}. If it must move, the "
         f"best is {where}."
@@ -106,7 +94,8 @@ def siting_answer(ranking: SiteRanking) -> str:
 
 def siting_detail(ranking: SiteRanking) -> Iterator[str]:
     (best, *others), measure = ranking.places, aimed_at(ranking)
-    yield f"Then {change_sentence(best.change, 'today' if ranking.is_today else 'before')}"
+    told = change_sentence(best.change, "today" if ranking.is_today else "before")
+    yield f"With that change, {told}"
     sites = best.change.after.problem.inputs.sites
     if sites.lonlat is not None and best.site not in ranking.base.problem.sites:
         lon, lat = sites.lonlat[sites.ids.index(best.site)]

@@ -6,6 +6,7 @@ import numpy as np
 
 from runcard.models.checks.phrases import counted, listed
 from runcard.models.data.areas import Areas, named_areas
+from runcard.models.data.problem import Problem
 from runcard.presenting.text.plain_figures import duration
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import HoursChange, LocalChange, area_changes, hour_changes
@@ -36,6 +37,24 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
     if (stretches := hour_changes(change)) is not None:
         lines.append(_hours_in_words(stretches))
     return lines
+
+
+def worst_loss(change: BeforeAndAfter) -> list[str]:
+    """Name an area that loses far more than the mean shows, since that belongs in the answer."""
+    problem = change.after.problem
+    areas, least = named_areas(problem), max(1.0, 2 * change.in_measure("mean_response"))
+    return [
+        f"It slows {_area_name(problem, worst.name)} from {worst.before:.1f} minutes to "
+        f"{worst.after:.1f}."
+        for worst in area_changes(change, areas)[:1]
+        if worst.minutes >= least
+    ]
+
+
+def _area_name(problem: Problem, name: str) -> str:
+    if name in problem.zones:
+        return f"zone {name}"
+    return name.replace("Near", "the area near", 1) if name.startswith("Near ") else name
 
 
 def _areas_in_words(areas: Sequence[LocalChange], way: str, noun: str) -> str:

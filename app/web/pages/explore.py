@@ -14,8 +14,9 @@ from runcard.models.data.shifts import rotas_of
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
 from runcard.presenting.summaries.change import side_by_side
+from runcard.presenting.summaries.first_page import without_roads
 from runcard.presenting.summaries.roster import overtime_sentences, roster_grid
-from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.plan_facts import as_named
 from runcard.results.siting import SiteRanking
@@ -168,8 +169,9 @@ class Explorer:
         sides[_THIS] = self.scenario.problem, after
         with self._figures.clear():
             if change and self.scenario.changes:
-                ui.label(self.shelf.effect(change)).classes("conclusion")
-                bullets([*who_gains(change), *overtime_sentences(change)])
+                answer = [self.shelf.effect(change), *worst_loss(change)]
+                ui.label(" ".join(answer)).classes("conclusion")
+                bullets([*who_gains(change), *overtime_sentences(change), *without_roads(change)])
             self.screen.show([side_by_side(sides, change.differences if change else None)])
         with self._roster.clear():
             if change and change.after.problem.simulation.shifts:

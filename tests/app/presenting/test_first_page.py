@@ -7,6 +7,10 @@ import pandas as pd
 import pytest
 
 import runcard
+from runcard.jobs.evidence import gather_evidence
+from runcard.presenting.summaries.comparison import comparison_first_page
+from runcard.presenting.summaries.first_page import without_roads
+from runcard.presenting.summaries.recommendation import recommendation
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import hour_changes
@@ -39,6 +43,28 @@ def test_a_report_names_the_zone_that_a_good_move_leaves_behind(tmp_path):
     assert "Where should the units wait?" in first
     assert "Faster in 1 zone, with 99% of the calls: zone Town (30.0 to 2.0 minutes)." in first
     assert "Slower in 1 zone, with 1% of the calls: zone Isle (12.0 to 18.0 minutes)." in first
+
+
+def test_a_closures_answer_names_the_place_that_its_mean_hides():
+    zones = pd.DataFrame({"zone": ["Town", "Isle"], "demand": [99, 1], "x": [0, 20], "y": 0})
+    keys = {"units": 2, "calls_per_hour": 1e-4, "service_minutes": 30}
+    today = runcard.Problem(zones, "euclidean", **keys), ["Town", "Isle"]
+    for scenario, closes in (("close=Isle;displaced=removed", True), ("handling=+2", False)):
+        found = runcard.compare(
+            {"today": today, "then": runcard.what_if(*today, scenario=scenario)}
+        )
+        first = comparison_first_page(found)
+        (answer,) = first.answer
+        assert ("With Isle closed" in answer) == closes
+        assert ("It slows" in answer) == closes  # Slower handling costs every zone the same.
+        assert answer.endswith("It slows zone Isle from 0.0 minutes to 20.0.") == closes
+        assert ("from distance alone" in " ".join(first.trust)) == closes
+
+
+def test_drives_from_a_table_are_not_doubted_for_a_closure():
+    problem = town_and_isle((1, 1))
+    change = simulated((problem, ["Town", "Isle"]), (problem, ["Town", "Town"]))
+    assert without_roads(change) == []
 
 
 def test_the_hours_that_lose_their_unit_are_named():
@@ -133,6 +159,14 @@ def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
     assert "It can be bettered." in words
     assert "that overtime is not counted" in words  # It has four changes of crew, and yours two.
     assert "That is with 48 unit-hours a day, against 72 today." in words
+
+
+def test_a_roster_that_cannot_be_bettered_is_not_told_to_change():
+    problem = town_and_isle((1, 0))
+    found = runcard.schedule(problem, plan=["Town"], **SHORT)
+    first = recommendation(found, gather_evidence(found))
+    assert first.answer[1:] == ["No roster was found that is clearly better on the same hours."]
+    assert not any("gain" in line for line in first.detail)
 
 
 def test_a_search_under_a_scenario_does_not_call_that_today(staffed):
