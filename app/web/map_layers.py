@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import to_hex
 from nicegui import ui
 
-from runcard.models.data.areas import named_areas
+from runcard.models.data.areas import zone_labels
 from runcard.models.data.calls import call_classes, scored_classes
 from runcard.models.data.measures import Measures
 from runcard.models.data.problem import Problem
@@ -135,11 +135,10 @@ def _shading(
         if ends
         else ["any"]
     )
-    areas, bands = named_areas(problem), np.searchsorted(edges + 1e-9, values)
+    bands = np.searchsorted(edges + 1e-9, values)
     tips = [
-        (f"Zone {zone}" if (area := areas.names[at]) == zone else f"{area}, zone {zone}")
-        + (f": {form.format(value)}" if np.isfinite(value) else ": no figure")
-        for zone, at, value in zip(problem.zones, areas.of_zone, values, strict=True)
+        f"{label}: {form.format(value) if np.isfinite(value) else 'no figure'}"
+        for label, value in zip(zone_labels(problem), values, strict=True)
     ]
     of_zones = [
         colours[band] if np.isfinite(value) else PALE

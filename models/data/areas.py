@@ -43,6 +43,15 @@ def named_areas(problem: Problem) -> Areas:
     return Areas(tuple(names.tolist()), of_zone)
 
 
+def zone_labels(problem: Problem) -> list[str]:
+    """Name each zone by its area too, since a grid's codes mean nothing to a reader."""
+    areas = named_areas(problem)
+    return [
+        f"Zone {zone}" if areas.names[at] == zone else f"{areas.names[at]}, zone {zone}"
+        for zone, at in zip(problem.zones, areas.of_zone, strict=True)
+    ]
+
+
 def zones_in(problem: Problem, text: str) -> tuple[str, Flags]:
     """Find by its name an area, a zone, or all that lies to one side of the calls' centre."""
     areas, point = named_areas(problem), text.casefold().removeprefix("the ").strip()

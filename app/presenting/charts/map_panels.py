@@ -124,6 +124,8 @@ def _shade(
     labels = [f"{round(bound, 9):.4g}" for bound in bounds]
     if (values > bounds[-1]).any():
         labels[-1] += "+"
+    if (values < bounds[0]).any():
+        labels[0] = f"≤{labels[0]}"
     bar.set_ticks((bounds + 1e-9).tolist(), labels=labels)
     bar.set_label(label)
     bar.outline.set_visible(False)

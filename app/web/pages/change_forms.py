@@ -11,7 +11,7 @@ from runcard.jobs.changes.demand import CallRate
 from runcard.jobs.changes.scenario import read_changes, typed_pairs
 from runcard.jobs.changes.units import Add, Close, Displace, Move, Rank, Remove
 from runcard.models.checks.errors import InputError
-from runcard.models.data.areas import named_areas
+from runcard.models.data.areas import named_areas, zone_labels
 from runcard.models.data.case import fleet_of
 from runcard.models.data.fleet import unit_hours
 from runcard.models.runtime.progress import Listener
@@ -104,8 +104,9 @@ class ChangeForms:
         return among[-1]
 
     def _zone(self, label: str) -> ui.select:
-        zones = list(self._scenario.problem.zones)
-        return ui.select(zones, label=label, value=zones[0], with_input=True)
+        problem = self._scenario.problem
+        names = dict(zip(problem.zones, zone_labels(problem), strict=True))
+        return ui.select(names, label=label, value=problem.zones[0], with_input=True)
 
     def _unit_form(self) -> None:
         with fields():
