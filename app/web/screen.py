@@ -174,7 +174,8 @@ class Screen:
         if first.who:
             heading(first.who_heading, 3)
             bullets(first.who)
-        self.show_trust(first.trust, ())
+        if first.trust:
+            self.show_trust(first.trust, ())
 
     def show_trust(self, lines: Sequence[str], warnings: Sequence[str]) -> None:
         title = (

@@ -10,16 +10,15 @@ from runcard.models.data.plan import keyed_by_name
 from runcard.models.data.problem import with_inputs
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.summaries.change import change_sentence
-from runcard.presenting.summaries.move_up import posts_sentence, unstaffed_posts
+from runcard.presenting.summaries.move_up import level_grids, posts_sentence
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import roster_sentence
+from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.notes import sentences
-from runcard.results.notes import NoTimeToSearch, PostsGainNothing, SentFromTheRoad
+from runcard.results.notes import NoTimeToSearch, PostsGainNothing
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.plan_facts import moves
 from runcard.web.scenarios import Scenario
-
-_OF_POSTS = (SentFromTheRoad, PostsGainNothing, NoTimeToSearch)
 
 
 def best_plan(
@@ -73,7 +72,8 @@ def best_roster(
 
 def best_posts(
     old: Scenario, most_moves: float, objective: str | None, seconds: float, progress: Listener
-) -> Scenario:
+) -> tuple[Scenario, list[Grid]]:
+    """Search for a post list. What other numbers of moves would buy comes with it."""
     found = move_up(
         old.problem,
         old.plan,
@@ -83,10 +83,10 @@ def best_posts(
         progress=progress,
     )
     assert found.plan.move_up
-    words = [posts_sentence(found.plan.move_up), *unstaffed_posts(found)]
+    words = [posts_sentence(found.plan.move_up)]
     if fixed := found.gains.get("fixed"):
         change = BeforeAndAfter(fixed.other, found, fixed.differences)
         words.append(f"With this list, {change_sentence(change, 'with the best fixed sites')}")
-    told = (note for note in found.typed_notes if isinstance(note, _OF_POSTS))
+    told = (one for one in found.typed_notes if isinstance(one, PostsGainNothing | NoTimeToSearch))
     plan = replace(old.plan, lists={}, move_up=found.plan.move_up)
-    return old.then((old.problem, plan), *words, *sentences(told))
+    return old.then((old.problem, plan), *words, *sentences(told)), level_grids(found)

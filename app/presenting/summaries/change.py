@@ -6,7 +6,9 @@ from runcard.models.data.calls import scored_classes
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import OF_A_GROUP, OF_DRIVING, Measures
 from runcard.models.data.problem import Problem
+from runcard.presenting.summaries.first_page import capitalised
 from runcard.presenting.summaries.move_up import driving_sentence
+from runcard.presenting.summaries.who_gains import worst_loss
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import PLAN_NAMES, everyday
 from runcard.presenting.text.plain_figures import (
@@ -154,6 +156,11 @@ def headline(change: BeforeAndAfter, other: str) -> str:
         f"the mean response is about {duration(abs(minutes))} "
         f"{'faster' if minutes < 0 else 'slower'} than {other}."
     )
+
+
+def effect_sentences(change: BeforeAndAfter, other: str) -> list[str]:
+    """Give what a what-if's answer leads with: the change in the mean, and any loss it hides."""
+    return [capitalised(headline(change, other)), *worst_loss(change)]
 
 
 def change_sentence(change: BeforeAndAfter, other: str) -> str:

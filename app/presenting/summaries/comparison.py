@@ -6,17 +6,17 @@ from runcard.presenting.summaries.change import (
     change_grid,
     change_sentence,
     compared,
+    effect_sentences,
     has_ranges,
-    headline,
 )
 from runcard.presenting.summaries.first_page import (
     FirstPage,
-    capitalised,
+    lead_and_list,
     tiles_of,
     trust_in,
     without_roads,
 )
-from runcard.presenting.summaries.who_gains import who_gains, worst_loss
+from runcard.presenting.summaries.who_gains import who_gains
 from runcard.presenting.text.blocks import Block, Conclusion, Grid
 from runcard.presenting.text.figures import figure, fleet_size, run_size, site_list
 from runcard.presenting.text.notes import noted
@@ -62,12 +62,13 @@ def comparison_first_page(comparison: Comparison) -> FirstPage:
     )
     is_one, (name, change) = len(changes) == 1, next(iter(changes.items()))
     lines, other = list(conclusions(comparison)), f'in "{base}"'
-    answer = [*_done_in(change), capitalised(headline(change, other)), *worst_loss(change)]
+    lead, steps = lead_and_list(_done_in(change), effect_sentences(change, other))
     untested = dict.fromkeys(line for one in changes.values() for line in without_roads(one))
     subject = f'does "{name}"' if is_one else "do these cases"
     return FirstPage(
         question=f'How {subject} compare with "{base}"?',
-        answer=[" ".join(answer)] if is_one else lines[-1:],
+        answer=[lead] if is_one else lines[-1:],
+        steps=steps if is_one else [],
         detail=[f'In "{name}", {change_sentence(change, other)}'] if is_one else lines[:-1],
         tiles=tiles_of(change.after, change, "Before") if is_one else [],
         who=who_gains(change)

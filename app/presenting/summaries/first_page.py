@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from runcard.models.checks.phrases import in_words
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import waiting_sites
 from runcard.presenting.text.notes import sentences, warnings_in
@@ -11,6 +12,8 @@ from runcard.presenting.text.plain_figures import rounded, short_label
 from runcard.presenting.text.standing_notes import NEVER_TESTED
 from runcard.results.plan import BeforeAndAfter, Result
 from runcard.results.standing import BackTested, ChanceOnly
+
+_MOST_LEADING, _LONGEST_LEAD = 4, 280  # Steps, and their characters.
 
 
 class Tile(NamedTuple):
@@ -30,6 +33,15 @@ class FirstPage:
     who: Sequence[str] = ()
     trust: Sequence[str] = ()
     warnings: Sequence[str] = ()
+
+
+def lead_and_list(steps: Sequence[str], effect: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """Put some changes and their effect in the answer. Too many or too long, they go in a list."""
+    is_wordy = effect and sum(map(len, steps)) > _LONGEST_LEAD
+    if len(steps) <= _MOST_LEADING and not is_wordy:
+        return " ".join([*steps, *effect]), []
+    these = f"these {in_words(len(steps))} changes" if len(steps) > 1 else "this change"
+    return " ".join([*effect, f"That is with {these}:" if effect else f"Make {these}:"]), steps
 
 
 def trust_in(notes: Iterable[Note]) -> tuple[list[str], tuple[str, ...]]:

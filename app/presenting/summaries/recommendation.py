@@ -9,6 +9,7 @@ from runcard.models.data.plan import has_hours
 from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import (
     change_sentence,
+    effect_sentences,
     headline,
     named_gains,
     speed_sentence,
@@ -17,6 +18,7 @@ from runcard.presenting.summaries.cross_check import check_conclusion
 from runcard.presenting.summaries.first_page import (
     FirstPage,
     capitalised,
+    lead_and_list,
     tiles_of,
     trust_in,
     without_roads,
@@ -25,7 +27,7 @@ from runcard.presenting.summaries.fleet_curve import fleet_conclusion
 from runcard.presenting.summaries.move_up import driving_sentence, posts_sentence, unstaffed_posts
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import hours_sentences, overtime_sentences, roster_sentence
-from runcard.presenting.summaries.who_gains import who_gains, worst_loss
+from runcard.presenting.summaries.who_gains import who_gains
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences
 from runcard.results.notes import ScenarioChanges, SentFromTheRoad, SimplerPlanKept, SteadyIsHopeful
@@ -33,7 +35,6 @@ from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 
 _MOST_NAMED = 6
-_MOST_LEADING = 4
 
 
 def recommendation(result: Result, evidence: Evidence) -> FirstPage:
@@ -46,20 +47,13 @@ def recommendation(result: Result, evidence: Evidence) -> FirstPage:
     beside = others.get("given") or (
         ("today", change) if change else next(iter(others.values()), None)
     )
-    steps = scenario if is_what_if else what_to_do(result)
-    is_long = len(steps) > _MOST_LEADING
-    advice = f"Make these {in_words(len(steps))} changes:" if is_long else " ".join(steps)
-    effect = []
-    if change and is_what_if:
-        effect = [capitalised(headline(change, "today")), *worst_loss(change)]
+    effect = effect_sentences(change, "today") if change and is_what_if else []
+    advice, steps = lead_and_list(scenario if is_what_if else what_to_do(result), effect)
     verdict, is_kept = _on_the_roster_given(result)
-    answer = [*verdict, *hours_sentences(result)]
-    if not is_kept:
-        answer += [*effect, advice] if is_long else [" ".join([advice, *effect])]
     return FirstPage(
         question=_question(result, bool(scenario)),
-        answer=answer,
-        steps=steps if is_long else [],
+        answer=verdict if is_kept else [*verdict, *hours_sentences(result), advice],
+        steps=steps,
         detail=[
             *([f"The best that was found is described below. {advice}"] if is_kept else ()),
             *(

@@ -31,8 +31,8 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
             area = areas.names[areas.of_zone[problem.zones.index(zone.name)]]
             place = area.replace("Near", "near", 1) if area.startswith("Near ") else f"in {area}"
             lines[1] += (
-                f" Zone {zone.name}, {place}, loses most: it goes from about {zone.before:.0f} "
-                f"minutes to about {zone.after:.0f}."
+                f" One of the worst hit is zone {zone.name}, {place}. It goes from about "
+                f"{zone.before:.0f} minutes to about {zone.after:.0f}."
             )
     if (stretches := hour_changes(change)) is not None:
         lines.append(_hours_in_words(stretches))
@@ -44,7 +44,7 @@ def worst_loss(change: BeforeAndAfter) -> list[str]:
     problem = change.after.problem
     areas, least = named_areas(problem), max(1.0, 2 * change.in_measure("mean_response"))
     return [
-        f"It slows {_area_name(problem, worst.name)} from {worst.before:.1f} minutes to "
+        f"The change slows {_area_name(problem, worst.name)} from {worst.before:.1f} minutes to "
         f"{worst.after:.1f}."
         for worst in area_changes(change, areas)[:1]
         if worst.minutes >= least

@@ -60,6 +60,7 @@ class ChangeForms:
         self._apply, self._scenario = apply, first
         self._units: list[ui.select] = []
         self._sites: list[ui.select] = []
+        self._levels_after: dict[tuple[str, ...], str] = {}  # A table, by the scenario's changes.
 
         def new_site() -> None:
             self._new_site = new_site_form()
@@ -192,7 +193,9 @@ class ChangeForms:
             return searches.best_plan(old, int(most), aim or None, *rest)
 
         def best_posts(old: Scenario, most: float, aim: str, *rest: Any) -> Scenario:
-            return searches.best_posts(old, most, aim or None, *rest)
+            new, grids = searches.best_posts(old, most, aim or None, *rest)
+            self._levels_after[new.changes] = "".join(map(as_html, grids))
+            return new
 
         def best_roster(
             old: Scenario, hours: float, lengths: Any, starts: float, *rest: Any
@@ -212,6 +215,7 @@ class ChangeForms:
             aim = ui.select(AIMS, label="Aim of the list", value="")
             how = {"title": "Ranking the posts", "can_stop": True}
             self._button("Find a post list", best_posts, idle, aim, seconds, **how)
+        self._levels = ui.html(sanitize=False).classes("block")
         heading("Shifts, with their sites", 3)
         with fields():
             hours = ui.number(
@@ -233,6 +237,7 @@ class ChangeForms:
             for select in selects:
                 select.set_options(options, value=select.value if select.value in options else None)
         self._show_card()
+        self._levels.content = self._levels_after.get(scenario.changes, "")
         self._new_site.show(scenario)
 
     def _show_card(self) -> None:

@@ -13,16 +13,20 @@ from runcard.models.data.measures import Measures
 from runcard.models.data.shifts import rotas_of
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.zone_shapes import can_map
+from runcard.presenting.report.pages import posts_page
 from runcard.presenting.summaries.change import side_by_side
 from runcard.presenting.summaries.first_page import without_roads
+from runcard.presenting.summaries.move_up import unstaffed_posts
 from runcard.presenting.summaries.roster import overtime_sentences, roster_grid
 from runcard.presenting.summaries.who_gains import who_gains, worst_loss
-from runcard.results.plan import BeforeAndAfter
+from runcard.presenting.text.notes import sentence
+from runcard.results.notes import SentFromTheRoad
+from runcard.results.plan import BeforeAndAfter, Result
 from runcard.results.plan_facts import as_named
 from runcard.results.siting import SiteRanking
 from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.change_forms import ChangeForms
-from runcard.web.pages.downloads import download_buttons
+from runcard.web.pages.downloads import download_button, download_buttons
 from runcard.web.pages.new_site import NewSiteForm
 from runcard.web.scenario_map import ScenarioMap
 from runcard.web.scenarios import Scenario, Scenarios
@@ -173,9 +177,15 @@ class Explorer:
                 ui.label(" ".join(answer)).classes("conclusion")
                 bullets([*who_gains(change), *overtime_sentences(change), *without_roads(change)])
             self.screen.show([side_by_side(sides, change.differences if change else None)])
+            if change and change.after.plan.move_up:
+                self._show_posts(change.after)
         with self._roster.clear():
             if change and change.after.problem.simulation.shifts:
                 self._show_roster(change)
+
+    def _show_posts(self, result: Result) -> None:
+        bullets([*unstaffed_posts(result), sentence(SentFromTheRoad())])
+        download_button(self.screen, "table of posts", "posts.html", lambda _: posts_page(result))
 
     def _show_roster(self, change: BeforeAndAfter) -> None:
         old, new = (

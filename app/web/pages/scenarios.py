@@ -1,19 +1,22 @@
 """The page that lists the saved scenarios, and compares them."""
 
+from dataclasses import replace
 from functools import partial
 
 from nicegui import ui
 
 from runcard.api.jobs import compare
 from runcard.api.presented import REPORT
+from runcard.api.studies import Comparison
+from runcard.jobs.changes.scenario import as_scenario
 from runcard.models.checks.errors import InputError
 from runcard.models.runtime.progress import Listener
 from runcard.presenting.charts.style import inline_svg
-from runcard.presenting.text.blocks import Block
-from runcard.presenting.text.notes import noted
-from runcard.results.standing import standing_notes
+from runcard.presenting.summaries.comparison import comparison_first_page
+from runcard.presenting.summaries.first_page import FirstPage
+from runcard.presenting.text.blocks import Grid
 from runcard.web.pages.caveats import show_caveats
-from runcard.web.pages.downloads import download_buttons
+from runcard.web.pages.downloads import download_button, download_buttons
 from runcard.web.scenarios import UNSAVED, Scenarios
 from runcard.web.screen import Screen, button, chart, fields, heading, panel
 
@@ -29,31 +32,27 @@ async def scenarios_page(screen: Screen) -> None:
             await screen.worker.run(lambda _: shelf.save(UNSAVED, shelf.load(name)))
             screen.go_to("/explore")
 
-    def compared(names: list[str], progress: Listener) -> tuple[list[Block], str, str | bytes]:
-        chosen = {shelf.first_name: shelf.first(progress)} | {one: shelf.load(one) for one in names}
-        cases = {name: shelf.case(scenario) for name, scenario in chosen.items()}
+    def compared(names: list[str], progress: Listener) -> tuple[Comparison, FirstPage, str]:
+        cases = {shelf.first_name: shelf.case(shelf.first(progress))}
+        for name in names:
+            problem, plan = shelf.case(scenario := shelf.load(name))
+            cases[name] = as_scenario(problem, shelf.base, scenario.changes), plan
         found = compare(cases, engine=shelf.effort.engine, progress=progress)
-        shown = noted(standing_notes(shelf.base))  # These go beside the conclusion.
-        blocks = [block for block in found._blocks() if block not in shown]
-        return blocks, inline_svg(found.plot()), found._pages()[REPORT]
+        return found, comparison_first_page(found), inline_svg(found.plot())
 
     async def compare_ticked() -> None:
         with screen.telling_faults():
             if not (names := [name for name, tick in ticks.items() if tick.value]):
                 raise InputError("tick at least one scenario to compare.")
-            (*blocks, conclusion), svg, page = await screen.run(
-                "Comparing", partial(compared, names)
-            )
+            found, first, svg = await screen.run("Comparing", partial(compared, names))
             with answer.clear(), panel("The comparison"):
-                with ui.element("div").classes("conclusion"):
-                    screen.show([conclusion])
+                screen.show_answer(replace(first, trust=(), warnings=()))
                 show_caveats(screen, shelf)
-                save = partial(
-                    ui.download.content, screen.folder.shortened(str(page)), "comparison.html"
+                download_button(
+                    screen, "comparison", "comparison.html", lambda _: found._pages()[REPORT]
                 )
-                button("Download the comparison", save, plain=True)
                 chart(svg)
-                screen.show(blocks)
+                screen.show(block for block in found._blocks() if isinstance(block, Grid))
 
     heading("Scenarios", 1)
     if not (saved := shelf.names()):

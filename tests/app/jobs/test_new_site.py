@@ -71,7 +71,9 @@ def test_a_place_that_is_near_a_better_one_is_no_runner_up_whomever_it_helps():
 def test_a_relocation_adds_no_unit_and_says_if_staying_is_best(command):
     found = runcard.new_site(road((1, 6, 1, 3)), relocate="old")
     assert found.candidates[0]["value"] == pytest.approx((20 + 1 + 60) / 11)
-    assert "move Old to is zone Town. It slows zone Home from 0.0 minutes to 20.0." in str(found)
+    assert "move Old to is zone Town. The change slows zone Home from 0.0 minutes to 20.0." in str(
+        found
+    )
     assert "No place is clearly better than Old." in str(runcard.new_site(road(), relocate="Old"))
     with pytest.raises(InputError, match="Spare"):
         runcard.new_site(road(), relocate="Spare")

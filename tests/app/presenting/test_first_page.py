@@ -9,7 +9,7 @@ import pytest
 import runcard
 from runcard.jobs.evidence import gather_evidence
 from runcard.presenting.summaries.comparison import comparison_first_page
-from runcard.presenting.summaries.first_page import without_roads
+from runcard.presenting.summaries.first_page import lead_and_list, without_roads
 from runcard.presenting.summaries.recommendation import recommendation
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.results.plan import BeforeAndAfter
@@ -56,9 +56,16 @@ def test_a_closures_answer_names_the_place_that_its_mean_hides():
         first = comparison_first_page(found)
         (answer,) = first.answer
         assert ("With Isle closed" in answer) == closes
-        assert ("It slows" in answer) == closes  # Slower handling costs every zone the same.
-        assert answer.endswith("It slows zone Isle from 0.0 minutes to 20.0.") == closes
+        assert ("The change slows" in answer) == closes  # Handling costs every zone the same.
+        assert answer.endswith("The change slows zone Isle from 0.0 minutes to 20.0.") == closes
         assert ("from distance alone" in " ".join(first.trust)) == closes
+
+
+def test_a_long_account_of_the_changes_goes_under_their_effect():
+    effect, wordy = ["It is faster."], ["Do this and that. " * 20]
+    assert lead_and_list(["Move U1."], effect) == ("Move U1. It is faster.", [])
+    assert lead_and_list(wordy, effect) == ("It is faster. That is with this change:", wordy)
+    assert lead_and_list(["Move."] * 5, []) == ("Make these five changes:", ["Move."] * 5)
 
 
 def test_drives_from_a_table_are_not_doubted_for_a_closure():

@@ -55,7 +55,8 @@ def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     expect(page.locator(".changes li")).to_have_count(1)
     page.get_by_role("link", name="Scenarios").click()
     press(page, "Compare with today")
-    expect(page.locator(".conclusion")).to_contain_text('In "East", the mean response is')
+    expect(page.locator(".conclusion")).to_contain_text("to Eastgate. The mean response is")
+    assert "Move M3 from Airport to Eastgate." in downloaded(page, "comparison")
 
 
 def test_ids_stay_text_and_bad_input_leaves_the_page_up(page, server):
@@ -164,10 +165,15 @@ def test_improve_finds_a_post_list_which_the_map_shows_and_a_closure_shortens(pa
     confirmed(page, "Keep the free units at these posts")
     expect(page.locator(".changes")).to_contain_text("with the best fixed sites")
     expect(page.locator(".figures")).to_contain_text("Idle moves a day")
+    expect(page.locator(".figures")).to_contain_text("needs units that can be sent")
+    expect(page.get_by_role("row", name="Best fixed sites")).to_be_visible()
     top = json.loads(downloaded(page, "plan"))["plan"]["move_up"]["posts"][0]
     expect(page.get_by_title(f"{top}: post 1")).to_be_visible()
+    assert "Units free" in downloaded(page, "table of posts")
     assert "The posts, and moving up" in downloaded(page, "report")
     tab(page, "Sites")
     choose(page, "Site to close", top)
     press(page, "Close the site")
     confirmed(page, f"That takes {top} off the post list.")
+    tab(page, "Improve")
+    expect(page.get_by_role("row", name="Best fixed sites")).to_have_count(0)
