@@ -22,6 +22,7 @@ _JUST_BEFORE = 1e-4  # Minutes. It keeps a call's own units out of those that it
 class Staffing(NamedTuple):
     on_duty: Floats  # (sites, 168): the units that wait at each.
     home_of_call: Ints | None  # The site of the unit that went, or -1. None if that is not known.
+    free_to_fill: Ints | None = None  # (sites,): the free units that a post list needs for each.
 
 
 def staffing_of(problem: Problem) -> Staffing:
@@ -31,8 +32,8 @@ def staffing_of(problem: Problem) -> Staffing:
     problem, plan = today(problem)
     on_duty = np.zeros((len(problem.sites), 168))
     if plan.move_up:
-        np.add.at(on_duty, waiting_sites(problem, plan), 1)
-        return Staffing(on_duty, None)
+        np.add.at(on_duty, posts := waiting_sites(problem, plan), 1)
+        return Staffing(on_duty, None, (posts[:, None] == range(len(on_duty))).argmax(axis=0) + 1)
     sites = site_positions(problem, list(plan.units.values()))
     np.add.at(on_duty, sites, duty_by_hour(problem.simulation.shifts, problem.units))
     units = recorded_units(log_of(problem)[0], logged_names(problem, plan))
@@ -133,13 +134,29 @@ def _in_hand(starts: Floats, ends: Floats, times: Floats) -> Ints:
 
 
 def _site_was_busy(problem: Problem, staffing: Staffing, nearest: Ints, times: Floats) -> Flags:
-    """Whether the nearest site's units were all on calls. Unnamed ones take their own site's."""
+    """Whether the nearest site's units were all on calls. Unnamed ones take their own site's.
+
+    A post is empty too if the units that were free did not reach so far down the list.
+    """
     (starts, ends, _), home = recorded_jobs(problem), staffing.home_of_call
     busy = np.zeros(len(times), np.int64)
     for site in np.unique(nearest):
         calls, jobs = nearest == site, (nearest if home is None else home) == site
         busy[calls] = _in_hand(starts[jobs], ends[jobs], times[calls])
-    return busy >= np.maximum(np.ceil(staffing.on_duty[nearest, _hours_of_week(problem)]), 1)
+    was_busy = busy >= np.maximum(np.ceil(staffing.on_duty[nearest, _hours_of_week(problem)]), 1)
+    if staffing.free_to_fill is not None:
+        out, on_duty = _out_and_on_duty(problem, times)
+        was_busy |= np.ceil(on_duty) - out < staffing.free_to_fill[nearest]
+    return was_busy
+
+
+def _out_and_on_duty(problem: Problem, times: Floats) -> tuple[Ints, Floats]:
+    """Count the whole fleet's units that were on calls at each call's time, and those on duty."""
+    starts, ends, units = recorded_jobs(problem)
+    staffed = today(problem)[0] if problem.existing.any() else problem
+    fleet = duty_by_hour(staffed.simulation.shifts, staffed.units).sum(axis=0)
+    out = _in_hand(np.repeat(starts, units), np.repeat(ends, units), times)
+    return out, fleet[_hours_of_week(problem)]
 
 
 def _found_none_free(problem: Problem, times: Floats) -> Flags:
@@ -148,11 +165,8 @@ def _found_none_free(problem: Problem, times: Floats) -> Flags:
     A log may not show all of their work. So it is enough that half were, if the unit that went
     was sent just as it cleared.
     """
-    log, (starts, ends, units) = log_of(problem)[0], recorded_jobs(problem)
-    staffed = today(problem)[0] if problem.existing.any() else problem
-    fleet = duty_by_hour(staffed.simulation.shifts, staffed.units).sum(axis=0)
-    busy = _in_hand(np.repeat(starts, units), np.repeat(ends, units), times)
-    on_duty = fleet[_hours_of_week(problem)]
+    log, (starts, ends, _) = log_of(problem)[0], recorded_jobs(problem)
+    busy, on_duty = _out_and_on_duty(problem, times)
     none_free = busy >= np.ceil(on_duty)
     if log.units is not None:
         order = np.lexsort((starts, log.units))

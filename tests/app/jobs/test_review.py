@@ -131,6 +131,17 @@ def test_a_unit_sent_as_it_clears_shows_no_shortage_if_most_of_the_fleet_is_free
     assert causes(larger) == {"handling": 1}
 
 
+@pytest.mark.parametrize(("place", "cause"), [("A", "slow_drive"), ("E", "nearest_busy")])
+def test_a_post_that_the_free_units_do_not_reach_is_no_slow_drive(tmp_path, place, cause):
+    """The list is C, A, E. While one unit is on a call at C, the other two leave E empty."""
+    rows = [(120 * n, "ABCDE"[n % 5], 5 * (n % 5 % 2) + 1, 30) for n in range(60)]
+    rows += [(7260, "C", 1, 50), (7290, place, 12, 30)]
+    header = ("minute", "zone", "response_minutes", "busy_minutes")
+    (tmp_path / "log.csv").write_text(forms.text([header, *rows]))
+    problem = runcard.read_problem(cases.moving_up(tmp_path, more='call_log = "log.csv"'))
+    assert causes(problem) == {cause: 1}
+
+
 def plain_count(minutes):
     late = sum(one > 9 for one in minutes)
     return len(minutes), sum(minutes) / len(minutes), 1 - late / len(minutes)
