@@ -36,6 +36,11 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
             )
     if (stretches := hour_changes(change)) is not None:
         lines.append(_hours_in_words(stretches))
+    if _is_replayed(change):
+        lines.append(
+            "These are the changes for the log's own calls. Where an area or an hour has few of "
+            "them, its change may be luck."
+        )
     return lines
 
 
@@ -47,8 +52,13 @@ def worst_loss(change: BeforeAndAfter) -> list[str]:
         f"The change slows {_area_name(problem, worst.name)} from {worst.before:.1f} minutes to "
         f"{worst.after:.1f}."
         for worst in area_changes(change, areas)[:1]
-        if worst.minutes >= least
+        if worst.minutes >= least and not _is_replayed(change)
     ]
+
+
+def _is_replayed(change: BeforeAndAfter) -> bool:
+    """Whether every replication had the same calls, so that no margin covers which ones came."""
+    return bool(change.differences and change.after.problem.simulation.call_log)
 
 
 def _area_name(problem: Problem, name: str) -> str:

@@ -3,6 +3,7 @@
 import html
 import re
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -11,7 +12,7 @@ from runcard.jobs.evidence import gather_evidence
 from runcard.presenting.summaries.comparison import comparison_first_page
 from runcard.presenting.summaries.first_page import lead_and_list, without_roads
 from runcard.presenting.summaries.recommendation import recommendation
-from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import hour_changes
 
@@ -81,6 +82,15 @@ def test_the_hours_that_lose_their_unit_are_named():
     days["shifts"] = {"U1": [{"start": 6, "end": 22}]}
     change = simulated((problem, ["Town", "Isle"]), (problem, runcard.Plan(**days)))
     assert who_gains(change)[2].startswith("Slower from 22:00 to 06:00, by up to 2")
+
+
+def test_one_replayed_call_is_not_told_as_a_sure_loss():
+    log = pd.DataFrame({"minute": 500 * np.arange(10), "zone": ["Isle"] + ["Town"] * 9})
+    problem = town_and_isle((1, 1), simulation={"call_log": log})
+    change = simulated((problem, ["Town", "Isle"]), (problem, ["Town", "Town"]))
+    assert "zone Isle (12.0 to 18.0 minutes)" in who_gains(change)[1]
+    assert who_gains(change)[-1].endswith("its change may be luck.")
+    assert worst_loss(change) == []
 
 
 def test_chance_makes_no_winners():
