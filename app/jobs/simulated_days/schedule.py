@@ -83,6 +83,11 @@ def _rules(options: ScheduleOptions, budget: float) -> ShiftRules:
     return ShiftRules(int(budget) * _periods(options), lengths, starts, options.weekly)
 
 
+def _least_hours(problem: Problem, options: ScheduleOptions) -> int:
+    """Count the unit-hours a period that keep one unit on duty, or those that are required."""
+    return 168 // _periods(options) * max(int(problem.required.sum()), 1)
+
+
 def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
     """Check the request, and return the budgets of unit-hours a period that a roster may have."""
     hours, longest = 168 // _periods(options), max(options.shift_hours)
@@ -103,7 +108,7 @@ def _possible_budgets(problem: Problem, options: ScheduleOptions) -> range:
     }
     for message in (message for message, holds in faults.items() if holds):
         raise InputError(f"schedule: {message}")
-    least, step = hours * max(int(problem.required.sum()), 1), gcd(*options.shift_hours)
+    least, step = _least_hours(problem, options), gcd(*options.shift_hours)
     most = min(
         hours * int(problem.capacity.sum()), MOST_UNITS * min(options.shift_hours) * hours // 36
     )
@@ -170,6 +175,8 @@ def _rosters(
         best = search.with_cards(roster, best)
     found = {"found": best} | ({} if roster.rule_violation(simple) else {"simple": simple})
     for done, factor in enumerate(() if clock.interrupted else _BUDGETS):
+        if round(factor * budget) < _least_hours(problem, options):
+            continue
         other = Roster(problem, _rules(options, round(factor * budget)))
         start = found.get(str(_BUDGETS[done - 2]), best) if done > 1 else best
         with clock.share(1 / (len(_BUDGETS) - done)), clock.aside("Trying other budgets"):

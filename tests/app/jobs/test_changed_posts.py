@@ -98,7 +98,7 @@ def test_a_comparison_has_the_moves_and_the_driving_beside_the_gain(command, pat
 
 def test_a_sweep_varies_the_rule(command, path):
     line = ("sweep", path, "--sites", "existing", "--do", "simulate", "--calls", 300, "--json")
-    none, one = command(*line, "--vary", "move_up.moves=0,1").json["rows"]
+    none, one = command(*line, "--workers", 1, "--vary", "move_up.moves=0,1").json["rows"]
     assert none["moves_per_unit_day"] == 0 < one["moves_per_unit_day"]
 
 

@@ -18,7 +18,7 @@ from runcard.results.who_gains import hour_changes
 
 import cases
 
-SHORT = {"shift_hours": [12], "time_limit": 3}
+SHORT = {"shift_hours": [12], "time_limit": 1.5}
 
 
 def town_and_isle(existing=(0, 1), **keys):
@@ -193,13 +193,15 @@ def test_a_search_under_a_scenario_does_not_call_that_today(staffed):
 
 
 def test_a_deep_cut_in_hours_is_said_to_be_untested(staffed):
-    found = runcard.schedule(staffed, min_unit_hours=True, min_coverage=0.3, **SHORT)
+    quiet = staffed.replace(calls_per_hour=0.3)
+    found = runcard.schedule(quiet, min_unit_hours=True, min_coverage=0.3, **SHORT)
     assert found.roster.unit_hours <= 48
     assert "No log of today can test so deep a cut" in " ".join(str(found).split())
 
 
 def test_a_roster_names_the_stations_that_it_leaves_empty(staffed):
-    found = runcard.schedule(staffed, unit_hours=48, shift_hours=[24], time_limit=2)
+    quiet = staffed.replace(calls_per_hour=0.3)
+    found = runcard.schedule(quiet, unit_hours=48, shift_hours=[24], time_limit=1)
     emptied = [site for site in "ABE" if site not in found.plan.units.values()]
     told = " ".join(str(found).split())
     assert f"of today's stations with no unit: {' and '.join(emptied)}." in told
