@@ -16,17 +16,19 @@ from common import header, public_path, row
 
 TODAY = """
 from runcard.jobs.changes.units import Move
-from runcard.jobs.quick_figures import quick_measures
+from runcard.web.scenario_figures import ScenarioFigures
 
+start_from = ScenarioFigures
 move = lambda site: first.changed(Move((("U1", site),)))
-quick = lambda new: quick_measures(new.problem, new.plan, shelf.effort)
-confirm = lambda new: shelf.change_from(first, new, None)
+quick = lambda new: page.quick(new)
+confirm = lambda new: page.confirmed(new)
 """
 RELEASED = """
 from runcard.jobs.quick_figures import quick_measures
 from runcard.web.edits import move_unit
 from runcard.web.scenarios import change_from
 
+start_from = lambda *_: None
 move = lambda site: move_unit(first, "U1", site)
 quick = lambda new: quick_measures(new.problem, new.plan)
 confirm = lambda new: change_from(first, new, None)
@@ -41,7 +43,7 @@ from runcard.web.scenarios import UNSAVED, Scenarios
 
 if __name__ == "__main__":
     shelf = Scenarios(Folder(Path(sys.argv[1])), sys.argv[2])
-    first = shelf.first()
+    page = start_from(shelf, first := shelf.first())
     for site in [site for site in shelf.base.sites if site != first.plan.units["U1"]][:4]:
         start = perf_counter()
         quick(new := shelf.save(UNSAVED, move(site)))

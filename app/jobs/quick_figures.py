@@ -12,13 +12,18 @@ from runcard.models.runtime.progress import Clock, Listener
 from runcard.models.search.task import search_model
 
 
+def is_steady(problem: Problem) -> bool:
+    """Whether the hypercube can take the problem, and leaves nothing out."""
+    can_take = problem.when_busy == "lost" or has_full_cards(problem)
+    return can_take and not problem.simulation.departures()
+
+
 def quick_measures(
     problem: Problem, plan: Plan, effort: Effort, progress: Listener | None = None
 ) -> Measures:
     """The measures by the hypercube where its assumptions hold, and otherwise by simulation."""
     clock, (problem, plan) = Clock(progress=progress), validated_case(problem, plan)
-    is_steady = problem.when_busy == "lost" or has_full_cards(problem)
-    if is_steady and not problem.simulation.departures():
+    if is_steady(problem):
         return evaluate(
             problem, plan, model=search_model(problem.units), progress=progress
         ).measures

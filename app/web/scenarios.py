@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from runcard.api.jobs import compare
 from runcard.api.problem import read_problem
 from runcard.jobs.changes.change import Change
 from runcard.jobs.changes.conditions import NewSite, SetKeys
@@ -36,8 +35,6 @@ from runcard.presenting.charts.zone_shapes import layout_of
 from runcard.presenting.exports.file_text import csv_text, json_text
 from runcard.presenting.exports.folder import write_errors, write_files
 from runcard.presenting.exports.problem_copy import problem_text
-from runcard.presenting.summaries.change import change_sentence
-from runcard.presenting.summaries.first_page import capitalised
 from runcard.reading.formats.text import read_text
 from runcard.reading.formats.toml import parse_toml
 from runcard.reading.plans.plan_file import FORMAT, read_plan
@@ -45,7 +42,6 @@ from runcard.reading.problems.changed_keys import needs_reading, stated_keys
 from runcard.reading.problems.drives import DriveFinder
 from runcard.reading.problems.new_site import in_terms_of, site_coordinates, why_no_new_site
 from runcard.reading.problems.saved_backtest import backtest_path
-from runcard.results.plan import BeforeAndAfter
 from runcard.web.folder import Folder, file_name
 
 UNSAVED, TODAY, STARTING = "Unsaved", "Today", "Starting plan"
@@ -112,22 +108,6 @@ class Scenarios:
             for note in scenario.problem.inputs.notes
         )
         return with_inputs(scenario.problem, unchanged=self.base, notes=notes), scenario.plan
-
-    def change_from(
-        self, first: Scenario, scenario: Scenario, progress: Listener
-    ) -> BeforeAndAfter:
-        """Simulate both scenarios on the same calls."""
-        cases = {"before": self.case(first), "after": self.case(scenario)}
-        found = compare(cases, calls=_CALLS, engine=self.effort.engine, progress=progress)
-        return BeforeAndAfter(
-            found.results["before"], found.results["after"], found.differences["after"]
-        )
-
-    def effect(self, change: BeforeAndAfter) -> str:
-        """Say in a sentence how a scenario's figures differ from those of the first scenario."""
-        return capitalised(
-            change_sentence(change, "today" if self.first_name == TODAY else "in the starting plan")
-        )
 
     def start_from(self, plan: Plan) -> None:
         self.save(STARTING, Scenario(self.base, plan))

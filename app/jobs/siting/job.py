@@ -8,6 +8,7 @@ import numpy as np
 from runcard.jobs.compare import differences_between
 from runcard.jobs.evaluate import evaluated, quick_model
 from runcard.jobs.plausible import models_of
+from runcard.jobs.quick_figures import is_steady
 from runcard.jobs.search.final_check import missed
 from runcard.jobs.search.task import clock_for, task_of
 from runcard.jobs.simulated_days.search import DaySearch
@@ -19,7 +20,6 @@ from runcard.models.data.case import Case, today, validated_case
 from runcard.models.data.notes import Note
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem, check_problem
-from runcard.models.evaluation.erlang import has_full_cards
 from runcard.models.options import NewSiteOptions
 from runcard.models.runtime.array_types import Flags, Floats
 from runcard.models.runtime.kernels import threads
@@ -59,7 +59,7 @@ def new_site(
     with clock.minding_compiles(), clock.catching_interrupt():
         clock.report("Working out the drives from every place")
         places = Places(base, options.relocate)
-        tried = (_in_the_model if _is_steady(base[0], options) else _on_days)(
+        tried = (_in_the_model if _needs_no_simulation(base[0], options) else _on_days)(
             places, options, clock
         )
     found = _ranked(places, tried, options)
@@ -85,13 +85,10 @@ def new_site(
     )
 
 
-def _is_steady(problem: Problem, options: NewSiteOptions) -> bool:
+def _needs_no_simulation(problem: Problem, options: NewSiteOptions) -> bool:
     """Whether the hypercube leaves nothing out, so that there is no need to simulate."""
     aims = (choose_objective(problem, options.objective), *(one.aim for one in limits_of(options)))
-    is_plain = not (
-        problem.simulation.departures() or models_of(problem) or any(aim.priority for aim in aims)
-    )
-    return is_plain and (problem.when_busy == "lost" or has_full_cards(problem))
+    return is_steady(problem) and not (models_of(problem) or any(aim.priority for aim in aims))
 
 
 def _is_todays(case: Case) -> bool:

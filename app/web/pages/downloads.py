@@ -10,6 +10,7 @@ from runcard.api.presented import REPORT
 from runcard.api.results import Result
 from runcard.jobs.changes.scenario import as_scenario
 from runcard.models.runtime.progress import Listener
+from runcard.web.scenario_figures import ScenarioFigures
 from runcard.web.scenarios import STARTING, Scenario, Scenarios
 from runcard.web.screen import Screen, button, fields
 
@@ -47,7 +48,8 @@ def download_buttons(screen: Screen, shelf: Scenarios, scenario: Callable[[], Sc
         shown, first = scenario(), shelf.first(progress)
         problem, words = shown.problem, shown.changes
         if words and name == REPORT and shelf.first_name == STARTING:  # No report knows of it.
-            words += (shelf.effect(shelf.change_from(first, shown, progress)),)
+            runs = ScenarioFigures(shelf, first)
+            words += (runs.effect(runs.confirmed(shown, progress)),)
         problem = as_scenario(problem, first.problem, words) if words else problem
         return checked_plan(problem, shown.plan, engine=shelf.effort.engine, progress=progress)
 

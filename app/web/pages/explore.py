@@ -7,7 +7,6 @@ from functools import partial
 
 from nicegui import background_tasks, ui
 
-from runcard.jobs.quick_figures import quick_measures
 from runcard.models.checks.errors import InputError
 from runcard.models.data.measures import Measures
 from runcard.models.data.shifts import rotas_of
@@ -28,6 +27,7 @@ from runcard.web.pages.caveats import show_caveats
 from runcard.web.pages.change_forms import ChangeForms
 from runcard.web.pages.downloads import download_button, download_buttons
 from runcard.web.pages.new_site import NewSiteForm
+from runcard.web.scenario_figures import ScenarioFigures
 from runcard.web.scenario_map import ScenarioMap
 from runcard.web.scenarios import Scenario, Scenarios
 from runcard.web.screen import Screen, bullets, button, fields, panel
@@ -38,17 +38,20 @@ _THIS = "This scenario"
 
 
 async def explore_page(screen: Screen) -> None:
-    def opened(progress: Listener) -> tuple[Scenarios, Scenario, Measures]:
+    def opened(progress: Listener) -> tuple[Scenarios, ScenarioFigures, Measures]:
         shelf = Scenarios(screen.folder, screen.problem_name, progress)
-        first = shelf.first(progress)
-        return shelf, first, quick_measures(first.problem, first.plan, shelf.effort, progress)
+        runs = ScenarioFigures(shelf, shelf.first(progress))
+        return shelf, runs, runs.quick(runs.first, progress)
 
     await Explorer(screen, *await screen.run("Opening the problem", opened)).open()
 
 
 class Explorer:
-    def __init__(self, screen: Screen, shelf: Scenarios, first: Scenario, before: Measures) -> None:
-        self.screen, self.shelf, self.first, self._before = screen, shelf, first, before
+    def __init__(
+        self, screen: Screen, shelf: Scenarios, runs: ScenarioFigures, before: Measures
+    ) -> None:
+        self.screen, self.shelf, self._runs, self._before = screen, shelf, runs, before
+        self.first = first = runs.first
         self.scenario, self._earlier, self._turn = first, list[Scenario](), asyncio.Lock()
         self._latest = first  # For the worker, which has it before the page does.
         with ui.element("div").classes("workspace"):
@@ -115,7 +118,7 @@ class Explorer:
             edited = edit(self.scenario, progress)
             try:
                 new = self.shelf.save_working(edited)
-                measures = quick_measures(new.problem, new.plan, self.shelf.effort)
+                measures = self._runs.quick(new)
             except InputError:
                 self.shelf.save_working(self.scenario)
                 raise
@@ -173,10 +176,13 @@ class Explorer:
         sides[_THIS] = self.scenario.problem, after
         with self._figures.clear():
             if change and self.scenario.changes:
-                answer = [self.shelf.effect(change), *worst_loss(change)]
+                answer = [self._runs.effect(change), *worst_loss(change)]
                 ui.label(" ".join(answer)).classes("conclusion")
                 bullets([*who_gains(change), *overtime_sentences(change), *without_roads(change)])
-            self.screen.show([side_by_side(sides, change.differences if change else None)])
+            grid = side_by_side(sides, change.differences if change else None)
+            if self._runs.is_first(self.scenario):  # There is nothing to set beside it yet.
+                grid = replace(grid, header=grid.header[:2], rows=[row[:2] for row in grid.rows])
+            self.screen.show([grid])
             if change and change.after.plan.move_up:
                 self._show_posts(change.after)
         with self._roster.clear():
@@ -198,7 +204,7 @@ class Explorer:
         while self.scenario is scenario and not self._status.is_deleted:
             try:
                 change = await self.screen.worker.run_when_idle(
-                    partial(self.shelf.change_from, self.first, scenario)
+                    partial(self._runs.confirmed, scenario)
                 )
             except GaveWay:
                 await asyncio.sleep(0.2)

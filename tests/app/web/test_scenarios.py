@@ -13,8 +13,10 @@ from runcard.jobs.quick_figures import quick_measures
 from runcard.models.data.case import today
 from runcard.models.data.measures import single_names
 from runcard.presenting.charts.zone_shapes import layout_of
-from runcard.web import searches
+from runcard.presenting.text.notes import warnings_in
+from runcard.web import scenario_figures, searches
 from runcard.web.folder import Folder, file_name
+from runcard.web.scenario_figures import ScenarioFigures
 from runcard.web.scenarios import UNSAVED, Scenarios, site_at
 
 import cases
@@ -111,10 +113,26 @@ def test_units_keep_their_hours_and_the_quick_figure_is_the_simulators(town):
     assert runcard.read_problem(town.place(UNSAVED) / "problem.toml").simulation.shifts[
         0
     ].units == [2]
-    quick = quick_measures(scenario.problem, scenario.plan, town.effort)
+    quick = ScenarioFigures(town, town.first()).quick(scenario)
     slow = runcard.simulate(scenario.problem, scenario.plan, calls=town.effort.calls).measures
     names = single_names(vars(slow))
     assert [quick[name] for name in names] == pytest.approx([slow[name] for name in names])
+
+
+def test_each_edit_is_confirmed_as_compare_would_with_one_more_run(town, monkeypatch):
+    runs, simulated = [], scenario_figures.simulated
+    monkeypatch.setattr(
+        scenario_figures, "simulated", lambda *given: runs.append(1) or simulated(*given)
+    )
+    town.effort = town.effort.model_copy(update={"calls": 3000})
+    figures = ScenarioFigures(town, town.first())
+    assert figures.confirmed(town.save(UNSAVED, figures.first)).differences is None
+    for count, typed in enumerate(("move=U1>College", "demand=+20%"), 2):
+        figures.quick(scenario := after(town, typed))
+        found = figures.confirmed(scenario).differences["mean_response"]
+        both = {"today": town.case(figures.first), typed: town.case(scenario)}
+        assert found == runcard.compare(both, calls=3000).differences[typed]["mean_response"]
+        assert len(runs) == count
 
 
 def test_the_best_plan_counts_its_moves_from_the_scenario(county):
@@ -250,9 +268,10 @@ def test_a_kept_scenario_has_the_range_and_caveats_of_the_latest_backtest(tmp_pa
     after(Scenarios(Folder(tmp_path), "problem.toml"), "travel.factor=0.7")
     cases.backtested(tmp_path, alternatives=[{"travel.factor": 0.5}, {"travel.factor": 1.1}])
     shelf = Scenarios(Folder(tmp_path), "problem.toml")
-    change = shelf.change_from(shelf.first(), shelf.load(UNSAVED), lambda _: None)
+    figures = ScenarioFigures(shelf, shelf.first())
+    change = figures.confirmed(shelf.load(UNSAVED))
     # The mean drive is 4.5 minutes, times the factor.
     expected = [4.5 * (0.7 - 1.1), 4.5 * (0.7 - 0.5)]
     assert change.differences["mean_response"]["plausible"] == pytest.approx(expected, abs=0.02)
-    assert "may not change at all" in shelf.effect(change)
-    assert not any(note.startswith("Warning") for note in change.after.notes)
+    assert "may not change at all" in figures.effect(change)
+    assert not warnings_in(change.after.typed_notes)
