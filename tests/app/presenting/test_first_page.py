@@ -12,6 +12,7 @@ from runcard.jobs.evidence import gather_evidence
 from runcard.presenting.summaries.comparison import comparison_first_page
 from runcard.presenting.summaries.first_page import lead_and_list, without_roads
 from runcard.presenting.summaries.recommendation import recommendation
+from runcard.presenting.summaries.roster import overtime_sentences
 from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import hour_changes
@@ -176,6 +177,8 @@ def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
     assert "It can be bettered." in words
     assert "that overtime is not counted" in words  # It has four changes of crew, and yours two.
     assert "That is with 48 unit-hours a day, against 72 today." in words
+    by_luck = {"mean_response": {"verdict": "within chance"}}
+    assert not overtime_sentences(BeforeAndAfter(found.gains["given"].other, found, by_luck))
 
 
 def test_a_roster_that_cannot_be_bettered_is_not_told_to_change():
