@@ -152,10 +152,17 @@ def headline(change: BeforeAndAfter, other: str) -> str:
     minutes = change.in_measure("mean_response")
     if not change.is_real("mean_response") or abs(minutes) < 0.002:
         return f"the mean response is about the same as {other}."
-    return (
-        f"the mean response is about {duration(abs(minutes))} "
-        f"{'faster' if minutes < 0 else 'slower'} than {other}."
-    )
+    return f"the mean response is about {_best_estimate(change)} than {other}."
+
+
+def _best_estimate(change: BeforeAndAfter) -> str:
+    """Give the change in the mean, rounded as its range is, so that it lies within that."""
+    minutes = change.in_measure("mean_response")
+    size = duration(abs(minutes))
+    if change.differences and (ends := plausible_ends(change.differences["mean_response"])):
+        (number, *_), digits, unit = in_one_unit("mean_response", abs(minutes), *ends)
+        size = f"{number:.{digits}f}{unit}"
+    return f"{size} {'faster' if minutes < 0 else 'slower'}"
 
 
 def effect_sentences(change: BeforeAndAfter, other: str) -> list[str]:
@@ -172,7 +179,7 @@ def change_sentence(change: BeforeAndAfter, other: str) -> str:
 def speed_sentence(change: BeforeAndAfter, other: str) -> str:
     """Say how the response and coverage differ from `other`, in words that start in lower case."""
     minutes, coverage = change.in_measure("mean_response"), change.in_measure("coverage")
-    best = f"{duration(abs(minutes))} {'faster' if minutes < 0 else 'slower'}"
+    best = _best_estimate(change)
     speed = f"{best} than {other}"
     if not change.is_real("mean_response") or abs(minutes) < 0.002:
         speed = f"about the same as {other}"
@@ -184,10 +191,6 @@ def speed_sentence(change: BeforeAndAfter, other: str) -> str:
     share = _range_in_words(change, "coverage", "lower", "higher") or share
     words = f"the mean response is {speed}, and the share reached in time is {share}."
     if ranged and change.is_real("mean_response"):
-        assert change.differences
-        ends = change.differences["mean_response"]["plausible"]
-        (size, *_), digits, unit = in_one_unit("mean_response", abs(minutes), *ends)
-        best = f"{size:.{digits}f}{unit} {'faster' if minutes < 0 else 'slower'}"
         words += f" The best estimate of the mean is {best}." * (ranged != f"about {best}")
     elif ranged:
         words += " So the mean response may not change at all."

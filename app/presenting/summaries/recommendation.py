@@ -35,6 +35,7 @@ from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 
 _MOST_NAMED = 6
+_SLIGHT = 0.01
 
 
 def recommendation(result: Result, evidence: Evidence) -> FirstPage:
@@ -112,8 +113,10 @@ def _on_the_roster_given(result: Result) -> tuple[list[str], bool]:
     )
     if gain.differences[measure]["verdict"] != "better":
         return [own, "No roster was found that is clearly better on the same hours."], True
-    better = f"It can be bettered. With the roster below, {headline(change, 'with yours')}"
-    return [own, better], False
+    better = "It can be bettered."
+    if abs(change.in_measure(measure)) < _SLIGHT * abs(yours[measure]):
+        better = "It can be bettered, but by under 1%, which may not repay the upheaval."
+    return [own, f"{better} With the roster below, {headline(change, 'with yours')}"], False
 
 
 def what_to_do(result: Result) -> list[str]:
@@ -135,13 +138,18 @@ def what_to_do(result: Result) -> list[str]:
 
 def _gains(result: Result, evidence: Evidence) -> Iterator[str]:
     """Give the gain over today, and over any plan that is a fairer measure of the search."""
-    if change := evidence.change:
-        yield f"With this plan, {change_sentence(change, 'today')}"
+    others = {
+        key: capitalised(speed_sentence(other, f"with {name}"))
+        for key, (name, other) in named_gains(result).items()
+        if key != "today" and (key != "steady" or not evidence.change)
+    }
+    if "given" in others:  # That is what the question was about.
+        yield others.pop("given")
+    if evidence.change:
+        yield f"With this plan, {change_sentence(evidence.change, 'today')}"
     elif result.plan.move_up:
         yield driving_sentence(evidence.shown.measures)
-    for key, (name, other) in named_gains(result).items():
-        if key != "today" and (key != "steady" or not change):
-            yield capitalised(speed_sentence(other, f"with {name}"))
+    yield from others.values()
 
 
 def _standing(result: Result, evidence: Evidence) -> Iterator[str]:

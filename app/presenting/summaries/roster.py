@@ -1,13 +1,15 @@
 """A roster, and what other numbers of hours would buy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import compress
 from typing import Any
+
+import numpy as np
 
 from runcard.models.checks.phrases import in_words, opens_sentence, some_sites
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.plan import Plan
-from runcard.models.data.shifts import DAYS
+from runcard.models.data.shifts import DAYS, duty_by_hour
 from runcard.models.data.unit import Unit
 from runcard.presenting.text.blocks import Grid
 from runcard.presenting.text.figures import fleet_in_words
@@ -61,12 +63,23 @@ def roster_sentence(result: Result) -> str:
     used = dict.fromkeys(result.plan.units.values())
     if staffed and (opened := sorted(used.keys() - staffed)):
         words.append(opens_sentence(opened))
-    if not result.plan.move_up and (emptied := [site for site in staffed if site not in used]):
-        words.append(
+    if not result.plan.move_up:
+        words += _unstaffed_sentences(result, staffed)
+    return " ".join(words)
+
+
+def _unstaffed_sentences(result: Result, staffed: list[str]) -> Iterator[str]:
+    """Name those of today's stations that the roster leaves empty, always or at some hours."""
+    sites = np.array(list(result.plan.units.values()), object)
+    duty = duty_by_hour(result.problem.simulation.shifts, len(sites))
+    on_duty = {site: duty[sites == site].sum(axis=0) for site in staffed}
+    if emptied := [site for site, units in on_duty.items() if not units.any()]:
+        yield (
             f"It leaves {in_words(len(emptied))} of today's stations with no unit: "
             f"{some_sites(emptied)}."
         )
-    return " ".join(words)
+    if at_times := [site for site, units in on_duty.items() if units.any() and not units.all()]:
+        yield f"At some hours it has no unit at {some_sites(at_times)}."
 
 
 def overtime_sentences(change: BeforeAndAfter) -> list[str]:

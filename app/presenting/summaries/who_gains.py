@@ -12,6 +12,7 @@ from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import HoursChange, LocalChange, area_changes, hour_changes
 
 _MOST_NAMED = 3
+_LONGEST_SPAN = 18  # Hours. "From 21:00 to 17:00" would look like a slip.
 
 
 def who_gains(change: BeforeAndAfter) -> list[str]:
@@ -36,6 +37,11 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
             )
     if (stretches := hour_changes(change)) is not None:
         lines.append(_hours_in_words(stretches))
+    if found and problem.inputs.provenance.records:
+        lines.append(
+            f"Each {noun}'s minutes are the model's. A review of the log may show others, so "
+            "trust the change more than the minutes themselves."
+        )
     if _is_replayed(change):
         lines.append(
             "These are the changes for the log's own calls. Where an area or an hour has few of "
@@ -88,7 +94,11 @@ def _hours_in_words(stretches: Sequence[HoursChange]) -> str:
     for way, sign in (("faster", -1), ("slower", 1)):
         if own := [one for one in stretches if sign * one.most > 0]:
             spans = [f"from {one.start:02}:00 to {one.end:02}:00" for one in own]
-            when = "at every hour" if own[0].start == own[0].end else listed(spans)
+            when, (start, end, _) = listed(spans), own[0]
+            if start == end:
+                when = "at every hour"
+            elif len(own) == 1 and (end - start) % 24 > _LONGEST_SPAN:
+                when = f"at every hour but from {end:02}:00 to {start:02}:00"
             sentences.append(
                 f"{way.capitalize()} {when}, by up to "
                 f"{duration(max(abs(one.most) for one in own))}."

@@ -2,6 +2,8 @@
 
 import html
 import re
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,10 +11,11 @@ import pytest
 
 import runcard
 from runcard.jobs.evidence import gather_evidence
+from runcard.presenting.summaries.change import headline
 from runcard.presenting.summaries.comparison import comparison_first_page
 from runcard.presenting.summaries.first_page import lead_and_list, without_roads
 from runcard.presenting.summaries.recommendation import recommendation
-from runcard.presenting.summaries.roster import overtime_sentences
+from runcard.presenting.summaries.roster import overtime_sentences, roster_sentence
 from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.results.plan import BeforeAndAfter
 from runcard.results.who_gains import hour_changes
@@ -178,6 +181,9 @@ def test_a_given_roster_is_bettered_on_its_own_hours(staffed, tmp_path):
     assert "that overtime is not counted" in words  # It has four changes of crew, and yours two.
     assert "That is with 48 unit-hours a day, against 72 today." in words
     by_luck = {"mean_response": {"verdict": "within chance"}}
+    yours = found.gains["given"].other.measures
+    slight = replace(found, measures=replace(yours, mean_response=0.995 * mean))
+    assert "by under 1%" in recommendation(slight, gather_evidence(slight)).answer[1]
     assert not overtime_sentences(BeforeAndAfter(found.gains["given"].other, found, by_luck))
 
 
@@ -208,6 +214,32 @@ def test_a_roster_names_the_stations_that_it_leaves_empty(staffed):
     emptied = [site for site in "ABE" if site not in found.plan.units.values()]
     told = " ".join(str(found).split())
     assert f"of today's stations with no unit: {' and '.join(emptied)}." in told
+
+
+def test_a_roster_names_the_stations_that_are_empty_at_some_hours():
+    problem = town_and_isle((1, 1))
+    hours = {"U1": [{"start": 6, "end": 18}], "U2": [{"start": 18, "end": 6}]}
+    hours["U3"] = [{"start": 17, "end": 5}]
+    units = {"U1": "Town", "U2": "Town", "U3": "Isle"}
+    plan = runcard.Plan(units, dict.fromkeys(problem.zones, tuple(units)), shifts=hours)
+    told = roster_sentence(runcard.simulate(problem, plan, calls=10, replications=2))
+    assert told.endswith("on duty. At some hours it has no unit at Isle.")
+
+
+def test_a_stretch_of_most_of_the_day_is_told_by_the_hours_that_it_leaves_out():
+    keys = {"calls_per_hour": 0.05, "simulation": {"hourly_profile": [1] * 12 + [2] * 12}}
+    problem = town_and_isle((1, 1), **keys)
+    brief = runcard.what_if(problem, ["Town", "Isle"])[1].to_dict()
+    brief["shifts"] = {"U1": [{"start": 17, "end": 21}]}
+    change = simulated((problem, ["Town", "Isle"]), (problem, runcard.Plan(**brief)))
+    assert "Slower at every hour but from 17:00 to 21:00," in who_gains(change)[2]
+
+
+def test_the_headline_is_rounded_as_its_range_is():
+    sides = [SimpleNamespace(measures={"mean_response": 6 + seconds / 60}) for seconds in (0, 2.9)]
+    found = {"change": 2.9 / 60, "verdict": "worse", "plausible": [2.6 / 60, 3.8 / 60]}
+    change = BeforeAndAfter(*sides, {"mean_response": found})
+    assert headline(change, "today") == "the mean response is about 3 seconds slower than today."
 
 
 def test_no_plan_is_compared_with_itself(tmp_path):
