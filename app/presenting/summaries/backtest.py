@@ -28,11 +28,11 @@ _CHECKS = {
     "coverage": ("In time", "the share in time", ".0%"),
     "lost": ("Given no unit", "calls given no unit", ".0%"),
     "load_slope": ("Minutes that a busy unit adds", "how response rises with load", ".2f"),
-    "by_area": ("Mean in the area furthest off", "the pattern by area", ".1f"),
+    "by_area": ("Mean near the site furthest off", "the pattern by area", ".1f"),
     "by_hour": ("Mean in the hour furthest off", "the pattern by hour", ".1f"),
     "fleet": ("Units", "the number of units", ".1f"),
     "unit_homes": ("Units back in the same area", "whether units keep to their sites", ".0%"),
-    "travel": ("Mean drive (the table's first)", "the travel times", ".1f"),
+    "travel": ("Mean drive: by the table, and as fitted", "the travel times", ".1f"),
 }
 _RESULTS = {True: "passed", False: "FAILED", None: "too short to tell"}
 _MOST_ROWS = 12
@@ -125,7 +125,12 @@ def checks_grid(test: Backtest) -> Grid:
             *(format(figure, form) for figure in (check.recorded, check.simulated)),
         ]
 
-    return Grid("Checks", ["", "Result", "Record", "Model"], list(map(row, test.checks)), 2)
+    footnote = (
+        "The checks on sites and hours judge the scatter of them all, and show the worst. Those on "
+        "units' areas and on drives look only for gross faults, so a wide gap may pass."
+    )
+    rows = list(map(row, test.checks))
+    return Grid("Checks", ["", "Result", "Record", "Model"], rows, 2, footnote)
 
 
 def overall_grid(test: Backtest) -> Grid:
