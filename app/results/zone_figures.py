@@ -17,7 +17,7 @@ _ENOUGH_FOR_A_CHANGE, _MOST_POOLED = 200, 20
 class ZoneFigures(NamedTuple):
     calls: Floats  # In a week, as is the next.
     late: Floats
-    mean_response: Floats  # NaN where there were no calls.
+    mean_response: Floats  # NaN where even its area had too few calls.
     is_pooled: Flags  # Whether a zone has too few calls for a mean, and so has its area's.
 
 
@@ -42,7 +42,7 @@ def zone_figures(
         np.where(is_pooled, np.bincount(areas.of_zone, own)[areas.of_zone], own)
         for own in (answered, minutes)
     )
-    mean = total / np.where(count > 0, count, np.nan)
+    mean = total / np.where(count >= FEWEST_MAPPED, count, np.nan)
     return ZoneFigures(every / calls.weeks, late / calls.weeks, mean, is_pooled)
 
 

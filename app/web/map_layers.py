@@ -144,4 +144,6 @@ def _shading(
         colours[band] if np.isfinite(value) else PALE
         for band, value in zip(bands, values, strict=True)
     ]
-    return Shading(f"{title}:", list(zip(words, colours, strict=True)), of_zones, tips)
+    key = list(zip(words, colours, strict=True))
+    key += [] if np.isfinite(values).all() else [("too few calls to tell", PALE)]
+    return Shading(f"{title}:", key, of_zones, tips)

@@ -61,6 +61,7 @@ FILES = {
     "travel": "Travel table",
 }
 ROWS = "Which rows count"
+HEADINGS = "Which column is which"
 
 _FLAG = r"(?<![\w-])--([a-z][a-z-]*)"
 _VALUE = r"""(?:"[^"]*"|[^\s,;)]*[^\s,;).])"""
@@ -70,9 +71,13 @@ _WHERE = r"""--where(?: '([^']*)'| "([^"]*)")?"""
 
 def page_words(message: str) -> str:
     """Put a message in the page's terms. Advice that the page cannot follow is left out."""
+    message = re.sub(r'or set (\w+) = "(\w+)"', r"or type \1=\2 under “Any other change”", message)
     if "--" not in message and "runcard " not in message:
         return message
     message = re.sub(r"With init, give a key as --set \S+", "Set that in its box.", message)
+    message = re.sub(
+        r"(?<=To use one, )give such as --set \S+=HEADING", f"choose it under “{HEADINGS}”", message
+    )
     message = re.sub(r"(?:such as )?" + _SET, _column_box, message)
     message = re.sub(_WHERE, f"“{ROWS}”", message)
     message = re.sub(_FLAG, _box, message)

@@ -31,7 +31,10 @@ _FATES = {
     "staffed": "Go to staffed stations",
     "anywhere": "Go wherever helps most",
 }
-_COMPASS = {f"the {point}": f"The {point}" for point in ("north", "south", "east", "west")}
+_COMPASS = {
+    f"the {point}": f"The {point}, from the calls' centre"
+    for point in ("north", "south", "east", "west")
+}
 
 
 def _change_demand(area: str, percent: float) -> list[Change]:
@@ -45,6 +48,8 @@ def _change_step(step: str, seconds: float) -> list[Change]:
 
 
 def _set_standard(priority: str, minutes: float) -> list[Change]:
+    if minutes <= 0:
+        raise InputError("give a standard above 0 minutes.")
     table = f"simulation.priorities.{priority}." if priority else ""
     return read_changes([(f"{table}threshold_minutes", minutes)])
 

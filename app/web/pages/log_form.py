@@ -20,7 +20,7 @@ from runcard.reading.call_logs.other_services import counts_of, kind_columns
 from runcard.reading.call_logs.where import clause_text, parse_clause
 from runcard.reading.problems.overrides import overridden
 from runcard.reading.tables.table import Table
-from runcard.web.page_words import COLUMNS, ROWS, SETTINGS
+from runcard.web.page_words import COLUMNS, HEADINGS, ROWS, SETTINGS
 from runcard.web.screen import button, fields, heading
 
 _CHOICES = {
@@ -133,7 +133,7 @@ class LogForm:
                 for name in kinds:
                     self._ticks(name) if name in self._kinds else self._clause_box(name)
         for title, keys in (
-            ("Which column is which", COLUMNS),
+            (HEADINGS, COLUMNS),
             ("What the files cannot tell", SETTINGS),
         ):
             with ui.expansion(title).props("dense"):

@@ -30,7 +30,7 @@ class NewSiteForm:
         self._screen, self._shelf, self._apply, self._on_found = screen, shelf, apply, on_found
         heading("Where should our next station go?", 3)
         with fields():
-            self._whose = ui.select({"": "One more unit"}, label="For", value="")
+            self._whose = ui.select({"": "One more unit"}, label="For", value="", with_input=True)
             self._aim = ui.select(AIMS, label="To improve", value="")
             self._seconds = ui.number("Search for at most", value=20, min=1, suffix="seconds")
         button("Find the best places", self._ask)

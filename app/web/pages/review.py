@@ -10,6 +10,7 @@ from runcard.api.jobs import review
 from runcard.api.presented import REPORT
 from runcard.api.problem import Problem, read_problem
 from runcard.api.questions import Review
+from runcard.models.checks.phrases import counted
 from runcard.models.data.areas import named_areas
 from runcard.models.data.case import today
 from runcard.presenting.charts.zone_shapes import can_map
@@ -140,4 +141,8 @@ class Reviewer:
         if self._map:
             view, areas = self._choice.view, named_areas(self._problem)
             figures = zone_figures(self._review.calls, areas, view.priority, view.hours)
-            self._map.show_zones(counted_shading(self._problem, view, figures))
+            shading = counted_shading(self._problem, view, figures)
+            if not view.is_whole:  # The answer beside the map is still for all calls.
+                calls = counted(round(figures.calls.sum() * self._review.calls.weeks), "call")
+                shading = shading._replace(title=f"The map alone is for {calls}. {shading.title}")
+            self._map.show_zones(shading)

@@ -97,8 +97,8 @@ class Rosters:
 
     def _target_form(self) -> None:
         def fewest(problem: Problem, options: dict[str, Any], progress: Listener) -> Result:
-            if share.value is None or minutes.value is None or not 0 < share.value < 100:
-                raise InputError("give a share between 0 and 100%, and a time.")
+            if not (0 < (share.value or 0) < 100 and (minutes.value or 0) > 0):
+                raise InputError("give a share between 0 and 100%, and a time above 0.")
             target = f"{share.value:g}% of calls within {minutes.value:g} minutes"
             problem = with_one_standard(problem, minutes.value)
             now = quick_measures(problem, self._first.plan, self._shelf.effort).coverage
@@ -215,17 +215,28 @@ class Rosters:
         button("See it on the map", explore, plain=True)
 
     async def show_ours(self) -> None:
-        def read(_: Listener) -> tuple[Case, str]:
+        def read(_: Listener) -> tuple[Case, str, str]:
             case, name = (self._first.problem, self._first.plan), self._shelf.first_name
             for path in self._screen.folder.uploads(self._role):
                 plan = read_plan(path)
                 with within(path.name):
                     case, name = validated_case(self._first.problem, plan), "Your roster"
-            return case, inline_svg(roster_chart({name: case}))
+            return case, self._score(name, case), inline_svg(roster_chart({name: case}))
 
-        found: tuple[Case | None, str] = None, ""
+        found: tuple[Case | None, str, str] = None, "", ""
         with self._screen.telling_faults(clear=False):
             found = await self._screen.worker.run(read)
-        self._ours = found[0]
+        self._ours, score, timeline = found
         with self._timeline.clear():
-            chart(found[1])
+            ui.label(self._screen.worded(score))
+            chart(timeline)
+
+    def _score(self, name: str, case: Case) -> str:
+        try:
+            measures = quick_measures(*case, self._shelf.effort)
+        except InputError as error:  # An overloaded roster can still be drawn, and bettered.
+            return str(error)
+        return (
+            f"{name} has a mean response of {measures.mean_response:.1f} minutes in the model, and "
+            f"reaches {measures.coverage:.1%} of calls in time."
+        )

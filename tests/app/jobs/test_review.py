@@ -253,6 +253,6 @@ def test_the_maps_figures_are_for_the_chosen_calls_and_pool_a_zone_with_few():
     areas = Areas(("A", "B"), np.array([0, 0, 1]))
     whole = zone_figures(calls, areas)
     assert (whole.calls.tolist(), whole.late.tolist()) == ([12, 4, 2], [2, 4, 2])
-    assert whole.mean_response.tolist() == [5, 52 / 8, 20]
+    assert whole.mean_response == pytest.approx([5, 52 / 8, np.nan], nan_ok=True)  # B has one call.
     some = zone_figures(calls, areas, 0, range(7, 19))
     assert some.mean_response == pytest.approx([4, 6, np.nan], nan_ok=True)

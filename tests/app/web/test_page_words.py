@@ -21,6 +21,16 @@ import cases
             'If not, give "Call Date" for “Call received”.',
             ["calls.time"],
         ),
+        (
+            'Wait, or set when_busy = "lost".',
+            "Wait, or type when_busy=lost under “Any other change”.",
+            [],
+        ),
+        (
+            "To use one, give such as --set calls.time=HEADING.",
+            "To use one, choose it under “Which column is which”.",
+            ["calls.time"],
+        ),
         ("Add --hospitals.", "Add a file under “Hospitals”.", []),
         ("It is slow. --model simulated may help. So be it.", "It is slow. So be it.", []),
         ("It is untested. Run runcard backtest first.", "It is untested.", []),

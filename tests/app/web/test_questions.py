@@ -57,6 +57,9 @@ def test_how_we_did_and_who_is_worst_served(page, server):
     choose(page, "Priority", "Urgent")
     choose(page, "Hours", "19:00 to 07:00")
     expect(page.locator(".legend")).to_contain_text("against a standard of 9")
+    urgent = runcard.review(problem).calls
+    at_night = ((urgent.priority == 0) & ((urgent.hour + 5) % 24 < 12)).sum()
+    expect(page.locator(".legend")).to_contain_text(f"The map alone is for {at_night} calls.")
 
 
 def test_a_new_station_a_closure_and_other_conditions(page, server):
@@ -114,6 +117,7 @@ def test_a_roster_that_is_dropped_in_and_the_hours_for_a_target(page, server, tm
     (tmp_path / "ours.csv").write_text("\n".join(["Engine,Station,Shift Start,Shift End", *rows]))
     upload(page, "Your roster", tmp_path / "ours.csv")
     expect(page.locator(".chart").first).to_contain_text("Your roster: 120 unit-hours a day")
+    expect(page.get_by_text("Your roster has a mean response of")).to_be_visible()
     page.get_by_label("Search for at most").fill("4")
     press(page, "Find a better one on the same hours")
     expect(answer(page)).to_contain_text("It can be bettered.")
@@ -122,6 +126,9 @@ def test_a_roster_that_is_dropped_in_and_the_hours_for_a_target(page, server, tm
     expect(answer(page)).not_to_contain_text("That opens")
 
     ask(page, "How many hours for 90% in 10 minutes?")
+    page.get_by_label("Reached within").fill("0")
+    press(page, "Find the fewest hours")
+    expect(page.get_by_role("alert").first).to_contain_text("a time above 0")
     page.get_by_label("Reached within").fill("20")
     page.get_by_label("Search for at most").fill("6")
     page.get_by_role("checkbox", name="It may open stations").click()
