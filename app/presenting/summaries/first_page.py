@@ -40,8 +40,8 @@ def lead_and_list(steps: Sequence[str], effect: Sequence[str]) -> tuple[str, Seq
     is_wordy = effect and sum(map(len, steps)) > _LONGEST_LEAD
     if len(steps) <= _MOST_LEADING and not is_wordy:
         return " ".join([*steps, *effect]), []
-    these = f"these {in_words(len(steps))} changes" if len(steps) > 1 else "this change"
-    return " ".join([*effect, f"That is with {these}:" if effect else f"Make {these}:"]), steps
+    lead_in = "What was changed:" if effect else f"Make these {in_words(len(steps))} changes:"
+    return " ".join([*effect, lead_in]), steps
 
 
 def trust_in(notes: Iterable[Note]) -> tuple[list[str], tuple[str, ...]]:

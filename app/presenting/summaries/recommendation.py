@@ -30,7 +30,13 @@ from runcard.presenting.summaries.roster import hours_sentences, overtime_senten
 from runcard.presenting.summaries.who_gains import who_gains
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences
-from runcard.results.notes import ScenarioChanges, SentFromTheRoad, SimplerPlanKept, SteadyIsHopeful
+from runcard.results.notes import (
+    ScenarioChanges,
+    SentFromTheRoad,
+    SimplerPlanKept,
+    SiteRuleBroken,
+    SteadyIsHopeful,
+)
 from runcard.results.plan import BeforeAndAfter, Evidence, Result
 from runcard.results.plan_facts import takes_in_conditions
 
@@ -145,6 +151,9 @@ def _gains(result: Result, evidence: Evidence) -> Iterator[str]:
     }
     if "given" in others:  # That is what the question was about.
         yield others.pop("given")
+        theirs = result.gains["given"].other.typed_notes
+        if broken := sentences(note for note in theirs if isinstance(note, SiteRuleBroken)):
+            yield " ".join(["The search kept to the sites' rules, and yours does not.", *broken])
     if evidence.change:
         yield f"With this plan, {change_sentence(evidence.change, 'today')}"
     elif result.plan.move_up:

@@ -96,7 +96,7 @@ def overtime_sentences(change: BeforeAndAfter) -> list[str]:
     if new <= old or not change.is_real("mean_response") or change.in_measure("mean_response") > 0:
         return []
     return [
-        "Some of the gain comes from having more changes of crew. A fresh unit starts while the "
+        "Some or all of the gain comes from more changes of crew. A fresh unit starts while the "
         "last one finishes its call, and that overtime is not counted in the hours."
     ]
 

@@ -144,5 +144,7 @@ class Reviewer:
             shading = counted_shading(self._problem, view, figures)
             if not view.is_whole:  # The answer beside the map is still for all calls.
                 calls = counted(round(figures.calls.sum() * self._review.calls.weeks), "call")
-                shading = shading._replace(title=f"The map alone is for {calls}. {shading.title}")
+                shading = shading._replace(
+                    title=f"Only the map is filtered, to {calls}. {shading.title}"
+                )
             self._map.show_zones(shading)

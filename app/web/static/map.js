@@ -74,7 +74,7 @@ function thinNames(view) {
   const taken = all(".pin").map((pin) => pin.getBoundingClientRect());
   const boxes = names.map((name) => name.getBoundingClientRect());
   names.forEach((name, at) => {
-    const { x, y, width, height } = boxes[at], shifts = name.matches(".marked") ? [0, -22, 22, -38, 38, -56, 56] : name.matches(".area") ? [0, -22, 22] : [0, -40];
+    const { x, y, width, height } = boxes[at], shifts = name.matches(".marked") ? [0, -22, 22, -38, 38] : name.matches(".area") ? [0, -22, 22] : [0, -40];
     const box = shifts.map((down) => new DOMRect(x, y + down, width, height)).find((box) => taken.every((other) =>
       box.right <= other.left + 2 || box.left >= other.right - 2 || box.bottom <= other.top + 2 || box.top >= other.bottom - 2));
     const isTwin = name.matches(".area") && all(".candidate .name").some((other) => other.textContent === name.textContent);

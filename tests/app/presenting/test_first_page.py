@@ -69,7 +69,7 @@ def test_a_closures_answer_names_the_place_that_its_mean_hides():
 def test_a_long_account_of_the_changes_goes_under_their_effect():
     effect, wordy = ["It is faster."], ["Do this and that. " * 20]
     assert lead_and_list(["Move U1."], effect) == ("Move U1. It is faster.", [])
-    assert lead_and_list(wordy, effect) == ("It is faster. That is with this change:", wordy)
+    assert lead_and_list(wordy, effect) == ("It is faster. What was changed:", wordy)
     assert lead_and_list(["Move."] * 5, []) == ("Make these five changes:", ["Move."] * 5)
 
 
@@ -193,6 +193,15 @@ def test_a_roster_that_cannot_be_bettered_is_not_told_to_change():
     first = recommendation(found, gather_evidence(found))
     assert first.answer[1:] == ["No roster was found that is clearly better on the same hours."]
     assert not any("gain" in line for line in first.detail)
+
+
+def test_a_roster_that_wins_by_overfilling_a_site_is_said_to():
+    sites = pd.DataFrame({"site": ["Town", "Isle"], "existing": 1, "capacity": 1})
+    keys = {"units": 2, "calls_per_hour": 0.5, "service_minutes": 30}
+    problem = runcard.Problem({"Town": 99, "Isle": 1}, [[2, 30], [18, 12]], sites, **keys)
+    found = runcard.schedule(problem, plan=["Town", "Town"], shift_hours=[24], time_limit=1)
+    told = " ".join(recommendation(found, gather_evidence(found)).detail)
+    assert 'yours does not. Site "Town" has 2 units, but its capacity is 1.' in told
 
 
 def test_a_search_under_a_scenario_does_not_call_that_today(staffed):

@@ -19,7 +19,7 @@ MARKUP = [
 def test_from_the_bundled_log_to_a_moved_unit_and_a_report(page, server):
     assert server.token not in page.url
     press(page, "Try the bundled log")
-    page.get_by_text("Which column is which").click()
+    page.get_by_text("Which column is which", exact=True).click()
     expect(page.get_by_label("Unit on scene")).to_have_value("on scene")
     press(page, "Save and go on")
     expect(page.get_by_text("calls, 56.9% were reached within 9 minutes")).to_be_visible()
@@ -112,7 +112,7 @@ def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page,
     press(page, "Read the log")
     expect(page.get_by_role("checkbox", name="Engine (40)")).not_to_be_checked()
     assert "--" not in page.locator(".page").inner_text()
-    page.get_by_text("Which column is which").click()
+    page.get_by_text("Which column is which", exact=True).click()
     choose(page, "Call received", "Notiert")
     page.get_by_text("What the files cannot tell").click()
     page.get_by_label("Units on duty").fill("2")
@@ -121,7 +121,7 @@ def test_a_dropped_log_is_corrected_on_the_page_and_explored_without_a_map(page,
     page.get_by_text("All that was found and assumed").click()
     expect(page.get_by_text("keeps 160 of the 200 rows")).to_be_visible()
     assert "--" not in page.locator(".page").inner_text()
-    page.get_by_text("Which column is which").click()
+    page.get_by_text("Which column is which", exact=True).click()
     expect(page.get_by_role("combobox", name="Call received")).to_have_value("Notiert")
     page.get_by_label("Name of the problem").fill("plain")
     press(page, "Save and go on")

@@ -59,7 +59,7 @@ def test_how_we_did_and_who_is_worst_served(page, server):
     expect(page.locator(".legend")).to_contain_text("against a standard of 9")
     urgent = runcard.review(problem).calls
     at_night = ((urgent.priority == 0) & ((urgent.hour + 5) % 24 < 12)).sum()
-    expect(page.locator(".legend")).to_contain_text(f"The map alone is for {at_night} calls.")
+    expect(page.locator(".legend")).to_contain_text(f"filtered, to {at_night} calls.")
 
 
 def test_a_new_station_a_closure_and_other_conditions(page, server):
