@@ -18,7 +18,8 @@ from runcard.presenting.charts.map_panels import (
 from runcard.presenting.charts.style import BLUE, INK, ORANGE, WIDTH, literal, styled
 from runcard.presenting.charts.zone_shapes import Layout, layout_of
 from runcard.presenting.summaries.review import CAUSE_WORDS
-from runcard.presenting.summaries.siting import aimed_at, place_name
+from runcard.presenting.summaries.siting import place_name
+from runcard.presenting.text.figures import aimed_at
 from runcard.results.review import Review
 from runcard.results.siting import SiteRanking
 from runcard.results.zone_figures import zone_figures
@@ -95,7 +96,7 @@ def _draw_stations(axes: Axes, layout: Layout, sites: Ints) -> None:
 
 def gains_shown(ranking: SiteRanking) -> tuple[Floats, str]:
     """Give each zone's gain in the unit that suits it, and that unit in words."""
-    kind = unit_of(aimed_at(ranking))
+    kind = unit_of(aimed_at(ranking.objective))
     scale, words = {"min": (60, "Seconds gained"), "%": (100, "Points gained")}.get(
         kind, (1, "Gain")
     )

@@ -5,8 +5,8 @@ from collections import Counter
 from runcard.models.checks.phrases import in_words, listed, site_name
 from runcard.models.data.measures import OF_DRIVING, Measures
 from runcard.models.data.move_up import MoveUp
-from runcard.models.search.objectives import named_objective
 from runcard.presenting.text.blocks import Grid
+from runcard.presenting.text.figures import aimed_at
 from runcard.presenting.text.plain_figures import change_in, rounded, short_label
 from runcard.results.plan import Result
 
@@ -97,8 +97,7 @@ def driving_sentence(measures: Measures, before: Measures | None = None, other: 
 def level_grids(result: Result) -> list[Grid]:
     if not result.move_levels:
         return []
-    aim = named_objective(result.objective or "")
-    measure, rows = aim.measure if aim else "mean_response", []
+    measure, rows = aimed_at(result.objective), []
     is_extra = measure not in ("mean_response", "coverage")
     for level in result.move_levels:
         change = level["change"] if level["name"] != "fixed" else None

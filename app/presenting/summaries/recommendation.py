@@ -4,9 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import in_words, listed, site_name, units_in_words
-from runcard.models.data.calls import scored_classes
 from runcard.models.data.plan import has_hours
-from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import (
     change_sentence,
     effect_sentences,
@@ -28,6 +26,7 @@ from runcard.presenting.summaries.move_up import driving_sentence, posts_sentenc
 from runcard.presenting.summaries.plan import move_sentences
 from runcard.presenting.summaries.roster import hours_sentences, overtime_sentences, roster_sentence
 from runcard.presenting.summaries.who_gains import who_gains
+from runcard.presenting.text.figures import aimed_at, only_standard
 from runcard.presenting.text.limits import limits_in_words
 from runcard.presenting.text.notes import sentences
 from runcard.results.notes import (
@@ -85,8 +84,8 @@ def recommendation(result: Result, evidence: Evidence) -> FirstPage:
 
 def _question(result: Result, is_scenario: bool) -> str:
     aims = listed(limits_in_words(result) or [""])
-    if len(standards := {kind.threshold for kind in scored_classes(result.problem)}) == 1:
-        aims = aims.replace("in time", f"within {standards.pop():g} minutes")
+    if (standard := only_standard(result.problem)) is not None:
+        aims = aims.replace("in time", f"within {standard:g} minutes")
     if result.min_units:
         return f"How many units does it take to have {aims}?"
     if result.roster:
@@ -110,8 +109,7 @@ def _on_the_roster_given(result: Result) -> tuple[list[str], bool]:
     if not (result.roster and result.roster.budget and (gain := result.gains.get("given"))):
         return [], False
     change = BeforeAndAfter(gain.other, result, gain.differences)
-    aim = named_objective(result.objective or "")
-    measure = aim.measure if aim else "mean_response"
+    measure = aimed_at(result.objective)
     yours = gain.other.measures
     own = (
         f"Your roster has a mean response of {yours.mean_response:.1f} minutes, and reaches "
@@ -163,10 +161,12 @@ def _gains(result: Result, evidence: Evidence) -> Iterator[str]:
 
 def _standing(result: Result, evidence: Evidence) -> Iterator[str]:
     problem, measures = result.problem, evidence.shown.measures
-    standards = {kind.threshold for kind in scored_classes(problem)}
-    is_one = len(standards) == 1 or not takes_in_conditions(evidence.shown)
-    standard = standards.pop() if len(standards) == 1 else problem.threshold_minutes
-    within = f"the {standard:g}-minute standard" if is_one else "their priority's standard"
+    standard = only_standard(problem)
+    if standard is None and not takes_in_conditions(evidence.shown):
+        standard = problem.threshold_minutes
+    within = (
+        "their priority's standard" if standard is None else f"the {standard:g}-minute standard"
+    )
     yield (
         f"A unit would arrive in {measures.mean_response:.1f} minutes on average, and reach "
         f"{measures.coverage:.1%} of calls within {within}."

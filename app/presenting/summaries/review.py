@@ -5,10 +5,10 @@ from datetime import date
 from typing import Any
 
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.calls import scored_classes
 from runcard.models.data.notes import WarningNote
 from runcard.presenting.summaries.first_page import FirstPage, Tile
 from runcard.presenting.text.blocks import Block, Conclusion, Grid
+from runcard.presenting.text.figures import only_standard
 from runcard.presenting.text.notes import noted, sentences, warnings_in
 from runcard.presenting.text.plain_figures import duration, rounded, short_label
 from runcard.results.review import Review
@@ -87,8 +87,8 @@ def _dates(review: Review) -> str:
 
 def review_answer(review: Review, with_dates: bool = True) -> str:
     recorded = review.recorded
-    standards = {kind.threshold for kind in scored_classes(review.problem)}
-    within = f"within {standards.pop():g} minutes" if len(standards) == 1 else "in time"
+    standard = only_standard(review.problem)
+    within = "in time" if standard is None else f"within {standard:g} minutes"
     return (
         f"Of {counted(recorded['calls'], 'call')}{_dates(review) if with_dates else ''}, "
         f"{recorded['coverage']:.1%} were reached "

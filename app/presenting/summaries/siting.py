@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import site_name
-from runcard.models.search.objectives import named_objective
 from runcard.presenting.summaries.change import change_sentence, has_ranges
-from runcard.presenting.summaries.first_page import FirstPage, tiles_of, trust_in, without_roads
+from runcard.presenting.summaries.first_page import (
+    FirstPage,
+    capitalised,
+    tiles_of,
+    trust_in,
+    without_roads,
+)
 from runcard.presenting.summaries.who_gains import who_gains, worst_loss
 from runcard.presenting.text.blocks import Block, Conclusion, Grid
+from runcard.presenting.text.figures import aimed_at
 from runcard.presenting.text.notes import noted, sentences
 from runcard.presenting.text.plain_figures import change_in, rounded, short_label
 from runcard.results.siting import OnlyOwnSites, Place, SiteRanking, SomeZonesTried
 
 _NEARLY_ALL = 0.9
-
-
-def aimed_at(ranking: SiteRanking) -> str:
-    """Name the objective's measure, or the mean response if it is a function of the user's own."""
-    aim = named_objective(ranking.objective)
-    return aim.measure if aim else "mean_response"
 
 
 def place_name(ranking: SiteRanking, place: Place) -> str:
@@ -66,14 +66,14 @@ def siting_first_page(ranking: SiteRanking) -> FirstPage:
 
 
 def _is_gain(ranking: SiteRanking, place: Place) -> bool:
-    measure, change = aimed_at(ranking), place.change
+    measure, change = aimed_at(ranking.objective), place.change
     return change.is_real(measure) and (change.in_measure(measure) > 0) == ("coverage" in measure)
 
 
 def siting_answer(ranking: SiteRanking) -> str:
     where = place_name(ranking, best := ranking.places[0])
     if ranking.relocated is None:
-        own, measure = ranking.at_own_site, aimed_at(ranking)
+        own, measure = ranking.at_own_site, aimed_at(ranking.objective)
         words = f"The best place for one more unit is {where}."
         if (
             own
@@ -93,7 +93,7 @@ def siting_answer(ranking: SiteRanking) -> str:
 
 
 def siting_detail(ranking: SiteRanking) -> Iterator[str]:
-    (best, *others), measure = ranking.places, aimed_at(ranking)
+    (best, *others), measure = ranking.places, aimed_at(ranking.objective)
     told = change_sentence(best.change, "today" if ranking.is_today else "before")
     yield f"With that change, {told}"
     sites = best.change.after.problem.inputs.sites
@@ -125,7 +125,7 @@ def _share(share: float) -> str:
 
 
 def places_grid(ranking: SiteRanking) -> Grid:
-    measure = aimed_at(ranking)
+    measure = aimed_at(ranking.objective)
 
     def row(rank: str, place: Place) -> list[str]:
         change, measures = place.change, place.change.after.measures
@@ -137,7 +137,7 @@ def places_grid(ranking: SiteRanking) -> Grid:
         name = place_name(ranking, place) + ("" if place.meets else " (misses the limits)")
         return [
             rank,
-            name[0].upper() + name[1:],
+            capitalised(name),
             f"{measures.mean_response:.2f}",
             rounded("coverage", measures.coverage),
             change_in(measure, found),

@@ -7,11 +7,13 @@ from math import isfinite
 import numpy as np
 
 from runcard.models.checks.phrases import counted
+from runcard.models.data.calls import scored_classes
 from runcard.models.data.fleet import unit_hours
 from runcard.models.data.measures import LABELS, unit_of
 from runcard.models.data.plan import Plan
 from runcard.models.data.problem import Problem
 from runcard.models.data.shifts import duty_by_hour
+from runcard.models.search.objectives import named_objective
 
 EVERYDAY = tuple(LABELS)[:10]
 
@@ -95,3 +97,15 @@ def describe(problem: Problem) -> str:
         f"{fleet_in_words(problem)}; {problem.calls_per_hour:.4g} calls an hour, "
         f"utilisation {utilisation:.3g}; standard {problem.threshold_minutes:g} min."
     )
+
+
+def only_standard(problem: Problem) -> float | None:
+    """Give the standard in minutes, or None if the priorities have different ones."""
+    standards = {kind.threshold for kind in scored_classes(problem)}
+    return standards.pop() if len(standards) == 1 else None
+
+
+def aimed_at(objective: str | None) -> str:
+    """Name the objective's measure, or the mean response if it is a function of the user's own."""
+    aim = named_objective(objective or "")
+    return aim.measure if aim else "mean_response"
