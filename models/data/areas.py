@@ -36,11 +36,20 @@ def named_areas(problem: Problem) -> Areas:
     sites = np.flatnonzero(problem.existing if has_many else problem.capacity)
     nearest = sites[problem.travel_minutes[:, sites].argmin(axis=1)]
     labels = [
-        own or f"Near {site_name(problem.sites[site])}"
+        own or _area_near(problem.sites[site])
         for own, site in zip(given or [""] * len(nearest), nearest, strict=True)
     ]
     names, of_zone = np.unique(labels, return_inverse=True)
     return Areas(tuple(names.tolist()), of_zone)
+
+
+def site_beside(problem: Problem, area: str) -> str | None:
+    """Name the site that an area is called after, or give None if it has a name of its own."""
+    return {_area_near(site): site_name(site) for site in problem.sites}.get(area)
+
+
+def _area_near(site: str) -> str:
+    return f"Near {site_name(site)}"
 
 
 def zone_labels(problem: Problem) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from runcard.models.checks.phrases import site_name
+from runcard.models.data.areas import site_beside
 from runcard.presenting.summaries.change import change_sentence, has_ranges
 from runcard.presenting.summaries.first_page import (
     FirstPage,
@@ -25,10 +26,11 @@ def place_name(ranking: SiteRanking, place: Place) -> str:
     """Name a place by its area and zone, or by its site if the problem has that already."""
     if place.site in ranking.base.problem.sites:
         return site_name(place.site)
-    area = place.area.replace("Near ", "near ", 1) if place.area.startswith("Near ") else place.area
     if place.area == place.zone:
         return f"zone {place.zone}"
-    return f"zone {place.zone}, {area}" if area != place.area else f"{area} (zone {place.zone})"
+    if site := site_beside(ranking.base.problem, place.area):
+        return f"zone {place.zone}, near {site}"
+    return f"{place.area} (zone {place.zone})"
 
 
 def siting_blocks(ranking: SiteRanking) -> list[Block]:

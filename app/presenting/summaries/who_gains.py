@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from runcard.models.checks.phrases import counted, listed
-from runcard.models.data.areas import Areas, named_areas
+from runcard.models.data.areas import Areas, named_areas, site_beside
 from runcard.models.data.problem import Problem
 from runcard.presenting.text.plain_figures import duration
 from runcard.results.plan import BeforeAndAfter
@@ -30,7 +30,7 @@ def who_gains(change: BeforeAndAfter) -> list[str]:
         zone, least = worst[0], max([1.0, *(1.5 * one.minutes for one in slower)])
         if zone.minutes > least:
             area = areas.names[areas.of_zone[problem.zones.index(zone.name)]]
-            place = area.replace("Near", "near", 1) if area.startswith("Near ") else f"in {area}"
+            place = f"near {site}" if (site := site_beside(problem, area)) else f"in {area}"
             lines[1] += (
                 f" One of the worst hit is zone {zone.name}, {place}. It goes from about "
                 f"{zone.before:.0f} minutes to about {zone.after:.0f}."
@@ -70,7 +70,7 @@ def _is_replayed(change: BeforeAndAfter) -> bool:
 def _area_name(problem: Problem, name: str) -> str:
     if name in problem.zones:
         return f"zone {name}"
-    return name.replace("Near", "the area near", 1) if name.startswith("Near ") else name
+    return f"the area near {site}" if (site := site_beside(problem, name)) else name
 
 
 def _areas_in_words(areas: Sequence[LocalChange], way: str, noun: str) -> str:

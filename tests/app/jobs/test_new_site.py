@@ -79,6 +79,20 @@ def test_a_relocation_adds_no_unit_and_says_if_staying_is_best(command):
         runcard.new_site(road(), relocate="Spare")
 
 
+def test_a_neighbourhood_whose_own_name_starts_with_near_keeps_it():
+    def answer(area):
+        zones = pd.DataFrame({"zone": ["E1N1", "E9N1"], "x": [0, 20], "y": 0, "demand": [1, 6]})
+        sites = pd.DataFrame({"site": ["Old"], "x": 0, "y": 0, "existing": 1})
+        keys = {"units": 1, "calls_per_hour": 1e-3, "service_minutes": 30}
+        problem = Problem(zones.assign(area_name=area), "euclidean", sites, **keys)
+        return " ".join(str(runcard.new_site(problem, relocate="Old")).split())
+
+    own = answer(["Near West Side", "Near North Side"])
+    assert "is Near North Side (zone E9N1). The change slows Near West Side from" in own
+    assert "is zone E9N1, near Old." in answer(["Docks", ""])
+    assert "slows the area near Old from" in answer(["", "Docks"])
+
+
 def test_the_objective_and_a_limit_take_effect():
     problem = road((20, 4, 1, 4), X | {"Village": 60})
     assert runcard.new_site(problem).candidates[0]["zone"] == "Village"
