@@ -142,6 +142,14 @@ def test_a_post_that_the_free_units_do_not_reach_is_no_slow_drive(tmp_path, plac
     assert causes(problem) == {cause: 1}
 
 
+def test_where_there_is_a_log_an_areas_minutes_are_said_to_be_the_models(tmp_path):
+    today = problem_of(tmp_path, usual()), ["West", "East"]
+    for scenario, names_an_area in (("move=East>West", True), ("demand=+0.1%", False)):
+        both = {"today": today, "then": runcard.what_if(*today, scenario=scenario)}
+        told = " ".join(str(runcard.compare(both, calls=500, engine="compiled")).split())
+        assert ("minutes are the model's" in told) == names_an_area
+
+
 def plain_count(minutes):
     late = sum(one > 9 for one in minutes)
     return len(minutes), sum(minutes) / len(minutes), 1 - late / len(minutes)

@@ -48,6 +48,12 @@ def test_a_zone_is_blue_only_within_the_standard(standard):
     assert [blue > red for red, _, blue in map(to_rgb, colours)] == [True] * 2 + [False] * 3
 
 
+def test_the_key_explains_grey_only_if_a_zone_is_grey():
+    known = response_shading(cases.toy(), np.arange(5.0))
+    some = response_shading(cases.toy(), np.array([1, 2, 3, 4, np.nan]))
+    assert some.key == [*known.key, ("too few calls to tell", some.of_zones[-1])]
+
+
 def test_streets_are_off_unless_their_server_is_named():
     assert not Tiles.of(None, None).is_on
     own = Tiles.of("https://{s}.maps.example/{z}/{x}/{y}.png", None)

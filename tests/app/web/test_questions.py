@@ -79,6 +79,9 @@ def test_a_new_station_a_closure_and_other_conditions(page, server):
 
     ask(page, "What if the north grows")
     confirmed(page, "")
+    page.get_by_label("Standard", exact=True).fill("0")
+    press(page, "Set the standard")
+    expect(page.get_by_role("alert").first).to_contain_text("Give a standard above 0 minutes.")
     press(page, "Change the time")
     confirmed(page, "Handling takes")
     expect(answer(page)).to_contain_text("30 seconds faster than today")
